@@ -1,0 +1,18 @@
+"""Factor selection in screening experiments, for scikit-learn."""
+
+from . import inspection, simulation
+from .dantzig._path import dantzig_path
+from .estimators._expander import InteractionExpander
+from .estimators._gds import GDSSelector
+from .estimators._gdsarm import GDSARMSelector
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "GDSARMSelector",
+    "GDSSelector",
+    "InteractionExpander",
+    "dantzig_path",
+    "inspection",
+    "simulation",
+]

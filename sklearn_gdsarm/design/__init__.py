@@ -1,0 +1,1 @@
+"""What was run: tables, level coding, effects and aliases. Private."""

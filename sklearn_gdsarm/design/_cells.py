@@ -1,0 +1,103 @@
+"""Read the cells of one column as numbers or as text, and refuse the rest."""
+
+import math
+import re
+import unicodedata
+from decimal import Decimal
+from numbers import Real
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._typing import FloatArray
+
+# Leaves room for the sums and differences that coding and least squares take.
+_LARGEST = 1e300
+_NUMBER = re.compile(r"[+-]?(\d+\.?\d*(e[+-]?\d+)?|\.\d+(e[+-]?\d+)?|inf(inity)?)")
+# "None" is a level as often as not, and "Na" is sodium; only "NA" is missing.
+_MISSING = {"", "nan", "n/a", "#n/a", "<na>", "null"}
+_DASHES = str.maketrans("\N{MINUS SIGN}\N{EN DASH}", "--")
+
+
+def cell_key(cell: object) -> float | str:
+    """Reduce a cell to a number or to normalised text. Missing is NaN."""
+    if isinstance(cell, bytes):
+        cell = cell.decode()
+    if isinstance(cell, str):
+        text = " ".join(unicodedata.normalize("NFKC", cell).split())
+        key = text.casefold().translate(_DASHES)
+        if key in _MISSING or text == "NA":
+            return math.nan
+        return float(key) if _NUMBER.fullmatch(key) else key
+    if isinstance(cell, Real | Decimal | np.bool_):
+        return float(cell)
+    if cell is None or type(cell).__name__ in ("NAType", "NaTType"):
+        return math.nan
+    raise TypeError(type(cell).__name__)
+
+
+def read_cells(values: NDArray[Any], where: str) -> NDArray[Any]:
+    """Return floats if every cell is a number, else each cell's key as an object.
+
+    `where` names the column in errors.
+    """
+    if values.dtype.kind == "c":
+        raise ValueError(f"Complex data not supported: {where}. Use real numbers.")
+    if values.dtype.kind in "mM":
+        raise TypeError(
+            f"{where} holds dates or durations. Drop it, or convert it to numbers."
+        )
+    if values.dtype.kind in "biuf":
+        return _finite(values.astype(np.float64), where)
+
+    keys = []
+    for row, cell in enumerate(values.tolist()):
+        try:
+            keys.append(cell_key(cell))
+        except (TypeError, OverflowError, UnicodeDecodeError):
+            raise TypeError(
+                f"{where} holds a {type(cell).__name__} that cannot be read in "
+                f"{_row(row)}: each argument must be a string or a real number. "
+                "Convert the column or drop it."
+            ) from None
+    is_text = [isinstance(key, str) for key in keys]
+    numbers = [0.0 if text else key for text, key in zip(is_text, keys, strict=True)]
+    checked = _finite(np.array(numbers, dtype=np.float64), where)
+    return np.array(keys, dtype=object) if any(is_text) else checked
+
+
+def read_numbers(values: NDArray[Any], where: str, remedy: str) -> FloatArray:
+    """Read a column in which text is an error."""
+    cells = read_cells(values, where)
+    if cells.dtype == object:
+        row = next(i for i, key in enumerate(cells) if isinstance(key, str))
+        raise bad_cell(where, f"the text {str(values[row])!r}", row, remedy)
+    return cells
+
+
+def rounding_noise(values: NDArray[Any], numbers: FloatArray) -> float:
+    """Return the largest difference that storing `values` can have made by itself."""
+    single = values.dtype == np.float32
+    ulps = 2 * np.finfo(np.float32).eps if single else 16 * np.finfo(np.float64).eps
+    return max(float(ulps) * float(np.abs(numbers).max()), 1 / _LARGEST)
+
+
+def bad_cell(where: str, what: str, row: int, remedy: str) -> ValueError:
+    return ValueError(f"{where} has {what} in {_row(row)}. {remedy}")
+
+
+def _row(row: int) -> str:
+    return f"row {row} (counting from 0)"
+
+
+def _finite(numbers: FloatArray, where: str) -> FloatArray:
+    usable = np.abs(numbers) <= _LARGEST
+    if usable.all():
+        return numbers
+    row = int(usable.argmin())
+    value = numbers[row]
+    if np.isfinite(value):
+        raise bad_cell(where, f"the huge value {value:g}", row, "Use larger units.")
+    what = "a missing value (NaN)" if np.isnan(value) else "an infinite value (inf)"
+    raise bad_cell(where, what, row, "Fill it in, or drop that run.")

@@ -1,0 +1,80 @@
+"""Read the response and put it on a scale that is free of its units."""
+
+import warnings
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from sklearn.exceptions import DataConversionWarning
+
+from .._typing import FloatArray
+from ._cells import read_numbers, rounding_noise
+from ._table import frame_library, series_values, to_array
+
+# A fit that leaves less than this share of the total sum of squares is exact.
+_EXACT = 1e-14
+
+
+@dataclass(frozen=True)
+class Response:
+    """``y = mean + norm * unit``, where `unit` has length 1, or is 0 if y is constant.
+
+    `rss_floor` is the residual sum of squares of `unit` that counts as zero.
+    """
+
+    unit: FloatArray
+    mean: float
+    norm: float
+    rss_floor: float
+
+    @property
+    def is_constant(self) -> bool:
+        return not self.unit.any()
+
+
+def read_response(y: Any, n_runs: int) -> Response:
+    values = _one_column(y)
+    if len(values) != n_runs:
+        raise ValueError(
+            f"X has {n_runs} rows and y has {len(values)}: inconsistent numbers of "
+            "samples. Give one response per run."
+        )
+    numbers = read_numbers(values, "y", "The response must be numeric.")
+    noise = rounding_noise(values, numbers)
+    low, spread = float(numbers.min()), float(np.ptp(numbers))
+    if spread <= noise:
+        return Response(np.zeros(n_runs), low + spread / 2, 1.0, _EXACT)
+
+    scaled = (numbers - low) / spread
+    centred = scaled - scaled.mean()
+    length = float(np.linalg.norm(centred))
+    floor = max(_EXACT, n_runs * (noise / 4 / spread / length) ** 2)
+    mean = low + spread * float(scaled.mean())
+    return Response(centred / length, mean, spread * length, floor)
+
+
+def _one_column(y: Any) -> Any:
+    if y is None:
+        raise ValueError(
+            "This estimator requires y to be passed, but the target y is None."
+        )
+    library = frame_library(y)
+    if library and y.shape[1] == 1:
+        y = y.iloc[:, 0] if library == "pandas" else y.to_series()
+    if frame_library(y, "Series"):
+        return series_values(y)
+    values = to_array(y)
+    if values.ndim == 2 and values.shape[1] == 1:
+        warnings.warn(
+            "A column-vector y was passed when a 1d array was expected. Its one "
+            "column is used; pass y.ravel() to silence this warning.",
+            DataConversionWarning,
+            stacklevel=2,
+        )
+        return values[:, 0]
+    if values.ndim != 1:
+        raise ValueError(
+            f"y must be one response, with a value per run; got shape {values.shape}. "
+            "With several responses, fit one selector to each."
+        )
+    return values

@@ -1,0 +1,1 @@
+"""The scikit-learn face. Import the estimators from `sklearn_gdsarm`."""

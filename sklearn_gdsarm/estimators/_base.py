@@ -1,0 +1,249 @@
+"""What the selectors share: the course of a fit, `transform` and `predict`."""
+
+from __future__ import annotations
+
+from abc import abstractmethod
+from dataclasses import asdict, dataclass
+from typing import Any, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+from sklearn import get_config
+from sklearn.base import RegressorMixin
+from sklearn.feature_selection import SelectorMixin
+from sklearn.utils import Tags
+from sklearn.utils.validation import check_is_fitted
+
+from .._typing import BoolArray, FloatArray, Model
+from .._validation import HEREDITIES, check_integer, check_option, warn
+from ..design._aliases import find_rivals
+from ..design._coding import learn_coding, warn_of_odd_columns
+from ..design._effects import effect_columns, effect_positions
+from ..design._response import Response, read_response
+from ..inspection._evidence import Evidence
+from ..inspection._summary import Summary, summarize
+from ..selection._inference import regress
+from ..selection._stepwise import top_up
+from ._coded import CodedEstimator
+from ._experiment import Experiment, find_forced_columns, prepare_experiment
+
+Self = TypeVar("Self", bound="BaseSelector")
+
+_FEWEST_RUNS = 4
+_OUTPUTS = ("factors", "effects")
+
+
+@dataclass(frozen=True)
+class Selection:
+    """A selector's answer. `factors` are important even if no effect holds them."""
+
+    model: Model
+    evidence: Evidence
+    factors: frozenset[int] = frozenset()
+
+
+class BaseSelector(SelectorMixin, RegressorMixin, CodedEstimator):
+    """Base of the selectors, each of which supplies `_select`."""
+
+    heredity: str | None
+    force: Any
+    min_factors: int
+    output: str
+
+    @abstractmethod
+    def _select(self, experiment: Experiment) -> Selection:
+        """Choose the model, and set the fitted attributes peculiar to the method."""
+
+    def _check_parameters(self) -> None:
+        check_option("heredity", self.heredity, HEREDITIES)
+        check_integer("min_factors", self.min_factors, 0)
+        check_option("output", self.output, _OUTPUTS)
+
+    def _check_size(self, n_runs: int, n_factors: int) -> None:
+        """Refuse work past the limits, from the table's shape alone."""
+
+    def _uses_interactions(self) -> bool:
+        return True
+
+    def fit(self: Self, X: Any, y: Any) -> Self:
+        """Find the active effects and the important factors.
+
+        Parameters
+        ----------
+        X : array-like or data frame of shape (n_runs, n_factors)
+            The design, as numbers in any units or as two-level text.
+        y : array-like of shape (n_runs,)
+            The response.
+
+        Returns
+        -------
+        self : object
+            The fitted selector. If `fit` fails, the selector is left unfitted.
+        """
+        with self._all_or_nothing():
+            self._check_parameters()
+            table = self._read_training_table(X, _FEWEST_RUNS)
+            self._check_size(table.n_runs, self.n_features_in_)
+            if self.min_factors > self.n_features_in_:
+                raise ValueError(
+                    f"min_factors={self.min_factors} is above the "
+                    f"{self.n_features_in_} feature(s) of X. Lower it."
+                )
+            force = find_forced_columns(self.force, table)
+            self.coding_ = learn_coding(table)
+            response = read_response(y, table.n_runs)
+            warn_of_odd_columns(self.coding_, table, force)
+            if response.is_constant:
+                warn("y is constant, so no effect can be found. Its mean is predicted.")
+
+            experiment = prepare_experiment(
+                table, self.coding_, response, self._uses_interactions(), force
+            )
+            self._store(experiment, response, self._select(experiment))
+        return self
+
+    def _store(
+        self, experiment: Experiment, response: Response, selection: Selection
+    ) -> None:
+        candidates = experiment.candidates
+        model = top_up(candidates, selection.model, selection.factors, self.min_factors)
+        factors = sorted(candidates.factors(model) | selection.factors)
+        if len(factors) < self.min_factors:
+            warn(
+                f"Only {len(factors)} factors are selected, not min_factors="
+                f"{self.min_factors}: these runs cannot estimate another."
+            )
+        self._support_ = np.isin(range(self.n_features_in_), experiment.used[factors])
+        self._parents_ = experiment.used[candidates.parents[sorted(model)]]
+        self._evidence_ = selection.evidence
+        self.important_factors_ = experiment.name_model(factors)
+        self.active_effects_ = experiment.name_model(model)
+
+        columns = effect_columns(experiment.coded, self._parents_)
+        regression = regress(columns, response)
+        self._regression_ = asdict(regression)
+        self.intercept_ = float(regression.coef[0])
+        self.effect_coef_ = regression.coef[1:]
+        self.aliases_, self._rivals_ = find_rivals(
+            experiment.coded, columns, self.active_effects_, experiment.names
+        )
+
+    def predict(self, X: Any) -> FloatArray:
+        """Predict with the least-squares fit of the active effects.
+
+        Parameters
+        ----------
+        X : array-like or data frame of shape (n_runs, n_factors)
+            Numeric factors may lie between, or beyond, the levels seen in `fit`.
+
+        Returns
+        -------
+        y : ndarray of shape (n_runs,)
+        """
+        _, coded = self._read_new_table(X)
+        return (
+            self.intercept_ + effect_columns(coded, self._parents_) @ self.effect_coef_
+        )
+
+    def transform(self, X: Any) -> Any:
+        """Reduce X to the important factors, or to the active effects.
+
+        Parameters
+        ----------
+        X : array-like or data frame of shape (n_runs, n_factors)
+
+        Returns
+        -------
+        X_new : array or data frame of shape (n_runs, n_selected)
+            With ``output="factors"``, the important columns with their values as
+            given. With ``output="effects"``, the coded columns of the active effects.
+        """
+        table, coded = self._read_new_table(X)
+        if not self._support_.any():
+            warn("No features were selected. Set min_factors=1 to always keep one.")
+        if self._outputs_effects():
+            return effect_columns(coded, self._parents_)
+        container = (
+            getattr(self, "_container", None) or get_config()["transform_output"]
+        )
+        return table.take(np.flatnonzero(self._support_), container)
+
+    def inverse_transform(self, X: Any) -> Any:
+        """Put the important columns back in their places, with zeros elsewhere.
+
+        Parameters
+        ----------
+        X : array-like of shape (n_runs, n_selected)
+            The result of `transform` with ``output="factors"``.
+
+        Returns
+        -------
+        X_original : ndarray of shape (n_runs, n_factors)
+        """
+        if self._outputs_effects():
+            raise ValueError("inverse_transform needs output='factors', not 'effects'.")
+        return super().inverse_transform(X)
+
+    def get_feature_names_out(self, input_features: Any = None) -> NDArray[np.object_]:
+        """Name the columns that `transform` returns.
+
+        Parameters
+        ----------
+        input_features : array-like of str, default=None
+            The names of the input columns, if `fit` saw none.
+
+        Returns
+        -------
+        names : ndarray of str
+        """
+        names = self._effect_names(input_features)
+        if self._outputs_effects():
+            return names[effect_positions(self._parents_, self.n_features_in_)]
+        return names[np.flatnonzero(self._support_)]
+
+    def summary(self) -> Summary:
+        """Report the selection and the evidence for it.
+
+        Returns
+        -------
+        summary : sklearn_gdsarm.inspection.Summary
+            Prints as text, shows as HTML in a notebook, and has `to_frame`.
+        """
+        check_is_fitted(self)
+        return summarize(self)
+
+    def set_output(self: Self, *, transform: str | None = None) -> Self:
+        """Set the container that `transform` returns.
+
+        Parameters
+        ----------
+        transform : {"default", "pandas", "polars"}, default=None
+            A frame keeps its columns' dtypes. None changes nothing.
+
+        Returns
+        -------
+        self : object
+        """
+        # `transform` must know this to keep dtypes, and scikit-learn's record of it
+        # is private.
+        if transform is not None:
+            self._container = transform
+        return super().set_output(transform=transform)
+
+    def __sklearn_clone__(self: Self) -> Self:
+        twin = super().__sklearn_clone__()
+        return twin.set_output(transform=getattr(self, "_container", None))
+
+    def __sklearn_tags__(self) -> Tags:
+        tags = super().__sklearn_tags__()
+        if self.output == "factors":
+            tags.transformer_tags.preserves_dtype = ["float64", "float32"]
+        return tags
+
+    def _get_support_mask(self) -> BoolArray:
+        check_is_fitted(self)
+        return self._support_.copy()
+
+    def _outputs_effects(self) -> bool:
+        check_option("output", self.output, _OUTPUTS)
+        return self.output == "effects"

@@ -1,0 +1,64 @@
+"""Docstring entries that several estimators share."""
+
+from textwrap import indent
+from typing import TypeVar
+
+Class = TypeVar("Class", bound=type)
+
+_ENTRIES = {
+    "gds_parameters": """\
+ndelta : int, default=10
+    The number of deltas, equally spaced between 0 and ``max|X'y|``, ends excluded.
+threshold : str or float, default="cluster"
+    Which Dantzig estimates are kept: the upper of two clusters of their
+    magnitudes (``"cluster"``), those above a share of the largest (such as
+    ``"0.1*max"``), or those above a number in the units of y.
+criterion : {"bic", "aic", "aicc"}, default="bic"
+    Compares the least-squares refits of the kept effects.""",
+    "heredity": """\
+heredity : {None, "weak", "strong"}, default=None
+    Allow an interaction only with one (weak) or both (strong) of its main effects.""",
+    "selector_parameters": """\
+force : list of str or int, default=None
+    Names or indices of columns whose main effects are in every model, such as a
+    block or a known factor.
+min_factors : int, default=0
+    Add main effects by forward selection until this many factors are selected.
+output : {"factors", "effects"}, default="factors"
+    Whether `transform` returns the important input columns or the coded columns
+    of the active effects.""",
+    "solver": """\
+solver : str, default="cvxpy"
+    ``"cvxpy"`` (with HiGHS), ``"simplex"`` (the same result, far faster; needs
+    numba), or the name of another installed cvxpy solver.""",
+    "selector_attributes": """\
+active_effects_ : list of str
+    Main effects in column order, then interactions, such as ``"F:G"``.
+important_factors_ : list of str
+    The selected columns.
+effect_coef_ : ndarray of shape (n_active_effects,)
+    Least-squares coefficients on coded columns: half the low-to-high effects.
+intercept_ : float
+    The prediction where every coded factor is 0.
+aliases_ : dict of str to list of str
+    For each active effect, the other effects with the same column up to sign.""",
+    "input_attributes": """\
+coding_ : dict of str to dict
+    For each column, its ``"kind"`` and the values that are coded -1 (``"low"``)
+    and +1 (``"high"``).
+n_features_in_ : int
+    The number of input columns.
+feature_names_in_ : ndarray of str
+    Their names, if X had any.""",
+}
+
+
+def with_shared_entries(cls: Class) -> Class:
+    """Replace each ``{name}`` line of a class's docstring by the entry of that name."""
+    lines = []
+    for line in (cls.__doc__ or "").split("\n"):
+        margin, brace, rest = line.partition("{")
+        is_entry = brace and not margin.strip() and rest[:-1] in _ENTRIES
+        lines.append(indent(_ENTRIES[rest[:-1]], margin) if is_entry else line)
+    cls.__doc__ = "\n".join(lines)
+    return cls

@@ -1,0 +1,194 @@
+"""Coded main effects and two-factor interactions."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from difflib import get_close_matches
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from sklearn.base import TransformerMixin
+from sklearn.utils.validation import check_is_fitted
+
+from .._limits import MAX_CELLS, check_limit
+from .._typing import BoolArray, FloatArray, IntArray, Seed
+from .._validation import check_list, make_rng, quoted, refuse
+from ..design._coding import is_used, learn_coding, warn_of_odd_columns
+from ..design._effects import (
+    check_nint,
+    count_interactions,
+    count_pairs,
+    effect_columns,
+    effect_names,
+    effect_parents,
+)
+from ._coded import CodedEstimator
+from ._docstrings import with_shared_entries
+
+
+@with_shared_entries
+class InteractionExpander(TransformerMixin, CodedEstimator):
+    """Code the factors and add their two-factor interactions.
+
+    The candidate effects are the main effects, then the pairs in lexicographic
+    order. Those of a constant factor are left out, unless `terms` names them; they
+    are then zero.
+
+    Parameters
+    ----------
+    nint : int or float, default=None
+        How many interactions to draw at random: a count, or a share in (0, 1] of
+        all pairs. None takes them all.
+    terms : list of str, default=None
+        Build exactly these effects, in this order, such as a selector's
+        ``active_effects_``. Cannot be combined with `nint`.
+    random_state : int or RandomState, default=None
+        Draws the interactions.
+
+    Attributes
+    ----------
+    {input_attributes}
+
+    Examples
+    --------
+    >>> from sklearn_gdsarm import InteractionExpander
+    >>> runs = [[150, "no"], [180, "no"], [150, "yes"], [180, "yes"]]
+    >>> expander = InteractionExpander().fit(runs)
+    >>> expander.get_feature_names_out(["heat", "stir"]).tolist()
+    ['heat', 'stir', 'heat:stir']
+    >>> expander.transform([[150, "yes"], [172.5, "no"]])
+    array([[-1. ,  1. , -1. ],
+           [ 0.5, -1. , -0.5]])
+    """
+
+    def __init__(
+        self,
+        *,
+        nint: int | float | None = None,
+        terms: Sequence[str] | None = None,
+        random_state: Seed = None,
+    ) -> None:
+        self.nint = nint
+        self.terms = terms
+        self.random_state = random_state
+
+    def fit(self, X: Any, y: Any = None) -> InteractionExpander:
+        """Learn the coding and choose the effects.
+
+        Parameters
+        ----------
+        X : array-like or data frame of shape (n_runs, n_factors)
+            The design, as numbers in any units or as two-level text.
+        y : ignored
+
+        Returns
+        -------
+        self : object
+        """
+        with self._all_or_nothing():
+            check_nint(self.nint, None)
+            if self.nint is not None and self.terms is not None:
+                raise ValueError("Give nint or terms, not both.")
+            rng = make_rng(self.random_state)
+            table = self._read_training_table(X, fewest_runs=2)
+            self.coding_ = learn_coding(table)
+            if self.terms is None:
+                self._positions_ = self._draw(rng)
+            else:
+                self._positions_ = _find_terms(self.terms, table.names)
+            self._check_size(table.n_runs)
+            warn_of_odd_columns(self.coding_, table)
+        return self
+
+    def transform(self, X: Any) -> FloatArray:
+        """Build the coded columns of the chosen effects.
+
+        Parameters
+        ----------
+        X : array-like or data frame of shape (n_runs, n_factors)
+
+        Returns
+        -------
+        columns : ndarray of shape (n_runs, n_effects)
+        """
+        table, coded = self._read_new_table(X)
+        self._check_size(table.n_runs)
+        return effect_columns(
+            coded, effect_parents(self.n_features_in_)[self._positions_]
+        )
+
+    def get_support(self, indices: bool = False) -> BoolArray | IntArray:
+        """Tell which of the candidate effects are built.
+
+        Parameters
+        ----------
+        indices : bool, default=False
+            Return positions instead of a mask.
+
+        Returns
+        -------
+        support : ndarray
+            A mask with one entry per candidate effect, or the rising positions.
+        """
+        check_is_fitted(self)
+        mask = np.zeros(self.n_features_in_ + count_pairs(self.n_features_in_), bool)
+        mask[self._positions_] = True
+        return np.flatnonzero(mask) if indices else mask
+
+    def get_feature_names_out(self, input_features: Any = None) -> NDArray[np.object_]:
+        """Name the columns that `transform` returns.
+
+        Parameters
+        ----------
+        input_features : array-like of str, default=None
+            The names of the input columns, if `fit` saw none.
+
+        Returns
+        -------
+        names : ndarray of str
+        """
+        return self._effect_names(input_features)[self._positions_]
+
+    def _draw(self, rng: np.random.RandomState) -> IntArray:
+        m = self.n_features_in_
+        used = np.array([is_used(rule) for rule in self.coding_.values()])
+        offered = np.flatnonzero(used[effect_parents(m)].all(axis=1))
+        mains, pairs = offered[offered < m], offered[offered >= m]
+        if self.nint is not None:
+            count = count_interactions(self.nint, len(pairs))
+            pairs = np.sort(rng.permutation(pairs)[:count])
+        return np.append(mains, pairs)
+
+    def _check_size(self, n_runs: int) -> None:
+        check_limit(
+            n_runs * len(self._positions_),
+            MAX_CELLS,
+            "Output size, runs x effects",
+            "Set nint or terms, or use fewer rows.",
+        )
+
+
+def _find_terms(terms: Any, factors: list[str]) -> IntArray:
+    """Look effects up by name. An interaction may be written either way round."""
+    names = effect_names(factors)
+    pairs = effect_parents(len(factors)).tolist()
+    position = {
+        f"{factors[j]}:{factors[i]}": k for k, (i, j) in enumerate(pairs) if i != j
+    }
+    position.update({name: k for k, name in enumerate(names)})
+
+    found: dict[int, None] = {}
+    for term in check_list("terms", terms, "a list of effect names"):
+        if not isinstance(term, str):
+            raise refuse("terms", term, "effect names, as text", False)
+        if term not in position:
+            similar = get_close_matches(term, names[:5000]) or factors
+            raise ValueError(
+                f"terms holds {term!r}, which is no effect of X. Use a column's name, "
+                f"or two joined by a colon, such as {quoted(similar, 3)}."
+            )
+        if position[term] in found:
+            raise ValueError(f"terms holds the effect {term!r} twice. List it once.")
+        found[position[term]] = None
+    return np.array(list(found), dtype=np.intp)

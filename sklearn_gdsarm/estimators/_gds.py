@@ -1,0 +1,144 @@
+"""The Gauss-Dantzig selector."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from .._limits import check_lp_size
+from .._validation import check_option
+from ..dantzig._solvers import warn_if_slow
+from ..design._effects import count_pairs
+from ..inspection._evidence import Evidence
+from ..selection._criteria import CRITERIA, best_first, in_units_of_y
+from ..selection._gds import coef_unit, full_coefficients, gauss_dantzig
+from ..selection._heredity import name_aliases
+from ._base import Selection
+from ._dantzig_base import DantzigSelector, describe_models, effect_shares
+from ._docstrings import with_shared_entries
+from ._experiment import Experiment
+
+
+@with_shared_entries
+class GDSSelector(DantzigSelector):
+    """Select factors with the Gauss-Dantzig selector (GDS).
+
+    At each delta the Dantzig estimates are thresholded and the effects that remain
+    are refitted by least squares. The best of those models is the answer.
+
+    Parameters
+    ----------
+    interactions : bool, default=False
+        False considers main effects, GDS(m). True adds all two-factor
+        interactions, GDS(m+2fi).
+    {gds_parameters}
+    {heredity}
+    {selector_parameters}
+    {solver}
+    n_jobs : int, default=None
+        Has no effect: there is one path, and each of its solves starts from the
+        one before. It lets the Dantzig selectors be configured alike.
+
+    Attributes
+    ----------
+    {selector_attributes}
+    deltas_ : ndarray of shape (ndelta,)
+        Rising, for centred y and centred columns of length ``sqrt(n_runs - 1)``.
+    coef_path_ : ndarray of shape (ndelta, n_path_effects)
+        The Dantzig estimates on that scale. Of aliases, one holds the estimate.
+    path_effects_ : list of str
+        The names of the columns of `coef_path_`.
+    criterion_ : ndarray of shape (ndelta,)
+        The criterion at each delta; inf where the model cannot be refitted.
+    delta_ : float
+        The chosen delta.
+    top_models_ : list of dict
+        The path's distinct models, best first: ``"effects"`` and ``"criterion"``.
+    {input_attributes}
+
+    See Also
+    --------
+    GDSARMSelector : Aggregates GDS over random subsets of the interactions.
+
+    Examples
+    --------
+    >>> from sklearn_gdsarm import GDSSelector
+    >>> from sklearn_gdsarm.simulation import make_screening
+    >>> X, y, truth = make_screening(18, 22, n_main=3, n_interactions=0, random_state=0)
+    >>> GDSSelector().fit(X, y).active_effects_ == list(truth)
+    True
+    """
+
+    def __init__(
+        self,
+        *,
+        interactions: bool = False,
+        ndelta: int = 10,
+        threshold: str | float = "cluster",
+        criterion: str = "bic",
+        heredity: str | None = None,
+        force: Sequence[str | int] | None = None,
+        min_factors: int = 0,
+        output: str = "factors",
+        solver: str = "cvxpy",
+        n_jobs: int | None = None,
+    ) -> None:
+        self.interactions = interactions
+        self.ndelta = ndelta
+        self.threshold = threshold
+        self.criterion = criterion
+        self.heredity = heredity
+        self.force = force
+        self.min_factors = min_factors
+        self.output = output
+        self.solver = solver
+        self.n_jobs = n_jobs
+
+    def _check_parameters(self) -> None:
+        check_option("interactions", self.interactions, (False, True))
+        super()._check_parameters()
+
+    def _uses_interactions(self) -> bool:
+        return bool(self.interactions)
+
+    def _count_effects(self, n_factors: int) -> int:
+        return n_factors + (count_pairs(n_factors) if self.interactions else 0)
+
+    def _check_size(self, n_runs: int, n_factors: int) -> None:
+        p = self._count_effects(n_factors)
+        remedy = "Drop some factors, or set interactions=False."
+        check_lp_size(n_runs, p, self.ndelta, remedy)
+        warn_if_slow(self.solver, 1, n_runs, p, self.ndelta, workers=1)
+
+    def _select(self, experiment: Experiment) -> Selection:
+        candidates = experiment.candidates
+        effects = np.arange(len(candidates.parents))[None]
+        paths = gauss_dantzig(candidates, effects, self._gds_settings())
+        [(model, score)] = paths.choices()
+        model = self._prefer_exact(
+            candidates, model if score < np.inf else candidates.forced
+        )
+        named = name_aliases(candidates, model)
+
+        unit = coef_unit(candidates)
+        self.deltas_ = paths.deltas[0, ::-1] * unit * (candidates.n_runs - 1)
+        self.delta_ = float(self.deltas_[::-1][paths.best[0]])
+        self.criterion_ = in_units_of_y(candidates, paths.scores[0, ::-1])
+        self.path_effects_ = experiment.names[
+            : self._count_effects(self.n_features_in_)
+        ]
+        self.coef_path_ = np.zeros((self.ndelta, len(self.path_effects_)))
+        coef = full_coefficients(candidates, paths, named)
+        self.coef_path_[:, experiment.positions] = coef[::-1] * unit
+
+        models = [paths.models[i] for i in paths.model_at[0]]
+        scored = list(dict(zip(models, paths.scores[0].tolist(), strict=True)).items())
+        self.top_models_ = describe_models(experiment, named, best_first(scored))
+        evidence = Evidence(
+            label="Share of deltas",
+            effects=effect_shares(experiment, named, models),
+            cutoff=None,
+            factors=None,
+            factor_cutoff=None,
+            score=CRITERIA[self.criterion],
+        )
+        return Selection(tuple(named[list(model)].tolist()), evidence)

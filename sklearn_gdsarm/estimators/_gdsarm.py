@@ -1,0 +1,218 @@
+"""GDS-ARM: the Gauss-Dantzig selector aggregated over random models."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from joblib import effective_n_jobs
+
+from .._limits import MAX_REPETITIONS, check_limit, check_lp_size
+from .._typing import IntArray, Seed
+from .._validation import check_integer, check_number, check_verbose, make_rng
+from ..dantzig._solvers import warn_if_slow
+from ..design._effects import check_nint, count_interactions, count_pairs
+from ..inspection._evidence import Evidence
+from ..selection._arm import ARMSettings, Round, gds_arm, majority_model
+from ..selection._criteria import CRITERIA, best_first
+from ..selection._heredity import name_aliases
+from ._base import Selection
+from ._dantzig_base import DantzigSelector, describe_models, effect_shares
+from ._docstrings import with_shared_entries
+from ._experiment import Experiment
+
+
+@with_shared_entries
+class GDSARMSelector(DantzigSelector):
+    """Select factors with GDS-ARM (Singh and Stufken, 2022).
+
+    (a) Run the Gauss-Dantzig selector `nrep` times, on all main effects and `nint`
+    random interactions. (b) Take the `ntop` best models. (c) Keep the effects that
+    are in a share `pkeep` of them. (d) Refine those by stepwise regression, in which
+    any main effect may enter. The defaults are the paper's; K is the number of pairs
+    of factors.
+
+    Parameters
+    ----------
+    nrep : int or "auto", default="auto"
+        The number of repetitions; "auto" is K.
+    nint : int, float or "auto", default="auto"
+        Interactions in each repetition: a count (at most K is used), or a share in
+        (0, 1] of K. "auto" is the share 0.2.
+    ntop : int or "auto", default="auto"
+        The number of top models (at most `nrep` is used); "auto" is
+        ``max(20, nrep * nint / (2 * K))``.
+    pkeep : float, default=0.25
+        The share of the top models that an effect must be in.
+    {gds_parameters}
+    {heredity}
+    penter : float, default=0.01
+        An effect enters the stepwise model with a p-value below this.
+    premove : float, default=0.05
+        An effect leaves the stepwise model with a p-value above this.
+    nrounds : int, default=1
+        Run the whole procedure this often and keep the effects that are active in
+        more than half of the rounds. 1 is the published procedure; more make the
+        answer depend less on `random_state`.
+    {selector_parameters}
+    {solver}
+    n_jobs : int, default=None
+        Workers for the repetitions, through joblib. The result does not depend on it.
+    random_state : int or RandomState, default=None
+        Draws the interactions.
+    verbose : int, default=0
+        Above 0, print the progress and the time remaining.
+
+    Attributes
+    ----------
+    {selector_attributes}
+    nrep_ : int
+        The number of repetitions in each round.
+    nint_ : int
+        The number of interactions in each repetition.
+    ntop_ : int
+        The number of top models in each round.
+    top_models_ : list of dict
+        The top models of all rounds, best first, repeats included: ``"effects"``
+        and ``"criterion"``.
+    effect_frequency_ : dict of str to float
+        The share of `top_models_` that hold each effect, highest first. Effects
+        that are in none are omitted.
+    effect_vote_ : dict of str to float
+        Likewise, the share of rounds in which each effect was active.
+    factor_frequency_ : ndarray of shape (n_features_in_,)
+        The share of rounds in which each column was important.
+    {input_attributes}
+
+    See Also
+    --------
+    ModelAveragingSelector : Needs no seed, and gives each factor a probability.
+
+    References
+    ----------
+    R. Singh and J. Stufken, "Factor selection in screening experiments by aggregation
+    over random models", arXiv:2205.13497, 2022.
+
+    Examples
+    --------
+    >>> from sklearn_gdsarm import GDSARMSelector
+    >>> from sklearn_gdsarm.simulation import make_screening
+    >>> X, y, truth = make_screening(20, 10, n_main=3, n_interactions=1, random_state=0)
+    >>> selector = GDSARMSelector(random_state=0).fit(X, y)
+    >>> selector.nrep_, selector.nint_, selector.ntop_
+    (45, 9, 20)
+    >>> set(truth) <= set(selector.active_effects_)
+    True
+    """
+
+    def __init__(
+        self,
+        *,
+        nrep: int | str = "auto",
+        nint: int | float | str = "auto",
+        ntop: int | str = "auto",
+        pkeep: float = 0.25,
+        ndelta: int = 10,
+        threshold: str | float = "cluster",
+        criterion: str = "bic",
+        heredity: str | None = None,
+        penter: float = 0.01,
+        premove: float = 0.05,
+        nrounds: int = 1,
+        force: Sequence[str | int] | None = None,
+        min_factors: int = 0,
+        output: str = "factors",
+        solver: str = "cvxpy",
+        n_jobs: int | None = None,
+        random_state: Seed = None,
+        verbose: int = 0,
+    ) -> None:
+        self.nrep = nrep
+        self.nint = nint
+        self.ntop = ntop
+        self.pkeep = pkeep
+        self.ndelta = ndelta
+        self.threshold = threshold
+        self.criterion = criterion
+        self.heredity = heredity
+        self.penter = penter
+        self.premove = premove
+        self.nrounds = nrounds
+        self.force = force
+        self.min_factors = min_factors
+        self.output = output
+        self.solver = solver
+        self.n_jobs = n_jobs
+        self.random_state = random_state
+        self.verbose = verbose
+
+    def _check_parameters(self) -> None:
+        check_integer("nrep", self.nrep, 1, auto=True)
+        check_nint(self.nint, "auto")
+        check_integer("ntop", self.ntop, 1, auto=True)
+        for name in ("pkeep", "penter", "premove"):
+            check_number(name, getattr(self, name), 0, 1)
+        check_integer("nrounds", self.nrounds, 1)
+        check_verbose(self.verbose)
+        super()._check_parameters()
+
+    def _sizes(self, n_factors: int) -> tuple[int, int, int]:
+        """Return nrep, nint and ntop as counts."""
+        pairs = count_pairs(n_factors)
+        nrep = max(pairs, 1) if isinstance(self.nrep, str) else int(self.nrep)
+        nint = count_interactions(
+            0.2 if isinstance(self.nint, str) else self.nint, pairs
+        )
+        auto_ntop = max(20, -(-nrep * nint // max(2 * pairs, 1)))
+        ntop = auto_ntop if isinstance(self.ntop, str) else int(self.ntop)
+        return nrep, nint, min(ntop, nrep)
+
+    def _check_size(self, n_runs: int, n_factors: int) -> None:
+        nrep, nint, _ = self._sizes(n_factors)
+        p, total = n_factors + nint, nrep * int(self.nrounds)
+        check_lp_size(n_runs, p, self.ndelta, "Lower nint, or drop some factors.")
+        check_limit(total, MAX_REPETITIONS, "nrep x nrounds", "Lower one of them.")
+        workers = effective_n_jobs(self.n_jobs)
+        warn_if_slow(self.solver, total, n_runs, p, self.ndelta, workers)
+
+    def _select(self, experiment: Experiment) -> Selection:
+        candidates = experiment.candidates
+        self.nrep_, self.nint_, self.ntop_ = self._sizes(candidates.n_factors)
+        settings = ARMSettings(
+            gds=self._gds_settings(),
+            nint=self.nint_,
+            ntop=self.ntop_,
+            pkeep=self.pkeep,
+            penter=self.penter,
+            premove=self.premove,
+        )
+        rng = make_rng(self.random_state)
+        seeds = rng.randint(2**62, size=(self.nrounds, self.nrep_), dtype=np.int64)
+        rounds = gds_arm(candidates, seeds, settings, self.n_jobs, self.verbose)
+
+        model = majority_model(candidates, [r.model for r in rounds], self.heredity)
+        model = self._prefer_exact(candidates, model)
+        named = name_aliases(candidates, model)
+        self._store_votes(experiment, named, rounds)
+        return Selection(tuple(named[list(model)].tolist()), self._evidence())
+
+    def _store_votes(
+        self, experiment: Experiment, named: IntArray, rounds: list[Round]
+    ) -> None:
+        top = best_first([scored for r in rounds for scored in r.top])
+        self.top_models_ = describe_models(experiment, named, top)
+        self.effect_frequency_ = effect_shares(experiment, named, [m for m, _ in top])
+        self.effect_vote_ = effect_shares(experiment, named, [r.model for r in rounds])
+        counts = np.zeros(experiment.candidates.n_factors)
+        for r in rounds:
+            counts[list(experiment.candidates.factors(named[list(r.model)]))] += 1
+        self.factor_frequency_ = experiment.per_column(counts / len(rounds))
+
+    def _evidence(self) -> Evidence:
+        voted = self.nrounds > 1
+        return Evidence(
+            label="Share of rounds" if voted else "Share of top models",
+            effects=self.effect_vote_ if voted else self.effect_frequency_,
+            cutoff=0.5 if voted else float(self.pkeep),
+            factors=self.factor_frequency_ if voted else None,
+            factor_cutoff=None,
+            score=CRITERIA[self.criterion],
+        )

@@ -1,0 +1,245 @@
+"""The report of a fitted selector."""
+
+import math
+import textwrap
+from dataclasses import dataclass
+from html import escape
+from typing import Any
+
+from .._validation import import_extra
+from ..design._coding import is_used
+from ._evidence import Evidence, distinct_top_models
+from ._tables import ReportTable, format_level
+
+_MODELS_SHOWN = 5
+_ALIASES_SHOWN = 6
+
+
+@dataclass(frozen=True, repr=False)
+class Summary:
+    """A selection and its evidence, as returned by a selector's ``summary()``.
+
+    It prints as text and shows as HTML in a notebook.
+
+    Attributes
+    ----------
+    method : str
+        The selector's class.
+    n_runs : int
+        The number of runs.
+    factors : list of dict
+        Each important factor: ``factor``, ``low``, ``high``, and ``evidence`` (None
+        if the method has none for factors).
+    effects : list of dict
+        Each active effect: ``effect``, ``coef``, ``std_error``, ``t``, ``p_value``,
+        ``evidence``, ``aliases``, and ``rivals`` (the most correlated other effects,
+        with their correlations). In an exact fit, t and p are NaN.
+    models : list of dict
+        The best distinct models: ``effects`` and ``score``.
+    intercept : float
+        The prediction where every coded factor is 0.
+    r2 : float
+        The share of the response's variation that the active effects explain.
+    adjusted_r2 : float
+        The same, adjusted for their number.
+    df_resid : int
+        The residual degrees of freedom.
+    evidence_label : str
+        What ``evidence`` measures.
+    score_label : str
+        What ``score`` measures.
+    notes : list of str
+        Cautions that apply to this fit.
+    """
+
+    method: str
+    n_runs: int
+    factors: list[dict[str, Any]]
+    effects: list[dict[str, Any]]
+    models: list[dict[str, Any]]
+    intercept: float
+    r2: float
+    adjusted_r2: float
+    df_resid: int
+    evidence_label: str
+    score_label: str
+    notes: list[str]
+
+    def to_frame(self) -> Any:
+        """Return `effects` as a pandas DataFrame, indexed by effect."""
+        pandas = import_extra("pandas", "pandas", "to_frame")
+        columns = [
+            "effect",
+            "coef",
+            "std_error",
+            "t",
+            "p_value",
+            "evidence",
+            "aliases",
+            "rivals",
+        ]
+        return pandas.DataFrame(self.effects, columns=columns).set_index("effect")
+
+    def __repr__(self) -> str:
+        notes = (
+            textwrap.fill(f"- {note}", 80, subsequent_indent="  ")
+            for note in self.notes
+        )
+        tables = (table.text() for table in self._tables())
+        heading = "\n".join(self._heading())
+        return "\n\n".join([heading, *tables, "\n".join(["Notes", *notes])])
+
+    def _repr_html_(self) -> str:
+        title, fit = map(escape, self._heading())
+        tables = "".join(table.html() for table in self._tables())
+        notes = "".join(f"<li>{escape(note)}</li>" for note in self.notes)
+        return f"<div><h3>{title}</h3><p>{fit}</p>{tables}<ul>{notes}</ul></div>"
+
+    def _heading(self) -> tuple[str, str]:
+        return (
+            f"{self.method} on {self.n_runs} runs: "
+            f"{_count(self.factors, 'important factor')}, "
+            f"{_count(self.effects, 'active effect')}",
+            f"R² {self.r2:.3f}, adjusted R² {self.adjusted_r2:.3f}, "
+            f"{self.df_resid} residual df, intercept {self.intercept:.6g}",
+        )
+
+    def _tables(self) -> list[ReportTable]:
+        tables = [self._factors(), self._effects(), self._aliases(), self._models()]
+        return [table for table in tables if table.rows]
+
+    def _factors(self) -> ReportTable:
+        header = ["Factor", "Low (-1)", "High (+1)"]
+        rows = [
+            [row["factor"], format_level(row["low"]), format_level(row["high"])]
+            + ([] if row["evidence"] is None else [f"{row['evidence']:.2f}"])
+            for row in self.factors
+        ]
+        if any(len(row) > len(header) for row in rows):
+            header.append(self.evidence_label)
+        return ReportTable("Important factors", header, rows)
+
+    def _effects(self) -> ReportTable:
+        header = ["Effect", "Coefficient", "Std. error", "t", "p", self.evidence_label]
+        formats = {
+            "coef": "#.4g",
+            "std_error": "#.4g",
+            "t": ".2f",
+            "p_value": "#.2g",
+            "evidence": ".2f",
+        }
+        rows = [
+            [row["effect"]]
+            + [
+                "-" if math.isnan(row[key]) else format(row[key], spec)
+                for key, spec in formats.items()
+            ]
+            for row in self.effects
+        ]
+        return ReportTable("Active effects", header, rows)
+
+    def _aliases(self) -> ReportTable:
+        rows = [
+            [
+                row["effect"],
+                _shorten(row["aliases"]) or "none",
+                ", ".join(f"{e} ({r:+.2f})" for e, r in row["rivals"].items())
+                or "none",
+            ]
+            for row in self.effects
+        ]
+        header = ["Effect", "Exact aliases", "Most correlated rivals"]
+        return ReportTable("Aliases and rivals", header, rows, left=(0, 1, 2))
+
+    def _models(self) -> ReportTable:
+        spec = ".3f" if self.score_label == "Probability" else ".2f"
+        rows = [
+            [format(row["score"], spec), ", ".join(row["effects"]) or "(mean only)"]
+            for row in self.models
+        ]
+        return ReportTable(
+            "Best models", [self.score_label, "Effects"], rows, left=(1,)
+        )
+
+
+def summarize(selector: Any) -> Summary:
+    """Read a fitted selector."""
+    fit: dict[str, Any] = selector._regression_
+    evidence: Evidence = selector._evidence_
+    factors = [
+        {
+            "factor": name,
+            "low": rule["low"],
+            "high": rule["high"],
+            "evidence": None
+            if evidence["factors"] is None
+            else float(evidence["factors"][j]),
+        }
+        for j, (name, rule) in enumerate(selector.coding_.items())
+        if name in selector.important_factors_
+    ]
+    effects = [
+        {
+            "effect": name,
+            **{
+                key: float(fit[key][i]) for key in ("coef", "std_error", "t", "p_value")
+            },
+            "evidence": evidence["effects"].get(name, 0.0),
+            "aliases": list(selector.aliases_[name]),
+            "rivals": dict(selector._rivals_[name]),
+        }
+        for i, name in enumerate(selector.active_effects_, start=1)
+    ]
+    n_runs = fit["df_resid"] + 1 + len(effects)
+    return Summary(
+        method=type(selector).__name__,
+        n_runs=n_runs,
+        factors=factors,
+        effects=effects,
+        models=distinct_top_models(selector, _MODELS_SHOWN),
+        intercept=selector.intercept_,
+        r2=fit["r2"],
+        adjusted_r2=fit["adjusted_r2"],
+        df_resid=fit["df_resid"],
+        evidence_label=evidence["label"],
+        score_label=evidence["score"],
+        notes=_notes(selector, n_runs),
+    )
+
+
+def _notes(selector: Any, n_runs: int) -> list[str]:
+    size, coding = len(selector.active_effects_), selector.coding_
+    left_out = [name for name, rule in coding.items() if not is_used(rule)]
+    continuous = [
+        f for f in selector.important_factors_ if coding[f]["kind"] == "continuous"
+    ]
+    crowded = (
+        f"This model uses most of the runs ({size + 1} parameters for {n_runs}). "
+        "Other models may fit as well: confirm it with more runs."
+    )
+    cautions = {
+        "No effect was selected, so the mean is predicted.": not size,
+        crowded: size + 1 > n_runs / 2,
+        "The fit is exact, so there is no error to test against.": selector._regression_[
+            "exact"
+        ],
+        "These runs cannot tell an effect from its exact aliases.": any(
+            selector.aliases_.values()
+        ),
+        f"Left out as constant or an identifier: {', '.join(left_out)}.": left_out,
+        f"Low and high are the mean minus and plus one standard deviation for: "
+        f"{', '.join(continuous)}.": continuous,
+        "Coefficients are half the low-to-high effect.": True,
+        "p-values after selection are optimistic: the same runs chose the effects and "
+        "tested them.": True,
+    }
+    return [note for note, applies in cautions.items() if applies]
+
+
+def _count(items: list[Any], noun: str) -> str:
+    return f"{len(items)} {noun}{'' if len(items) == 1 else 's'}"
+
+
+def _shorten(names: list[str]) -> str:
+    rest = len(names) - _ALIASES_SHOWN
+    return ", ".join(names[:_ALIASES_SHOWN]) + (f" and {rest} more" if rest > 0 else "")

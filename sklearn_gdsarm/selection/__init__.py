@@ -1,0 +1,1 @@
+"""Statistics on arrays: from candidate effects to a model. Private."""

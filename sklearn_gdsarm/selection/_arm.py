@@ -1,0 +1,121 @@
+"""GDS-ARM: aggregation over random models (Singh and Stufken, Algorithm 1)."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import partial
+from itertools import chain
+
+import numpy as np
+
+from .._hashing import scramble
+from .._parallel import map_batches
+from .._typing import IntArray, Model
+from ..design._candidates import Candidates
+from ..design._effects import ceil_share
+from ._criteria import Scored, best_first
+from ._gds import GDSSettings, gauss_dantzig
+from ._heredity import enforce_heredity
+from ._least_squares import independent_model
+from ._stepwise import stepwise
+
+# Bounds a batch's memory, and the wait for a progress line or for Ctrl-C.
+_BATCH_CELLS = 1_000_000
+
+
+@dataclass(frozen=True)
+class ARMSettings:
+    gds: GDSSettings
+    nint: int
+    ntop: int
+    pkeep: float
+    penter: float
+    premove: float
+
+
+@dataclass(frozen=True)
+class Round:
+    top: list[Scored]
+    model: Model
+
+
+def gds_arm(
+    candidates: Candidates,
+    seeds: IntArray,
+    settings: ARMSettings,
+    n_jobs: int | None,
+    verbose: int,
+) -> list[Round]:
+    """Run a round for each row of `seeds`, with a repetition for each entry."""
+    # (a) GDS on all main effects and random interactions, all rounds in one job.
+    cells = settings.gds.ndelta * (candidates.n_factors + settings.nint)
+    scored = map_batches(
+        partial(_repeat_gds, candidates, settings),
+        seeds.ravel(),
+        largest=max(1, _BATCH_CELLS // max(cells, len(candidates.parents), 1)),
+        n_jobs=n_jobs,
+        verbose=verbose,
+        label="repetitions",
+        # A hint only: the simplex releases the GIL, so processes would gain nothing.
+        prefer="threads" if settings.gds.solver == "simplex" else None,
+    )
+    nrep = seeds.shape[1]
+    return [
+        aggregate(candidates, scored[start : start + nrep], settings)
+        for start in range(0, len(scored), nrep)
+    ]
+
+
+def aggregate(
+    candidates: Candidates, scored: Sequence[Scored], settings: ARMSettings
+) -> Round:
+    """Turn one round's repetitions into its model."""
+    # (b) The top models.
+    top = best_first(scored)[: settings.ntop]
+
+    # (c) The effects that recur in them.
+    needed = ceil_share(settings.pkeep, settings.ntop)
+    kept = frequent_effects([model for model, _ in top], needed)
+
+    # (d) Stepwise regression, in which every main effect gets another chance.
+    start = independent_model(candidates, kept, candidates.n_runs - 3)
+    mains = [
+        effect
+        for effect in candidates.distinct().tolist()
+        if effect < candidates.n_factors
+    ]
+    model = stepwise(
+        candidates, start, {*kept, *mains}, settings.penter, settings.premove
+    )
+    return Round(top, enforce_heredity(candidates, model, settings.gds.heredity))
+
+
+def majority_model(
+    candidates: Candidates, models: Sequence[Model], heredity: str | None
+) -> Model:
+    """Keep the effects that are in more than half of the models."""
+    winners = frequent_effects(models, len(models) // 2 + 1)
+    model = independent_model(candidates, winners, candidates.max_size)
+    return enforce_heredity(candidates, model, heredity)
+
+
+def frequent_effects(models: Sequence[Model], needed: int) -> list[int]:
+    """List the effects in at least `needed` models, most frequent first."""
+    votes = Counter(chain.from_iterable(models))
+    frequent = sorted(effect for effect in votes if votes[effect] >= needed)
+    return sorted(frequent, key=lambda effect: -votes[effect])
+
+
+def draw_interactions(seeds: IntArray, n_pairs: int, nint: int) -> IntArray:
+    """Expand each seed into `nint` distinct pairs, every choice equally likely."""
+    keys = scramble(seeds[:, None] + np.arange(n_pairs))
+    return np.argsort(keys, axis=1)[:, :nint]
+
+
+def _repeat_gds(
+    candidates: Candidates, settings: ARMSettings, seeds: IntArray
+) -> list[Scored]:
+    m = candidates.n_factors
+    pairs = draw_interactions(seeds, len(candidates.parents) - m, settings.nint)
+    effects = np.hstack([np.tile(np.arange(m), (len(seeds), 1)), m + pairs])
+    return gauss_dantzig(candidates, effects, settings.gds).choices()

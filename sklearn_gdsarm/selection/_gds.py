@@ -1,0 +1,145 @@
+"""The Gauss-Dantzig selector, on many subsets of the candidates at once."""
+
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from .._typing import BoolArray, FloatArray, IntArray, Model
+from ..dantzig._batch import Batch, tie_break_weights
+from ..dantzig._solvers import solve_paths
+from ..design._candidates import Candidates
+from ._criteria import Scored, rank_models, score_models
+from ._heredity import enforce_heredity
+from ._thresholds import Threshold, above_threshold
+
+
+@dataclass(frozen=True)
+class GDSSettings:
+    ndelta: int
+    threshold: Threshold
+    criterion: str
+    heredity: str | None
+    solver: str
+
+
+@dataclass(frozen=True)
+class GDSPaths:
+    """What GDS found on each subset, at falling deltas, with all columns at length 1.
+
+    Attributes
+    ----------
+    subsets : (n_paths, p)
+        The leaders behind `coef`; -1 where there is none.
+    deltas, scores : (n_paths, ndelta)
+    coef : (n_paths, ndelta, p)
+    models
+        The distinct thresholded models.
+    model_at : (n_paths, ndelta)
+        Positions in `models`.
+    best : (n_paths,)
+        The chosen step of each path.
+    """
+
+    subsets: IntArray
+    deltas: FloatArray
+    coef: FloatArray
+    models: list[Model]
+    model_at: IntArray
+    scores: FloatArray
+    best: IntArray
+
+    def choices(self) -> list[Scored]:
+        """Return each path's chosen model and score; inf if it had no usable one."""
+        chosen = np.arange(len(self.best)), self.best
+        models = [self.models[i] for i in self.model_at[chosen].tolist()]
+        return list(zip(models, self.scores[chosen].tolist(), strict=True))
+
+
+def gauss_dantzig(
+    candidates: Candidates, effects: IntArray, settings: GDSSettings
+) -> GDSPaths:
+    """Run GDS on each row of `effects`: solve, threshold, refit, and choose a delta."""
+    subsets = _distinct_free_leaders(candidates, effects)
+    batch = _make_batch(candidates, subsets, settings.ndelta)
+    coef = np.zeros((*batch.deltas.shape, subsets.shape[1]))
+    if (worth := batch.deltas[:, 0] > 0).any():
+        coef[worth] = solve_paths(batch.select(worth), settings.solver)
+
+    counts = np.maximum((subsets >= 0).sum(axis=1), 1)[:, None, None]
+    keep = above_threshold(coef, counts, settings.threshold, coef_unit(candidates))
+    supports, model_at = _distinct_supports(subsets, keep)
+    models = [
+        enforce_heredity(candidates, candidates.forced + support, settings.heredity)
+        for support in supports
+    ]
+
+    scores = score_models(candidates, models, settings.criterion)[model_at]
+    sizes = np.array([len(model) for model in models])[model_at]
+    best = rank_models(scores, sizes)[:, 0]
+    return GDSPaths(subsets, batch.deltas, coef, models, model_at, scores, best)
+
+
+def coef_unit(candidates: Candidates) -> float:
+    """Return a coefficient of 1 in the paper's scale: columns of length sqrt(n - 1)."""
+    return candidates.y_norm / float(np.sqrt(candidates.n_runs - 1))
+
+
+def _distinct_free_leaders(candidates: Candidates, effects: IntArray) -> IntArray:
+    """Replace effects by their leaders, and repeated or forced ones by -1."""
+    leaders = np.sort(candidates.leader[effects], axis=1)
+    if not leaders.size:
+        return np.full((len(effects), 1), -1)
+    repeated = np.diff(leaders, axis=1, prepend=-1) == 0
+    return np.where(repeated | np.isin(leaders, candidates.forced), -1, leaders)
+
+
+def _make_batch(candidates: Candidates, subsets: IntArray, ndelta: int) -> Batch:
+    pool, local = np.unique(subsets, return_inverse=True)
+    local = local.reshape(subsets.shape)
+    real, y = pool >= 0, candidates.y
+    columns, weights = np.zeros((len(pool), len(y))), np.ones(len(pool))
+    columns[real] = candidates.columns[pool[real]]
+    weights[real] = tie_break_weights(candidates.parents[pool[real]])
+    if candidates.forced:  # unpenalised effects are projected out of the LP
+        q = np.linalg.qr(candidates.columns[list(candidates.forced)].T)[0]
+        columns, y = columns - columns @ q @ q.T, y - y @ q @ q.T
+
+    largest = np.abs(np.einsum("pr,r->p", columns, y))[local].max(axis=1)
+    deltas = np.outer(largest, np.arange(ndelta, 0, -1) / (ndelta + 1))
+    # Where y is orthogonal to the columns but for rounding, the answer is zero.
+    deltas[largest**2 <= candidates.rss_floor] = 0.0
+    return Batch(columns, y, weights, local, deltas)
+
+
+def _distinct_supports(
+    subsets: IntArray, keep: BoolArray
+) -> tuple[list[Model], IntArray]:
+    """List each kept set of effects once, since most of them recur."""
+    effects = np.broadcast_to(subsets[:, None], keep.shape)[keep].tolist()
+    edges = [0, *np.cumsum(keep.sum(axis=2)).tolist()]
+    seen: dict[Model, int] = {}
+    positions = [
+        seen.setdefault(tuple(effects[start:stop]), len(seen))
+        for start, stop in pairwise(edges)
+    ]
+    return list(seen), np.reshape(positions, keep.shape[:2])
+
+
+def full_coefficients(
+    candidates: Candidates, paths: GDSPaths, named: IntArray
+) -> FloatArray:
+    """Lay the first path out over all effects, with the forced ones' estimates too.
+
+    `named` gives the alias that is to hold each leader's estimate.
+    """
+    real = paths.subsets[0] >= 0
+    leaders, estimates = paths.subsets[0, real], paths.coef[0][:, real]
+    columns, holders = candidates.columns, named[leaders]
+    coef = np.zeros((len(estimates), len(columns)))
+    signs = np.sign(np.einsum("pr,pr->p", columns[leaders], columns[holders]))
+    coef[:, holders] = estimates * signs
+    if forced := list(candidates.forced):
+        rest = candidates.y - coef @ columns
+        coef[:, forced] = np.linalg.lstsq(columns[forced].T, rest.T, rcond=None)[0].T
+    return coef

@@ -1,0 +1,89 @@
+"""Residual sums of squares of many models at once, as shares of the total."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+
+import numpy as np
+
+from .._typing import FloatArray, IntArray, Model
+from ..design._candidates import Candidates
+
+# A unit column depends on others if less than this sum of squares is left of it.
+DEPENDENT = 1e-10
+_CHUNK_CELLS = 250_000
+
+
+def chunks(count: int, cells_each: int) -> Iterator[slice]:
+    """Cut `count` items into pieces whose arrays stay in the processor's cache."""
+    step = max(1, _CHUNK_CELLS // max(1, cells_each))
+    return (slice(start, start + step) for start in range(0, count, step))
+
+
+def residual_ss(candidates: Candidates, models: Sequence[Model]) -> FloatArray:
+    """Return each model's RSS; inf if it is rank deficient or has no residual df."""
+    rss = np.full(len(models), np.inf)
+    by_size = defaultdict(list)
+    for i, model in enumerate(models):
+        if len(model) <= candidates.max_size:
+            by_size[len(model)].append(i)
+    n_rows = len(candidates.y)
+    for k, same_size in by_size.items():
+        for piece in chunks(len(same_size), n_rows * (k + 1)):
+            which = same_size[piece]
+            stack = np.empty((len(which), k + 1, n_rows))
+            stack[:, :k] = candidates.columns[np.array([models[i] for i in which], int)]
+            stack[:, k] = candidates.y
+            triangles = np.asarray(np.linalg.qr(stack.swapaxes(1, 2), mode="r"))
+            left = triangles.diagonal(axis1=1, axis2=2) ** 2
+            full_rank = (left[:, :k] > DEPENDENT).all(axis=1)
+            rss[which] = np.where(full_rank, left[:, k], np.inf)
+    return np.maximum(rss, candidates.rss_floor)
+
+
+def rss_after_adding(
+    candidates: Candidates, models: IntArray, pool: IntArray | slice = slice(None)
+) -> FloatArray:
+    """Return the RSS of each model (a row) with each effect of the pool added.
+
+    It is inf where the effect depends on the model, as one that is in it does.
+    """
+    columns = candidates.columns[pool]
+    count, k = models.shape
+    if k >= candidates.max_size:
+        return np.full((count, len(columns)), np.inf)
+    basis = np.linalg.qr(candidates.columns[models].swapaxes(1, 2))[0].swapaxes(1, 2)
+    residual = candidates.y - np.einsum("wk,wkr->wr", basis @ candidates.y, basis)
+    inside = basis.reshape(count * k, len(candidates.y)) @ columns.T
+    inside = inside.reshape(count, k, len(columns))
+    left = (candidates.leader[pool] >= 0) - np.einsum("wkp,wkp->wp", inside, inside)
+    gain = (residual @ columns.T) ** 2 / np.maximum(left, DEPENDENT)
+    rss = np.einsum("wr,wr->w", residual, residual)[:, None] - gain
+    np.maximum(rss, candidates.rss_floor, out=rss)
+    rss[left <= DEPENDENT] = np.inf
+    return rss
+
+
+def rss_after_dropping(candidates: Candidates, model: Model) -> FloatArray:
+    """Return the RSS of a model of full rank without each of its effects."""
+    q, r = np.linalg.qr(candidates.columns[list(model)].T)
+    inverse, along = np.linalg.inv(r), candidates.y @ q
+    residual = candidates.y - q @ along
+    loss = (inverse @ along) ** 2 / (inverse**2).sum(axis=1)
+    return np.maximum(residual @ residual + loss, candidates.rss_floor)
+
+
+def independent_model(
+    candidates: Candidates, effects: Iterable[int], most: int
+) -> Model:
+    """Add effects in turn to the forced ones, skipping any that depend on those in."""
+    model = candidates.forced
+    effects = [effect for effect in effects if effect not in model]
+    whole = (*model, *effects[: max(0, most - len(model))])
+    if np.isfinite(residual_ss(candidates, [whole])[0]):  # the usual case, in one step
+        return whole
+    for effect in effects:
+        if len(model) >= most:
+            break
+        if np.isfinite(residual_ss(candidates, [(*model, effect)])[0]):
+            model = (*model, effect)
+    return model

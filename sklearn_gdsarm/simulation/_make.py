@@ -1,0 +1,83 @@
+"""One simulated experiment."""
+
+from typing import Any
+
+from .._limits import MAX_CELLS, MAX_FACTORS, check_limit
+from .._typing import FloatArray, Seed
+from .._validation import check_integer, make_rng
+from ..design._effects import effect_names
+from ._designs import balanced_design
+from ._responses import Recipe, code_design
+
+
+def make_screening(
+    n_runs: int = 18,
+    n_factors: int = 22,
+    *,
+    design: Any = None,
+    n_main: int = 3,
+    n_interactions: int = 1,
+    effect_size: float = 5.0,
+    effect_sd: float = 1.0,
+    noise: float = 1.0,
+    heredity: str | None = "weak",
+    random_state: Seed = None,
+) -> tuple[Any, FloatArray, dict[str, float]]:
+    """Simulate a screening experiment as Singh and Stufken do.
+
+    The active effects are chosen at random. Their coefficients and the intercept
+    are normal, with random signs, and act on the coded factors.
+
+    Parameters
+    ----------
+    n_runs : int, default=18
+        The runs of the design that is made if none is given.
+    n_factors : int, default=22
+        Its factors: balanced -1/+1 columns with low, but not optimal, correlations.
+    design : array-like or data frame, default=None
+        Your own design, in any form that the estimators take.
+    n_main : int, default=3
+        The number of active main effects.
+    n_interactions : int, default=1
+        The number of active interactions.
+    effect_size : float, default=5.0
+        The mean of the coefficients, before their signs are drawn.
+    effect_sd : float, default=1.0
+        Their standard deviation.
+    noise : float, default=1.0
+        The standard deviation of the normal errors.
+    heredity : {"weak", "strong", None}, default="weak"
+        Whether an active interaction has at least one, both, or any number of
+        active main effects.
+    random_state : int or RandomState, default=None
+        Draws the design, the effects and the errors.
+
+    Returns
+    -------
+    X : ndarray of shape (n_runs, n_factors)
+        The design; `design` itself if that was given.
+    y : ndarray of shape (n_runs,)
+        The response.
+    effects : dict of str to float
+        The active effects' names and coefficients, main effects first.
+
+    Examples
+    --------
+    >>> from sklearn_gdsarm.simulation import make_screening
+    >>> X, y, effects = make_screening(12, 8, n_main=2, random_state=0)
+    >>> X.shape, y.shape, len(effects)
+    ((12, 8), (12,), 3)
+    """
+    rng = make_rng(random_state)
+    if design is None:
+        check_integer("n_runs", n_runs, 2)
+        check_integer("n_factors", n_factors, 1)
+        check_limit(n_factors, MAX_FACTORS, "n_factors", "Ask for fewer.")
+        check_limit(n_runs * n_factors, MAX_CELLS, "n_runs x n_factors", "Lower one.")
+        design = balanced_design(n_runs, n_factors, rng)
+    table, coded = code_design(design)
+    recipe = Recipe(n_main, n_interactions, effect_size, effect_sd, noise, heredity)
+    recipe.check(coded.shape[1])
+    y, effects, coef = recipe.draw(coded, rng)
+    names = effect_names(table.names)
+    return design, y, {names[e]: float(c) for e, c in zip(effects, coef, strict=True)}

@@ -1,0 +1,229 @@
+"""Power and error of selectors, by simulation."""
+
+from collections.abc import Callable, Mapping
+from functools import partial
+from typing import Any
+from zlib import crc32
+
+import numpy as np
+
+from .._parallel import map_batches
+from .._typing import FloatArray, Seed
+from .._validation import (
+    check_integer,
+    check_list,
+    check_n_jobs,
+    check_verbose,
+    make_rng,
+    refuse,
+)
+from ..design._table import Table
+from ._responses import Recipe, code_design
+from ._result import StudyResult, mean_and_se, share_selected
+from ._support import selected_factors
+
+Scenario = Callable[[FloatArray, np.random.RandomState], tuple[Any, Any]]
+
+_PAPER = {
+    "S1": (3, 0),
+    "S2": (4, 0),
+    "S3": (5, 0),
+    "S4": (3, 1),
+    "S5": (4, 1),
+    "S6": (3, 2),
+    "S7": (4, 2),
+}
+_NAMED = {**_PAPER, "noise": (0, 0)}
+_LARGEST_BATCH = 50
+
+
+def screening_study(
+    selectors: Any,
+    design: Any,
+    *,
+    scenarios: Any = None,
+    n_responses: int = 100,
+    effect_size: float = 5.0,
+    effect_sd: float = 1.0,
+    noise: float = 1.0,
+    heredity: str | None = "weak",
+    n_jobs: int | None = None,
+    random_state: Seed = None,
+    verbose: int = 0,
+) -> StudyResult:
+    """Estimate the power and the error of selectors on a design.
+
+    Every selector is fitted to the same simulated responses. A factor is important
+    if it is in an active effect. Power is the share of important factors that are
+    selected, and error the share of the others that are.
+
+    Parameters
+    ----------
+    selectors : estimator, list of estimators, or dict of str to estimator
+        Anything with ``get_support()``, a Pipeline that holds one (perhaps after
+        an `InteractionExpander`), or a search over either. Each is cloned, and a
+        ``random_state`` left at None is seeded anew for each response.
+    design : array-like or data frame of shape (n_runs, n_factors)
+        In any form that the estimators take. The selectors get its coded columns,
+        under the same names.
+    scenarios : list or dict, default=None
+        None is the paper's ``"S1"`` to ``"S7"``, with (3, 0), (4, 0), (5, 0),
+        (3, 1), (4, 1), (3, 2) and (4, 2) active main effects and interactions. A
+        scenario is one of those names, ``"noise"``, such a pair of counts, or a
+        function ``(coded_design, rng) -> (y, important)`` that gives a response and
+        a boolean for each factor. A dict gives the scenarios your own names.
+    n_responses : int, default=100
+        Responses in each scenario. The paper has 1,000.
+    effect_size : float, default=5.0
+        As in `make_screening`.
+    effect_sd : float, default=1.0
+        As in `make_screening`.
+    noise : float, default=1.0
+        As in `make_screening`.
+    heredity : {"weak", "strong", None}, default="weak"
+        As in `make_screening`.
+    n_jobs : int, default=None
+        Workers for the responses, through joblib. The result does not depend on it.
+    random_state : int or RandomState, default=None
+        With the scenario's name, fixes its responses.
+    verbose : int, default=0
+        Above 0, print the progress and the time remaining.
+
+    Returns
+    -------
+    result : StudyResult
+
+    Examples
+    --------
+    >>> from sklearn_gdsarm import GDSSelector
+    >>> from sklearn_gdsarm.simulation import make_screening, screening_study
+    >>> design, _, _ = make_screening(16, 10, random_state=0)
+    >>> result = screening_study(
+    ...     GDSSelector(), design, scenarios=["S1", "S6"], random_state=0
+    ... )
+    >>> without_interactions, with_two = result.power[0]
+    >>> bool(without_interactions > with_two)
+    True
+    """
+    check_integer("n_responses", n_responses, 1)
+    check_n_jobs(n_jobs)
+    check_verbose(verbose)
+    named_selectors = _name_selectors(selectors)
+    table, coded = code_design(design)
+    recipe = partial(
+        Recipe,
+        effect_size=effect_size,
+        effect_sd=effect_sd,
+        noise=noise,
+        heredity=heredity,
+    )
+    makers = {
+        name: _make_scenario(scenario, recipe, coded.shape[1])
+        for name, scenario in _name_scenarios(scenarios).items()
+    }
+
+    seeds = make_rng(random_state).randint(2**32, size=n_responses, dtype=np.int64)
+    tasks = [(name, seed) for seed in seeds.tolist() for name in makers]
+    shares = map_batches(
+        partial(_analyse, list(named_selectors.values()), table, coded, makers),
+        tasks,
+        largest=_LARGEST_BATCH,
+        n_jobs=n_jobs,
+        verbose=verbose,
+        label="responses",
+    )
+    power, error = np.reshape(shares, (n_responses, len(makers), 2, -1)).transpose(
+        2, 1, 0, 3
+    )
+    return StudyResult(
+        list(named_selectors),
+        list(makers),
+        n_responses,
+        *mean_and_se(power),
+        *mean_and_se(error),
+    )
+
+
+def _analyse(
+    selectors: list[Any],
+    table: Table,
+    coded: FloatArray,
+    makers: dict[str, Scenario],
+    tasks: list[tuple[str, int]],
+) -> list[FloatArray]:
+    """For each task, return the power and the error of every selector."""
+    shares = []
+    for name, seed in tasks:
+        rng = np.random.RandomState([seed, crc32(name.encode())])
+        y, important = makers[name](coded.copy(), rng)
+        important = np.asarray(important)
+        if important.shape != (len(table.names),) or important.dtype != bool:
+            raise ValueError(
+                f"Scenario {name!r} must return y and one boolean per factor; got "
+                f"{important.dtype} of shape {important.shape} for the latter."
+            )
+        fit_seed = int(rng.randint(2**31))
+        selected = np.array(
+            [
+                selected_factors(
+                    s, table.like(coded.copy()), np.array(y), table.names, fit_seed
+                )
+                for s in selectors
+            ]
+        )
+        shares.append(
+            np.array([share_selected(selected, m) for m in (important, ~important)])
+        )
+    return shares
+
+
+def _name_selectors(selectors: Any) -> dict[str, Any]:
+    expected = "a selector, or a non-empty list or dict of them"
+    if isinstance(selectors, Mapping):
+        named = {str(name): selector for name, selector in selectors.items()}
+    else:
+        items = (
+            [selectors]
+            if hasattr(selectors, "fit")
+            else check_list("selectors", selectors, expected)
+        )
+        kinds = [type(item).__name__ for item in items]
+        named = {
+            kind if kinds.count(kind) == 1 else f"{kind} {i + 1}": items[i]
+            for i, kind in enumerate(kinds)
+        }
+    if not named or not all(hasattr(selector, "fit") for selector in named.values()):
+        raise refuse("selectors", selectors, expected, not named)
+    return named
+
+
+def _name_scenarios(scenarios: Any) -> dict[str, Any]:
+    expected = "a non-empty list or dict of differently named scenarios"
+    if scenarios is None:
+        return dict(_PAPER)
+    if isinstance(scenarios, Mapping):
+        names, items = list(map(str, scenarios)), list(scenarios.values())
+    else:
+        items = (
+            [scenarios]
+            if callable(scenarios)
+            else check_list("scenarios", scenarios, expected)
+        )
+        names = [getattr(item, "__name__", str(item)) for item in items]
+    if not names or len(set(names)) < len(names):
+        raise refuse("scenarios", scenarios, expected, True)
+    return dict(zip(names, items, strict=True))
+
+
+def _make_scenario(
+    scenario: Any, recipe: Callable[..., Recipe], n_factors: int
+) -> Scenario:
+    if callable(scenario):
+        return scenario
+    counts = _NAMED.get(scenario) if isinstance(scenario, str) else scenario
+    if not isinstance(counts, tuple | list) or len(counts) != 2:
+        expected = "'S1' to 'S7', 'noise', pairs (n_main, n_interactions) or functions"
+        raise refuse("scenarios", scenario, expected, True)
+    made = recipe(*counts)
+    made.check(n_factors)
+    return made
