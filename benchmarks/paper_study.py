@@ -1,7 +1,8 @@
 """Power and error of GDS(m), GDS(m+2fi), GDS-ARM and the all-pairs lasso.
 
 The paper's simulation study, on this project's designs. Takes about 45 minutes of
-one core. With --figure, it also redraws docs/figures/power_error.png.
+one core. With --figure, it runs the first row alone and redraws
+docs/figures/power_error.png.
 """
 
 import argparse
@@ -24,7 +25,7 @@ from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
 
 from sklearn_gdsarm import GDSARMSelector, GDSSelector, InteractionExpander
-from sklearn_gdsarm.simulation import StudyResult, screening_study
+from sklearn_gdsarm.simulation import screening_study
 
 SELECTORS = {
     "GDS(m)": GDSSelector(solver="simplex"),
@@ -36,9 +37,13 @@ LASSO = make_pipeline(
 )
 
 
-def draw(result: StudyResult) -> None:
+def draw(n_responses: int, n_jobs: int) -> None:
     from sklearn_gdsarm.inspection import PowerErrorDisplay
 
+    design = load_design("n18_m22")
+    result = screening_study(
+        SELECTORS, design, n_responses=n_responses, n_jobs=n_jobs, random_state=0
+    )
     figure = PowerErrorDisplay.from_study(result).figure_
     figure.savefig(FIGURES / "power_error.png", dpi=110)
 
@@ -46,10 +51,13 @@ def draw(result: StudyResult) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--responses", type=int, default=1000)
-    parser.add_argument("--lasso-responses", type=int, default=30)
+    parser.add_argument("--lasso-responses", type=int, default=20)
     parser.add_argument("--n-jobs", type=int, default=-1)
     parser.add_argument("--figure", action="store_true")
     args = parser.parse_args()
+    if args.figure:
+        draw(args.responses, args.n_jobs)
+        return
     # Coordinate descent often stops short at the smallest penalties when p >> n.
     warnings.simplefilter("ignore", ConvergenceWarning)
 
@@ -71,12 +79,8 @@ def main() -> None:
         lasso.append(screening_study(LASSO, design, n_responses=fits, **shared))
         print_row([label, *power_and_error(gds[-1]), *power_and_error(lasso[-1])])
 
-    print(
-        f"\nLargest standard error: {largest_se(gds):.3f}; lasso {largest_se(lasso):.3f}"
-    )
-    print(f"\n{next(iter(settings))}: {gds[0]}")
-    if args.figure:
-        draw(gds[0])
+    print(f"\nLargest standard error: {largest_se(gds):.3f}")
+    print(f"For the lasso: {largest_se(lasso):.3f}")
 
 
 if __name__ == "__main__":

@@ -2,6 +2,7 @@
 
 from . import inspection, simulation
 from .dantzig._path import dantzig_path
+from .estimators._averaging import ModelAveragingSelector
 from .estimators._expander import InteractionExpander
 from .estimators._gds import GDSSelector
 from .estimators._gdsarm import GDSARMSelector
@@ -12,6 +13,7 @@ __all__ = [
     "GDSARMSelector",
     "GDSSelector",
     "InteractionExpander",
+    "ModelAveragingSelector",
     "dantzig_path",
     "inspection",
     "simulation",

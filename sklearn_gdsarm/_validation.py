@@ -40,13 +40,13 @@ def check_integer(name: str, value: Any, least: int, *, auto: bool = False) -> N
 
 
 def check_number(
-    name: str, value: Any, low: float, high: float = math.inf, *, ends: bool = True
+    name: str, value: Any, low: float, high: float = math.inf, *, ends: str = "[]"
 ) -> None:
-    """Require a finite number from `low` to `high`, with or without those ends."""
-    valid = is_number(value) and math.isfinite(value) and low <= value <= high
-    if not valid or (not ends and value in (low, high)):
-        left, right = "[]" if ends else "()"
-        expected = f"a finite number in {left}{low:g}, {high:g}{right}"
+    """Require a finite number in an interval, whose `ends` are closed or open."""
+    left, right = ends[0], ends[1] if math.isfinite(high) else ")"
+    valid = is_number(value) and low <= value <= high
+    if not valid or (value, left) == (low, "(") or (value, right) == (high, ")"):
+        expected = f"a number in {left}{low:g}, {high:g}{right}"
         raise refuse(name, value, expected, is_number(value))
 
 

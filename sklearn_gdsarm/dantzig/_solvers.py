@@ -44,8 +44,10 @@ def solve_paths(batch: Batch, solver: str) -> FloatArray:
         from ._cvxpy import cvxpy_paths
 
         coef = cvxpy_paths(batch, "HIGHS" if solver == "cvxpy" else solver.upper())
-    size = np.abs(coef)
-    return np.where(size > _ZERO * size.max(axis=2, keepdims=True), coef, 0.0)
+    largest = np.maximum(coef.max(axis=2), -coef.min(axis=2))[..., None]
+    coef *= (coef > _ZERO * largest) | (coef < -_ZERO * largest)
+    coef += 0.0  # turns -0.0 into 0.0
+    return coef
 
 
 def warn_if_slow(

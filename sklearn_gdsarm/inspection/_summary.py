@@ -217,15 +217,12 @@ def _notes(selector: Any, n_runs: int) -> list[str]:
         f"This model uses most of the runs ({size + 1} parameters for {n_runs}). "
         "Other models may fit as well: confirm it with more runs."
     )
+    exact, aliased = selector._regression_["exact"], any(selector.aliases_.values())
     cautions = {
         "No effect was selected, so the mean is predicted.": not size,
         crowded: size + 1 > n_runs / 2,
-        "The fit is exact, so there is no error to test against.": selector._regression_[
-            "exact"
-        ],
-        "These runs cannot tell an effect from its exact aliases.": any(
-            selector.aliases_.values()
-        ),
+        "The fit is exact, so there is no error to test against.": exact,
+        "These runs cannot tell an effect from its exact aliases.": aliased,
         f"Left out as constant or an identifier: {', '.join(left_out)}.": left_out,
         f"Low and high are the mean minus and plus one standard deviation for: "
         f"{', '.join(continuous)}.": continuous,

@@ -6,13 +6,18 @@ nothing without noise, so the published steps alone can stop short of such a mod
 
 import numpy as np
 
-from .._typing import Model
+from .._typing import IntArray, Model
 from ..design._candidates import Candidates
+from ._beam import best_few, extend
 from ._heredity import enforce_heredity
-from ._least_squares import DEPENDENT, residual_ss
-from ._stepwise import drop_worst, first_lowest
+from ._least_squares import residual_ss, rss_after_adding
+from ._stepwise import drop_worst
 
-_MOST_ADDED = 25
+# The beam's width at each step, from no effects and from the selected ones. Every fit
+# pays for this search, so it is wide only where effects still hide one another.
+_WIDTHS_FROM_EMPTY = [48] * 4 + [4] * 21
+_WIDTHS_FROM_MODEL = [4] * 3
+_MOST_WORK = 400_000
 
 
 def most_for_exact_fit(n_runs: int) -> int:
@@ -25,56 +30,55 @@ def most_for_exact_fit(n_runs: int) -> int:
 
 
 def prefer_exact(candidates: Candidates, model: Model, heredity: str | None) -> Model:
-    """Return the smallest exact model that greedy steps reach, else `model` itself."""
+    """Return the smallest exact model that a short search finds, else `model`."""
     most = most_for_exact_fit(candidates.n_runs)
     found = []
     if _is_exact(candidates, model):
         found, most = [model], max(most, len(model))
-    for start in dict.fromkeys([model, candidates.forced]):
-        exact = _reach_exact(candidates, start, most)
-        if exact is None or len(exact) > most:
-            continue
-        if enforce_heredity(candidates, exact, heredity) == exact:
-            found.append(exact)
-    return min(found, key=len, default=model)
+    starts = [(model, _WIDTHS_FROM_MODEL), (candidates.forced, _WIDTHS_FROM_EMPTY)]
+    for start, widths in starts:
+        for exact in _search(
+            candidates, start, widths[: max(0, most + 1 - len(start))]
+        ):
+            smallest = _prune(candidates, exact)
+            hereditary = enforce_heredity(candidates, smallest, heredity) == smallest
+            if hereditary and len(smallest) <= most:
+                found.append(smallest)
+
+    def size(exact: Model) -> tuple[int, int]:
+        return len(exact), sum(effect >= candidates.n_factors for effect in exact)
+
+    return min(found, key=size, default=model)
 
 
-def _reach_exact(candidates: Candidates, start: Model, most: int) -> Model | None:
-    # Effects picked up by mistake on the way are dropped at the end.
-    steps = min(most + 3, candidates.max_size, len(start) + _MOST_ADDED) - len(start)
-    model = _forward_selection(candidates, start, steps)
-    if not _is_exact(candidates, model):
-        return None
+def _search(candidates: Candidates, start: Model, widths: list[int]) -> list[Model]:
+    """Return the first exact models that a beam search by RSS adds to `start`."""
+    if _is_exact(candidates, start):
+        return [start]
+    pool = candidates.distinct()
+    widest = max(1, _MOST_WORK // max(1, len(pool) * len(candidates.y)))
+    models: IntArray = np.array([start], dtype=np.intp)
+    for width in widths:
+        rss = rss_after_adding(candidates, models, pool).ravel()
+        chosen: IntArray = np.flatnonzero(rss <= candidates.rss_floor)[:widest]
+        if not (done := chosen.size):
+            chosen = best_few(-candidates.n_runs * np.log(rss), min(width, widest))
+        if not chosen.size:
+            break
+        rows, added = np.divmod(chosen, len(pool))
+        models, _ = extend(models[rows], pool[added])
+        if done:
+            return [m for m in map(tuple, models.tolist()) if _is_exact(candidates, m)]
+    return []
+
+
+def _prune(candidates: Candidates, model: Model) -> Model:
+    """Drop the effects that an exact model does not need."""
     while True:
         smaller = drop_worst(candidates, model)
         if smaller == model or not _is_exact(candidates, smaller):
             return model
         model = smaller
-
-
-def _forward_selection(candidates: Candidates, start: Model, steps: int) -> Model:
-    """Add the best effect up to `steps` times, or until the fit is exact.
-
-    Every fit comes through here, so one factorisation is updated from step to step.
-    """
-    columns, model = candidates.columns, list(start)
-    basis = np.linalg.qr(columns[model].T)[0].T
-    residual = candidates.y - basis @ candidates.y @ basis
-    is_leader = candidates.leader == np.arange(len(columns))
-    left = is_leader - ((basis @ columns.T) ** 2).sum(axis=0)
-    for _ in range(steps):
-        total, usable = residual @ residual, np.flatnonzero(left > DEPENDENT)
-        if total <= candidates.rss_floor or not usable.size:
-            break
-        rss = total - (columns @ residual)[usable] ** 2 / left[usable]
-        best = usable[first_lowest(candidates, np.maximum(rss, candidates.rss_floor))]
-        direction = columns[best] - basis @ columns[best] @ basis
-        direction /= np.linalg.norm(direction)
-        basis = np.vstack([basis, direction])
-        residual = residual - (residual @ direction) * direction
-        left -= (columns @ direction) ** 2
-        model.append(int(best))
-    return tuple(sorted(model))
 
 
 def _is_exact(candidates: Candidates, model: Model) -> bool:

@@ -1,16 +1,17 @@
 """The Gauss-Dantzig selector, on many subsets of the candidates at once."""
 
 from dataclasses import dataclass
-from itertools import pairwise
 
 import numpy as np
 
+from .._hashing import scramble
 from .._typing import BoolArray, FloatArray, IntArray, Model
 from ..dantzig._batch import Batch, tie_break_weights
 from ..dantzig._solvers import solve_paths
 from ..design._candidates import Candidates
 from ._criteria import Scored, rank_models, score_models
 from ._heredity import enforce_heredity
+from ._least_squares import project_off_forced
 from ._thresholds import Threshold, above_threshold
 
 
@@ -97,33 +98,38 @@ def _distinct_free_leaders(candidates: Candidates, effects: IntArray) -> IntArra
 def _make_batch(candidates: Candidates, subsets: IntArray, ndelta: int) -> Batch:
     pool, local = np.unique(subsets, return_inverse=True)
     local = local.reshape(subsets.shape)
-    real, y = pool >= 0, candidates.y
-    columns, weights = np.zeros((len(pool), len(y))), np.ones(len(pool))
+    real = pool >= 0
+    columns, weights = np.zeros((len(pool), len(candidates.y))), np.ones(len(pool))
     columns[real] = candidates.columns[pool[real]]
     weights[real] = tie_break_weights(candidates.parents[pool[real]])
-    if candidates.forced:  # unpenalised effects are projected out of the LP
-        q = np.linalg.qr(candidates.columns[list(candidates.forced)].T)[0]
-        columns, y = columns - columns @ q @ q.T, y - y @ q @ q.T
+    # Forced effects bear no penalty, so they drop out of the LP.
+    free = project_off_forced(candidates, columns)
+    y = project_off_forced(candidates, candidates.y)
 
-    largest = np.abs(np.einsum("pr,r->p", columns, y))[local].max(axis=1)
+    largest = np.abs(np.einsum("pr,r->p", free, y))[local].max(axis=1)
     deltas = np.outer(largest, np.arange(ndelta, 0, -1) / (ndelta + 1))
     # Where y is orthogonal to the columns but for rounding, the answer is zero.
     deltas[largest**2 <= candidates.rss_floor] = 0.0
-    return Batch(columns, y, weights, local, deltas)
+    return Batch(free, y, weights, local, deltas)
 
 
 def _distinct_supports(
     subsets: IntArray, keep: BoolArray
 ) -> tuple[list[Model], IntArray]:
     """List each kept set of effects once, since most of them recur."""
-    effects = np.broadcast_to(subsets[:, None], keep.shape)[keep].tolist()
-    edges = [0, *np.cumsum(keep.sum(axis=2)).tolist()]
-    seen: dict[Model, int] = {}
-    positions = [
-        seen.setdefault(tuple(effects[start:stop]), len(seen))
-        for start, stop in pairwise(edges)
-    ]
-    return list(seen), np.reshape(positions, keep.shape[:2])
+    kept = np.flatnonzero(keep)
+    step, column = np.divmod(kept, keep.shape[2])
+    effects = subsets[step // keep.shape[1], column]
+    edges = np.searchsorted(step, np.arange(keep[..., 0].size + 1))
+    # A 64-bit key for each set: the sum of its effects' scrambled positions.
+    keys = np.diff(np.append(np.uint64(0), scramble(effects).cumsum())[edges])
+    _, first, positions = np.unique(keys, return_index=True, return_inverse=True)
+    flat, spans = (
+        tuple(effects.tolist()),
+        (edges[first].tolist(), edges[first + 1].tolist()),
+    )
+    supports = [flat[start:stop] for start, stop in zip(*spans, strict=True)]
+    return supports, positions.reshape(keep.shape[:2])
 
 
 def full_coefficients(

@@ -19,6 +19,14 @@ def chunks(count: int, cells_each: int) -> Iterator[slice]:
     return (slice(start, start + step) for start in range(0, count, step))
 
 
+def project_off_forced(candidates: Candidates, rows: FloatArray) -> FloatArray:
+    """Remove from each row what the forced effects explain of it."""
+    if not candidates.forced:
+        return rows
+    q = np.linalg.qr(candidates.columns[list(candidates.forced)].T)[0]
+    return rows - rows @ q @ q.T
+
+
 def residual_ss(candidates: Candidates, models: Sequence[Model]) -> FloatArray:
     """Return each model's RSS; inf if it is rank deficient or has no residual df."""
     rss = np.full(len(models), np.inf)

@@ -45,7 +45,7 @@ def add_best(candidates: Candidates, model: Model, pool: list[int] | IntArray) -
     rss = rss_after_adding(candidates, np.array([model], dtype=np.intp), offered)[0]
     if not np.isfinite(rss).any():
         return model
-    return tuple(sorted((*model, int(offered[first_lowest(candidates, rss)]))))
+    return tuple(sorted((*model, int(offered[_first_lowest(candidates, rss)]))))
 
 
 def drop_worst(candidates: Candidates, model: Model) -> Model:
@@ -53,7 +53,7 @@ def drop_worst(candidates: Candidates, model: Model) -> Model:
     free = [i for i in reversed(range(len(model))) if model[i] not in candidates.forced]
     if not free:
         return model
-    worst = free[first_lowest(candidates, rss_after_dropping(candidates, model)[free])]
+    worst = free[_first_lowest(candidates, rss_after_dropping(candidates, model)[free])]
     return model[:worst] + model[worst + 1 :]
 
 
@@ -73,6 +73,6 @@ def top_up(
     return model
 
 
-def first_lowest(candidates: Candidates, rss: FloatArray) -> int:
+def _first_lowest(candidates: Candidates, rss: FloatArray) -> int:
     """Find the first of the lowest values, allowing for rounding."""
     return int(np.argmax(rss <= rss.min() * (1 + SCORE_TIE / candidates.n_runs)))

@@ -1,0 +1,151 @@
+"""Factor selection by Bayesian model averaging."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from .._validation import check_integer, check_number
+from ..inspection._evidence import Evidence
+from ..selection._averaging import average, important_factors, representative_model
+from ..selection._likelihood import MarginalLikelihood
+from ..selection._prior import ModelPrior, PriorSettings
+from ..selection._search import ModelSearch
+from ._base import BaseSelector, Selection
+from ._docstrings import with_shared_entries
+from ._experiment import Experiment
+
+_TOP_MODELS = 50
+
+
+@with_shared_entries
+class ModelAveragingSelector(BaseSelector):
+    """Select factors by their posterior probability, averaged over models.
+
+    Models of main effects and two-factor interactions are searched, and weighted by
+    their posterior probability. A factor's probability is the weight of the models
+    that involve it. Nothing is random. The active effects are the best model that
+    involves the important factors and no others.
+
+    Parameters
+    ----------
+    min_probability : float, default=0.3
+        A factor is important from this probability on. It is below one half because
+        a missed factor costs more than a spare one.
+    width : int, default=1000
+        The most models of each size that the search carries forward.
+    main_effect_share : float, default=0.25
+        Prior: the share of the factors that you expect to have a main effect.
+    interactions_per_factor : float, default=0.35
+        Prior: about how many inactive factors you expect an active one to interact
+        with. A pair of active factors is three times as likely to interact.
+    orphan_interactions : float, default=0.15
+        Prior: about how many interactions you expect between factors of which
+        neither has a main effect.
+    null_probability : float, default=0.05
+        Prior: the chance set aside for nothing at all being active.
+    max_effect_size : float, default=8.0
+        Prior: the typical coefficient, in standard deviations of the noise, beyond
+        which you would be surprised. Larger ones are still found.
+    {heredity}
+    {selector_parameters}
+
+    Attributes
+    ----------
+    {selector_attributes}
+    factor_probability_ : ndarray of shape (n_features_in_,)
+        The probability that each column is in an active effect.
+    effect_probability_ : dict of str to float
+        The probability of every effect, highest first. Aliases share theirs.
+    top_models_ : list of dict
+        Up to 50 models, best first: ``"effects"`` and ``"probability"``.
+    {input_attributes}
+
+    See Also
+    --------
+    GDSARMSelector : The published GDS-ARM procedure.
+
+    Examples
+    --------
+    >>> from sklearn_gdsarm import ModelAveragingSelector
+    >>> from sklearn_gdsarm.simulation import make_screening
+    >>> X, y, truth = make_screening(18, 22, n_main=3, n_interactions=1, random_state=0)
+    >>> selector = ModelAveragingSelector().fit(X, y)
+    >>> selector.active_effects_ == list(truth)
+    True
+    >>> bool(selector.factor_probability_[selector.get_support()].min() > 0.9)
+    True
+    """
+
+    def __init__(
+        self,
+        *,
+        min_probability: float = 0.3,
+        width: int = 1000,
+        main_effect_share: float = 0.25,
+        interactions_per_factor: float = 0.35,
+        orphan_interactions: float = 0.15,
+        null_probability: float = 0.05,
+        max_effect_size: float = 8.0,
+        heredity: str | None = None,
+        force: Sequence[str | int] | None = None,
+        min_factors: int = 0,
+        output: str = "factors",
+    ) -> None:
+        self.min_probability = min_probability
+        self.width = width
+        self.main_effect_share = main_effect_share
+        self.interactions_per_factor = interactions_per_factor
+        self.orphan_interactions = orphan_interactions
+        self.null_probability = null_probability
+        self.max_effect_size = max_effect_size
+        self.heredity = heredity
+        self.force = force
+        self.min_factors = min_factors
+        self.output = output
+
+    def _check_parameters(self) -> None:
+        check_number("min_probability", self.min_probability, 0, 1)
+        check_integer("width", self.width, 1)
+        check_number("main_effect_share", self.main_effect_share, 0, 1, ends="()")
+        check_number("interactions_per_factor", self.interactions_per_factor, 0)
+        check_number("orphan_interactions", self.orphan_interactions, 0)
+        check_number("null_probability", self.null_probability, 0, 1, ends="[)")
+        check_number("max_effect_size", self.max_effect_size, 0, 1e6, ends="(]")
+        super()._check_parameters()
+
+    def _select(self, experiment: Experiment) -> Selection:
+        candidates = experiment.candidates
+        settings = PriorSettings(
+            main_effect_share=self.main_effect_share,
+            interactions_per_factor=self.interactions_per_factor,
+            orphan_interactions=self.orphan_interactions,
+            null_probability=self.null_probability,
+            heredity=self.heredity,
+        )
+        prior = ModelPrior(candidates, settings)
+        likelihood = MarginalLikelihood(candidates, self.max_effect_size)
+        levels = ModelSearch(candidates, prior, likelihood).run(self.width)
+        posterior = average(candidates, levels)
+        important = important_factors(candidates, posterior, self.min_probability)
+        model = representative_model(candidates, posterior, important)
+
+        self.factor_probability_ = experiment.per_column(posterior.factors)
+        chances = np.zeros(len(experiment.names))
+        chances[experiment.positions] = posterior.effects
+        self.effect_probability_ = {
+            experiment.names[i]: float(chances[i])
+            for i in np.argsort(-chances.round(9), kind="stable")
+        }
+        self.top_models_ = [
+            {"effects": experiment.name_model(top), "probability": probability}
+            for top, probability in posterior.top_models(_TOP_MODELS)
+        ]
+        evidence = Evidence(
+            label="Probability",
+            effects=self.effect_probability_,
+            cutoff=None,
+            factors=self.factor_probability_,
+            factor_cutoff=float(self.min_probability),
+            score="Probability",
+        )
+        return Selection(model, evidence, frozenset(np.flatnonzero(important).tolist()))

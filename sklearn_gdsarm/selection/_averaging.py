@@ -1,0 +1,105 @@
+"""From scored models to probabilities, important factors and one model."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import logsumexp
+
+from .._typing import BoolArray, FloatArray, IntArray, Model
+from ..design._candidates import Candidates
+from ._criteria import SCORE_TIE, best_first
+from ._least_squares import independent_model
+from ._search import Level, best_models
+
+# Sums of probabilities that differ by less than this are equal.
+_TIE = 1e-6
+
+
+@dataclass(frozen=True)
+class Posterior:
+    """Scored models, with log weights that sum to 1, and inclusion probabilities."""
+
+    levels: list[Level]
+    effects: FloatArray
+    factors: FloatArray
+
+    def top_models(self, count: int) -> list[tuple[Model, float]]:
+        """Return the most probable models and their probabilities, best first."""
+        scored = [(model, -weight) for model, weight in best_models(self.levels, count)]
+        return [(model, float(np.exp(-s))) for model, s in best_first(sorted(scored))]
+
+
+def average(candidates: Candidates, levels: list[Level]) -> Posterior:
+    total = logsumexp(np.concatenate([level.log_weight for level in levels]))
+    levels = [Level(level.models, level.log_weight - total) for level in levels]
+    effects = np.zeros(len(candidates.parents))
+    factors = np.zeros(candidates.n_factors)
+    for level in levels:
+        weight = np.exp(level.log_weight)
+        np.add.at(effects, level.models, weight[:, None])
+        factors += weight @ _involved(candidates, level.models)
+    factors[list(candidates.forced)] = effects[list(candidates.forced)] = 1.0
+    return Posterior(levels, np.minimum(effects, 1.0), np.minimum(factors, 1.0))
+
+
+def important_factors(
+    candidates: Candidates, posterior: Posterior, min_probability: float
+) -> BoolArray:
+    """Mark the factors that are probable enough.
+
+    Many aliases can split a column's probability so that none of them reaches the
+    bar. If that column is more likely active than not, its likeliest effect counts.
+    """
+    important = posterior.factors >= min_probability - _TIE
+    varying = candidates.leader >= 0
+    pooled = np.bincount(candidates.leader[varying], posterior.effects[varying])
+    for leader in np.flatnonzero(pooled >= max(min_probability, 0.5)).tolist():
+        members = candidates.members(leader)
+        if not important[candidates.parents[members]].all(axis=1).any():
+            chance = posterior.effects[members]
+            likeliest = members[np.argmax(chance >= chance.max() - _TIE)]
+            important[candidates.parents[likeliest]] = True
+    return important
+
+
+def representative_model(
+    candidates: Candidates, posterior: Posterior, important: BoolArray
+) -> Model:
+    """Return the best model that involves the important factors and no others.
+
+    The best model of all can be the empty one while several factors are probable.
+    An effect also accounts for the factors of its aliases, since it stands for them.
+    """
+    inside = np.flatnonzero(
+        important[candidates.parents].all(axis=1) & (candidates.leader >= 0)
+    )
+    accounts = np.zeros((len(candidates.parents), candidates.n_factors), dtype=bool)
+    accounts[candidates.leader[inside, None], candidates.parents[inside]] = True
+
+    options: list[tuple[int, float, Model]] = []
+    for level in posterior.levels:
+        eligible = np.isin(level.models, inside).all(axis=1)
+        models, weights = level.models[eligible], level.log_weight[eligible]
+        covered = accounts[candidates.leader[models]].any(axis=1).sum(axis=1)
+        options += zip(
+            covered.tolist(), weights.tolist(), map(tuple, models.tolist()), strict=True
+        )
+    most, heaviest, _ = max(options)
+    model = min(m for c, w, m in options if c == most and w >= heaviest - SCORE_TIE)
+
+    # A column is named after a main effect if it has one.
+    leaders = candidates.leader[list(model)]
+    as_main = (leaders < candidates.n_factors) & np.isin(leaders, inside)
+    named = np.where(
+        as_main & (np.array(model) >= candidates.n_factors), leaders, model
+    )
+    # No scored model may hold all of the factors, if some are rivals.
+    missing = np.flatnonzero(important & ~accounts[leaders].any(axis=0))
+    effects = np.append(named, missing).astype(int).tolist()
+    return independent_model(candidates, effects, candidates.max_size)
+
+
+def _involved(candidates: Candidates, models: IntArray) -> BoolArray:
+    involved = np.zeros((len(models), candidates.n_factors), dtype=bool)
+    involved[np.arange(len(models))[:, None, None], candidates.parents[models]] = True
+    return involved
