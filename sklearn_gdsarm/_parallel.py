@@ -20,6 +20,7 @@ def map_batches(
     items: Any,
     *,
     largest: int,
+    smallest: int = 1,
     n_jobs: int | None,
     verbose: int,
     label: str,
@@ -28,13 +29,14 @@ def map_batches(
     """Apply `function` to slices of at most `largest` items and join the results.
 
     `function` gives one result per item, whatever the item's neighbours, so the
-    answer does not depend on how the items were cut.
+    answer does not depend on how the items were cut. Fewer than `smallest` items are
+    not worth a worker.
     """
     total = len(items)
     workers = effective_n_jobs(n_jobs)
     count = max(
         math.ceil(total / largest),
-        workers * _BATCHES_PER_WORKER if workers > 1 else 1,
+        min(workers * _BATCHES_PER_WORKER, total // smallest) if workers > 1 else 1,
         _PROGRESS_LINES if verbose else 1,
     )
     count = min(count, total)

@@ -73,5 +73,6 @@ def correlate_with_effects(coded: FloatArray, columns: FloatArray) -> FloatArray
     squares = raw - sums(coded, ones) ** 2 / n_runs
     lengths = np.sqrt(np.where(squares > SAME_COLUMN**2 * raw, squares, np.inf))
     centred = columns - columns.mean(axis=0)
-    products = [sums(coded, column / np.linalg.norm(column)) for column in centred.T]
+    norms = np.linalg.norm(centred, axis=0)
+    products = [sums(coded, c) for c in (centred / np.where(norms, norms, np.inf)).T]
     return np.clip(np.reshape(products, (-1, len(lengths))) / lengths, -1, 1)

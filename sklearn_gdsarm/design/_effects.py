@@ -6,13 +6,14 @@ the position of a main effect is the index of its factor.
 
 import math
 from collections.abc import Sequence
+from difflib import get_close_matches
 from itertools import combinations
 from typing import Any
 
 import numpy as np
 
 from .._typing import FloatArray, IntArray
-from .._validation import is_integer, is_number, refuse
+from .._validation import check_list, is_integer, is_number, quoted, refuse
 
 
 def count_pairs(n_factors: int) -> int:
@@ -44,6 +45,33 @@ def effect_names(factors: Sequence[str]) -> list[str]:
             first, second = f"({first})", f"({second})"
         names[name] = None
     return list(names)
+
+
+def find_effects(argument: str, terms: Any, factors: list[str]) -> IntArray:
+    """Look effects up by name. An interaction may be written either way round."""
+    names = effect_names(factors)
+    pairs = effect_parents(len(factors)).tolist()
+    position = {
+        f"{factors[j]}:{factors[i]}": k for k, (i, j) in enumerate(pairs) if i != j
+    }
+    position.update({name: k for k, name in enumerate(names)})
+
+    found: dict[int, None] = {}
+    for term in check_list(argument, terms, "a list of effect names"):
+        if not isinstance(term, str):
+            raise refuse(argument, term, "effect names, as text", False)
+        if term not in position:
+            similar = get_close_matches(term, names[:5000]) or factors
+            raise ValueError(
+                f"{argument} holds {term!r}, which is no effect of X. Use a column's "
+                f"name, or two joined by a colon, such as {quoted(similar, 3)}."
+            )
+        if position[term] in found:
+            raise ValueError(
+                f"{argument} holds the effect {term!r} twice. List it once."
+            )
+        found[position[term]] = None
+    return np.array(list(found), dtype=np.intp)
 
 
 def effect_columns(coded: FloatArray, parents: IntArray) -> FloatArray:

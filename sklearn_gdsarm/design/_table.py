@@ -1,7 +1,8 @@
-"""One view of arrays, lists, sparse matrices and pandas or polars frames."""
+"""One view of arrays, lists, dicts of columns, sparse matrices and data frames."""
 
 import sys
 from collections import Counter
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -11,7 +12,7 @@ from scipy import sparse
 
 from .._limits import MAX_CELLS, MAX_FACTORS, check_limit
 from .._typing import IntArray
-from .._validation import quoted
+from .._validation import is_integer, quoted, refuse
 
 
 def frame_library(data: object, kind: str = "DataFrame") -> str | None:
@@ -52,6 +53,7 @@ class Table:
     data: Any
     names: list[str]
     library: str | None
+    named: bool
 
     @property
     def n_runs(self) -> int:
@@ -85,16 +87,12 @@ class Table:
             frame = self.data[:, columns.tolist()]
         if container == self.library:
             return frame
-        values = [self.column(j) for j in columns.tolist()]
-        if not values:
-            return np.empty((self.n_runs, 0))
-        kinds = {v.dtype.kind for v in values}
-        if len(kinds) > 1 and not kinds <= set("iuf"):
-            values = [v.astype(object) for v in values]
-        return np.column_stack(values)
+        return _stack([self.column(j) for j in columns.tolist()], self.n_runs)
 
     def like(self, values: NDArray[Any]) -> Any:
-        """Put an array of this table's shape in the same kind of frame, if any."""
+        """Put an array of this table's shape in the same kind of container."""
+        if self.named and self.library is None:
+            return dict(zip(self.names, values.T, strict=True))
         if self.library == "pandas":
             return sys.modules["pandas"].DataFrame(values, columns=self.names)
         if self.library == "polars":
@@ -115,26 +113,70 @@ def series_values(series: Any) -> NDArray[Any]:
 
 def read_table(X: Any) -> Table:
     """Check the shape and the column names of X. No value is read yet."""
-    library = frame_library(X)
-    if library is None and not sparse.issparse(X):
+    library, labels = frame_library(X), None
+    if library:
+        labels = list(X.columns)
+    elif sparse.issparse(X):
+        _check_shape(X.shape)
+        X = X.tocsc()
+    elif isinstance(X, Mapping):
+        labels, X = list(X), _stack([_mapped_column(X, label) for label in X])
+    else:
         X = to_array(X)
     _check_shape(X.shape)
-    if library is None:
-        data = X.tocsc() if sparse.issparse(X) else X
-        return Table(data, default_names(X.shape[1]), None)
+    # Labels 0, 1, ... are pandas' way of having none.
+    if labels is None or labels == list(range(len(labels))):
+        return Table(X, default_names(X.shape[1]), library, named=False)
 
-    labels = list(X.columns)
-    if labels == list(range(len(labels))):  # pandas' way of having no names
-        return Table(X, default_names(len(labels)), library)
     names = [str(label) for label in labels]
     repeated = [name for name, count in Counter(names).items() if count > 1]
     if repeated:
         raise ValueError(
             f"X has several columns named {quoted(repeated)}. Rename or drop them."
         )
-    if any(type(label) is not str for label in labels):
+    if library and any(type(label) is not str for label in labels):
         X = X.set_axis(names, axis=1)
-    return Table(X, names, library)
+    return Table(X, names, library, named=True)
+
+
+def find_column(argument: str, item: Any, names: list[str]) -> int:
+    """Return the position of the column that `item`, a name or an index, means."""
+    if isinstance(item, str) and item in names:
+        return names.index(item)
+    if is_integer(item):
+        in_range = 0 <= item < len(names)
+        if str(item) not in names and in_range:
+            return int(item)
+        if str(item) in names:
+            if in_range and names[item] != str(item):
+                raise ValueError(
+                    f"{item} in {argument} is both a position and another column's "
+                    f"name. Give it as text: {str(item)!r} or {names[item]!r}."
+                )
+            return names.index(str(item))
+    expected = f"column names ({quoted(names)}) or indices from 0 to {len(names) - 1}"
+    raise refuse(argument, item, expected, is_integer(item))
+
+
+def _mapped_column(columns: Mapping[Any, Any], label: Any) -> NDArray[Any]:
+    values = np.atleast_1d(to_array(columns[label]))
+    n_runs = np.size(next(iter(columns.values())))
+    if values.shape != (n_runs,):
+        raise ValueError(
+            f"Column {label!r} has shape {values.shape}, but the first has {n_runs} "
+            "values. Give every column one value per run."
+        )
+    return values
+
+
+def _stack(columns: list[NDArray[Any]], n_runs: int = 0) -> NDArray[Any]:
+    """Join columns without turning numbers into text or booleans into numbers."""
+    if not columns:
+        return np.empty((n_runs, 0))
+    kinds = {column.dtype.kind for column in columns}
+    if len(kinds) > 1 and not kinds <= set("iuf"):
+        columns = [column.astype(object) for column in columns]
+    return np.column_stack(columns)
 
 
 def _check_shape(shape: tuple[int, ...]) -> None:

@@ -11,6 +11,7 @@ from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted, validate_data
 
 from .._typing import FloatArray
+from .._validation import quoted
 from ..design._coding import Coding, apply_coding
 from ..design._effects import effect_names
 from ..design._table import Table, frame_library, read_table
@@ -50,6 +51,8 @@ class CodedEstimator(BaseEstimator):
                 "leave more of them in each training fold."
             )
         validate_data(self, table.data, skip_check_array=True)
+        if table.named:  # scikit-learn does not see the names in a dict
+            self.feature_names_in_ = np.array(table.names, dtype=object)
         return table
 
     def _read_new_table(self, X: Any) -> tuple[Table, FloatArray]:
@@ -59,7 +62,13 @@ class CodedEstimator(BaseEstimator):
         if is_series and list(map(str, X.index)) == list(self.coding_):
             X = X.to_frame().T  # one run, as `frame.iloc[i]` gives it
         table = read_table(X)
-        validate_data(self, table.data, skip_check_array=True, reset=False)
+        if table.library or not table.named:
+            validate_data(self, table.data, skip_check_array=True, reset=False)
+        elif table.names != list(self.coding_):
+            raise ValueError(
+                f"X has the columns {quoted(table.names)}, but fit saw "
+                f"{quoted(self.coding_)}. Give the same ones, in the same order."
+            )
         return table, apply_coding(self.coding_, table)
 
     def _input_names(self, input_features: Any) -> list[str]:

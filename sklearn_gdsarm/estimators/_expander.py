@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from difflib import get_close_matches
 from typing import Any
 
 import numpy as np
@@ -13,15 +12,15 @@ from sklearn.utils.validation import check_is_fitted
 
 from .._limits import MAX_CELLS, check_limit
 from .._typing import BoolArray, FloatArray, IntArray, Seed
-from .._validation import check_list, make_rng, quoted, refuse
+from .._validation import make_rng
 from ..design._coding import is_used, learn_coding, warn_of_odd_columns
 from ..design._effects import (
     check_nint,
     count_interactions,
     count_pairs,
     effect_columns,
-    effect_names,
     effect_parents,
+    find_effects,
 )
 from ._coded import CodedEstimator
 from ._docstrings import with_shared_entries
@@ -96,7 +95,7 @@ class InteractionExpander(TransformerMixin, CodedEstimator):
             if self.terms is None:
                 self._positions_ = self._draw(rng)
             else:
-                self._positions_ = _find_terms(self.terms, table.names)
+                self._positions_ = find_effects("terms", self.terms, table.names)
             self._check_size(table.n_runs)
             warn_of_odd_columns(self.coding_, table)
         return self
@@ -167,28 +166,3 @@ class InteractionExpander(TransformerMixin, CodedEstimator):
             "Output size, runs x effects",
             "Set nint or terms, or use fewer rows.",
         )
-
-
-def _find_terms(terms: Any, factors: list[str]) -> IntArray:
-    """Look effects up by name. An interaction may be written either way round."""
-    names = effect_names(factors)
-    pairs = effect_parents(len(factors)).tolist()
-    position = {
-        f"{factors[j]}:{factors[i]}": k for k, (i, j) in enumerate(pairs) if i != j
-    }
-    position.update({name: k for k, name in enumerate(names)})
-
-    found: dict[int, None] = {}
-    for term in check_list("terms", terms, "a list of effect names"):
-        if not isinstance(term, str):
-            raise refuse("terms", term, "effect names, as text", False)
-        if term not in position:
-            similar = get_close_matches(term, names[:5000]) or factors
-            raise ValueError(
-                f"terms holds {term!r}, which is no effect of X. Use a column's name, "
-                f"or two joined by a colon, such as {quoted(similar, 3)}."
-            )
-        if position[term] in found:
-            raise ValueError(f"terms holds the effect {term!r} twice. List it once.")
-        found[position[term]] = None
-    return np.array(list(found), dtype=np.intp)

@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 
 from .._typing import FloatArray, IntArray, Model
-from .._validation import check_list, is_integer, quoted, refuse, warn
+from .._validation import check_list, quoted, warn
 from ..design._candidates import Candidates, build_candidates
 from ..design._coding import Coding, apply_coding, is_used
 from ..design._effects import effect_names, effect_positions
 from ..design._response import Response
-from ..design._table import Table
+from ..design._table import Table, find_column
 from ..selection._least_squares import independent_model
 
 
@@ -79,31 +79,13 @@ def find_forced_columns(force: Any, table: Table) -> list[int]:
     if force is None:
         return []
     items = check_list("force", force, "a list of column names or indices")
-    columns = sorted({_find_column(item, table.names) for item in items})
+    columns = sorted({find_column("force", item, table.names) for item in items})
     if len(columns) > table.n_runs - 2:
         raise ValueError(
             f"force holds {len(columns)} columns, but {table.n_runs} runs can fit at "
             f"most {table.n_runs - 2} effects. Force fewer columns."
         )
     return columns
-
-
-def _find_column(item: Any, names: list[str]) -> int:
-    if isinstance(item, str) and item in names:
-        return names.index(item)
-    if is_integer(item):
-        in_range = 0 <= item < len(names)
-        if str(item) not in names and in_range:
-            return int(item)
-        if str(item) in names:
-            if in_range and names[item] != str(item):
-                raise ValueError(
-                    f"force={item} is both a position and another column's name. Give "
-                    f"the name as text: {str(item)!r} or {names[item]!r}."
-                )
-            return names.index(str(item))
-    expected = f"column names ({quoted(names)}) or indices from 0 to {len(names) - 1}"
-    raise refuse("force", item, expected, is_integer(item))
 
 
 def _force(candidates: Candidates, forced: Model) -> Candidates:

@@ -45,4 +45,4 @@ class ReportTable:
 
 def format_level(value: object) -> str:
     """Write a factor's level as its user would."""
-    return f"{value:.10g}" if isinstance(value, float) else str(value)
+    return f"{value:.7g}" if isinstance(value, float) else str(value)

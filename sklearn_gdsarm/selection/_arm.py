@@ -49,15 +49,17 @@ def gds_arm(
     """Run a round for each row of `seeds`, with a repetition for each entry."""
     # (a) GDS on all main effects and random interactions, all rounds in one job.
     cells = settings.gds.ndelta * (candidates.n_factors + settings.nint)
+    simplex = settings.gds.solver == "simplex"
     scored = map_batches(
         partial(_repeat_gds, candidates, settings),
         seeds.ravel(),
         largest=max(1, _BATCH_CELLS // max(cells, len(candidates.parents), 1)),
+        smallest=max(1, _BATCH_CELLS // 16 // max(cells, 1)) if simplex else 1,
         n_jobs=n_jobs,
         verbose=verbose,
         label="repetitions",
         # A hint only: the simplex releases the GIL, so processes would gain nothing.
-        prefer="threads" if settings.gds.solver == "simplex" else None,
+        prefer="threads" if simplex else None,
     )
     nrep = seeds.shape[1]
     return [

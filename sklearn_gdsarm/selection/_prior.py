@@ -10,8 +10,6 @@ from ..design._candidates import Candidates
 from ..design._effects import count_pairs
 from ._heredity import PARENTS_NEEDED
 
-# The share of active main effects is Beta with this a + b.
-_FIRMNESS = 16
 # How much likelier an interaction is with two active parents than with one.
 _SECOND_PARENT = 3
 _LIKELIEST_INTERACTION = 0.3
@@ -24,6 +22,8 @@ class PriorSettings:
     orphan_interactions: float
     null_probability: float
     heredity: str | None
+    # The share of active main effects is Beta with this a + b.
+    firmness: float = 16.0
 
 
 class ModelPrior:
@@ -46,8 +46,8 @@ class ModelPrior:
 
         # The log prior of a given set of k main effects, with no interaction.
         k = np.clip(np.arange(m + 2), self._n_forced, m)
-        a = _FIRMNESS * settings.main_effect_share
-        b = _FIRMNESS - a
+        a = settings.firmness * settings.main_effect_share
+        b = settings.firmness - a
         pairs = np.column_stack(
             [(m - k) * (m - k - 1) / 2, k * (m - k), k * (k - 1) / 2]
         )

@@ -18,7 +18,7 @@ _NEGLIGIBLE = 7.0
 # The beam narrows past this size, and past this many models x effects, so that
 # time and memory stay bounded.
 _FULL_WIDTH_SIZE, _BEAM_CELLS = 16, 15_000_000
-_SWAP_PASSES, _SWAP_MODELS = 3, 30
+_SWAP_MODELS = 30
 
 
 @dataclass(frozen=True)
@@ -40,14 +40,14 @@ class ModelSearch:
         self._likelihood = likelihood
         self._levels: dict[int, Level] = {}
 
-    def run(self, width: int) -> list[Level]:
+    def run(self, width: int, swap_passes: int = 3) -> list[Level]:
         """Return every model that was scored, by rising size."""
         base = np.array([self._candidates.forced], dtype=np.intp)
         rss = residual_ss(self._candidates, [self._candidates.forced])
         self._score(base, rss)
         if rss[0] > self._candidates.rss_floor and not self._climb(base, width):
             visited: set[tuple[int, ...]] = set()
-            for _ in range(_SWAP_PASSES):
+            for _ in range(swap_passes):
                 self._swap(self._best_unvisited(visited), max(1, width // 10))
         return [self._levels[size] for size in sorted(self._levels)]
 

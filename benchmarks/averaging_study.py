@@ -1,0 +1,122 @@
+"""Power, error and calibration of model averaging at its defaults.
+
+Takes about 50 minutes of one core.
+"""
+
+import argparse
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+from common import ROWS, load_design, print_header, print_row, row_label
+from joblib import Parallel, delayed
+from responses import KINDS
+
+from sklearn_gdsarm import GDSARMSelector, ModelAveragingSelector
+from sklearn_gdsarm.simulation import make_screening
+
+SCENARIOS = [(3, 0), (4, 0), (5, 0), (3, 1), (4, 1), (3, 2), (4, 2)]
+BINS = [0, 0.1, 0.3, 0.5, 0.7, 0.9, 1.01]
+
+
+def as_in_paper(
+    X: np.ndarray,
+    rng: np.random.RandomState,
+    counts: tuple[int, int],
+    **options: object,
+) -> tuple[np.ndarray, np.ndarray]:
+    _, y, effects = make_screening(
+        design=X,
+        n_main=counts[0],
+        n_interactions=counts[1],
+        random_state=rng,
+        **options,
+    )
+    factors = {name for effect in effects for name in effect.split(":")}
+    return y, np.array([f"x{j}" in factors for j in range(X.shape[1])])
+
+
+def analyse(X: np.ndarray, scenario: Callable, seed: int) -> np.ndarray:
+    """Return the truth, the probabilities and two selections, a row each."""
+    y, important = scenario(X, np.random.RandomState(seed))
+    averaging = ModelAveragingSelector().fit(X, y)
+    arm = GDSARMSelector(solver="simplex", random_state=seed).fit(X, y)
+    supports = averaging.get_support(), arm.get_support()
+    return np.array([important, averaging.factor_probability_, *supports])
+
+
+def simulate(X: np.ndarray, scenarios: list[Callable], n_jobs: int) -> np.ndarray:
+    tasks = (delayed(analyse)(X, scenario, i) for i, scenario in enumerate(scenarios))
+    return np.array(Parallel(n_jobs)(tasks))
+
+
+def report(label: str, fits: np.ndarray) -> None:
+    truth, cells = fits[:, 0], []
+    for selected in (fits[:, 2], fits[:, 3]):
+        power, error = (
+            np.ma.masked_where(truth != among, selected).mean(axis=1)
+            for among in (1, 0)
+        )
+        shown = f"{power.mean():.3f}" if truth.any() else "-"
+        cells.append(f"{shown} / {error.mean():.3f}")
+        if len(cells) == 1:
+            gain = power.filled(0) - error
+            cells.append(f"{gain.std() / np.sqrt(gain.count()):.3f}")
+    print_row([label, *cells])
+
+
+def calibration(groups: dict[str, list[np.ndarray]]) -> None:
+    print_header("stated probability", *groups)
+    columns = []
+    for fits in groups.values():
+        truth, stated = (
+            np.concatenate([f[:, i].ravel() for f in fits]) for i in (0, 1)
+        )
+        bins = [np.digitize(stated, BINS) == i for i in range(1, len(BINS))]
+        columns.append(
+            [
+                f"{stated[b].mean():.2f}: {truth[b].mean():.2f}" if b.any() else "-"
+                for b in bins
+            ]
+        )
+    for i, cells in enumerate(zip(*columns, strict=True)):
+        print_row([f"{BINS[i]} to {min(BINS[i + 1], 1)}", *cells])
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--responses", type=int, default=150, help="for each of S1-S7")
+    parser.add_argument("--n-jobs", type=int, default=-1)
+    args = parser.parse_args()
+    run = partial(simulate, n_jobs=args.n_jobs)
+    columns = ("model averaging", "SE", "GDS-ARM")
+
+    print_header("design, mean effect, heredity", *columns)
+    paper = {}
+    for row in ROWS:
+        draw = partial(as_in_paper, effect_size=row[1], heredity=row[2])
+        scenarios = [partial(draw, counts=counts) for counts in SCENARIOS]
+        paper[row] = run(load_design(row[0]), scenarios * args.responses)
+        report(row_label(*row), paper[row])
+    for name in ("n18_m22", "n12_m8"):
+        noise = [partial(as_in_paper, counts=(0, 0))] * (4 * args.responses)
+        report(f"`{name}`, pure noise", run(load_design(name), noise))
+
+    print_header("kind of response", *columns)
+    others = []
+    for label, (design, scenario) in KINDS.items():
+        others.append(run(design, [scenario] * args.responses))
+        report(label, others[-1])
+
+    sizes = np.resize([sum(counts) for counts in SCENARIOS], 7 * args.responses)
+    calibration(
+        {
+            "S1-S7, all rows": list(paper.values()),
+            "other kinds": others,
+            "`n12_m8`, 5 or more effects": [paper["n12_m8", 3, "weak"][sizes >= 5]],
+        }
+    )
+
+
+if __name__ == "__main__":
+    main()

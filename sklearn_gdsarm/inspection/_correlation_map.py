@@ -1,0 +1,111 @@
+"""The correlations between a design's effects."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from .._limits import check_limit
+from .._typing import FloatArray
+from ..design._aliases import correlate_with_effects
+from ..design._effects import effect_columns, effect_names, effect_parents, find_effects
+from ._plotting import Display, code_like_fit, label_ticks, room_for
+
+_MOST_NAMED = 45
+_MOST_SHOWN = 1500
+
+
+class CorrelationMapDisplay(Display):
+    """The absolute correlation of each pair of effects: dark ones are confusable.
+
+    Parameters
+    ----------
+    correlation : ndarray of shape (n_effects, n_effects)
+    effects : list of str
+    n_main : int
+        How many of them, at the start, are main effects.
+    active : list of str, default=()
+        The effects whose names stand out.
+    """
+
+    def __init__(
+        self,
+        *,
+        correlation: FloatArray,
+        effects: list[str],
+        n_main: int,
+        active: Sequence[str] = (),
+    ) -> None:
+        self.correlation = correlation
+        self.effects = effects
+        self.n_main = n_main
+        self.active = active
+
+    @classmethod
+    def from_estimator(
+        cls,
+        estimator: Any,
+        X: Any,
+        *,
+        effects: str | Sequence[str] = "auto",
+        ax: Any = None,
+    ) -> CorrelationMapDisplay:
+        """Draw the correlations of effects in the design X.
+
+        Parameters
+        ----------
+        estimator : fitted selector or InteractionExpander
+            Supplies the coding and the active effects.
+        X : array-like or data frame of shape (n_runs, n_factors)
+        effects : "auto", "all" or list of str, default="auto"
+            "auto" shows up to 45, so that they can be named: all if there are no
+            more, else the active effects, their aliases and closest rivals, and main
+            effects.
+        ax : matplotlib Axes, default=None
+        """
+        coded = code_like_fit(estimator, X)
+        factors = list(estimator.coding_)
+        names = effect_names(factors)
+        if isinstance(effects, str) and effects in ("auto", "all"):
+            few = effects == "auto" and len(names) > _MOST_NAMED
+            effects = _most_relevant(estimator) if few else names
+        check_limit(len(effects), _MOST_SHOWN, "Effects in the map", "List fewer.")
+        shown = np.sort(find_effects("effects", effects, factors))
+        columns = effect_columns(coded, effect_parents(len(factors))[shown])
+        return cls(
+            correlation=correlate_with_effects(coded, columns)[:, shown],
+            effects=[names[i] for i in shown],
+            n_main=int((shown < len(factors)).sum()),
+            active=getattr(estimator, "active_effects_", ()),
+        ).plot(ax=ax)
+
+    def plot(self, ax: Any = None) -> CorrelationMapDisplay:
+        """Draw on `ax`, or on a new figure, and return the Display."""
+        count, mains = len(self.effects), self.n_main
+        side = 8.0
+        if count <= _MOST_NAMED:
+            side = max(4, 1.5 + 0.14 * count + 0.8 * room_for(self.effects))
+        ax = self._axes(ax, side + 1, side)
+        image = ax.imshow(np.abs(self.correlation), cmap="Blues", vmin=0, vmax=1)
+        ax.figure.colorbar(image, ax=ax, label="Absolute correlation", shrink=0.7)
+        if 0 < mains < count:
+            ax.axhline(mains - 0.5, color="black", linewidth=0.8)
+            ax.axvline(mains - 0.5, color="black", linewidth=0.8)
+        if count <= _MOST_NAMED:
+            label_ticks(ax.xaxis, self.effects, self.active, rotation=90, fontsize=8)
+            label_ticks(ax.yaxis, self.effects, self.active, fontsize=8)
+        else:
+            middles = [mains / 2, (mains + count) / 2]
+            for axis in (ax.xaxis, ax.yaxis):
+                axis.set_ticks(middles, ["main effects", "interactions"])
+        return self
+
+
+def _most_relevant(estimator: Any) -> list[str]:
+    effects = list(getattr(estimator, "active_effects_", []))
+    for attribute in ("aliases_", "_rivals_"):
+        for others in getattr(estimator, attribute, {}).values():
+            effects.extend(others)
+    return list(dict.fromkeys([*effects, *estimator.coding_]))[:_MOST_NAMED]

@@ -1,0 +1,94 @@
+"""The Dantzig path of a `GDSSelector`."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from .._typing import FloatArray
+from ._plotting import MARKERS, OTHER, Display, legend_beside, require, room_for
+
+_RIVALS_NAMED = 3
+
+
+class DantzigPathDisplay(Display):
+    """Dantzig estimates against delta, with the chosen delta marked.
+
+    Active effects are solid lines, and the three largest of the others are dashed.
+
+    Parameters
+    ----------
+    deltas : ndarray of shape (ndelta,)
+    coef_path : ndarray of shape (ndelta, n_effects)
+    effects : list of str
+        The names of the columns of `coef_path`.
+    delta : float
+        The chosen delta.
+    active : list of str
+        The active effects.
+    """
+
+    def __init__(
+        self,
+        *,
+        deltas: FloatArray,
+        coef_path: FloatArray,
+        effects: list[str],
+        delta: float,
+        active: list[str],
+    ) -> None:
+        self.deltas = deltas
+        self.coef_path = coef_path
+        self.effects = effects
+        self.delta = delta
+        self.active = active
+
+    @classmethod
+    def from_estimator(cls, estimator: Any, *, ax: Any = None) -> DantzigPathDisplay:
+        """Draw the path of a fitted `GDSSelector`, on `ax` or on a new figure."""
+        require(estimator, "coef_path_", "GDSSelector")
+        return cls(
+            deltas=estimator.deltas_,
+            coef_path=estimator.coef_path_,
+            effects=estimator.path_effects_,
+            delta=estimator.delta_,
+            active=estimator.active_effects_,
+        ).plot(ax=ax)
+
+    def plot(self, ax: Any = None) -> DantzigPathDisplay:
+        """Draw on `ax`, or on a new figure, and return the Display."""
+        reach = np.abs(self.coef_path).max(axis=0)
+        by_reach = np.argsort(-reach, kind="stable")
+        active = [j for j in by_reach if self.effects[j] in self.active]
+        others = [j for j in by_reach if reach[j] and j not in active]
+        named = active + others[:_RIVALS_NAMED]
+        width = 7 + room_for(self.effects[j] for j in named)
+        ax = self._axes(ax, width, max(4.5, 1 + 0.22 * len(named)))
+
+        handles, labels = [], []
+        for i, j in enumerate(named):
+            style: dict[str, Any] = {"linestyle": "--", "linewidth": 1.2}
+            if j in active:
+                style = {
+                    "marker": MARKERS[i % len(MARKERS)],
+                    "markersize": 4,
+                    "linewidth": 2,
+                }
+            handles += ax.plot(self.deltas, self.coef_path[:, j], **style)
+            labels.append(self.effects[j])
+        if rest := others[_RIVALS_NAMED:]:
+            lines = ax.plot(
+                self.deltas,
+                self.coef_path[:, rest],
+                color=OTHER,
+                linewidth=0.8,
+                zorder=1,
+            )
+            handles.append(lines[0])
+            labels.append(f"{len(rest)} more")
+        ax.axhline(0, color="black", linewidth=0.6, zorder=1)
+        handles.append(ax.axvline(self.delta, color="black", linestyle=":"))
+        legend_beside(ax, handles, [*labels, "chosen delta"])
+        ax.set(xlabel="Delta", ylabel="Dantzig estimate")
+        return self

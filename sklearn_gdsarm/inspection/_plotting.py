@@ -1,0 +1,82 @@
+"""What the Displays share."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from sklearn.utils.validation import check_is_fitted
+
+from .._typing import FloatArray
+from .._validation import import_extra, quoted
+from ..design._coding import apply_coding
+from ..design._table import read_table
+
+SELECTED, OTHER, RULE = "#1f5fa8", "#b4b9c0", "#b3362b"
+MARKERS = "os^Dv<>ph*"
+
+
+class Display:
+    """Base of the Displays, which keep the axes and the figure that they drew on."""
+
+    ax_: Any
+    figure_: Any
+
+    def _axes(self, ax: Any, width: float, height: float) -> Any:
+        if ax is None:
+            pyplot = import_extra("matplotlib.pyplot", "plot", type(self).__name__)
+            _, ax = pyplot.subplots(figsize=(width, height), layout="constrained")
+        self.ax_, self.figure_ = ax, ax.figure
+        return ax
+
+
+def require(estimator: Any, attribute: str, kind: str) -> None:
+    """Check that the estimator is fitted, and of a kind that can be shown."""
+    check_is_fitted(estimator)
+    if not hasattr(estimator, attribute):
+        raise TypeError(
+            f"This Display needs a fitted {kind} of sklearn_gdsarm; got "
+            f"{type(estimator).__name__}. From a Pipeline, pass that step."
+        )
+
+
+def code_like_fit(estimator: Any, X: Any) -> FloatArray:
+    """Code X as the estimator coded its training table."""
+    require(estimator, "coding_", "estimator")
+    table, names = read_table(X), list(estimator.coding_)
+    if len(table.names) != len(names) or (table.named and table.names != names):
+        raise ValueError(f"X must have the columns seen in fit: {quoted(names)}.")
+    return apply_coding(estimator.coding_, table)
+
+
+def room_for(names: Iterable[str]) -> float:
+    """Return the inches that the longest of the names takes as a label."""
+    return 0.085 * max(map(len, names), default=0)
+
+
+def literal(name: str) -> str:
+    """Keep matplotlib from reading a user's name as mathematics."""
+    return name.replace("$", r"\$")
+
+
+def label_ticks(
+    axis: Any, names: Iterable[str], bold: Iterable[str] = (), **style: Any
+) -> None:
+    """Put the names at 0, 1, ..., with those in `bold` standing out."""
+    names, bold = list(names), set(bold)
+    axis.set_ticks(range(len(names)), [literal(name) for name in names], **style)
+    for name, label in zip(names, axis.get_ticklabels(), strict=True):
+        if name in bold:
+            label.set(fontweight="bold", color=SELECTED)
+
+
+def legend_beside(
+    ax: Any, handles: list[Any], labels: list[str], title: str | None = None
+) -> None:
+    """Put the legend to the right of the axes, where it hides nothing."""
+    ax.legend(
+        handles,
+        [literal(label) for label in labels],
+        title=title and literal(title),
+        loc="upper left",
+        bbox_to_anchor=(1.01, 1),
+        frameon=False,
+    )

@@ -1,0 +1,99 @@
+"""Experiments and estimators that many tests use."""
+
+import os
+from functools import partial
+from itertools import combinations, product
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from sklearn_gdsarm import (
+    GDSARMSelector,
+    GDSSelector,
+    InteractionExpander,
+    ModelAveragingSelector,
+)
+from sklearn_gdsarm.design._candidates import build_candidates
+from sklearn_gdsarm.design._response import read_response
+
+ROOT = Path(__file__).parent.parent
+DATA = Path(os.environ.get("GDSARM_DATA", ROOT.parent / "shared" / "data"))
+DESIGNS = ["n12_m8", "n14_m24", "n18_m22", "n20_m24", "n24_m16"]
+EXPERIMENTS = [
+    "aspergillus_pb20",
+    "cast_fatigue",
+    "catapult_centre20",
+    "compound_extraction",
+    "injection_ff16",
+    "injection_ff20",
+    "reactor_full32",
+    "reactor_pb12",
+    "sonoluminescence_ff16",
+    "williams_lin_ssd14",
+]
+SELECTORS = {
+    "gds": partial(GDSSelector, interactions=True),
+    "gdsarm": partial(GDSARMSelector, random_state=0),
+    "averaging": partial(ModelAveragingSelector, width=200),
+}
+ESTIMATORS = {**SELECTORS, "expander": InteractionExpander}
+
+
+def data_path(name):
+    path = DATA / f"{name}.csv"
+    if not path.exists():
+        pytest.skip(f"The published data are not in {DATA}; set GDSARM_DATA.")
+    return path
+
+
+def load_experiment(name):
+    table = pd.read_csv(data_path(name))
+    n_responses = 4 if name == "aspergillus_pb20" else 1
+    return table.iloc[:, :-n_responses], table.iloc[:, -1]
+
+
+def load_design(name):
+    return pd.read_csv(ROOT / "benchmarks" / "designs" / f"{name}.csv")
+
+
+def clear_experiment():
+    """24 runs of A to F, in which A, C and A:D stand far above the noise."""
+    X = load_design("n24_m16").iloc[:, :6].set_axis(list("ABCDEF"), axis=1)
+    noise = np.random.default_rng(0).normal(0, 0.3, len(X))
+    return X, (20 + 4 * X.A - 3 * X.C + 3 * X.A * X.D + noise).round(2)
+
+
+def fraction(n_base, words=()):
+    """A full factorial, with a further column for each word of its columns."""
+    base = np.array(list(product([-1.0, 1.0], repeat=n_base)))
+    return np.column_stack([base, *(base[:, list(w)].prod(axis=1) for w in words)])
+
+
+def all_effects(X):
+    """Main effects, then pairs, built without the package."""
+    X = np.asarray(X, dtype=float)
+    pairs = [X[:, i] * X[:, j] for i, j in combinations(range(X.shape[1]), 2)]
+    return np.column_stack([X, *pairs])
+
+
+def standardize(X):
+    return (X - X.mean(axis=0)) / X.std(axis=0, ddof=1)
+
+
+def candidates_of(X, y, interactions=True):
+    X = np.asarray(X, dtype=float)
+    return build_candidates(X, read_response(np.asarray(y), len(X)), interactions)
+
+
+def assert_same_fit(first, second, scale=1.0):
+    """Two selectors chose the same effects, by position, with the same estimates."""
+    np.testing.assert_array_equal(first.get_support(), second.get_support())
+    np.testing.assert_array_equal(first._parents_, second._parents_)
+    np.testing.assert_allclose(
+        first.effect_coef_ * scale,
+        second.effect_coef_,
+        rtol=1e-5,
+        atol=1e-9 * abs(scale),
+    )

@@ -1,0 +1,151 @@
+import sys
+
+import matplotlib.pyplot as plt
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose, assert_array_equal
+from sklearn.exceptions import NotFittedError
+
+from sklearn_gdsarm import GDSARMSelector, GDSSelector, ModelAveragingSelector
+from sklearn_gdsarm.inspection import (
+    CorrelationMapDisplay,
+    DantzigPathDisplay,
+    EvidenceDisplay,
+    InteractionDisplay,
+    ModelRasterDisplay,
+    PowerErrorDisplay,
+)
+from sklearn_gdsarm.simulation import make_screening, screening_study
+
+from ..helpers import all_effects, clear_experiment, fraction, load_design
+
+
+@pytest.fixture(autouse=True)
+def render_and_close():
+    yield
+    try:
+        for number in plt.get_fignums():
+            plt.figure(number).canvas.draw()
+    finally:
+        plt.close("all")
+
+
+def texts(labels):
+    return [label.get_text() for label in labels]
+
+
+def test_dantzig_path():
+    selector = GDSSelector(interactions=True).fit(*clear_experiment())
+    ax = DantzigPathDisplay.from_estimator(selector).ax_
+    assert_array_equal(ax.lines[0].get_ydata(), selector.coef_path_[:, 0])
+    assert ax.lines[-1].get_xdata()[0] == selector.delta_
+    assert {"A", "C", "A:D", "chosen delta"} <= set(texts(ax.get_legend().texts))
+
+
+def test_evidence_bars():
+    X, y = clear_experiment()
+    arm, averaging = (
+        GDSARMSelector(random_state=0).fit(X, y),
+        ModelAveragingSelector().fit(X, y),
+    )
+    for selector, values, cutoff in [
+        (arm, arm.effect_frequency_, 0.25),
+        (averaging, dict(zip(X, averaging.factor_probability_, strict=True)), 0.3),
+    ]:
+        ax = EvidenceDisplay.from_estimator(selector).ax_
+        names = texts(ax.get_yticklabels())
+        drawn = {
+            names[round(bar.get_center()[1])]: bar.get_width() for bar in ax.patches
+        }
+        assert drawn == pytest.approx(values)
+        assert ax.lines[0].get_xdata()[0] == cutoff
+    few = EvidenceDisplay.from_estimator(averaging, kind="effects", max_bars=1)
+    assert set(few.names) == set(averaging.active_effects_)
+    with pytest.raises(ValueError, match="nrounds above 1"):
+        EvidenceDisplay.from_estimator(arm, kind="factors")
+
+
+def test_raster(make_selector):
+    selector = make_selector().fit(*clear_experiment())
+    display = ModelRasterDisplay.from_estimator(selector)
+    best = np.array(display.effects)[display.inclusion[0]]
+    assert set(best) == set(selector.top_models_[0]["effects"])
+    assert len(display.ax_.patches) == display.inclusion.sum()
+
+
+def test_interaction_shows_cell_means_in_own_units(make_selector):
+    X, y = clear_experiment()
+    X = X.assign(A=165 + 15 * X.A, D=X.D.map({-1: "no", 1: "yes"}))
+    display = InteractionDisplay.from_estimator(make_selector().fit(X, y), X, y)
+    assert_allclose(display.means, y.groupby([X.A, X.D]).mean().unstack())
+    assert texts(display.ax_.get_xticklabels()) == ["150", "180"]
+    assert texts(display.ax_.get_legend().texts) == ["no", "yes"]
+
+
+def test_interaction_of_continuous_factors():
+    X = np.random.default_rng(0).normal(5, 2, (40, 3))
+    y = X[:, 0] * X[:, 2]
+    display = InteractionDisplay.from_estimator(
+        GDSSelector().fit(X, y), X, y, [0, "x2"]
+    )
+    assert_allclose(display.means, np.outer(*display.levels))
+
+
+def test_correlation_map():
+    X, y = clear_experiment()
+    display = CorrelationMapDisplay.from_estimator(GDSSelector().fit(X, y), X)
+    expected = np.abs(np.corrcoef(all_effects(X).T))
+    assert_allclose(display.ax_.images[0].get_array(), expected, atol=1e-12)
+
+    X, y, _ = make_screening(design=load_design("n20_m24"), random_state=0)
+    selector = ModelAveragingSelector(width=50).fit(X, y)
+    shown = CorrelationMapDisplay.from_estimator(selector, X).effects
+    assert set(selector.active_effects_) <= set(shown)
+    assert len(shown) <= 45
+    assert (
+        len(CorrelationMapDisplay.from_estimator(selector, X, effects="all").effects)
+        == 300
+    )
+
+
+def test_power_and_error_on_given_axes():
+    result = screening_study(
+        GDSSelector(), load_design("n12_m8"), scenarios=["S1", "noise"], n_responses=3
+    )
+    _, (left, right) = plt.subplots(1, 2)
+    display = PowerErrorDisplay.from_study(result, ax=left)
+    assert display.ax_ is left
+    assert display.plot(right) is display
+    power, error = (c.lines[0].get_ydata().astype(float) for c in right.containers)
+    assert_allclose([power, error], [result.power[0], result.error[0]])
+
+
+def test_empty_selection_and_awkward_names(make_selector):
+    X = dict(zip(["$a_{$", "_b", "c", "d"], fraction(4).T, strict=True))
+    for y in (fraction(4).prod(axis=1), X["$a_{$"] + X["_b"]):
+        selector = make_selector().fit(X, y)
+        displays = [
+            EvidenceDisplay.from_estimator(selector),
+            ModelRasterDisplay.from_estimator(selector),
+            CorrelationMapDisplay.from_estimator(selector, X),
+            InteractionDisplay.from_estimator(selector, X, y, [0, 1]),
+        ]
+        assert len({display.figure_ for display in displays}) == 4
+
+
+def test_errors(monkeypatch):
+    X, y = clear_experiment()
+    with pytest.raises(NotFittedError):
+        EvidenceDisplay.from_estimator(GDSSelector())
+    with pytest.raises(TypeError, match="needs a fitted GDSSelector"):
+        DantzigPathDisplay.from_estimator(ModelAveragingSelector().fit(X, y))
+    selector = GDSSelector().fit(X, y)
+    with pytest.raises(ValueError, match="No interaction is active"):
+        InteractionDisplay.from_estimator(selector, X, y)
+    with pytest.raises(ValueError, match="two different columns"):
+        InteractionDisplay.from_estimator(selector, X, y, ["A", "A"])
+    with pytest.raises(ValueError, match="columns seen in fit"):
+        CorrelationMapDisplay.from_estimator(selector, X.iloc[:, ::-1])
+    monkeypatch.setitem(sys.modules, "matplotlib.pyplot", None)
+    with pytest.raises(ImportError, match=r"pip install matplotlib.*\[plot\]"):
+        DantzigPathDisplay.from_estimator(selector)

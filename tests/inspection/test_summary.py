@@ -1,0 +1,101 @@
+import sys
+
+import numpy as np
+import pytest
+import statsmodels.api as sm
+from numpy.testing import assert_allclose
+from sklearn.exceptions import NotFittedError
+
+from sklearn_gdsarm import (
+    GDSARMSelector,
+    GDSSelector,
+    InteractionExpander,
+    ModelAveragingSelector,
+)
+
+from ..helpers import clear_experiment, fraction, load_experiment
+
+
+@pytest.mark.parametrize("runs", [slice(None), slice(3, None)])
+def test_numbers_match_statsmodels(make_selector, runs):
+    X, y = (part[runs] for part in clear_experiment())
+    summary = make_selector().fit(X * 15 + 165, y).summary()
+    frame = summary.to_frame()
+    columns = np.column_stack([X[name.split(":")].prod(axis=1) for name in frame.index])
+    ols = sm.OLS(y.to_numpy(), sm.add_constant(columns)).fit()
+    assert len(frame) >= 3
+    assert_allclose([summary.intercept, *frame.coef], ols.params)
+    assert_allclose(frame.std_error, ols.bse[1:])
+    assert_allclose(frame.t, ols.tvalues[1:])
+    assert_allclose(frame.p_value, ols.pvalues[1:])
+    assert_allclose([summary.r2, summary.adjusted_r2], [ols.rsquared, ols.rsquared_adj])
+    assert (summary.df_resid, summary.n_runs) == (ols.df_resid, len(X))
+
+
+def test_rivals_are_the_most_correlated_effects(make_selector):
+    X, y = (part[3:] for part in clear_experiment())
+    r = InteractionExpander().set_output(transform="pandas").fit_transform(X).corr()
+    for row in make_selector().fit(X, y).summary().effects:
+        others = r[row["effect"]].drop(row["effect"])
+        assert_allclose(list(row["rivals"].values()), others[list(row["rivals"])])
+        assert_allclose(np.abs(list(row["rivals"].values())), others.abs().nlargest(3))
+
+
+def test_text(make_selector):
+    X, y = clear_experiment()
+    X = X.assign(A=X.A.map({-1: "off", 1: "on"}), C=165 + 15 * X.C)
+    summary = make_selector().fit(X, y).summary()
+    lines = [" ".join(line.split()) for line in str(summary).splitlines()]
+    for start in ("A off on", "C 150 180", "A:D 3.", "R² 0.99", "Best models"):
+        assert any(line.startswith(start) for line in lines), start
+    assert "half the low-to-high effect" in str(summary)
+    assert "optimistic" in str(summary)
+    assert "most of the runs" not in str(summary)
+    assert max(map(len, str(summary).splitlines())) <= 88
+
+
+def test_evidence_is_the_selectors_own():
+    X, y = load_experiment("cast_fatigue")
+    for selector, attribute in [
+        (GDSARMSelector(random_state=0), "effect_frequency_"),
+        (GDSARMSelector(nrounds=5, random_state=0), "effect_vote_"),
+        (ModelAveragingSelector(), "effect_probability_"),
+    ]:
+        summary = selector.fit(X, y).summary()
+        expected = [getattr(selector, attribute)[e] for e in selector.active_effects_]
+        assert summary.to_frame().evidence.tolist() == expected
+        assert summary.models[0]["effects"] == selector.top_models_[0]["effects"]
+        assert len({tuple(model["effects"]) for model in summary.models}) == 5
+
+
+def test_aliases_are_shown(make_selector):
+    summary = make_selector().fit(*load_experiment("injection_ff16")).summary()
+    assert all(name in str(summary) for name in ("A:E", "B:F", "C:H", "D:G"))
+
+
+def test_html_escapes_names_and_levels(make_selector):
+    X, y = clear_experiment()
+    X = X.assign(C=X.C.map({-1: "<a>", 1: "<b>"})).rename(columns={"A": "<script>&"})
+    with pytest.warns(UserWarning, match="constant"):
+        html = make_selector().fit(X.assign(**{"<i>": 1}), y).summary()._repr_html_()
+    assert "&lt;script&gt;&amp;" in html
+    assert not any(tag in html for tag in ("<script>", "<a>", "<b>", "<i>"))
+
+
+def test_flags():
+    X = fraction(3, [(0, 1, 2)])
+    y = np.random.default_rng(0).normal(size=8)
+    assert "most of the runs" in str(GDSSelector(force=range(4)).fit(X, y).summary())
+    assert "fit is exact" in str(GDSSelector().fit(X, X[:, 0]).summary())
+    empty = GDSSelector(threshold=99).fit(X, y).summary()
+    assert "No effect was selected" in str(empty)
+    assert empty.to_frame().empty
+
+
+def test_errors(make_selector, monkeypatch):
+    with pytest.raises(NotFittedError):
+        make_selector().summary()
+    summary = make_selector().fit(*clear_experiment()).summary()
+    monkeypatch.setitem(sys.modules, "pandas", None)
+    with pytest.raises(ImportError, match="pip install pandas"):
+        summary.to_frame()

@@ -1,0 +1,173 @@
+from dataclasses import replace
+from itertools import product
+
+import numpy as np
+import pytest
+import statsmodels.api as sm
+from hypothesis import given
+from hypothesis import strategies as st
+from numpy.testing import assert_allclose, assert_array_equal
+from scipy.stats import chisquare
+
+from sklearn_gdsarm.selection._arm import (
+    draw_interactions,
+    frequent_effects,
+    majority_model,
+)
+from sklearn_gdsarm.selection._beam import best_few
+from sklearn_gdsarm.selection._criteria import best_first, in_units_of_y, score_models
+from sklearn_gdsarm.selection._heredity import enforce_heredity
+from sklearn_gdsarm.selection._stepwise import p_value, stepwise
+from sklearn_gdsarm.selection._thresholds import Threshold, above_threshold
+
+from ..helpers import all_effects, candidates_of, fraction, load_design
+
+
+def noisy_experiment(seed):
+    X, rng = load_design("n18_m22").iloc[:, :8], np.random.default_rng(seed)
+    E = all_effects(X)
+    y = E[:, [0, 3, 5, 9]] @ rng.normal(0, 1.5, 4) + rng.normal(size=18)
+    return candidates_of(X, y), lambda model: sm.OLS(
+        y, np.c_[np.ones(18), E[:, list(model)]]
+    ).fit()
+
+
+def within_ss(values, upper):
+    return sum(
+        ((g - g.mean()) ** 2).sum() for g in (values[upper], values[~upper]) if g.size
+    )
+
+
+@given(
+    st.lists(
+        st.one_of(st.integers(-3, 3), st.integers(-999, 999).map(lambda i: i / 100)),
+        min_size=2,
+        max_size=9,
+    ),
+    st.integers(0, 3),
+)
+def test_two_means_matches_brute_force(values, padding):
+    size = np.abs(values)
+    padded = np.array(values + [0.0] * padding, dtype=float)
+    upper = above_threshold(padded, np.array(len(values)), Threshold("cluster"), 1.0)
+    assert not upper[len(values) :].any()
+    upper = upper[: len(values)]
+    splits = map(np.array, product([False, True], repeat=len(values)))
+    assert within_ss(size, upper) == pytest.approx(
+        min(within_ss(size, s) for s in splits), abs=1e-4
+    )
+    assert upper[size.argmax()] == size.any()
+
+
+@pytest.mark.parametrize(
+    ("threshold", "expected"),
+    [
+        (Threshold("cluster"), [1, 0, 0]),  # two cuts tie: the smaller model
+        (Threshold("share", 0.4), [1, 1, 0]),
+        (Threshold("share", 0.5), [1, 0, 0]),  # must exceed
+        (Threshold("absolute", 9.0), [1, 1, 0]),
+        (Threshold("absolute", 20.0), [0, 0, 0]),
+    ],
+)
+def test_thresholds_at_their_edges(threshold, expected):
+    kept = above_threshold(
+        np.array([2.0, -1.0, 0.0]), np.array(3), threshold, unit=10.0
+    )
+    assert_array_equal(kept, expected)
+
+
+def test_criteria_match_statsmodels_up_to_a_constant():
+    c, ols = noisy_experiment(0)
+    models = [(), (0,), (0, 3), (1, 5, 9, 20)]
+    k = np.array([len(model) for model in models])
+    bic, aic, aicc = (
+        in_units_of_y(c, score_models(c, models, name))
+        for name in ("bic", "aic", "aicc")
+    )
+    constant = 18 * (np.log(2 * np.pi) + 1)
+    assert_allclose(bic + constant + np.log(18), [ols(m).bic for m in models])
+    assert_allclose(aic + constant + 2, [ols(m).aic for m in models])
+    assert_allclose(aicc - aic, 2 * k * (k + 1) / (18 - k - 1))
+
+
+def test_unusable_models_are_skipped_and_the_smaller_exact_fit_wins():
+    X = fraction(3, [(0,)])
+    c = candidates_of(X, X[:, 0])
+    scores = score_models(c, [(0,), (0, 1), (0, 3), (0, 1, 2, 4, 5, 7, 8)], "bic")
+    assert scores[0] < scores[1] < scores[2] == scores[3] == np.inf
+
+
+def test_ties_go_to_the_smaller_model_then_the_earlier():
+    scored = [
+        ((1, 2), 1.0),
+        ((4,), 1 + 1e-9),
+        ((3,), 1.0),
+        ((5,), np.inf),
+        ((6, 7), 0.9),
+    ]
+    assert [model for model, _ in best_first(scored)] == [(6, 7), (4,), (3,), (1, 2)]
+
+
+def test_p_values_match_statsmodels():
+    c, ols = noisy_experiment(0)
+    model = (0, 3, 5, 9, 20)
+    ours = [p_value(c, model[:i] + model[i + 1 :], model) for i in range(5)]
+    assert_allclose(ours, ols(model).pvalues[1:], rtol=1e-8)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_stepwise_matches_one_written_with_statsmodels(seed):
+    c, ols = noisy_experiment(seed)
+    start, pool = (1, 2, 9, 20), [*range(8), 9, 20]
+    model, seen = start, []
+    while model not in seen:
+        seen.append(model)
+        p, effect = min(
+            (ols((*model, e)).pvalues[-1], e) for e in pool if e not in model
+        )
+        if p < 0.01:
+            model = tuple(sorted((*model, effect)))
+        p, effect = max(zip(ols(model).pvalues[1:], model, strict=True), default=(0, 0))
+        if p > 0.05:
+            model = tuple(e for e in model if e != effect)
+    assert stepwise(c, start, pool, 0.01, 0.05) == model
+
+
+def test_stepwise_stops_on_a_cycle_and_keeps_forced_effects():
+    c, _ = noisy_experiment(0)
+    assert 7 in stepwise(
+        replace(c, forced=(7,)), (7,), range(8), penter=1.0, premove=0.0
+    )
+
+
+def test_heredity():
+    c = candidates_of(fraction(4), np.arange(16))
+    model = (0, 1, 4, 5, 9)  # x0, x1, x0:x1, x0:x2, x2:x3
+    assert enforce_heredity(c, model, None) == model
+    assert enforce_heredity(c, model, "weak") == (0, 1, 4, 5)
+    assert enforce_heredity(c, model, "strong") == (0, 1, 4)
+
+
+def test_votes():
+    c = candidates_of(fraction(4), np.arange(16))
+    models = [(0, 2, 3), (1, 2, 3), (1, 2, 3), (0, 2)]
+    assert frequent_effects(models, 2) == [2, 3, 0, 1]
+    assert majority_model(c, models, None) == (2, 3)
+
+
+def test_interactions_are_drawn_uniformly():
+    seeds = np.random.default_rng(0).integers(2**62, size=20_000)
+    drawn = np.sort(draw_interactions(seeds, 7, 3), axis=1)
+    subsets, counts = np.unique(drawn, axis=0, return_counts=True)
+    assert len(subsets) == 35
+    assert chisquare(counts).pvalue > 1e-4
+
+
+def test_the_beam_takes_ties_together():
+    merit = np.array([1.0, 5.0, 3.0, 3.0 + 1e-9, -np.inf])
+    assert [best_few(merit, n).tolist() for n in (2, 3, 9)] == [
+        [1],
+        [1, 2, 3],
+        [0, 1, 2, 3],
+    ]
+    assert best_few(np.zeros(5), 2).tolist() == [0, 1]

@@ -1,0 +1,165 @@
+import joblib
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose, assert_array_equal, assert_equal
+from sklearn.base import BaseEstimator
+from sklearn.feature_selection import SelectFromModel, SelectKBest, f_regression
+from sklearn.linear_model import Lasso, LinearRegression
+from sklearn.pipeline import make_pipeline
+
+from sklearn_gdsarm import GDSARMSelector, GDSSelector, InteractionExpander
+from sklearn_gdsarm.simulation import make_screening, screening_study
+
+from ..helpers import fraction, load_design
+
+
+class TakeFirst(BaseEstimator):
+    def __init__(self, count):
+        self.count = count
+
+    def fit(self, X, y):
+        self.support_ = np.arange(X.shape[1]) < self.count
+        return self
+
+    def get_support(self):
+        return self.support_
+
+
+def test_response_is_built_from_the_reported_effects():
+    design = load_design("n18_m22") * 15 + 165
+    X, y, effects = make_screening(
+        design=design, n_interactions=2, noise=0, random_state=0
+    )
+    assert X is design
+    columns = InteractionExpander(terms=list(effects)).fit_transform(X)
+    intercept = y - columns @ list(effects.values())
+    assert_allclose(intercept, intercept[0])
+
+
+@pytest.mark.parametrize(
+    ("heredity", "parents"), [(None, {0, 1, 2}), ("weak", {1, 2}), ("strong", {2})]
+)
+def test_distribution_of_effects(heredity, parents):
+    seen, coef = set(), []
+    for seed in range(150):
+        effects = make_screening(
+            design=fraction(5), n_main=2, heredity=heredity, random_state=seed
+        )[2]
+        *mains, pair = effects
+        seen.add(len(set(pair.split(":")) & set(mains)))
+        coef += effects.values()
+    assert seen == parents
+    assert np.mean(np.abs(coef)) == pytest.approx(5, abs=0.2)
+    assert np.std(np.abs(coef)) == pytest.approx(1, abs=0.15)
+    assert np.mean(np.sign(coef)) == pytest.approx(0, abs=0.2)
+
+
+def test_made_design_is_balanced_and_better_than_random():
+    X = make_screening(18, 22, random_state=0)[0]
+    assert_array_equal(X.sum(axis=0), 0)
+    # E(s²) is about 19 for random balanced columns.
+    assert np.mean((X.T @ X)[np.triu_indices(22, 1)] ** 2) < 10
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"n_main": 23},
+        {"n_interactions": 4, "heredity": "strong"},
+        {"noise": -1},
+        {"n_runs": 1},
+        {"heredity": "some"},
+    ],
+)
+def test_make_screening_names_the_bad_argument(options):
+    with pytest.raises(ValueError, match=f"^{next(iter(options))}"):
+        make_screening(**options)
+
+
+def test_power_error_and_standard_errors_of_a_known_rule():
+    """Taking 4 of 8 factors blindly catches a hypergeometric number of 3."""
+    result = screening_study(
+        [TakeFirst(4), TakeFirst(8)],
+        load_design("n12_m8"),
+        scenarios=["S1", "noise"],
+        n_responses=400,
+        random_state=0,
+    )
+    deviation = np.sqrt(4 * 3 / 8 * 5 / 8 * 4 / 7)
+    assert result.power_se[0, 0] == pytest.approx(deviation / 3 / 20, rel=0.15)
+    assert result.error_se[0, 0] == pytest.approx(deviation / 5 / 20, rel=0.15)
+    assert_allclose(result.power, [[0.5, np.nan], [1, np.nan]], atol=0.05)
+    assert_allclose(result.error, [[0.5, 0.5], [1, 1]], atol=0.03)
+    assert result.selectors == ["TakeFirst 1", "TakeFirst 2"]
+    assert result.to_frame().iloc[2].tolist() == ["TakeFirst 2", "S1", 1, 0, 1, 0]
+    assert "TakeFirst 2  noise" in str(result)
+
+
+def test_any_selector_and_own_scenarios():
+    def one_pair(X, rng):
+        return rng.normal(5 * X[:, 0] * X[:, 1]), np.arange(5) < 2
+
+    selectors = {
+        "best three": SelectKBest(f_regression, k=3),
+        "lasso": make_pipeline(
+            InteractionExpander(), SelectFromModel(Lasso(1.0)), LinearRegression()
+        ),
+    }
+    scenarios = {"mains": (3, 0), "pair": one_pair}
+    result = screening_study(
+        selectors, fraction(5), scenarios=scenarios, n_responses=10, random_state=0
+    )
+    assert result.scenarios == ["mains", "pair"]
+    assert_array_equal(result.power[:, 0], 1)
+    assert result.power[0, 1] < result.power[1, 1] == 1
+    assert_array_equal(result.error[1], 0)
+
+
+def test_selectors_see_the_names_of_the_design():
+    design = load_design("n12_m8").replace({-1: "low", 1: "high"})
+    selector = GDSSelector(force=["x1", "x2"], threshold=1e9)
+    for table in (design, design.to_dict("list")):
+        result = screening_study(selector, table, scenarios="noise", n_responses=2)
+        assert_array_equal(result.error, [[0.25]])
+
+
+def test_result_depends_on_neither_n_jobs_nor_the_other_scenarios(capsys):
+    def study(**options):
+        selector = GDSARMSelector(solver="simplex")
+        return screening_study(
+            selector, load_design("n12_m8"), n_responses=6, random_state=0, **options
+        )
+
+    expected = study()
+    assert_equal(vars(study(n_jobs=2, verbose=1)), vars(expected))
+    assert "42/42 responses" in capsys.readouterr().out
+    with joblib.parallel_config(backend="threading"):
+        assert_equal(vars(study(n_jobs=3)), vars(expected))
+    assert_array_equal(study(scenarios=["S7"]).error, expected.error[:, 6:])
+
+
+def test_gds_reproduces_its_reference_figures():
+    selector = GDSSelector(solver="simplex")
+    result = screening_study(
+        selector, load_design("n18_m22"), n_responses=100, random_state=0
+    )
+    assert result.power.mean() == pytest.approx(0.774, abs=0.03)
+    assert result.error.mean() == pytest.approx(0.051, abs=0.015)
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"selectors": LinearRegression()}, "LinearRegression is no selector"),
+        ({"selectors": []}, "selectors must be"),
+        ({"scenarios": ["S8"]}, "scenarios must be"),
+        ({"scenarios": [(9, 0)]}, "n_main=9"),
+        ({"scenarios": [lambda X, rng: (X[:, 0], [0])]}, "one boolean per factor"),
+        ({"n_responses": 0}, "n_responses"),
+        ({"design": np.ones((8, 8))}, "'x0' of the design is no factor"),
+    ],
+)
+def test_study_names_the_bad_argument(options, message):
+    arguments = {"selectors": GDSSelector(), "design": load_design("n12_m8"), **options}
+    with pytest.raises((TypeError, ValueError), match=message):
+        screening_study(**arguments)
