@@ -2,7 +2,7 @@
 
 Starts from a conventional recipe (Zellner's g-prior, a Beta(2, 6) share of main
 effects, a forward beam) and makes the package's choices one at a time. Prints power
-minus error. It assembles private parts. Takes about 20 minutes of one core.
+minus error. It assembles private parts. Takes about 10 minutes of one core.
 """
 
 import argparse
@@ -22,6 +22,7 @@ from sklearn_gdsarm.selection._search import ModelSearch
 from sklearn_gdsarm.simulation import screening_study
 
 STAGES = ["g-prior recipe", "+ independent coefficients", "+ firmer prior", "+ swaps"]
+WIDTH = 300  # below the default, to save time
 
 
 class ZellnerLikelihood(MarginalLikelihood):
@@ -43,7 +44,7 @@ class Stage(BaseEstimator):
             candidates, PriorSettings(0.25, 0.35, 0.15, null, None, firmness)
         )
         search = ModelSearch(candidates, prior, kind(candidates, 8.0))
-        levels = search.run(1000, swap_passes=3 if self.stage >= 3 else 0)
+        levels = search.run(WIDTH, swap_passes=3 if self.stage >= 3 else 0)
         self.probability_ = average(candidates, levels).factors
         return self
 

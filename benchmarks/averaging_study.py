@@ -1,6 +1,6 @@
 """Power, error and calibration of model averaging at its defaults.
 
-Takes about 50 minutes of one core.
+Takes about 40 minutes of one core.
 """
 
 import argparse
@@ -85,7 +85,7 @@ def calibration(groups: dict[str, list[np.ndarray]]) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--responses", type=int, default=150, help="for each of S1-S7")
+    parser.add_argument("--responses", type=int, default=100, help="for each of S1-S7")
     parser.add_argument("--n-jobs", type=int, default=-1)
     args = parser.parse_args()
     run = partial(simulate, n_jobs=args.n_jobs)
@@ -99,7 +99,7 @@ def main() -> None:
         paper[row] = run(load_design(row[0]), scenarios * args.responses)
         report(row_label(*row), paper[row])
     for name in ("n18_m22", "n12_m8"):
-        noise = [partial(as_in_paper, counts=(0, 0))] * (4 * args.responses)
+        noise = [partial(as_in_paper, counts=(0, 0))] * (5 * args.responses)
         report(f"`{name}`, pure noise", run(load_design(name), noise))
 
     print_header("kind of response", *columns)

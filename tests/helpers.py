@@ -35,7 +35,8 @@ EXPERIMENTS = [
 ]
 SELECTORS = {
     "gds": partial(GDSSelector, interactions=True),
-    "gdsarm": partial(GDSARMSelector, random_state=0),
+    # With so few factors, the default nint draws an interaction too seldom to keep it.
+    "gdsarm": partial(GDSARMSelector, nint=0.7, random_state=0),
     "averaging": partial(ModelAveragingSelector, width=200),
 }
 ESTIMATORS = {**SELECTORS, "expander": InteractionExpander}

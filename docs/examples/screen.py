@@ -12,6 +12,7 @@ import argparse
 import codecs
 import csv
 import io
+import re
 import sys
 import warnings
 from pathlib import Path
@@ -45,6 +46,7 @@ def parse_arguments() -> argparse.Namespace:
     add("--rounds", type=int, help="rounds of GDS-ARM; 1 is the published procedure")
     add("--solver", default="cvxpy", help="'simplex' is far faster, and needs numba")
     add("--seed", type=int, default=0)
+    add("--decimal", default=".", choices=".,", help="the decimal mark")
     add("--encoding", help="if the file is neither UTF-8 nor UTF-16, such as cp1252")
     return parser.parse_args()
 
@@ -86,6 +88,9 @@ def load(args: argparse.Namespace) -> tuple[dict[str, Any], Any]:
         print("Simulated experiment. True effects:", ", ".join(effects))
         return {f"x{j}": column for j, column in enumerate(X.T)}, y
     columns = read_columns(args.csv, args.encoding)
+    if args.decimal == ",":
+        for cells in columns.values():
+            cells[:] = [re.sub(r"(?<=\d),(?=\d)", ".", cell) for cell in cells]
     response = args.response or args.column or list(columns)[-1]
     for name in [response, *args.ignore]:
         if name not in columns:
@@ -112,6 +117,7 @@ def make_selector(args: argparse.Namespace, n_factors: int) -> Any:
 
 def main() -> None:
     args = parse_arguments()
+    sys.stdout.reconfigure(errors="replace")  # for terminals without "²"
     warnings.showwarning = lambda text, *_: print(f"Warning: {text}", file=sys.stderr)
     try:
         X, y = load(args)

@@ -6,7 +6,6 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.linalg.lapack import dtpqrt
 
-from .._limits import MAX_CELLS, check_limit
 from .._typing import FloatArray, IntArray, Model
 from ._aliases import SAME_COLUMN, find_leaders
 from ._effects import effect_columns, effect_parents
@@ -66,12 +65,6 @@ def build_candidates(
     """Build the effects of the coded factors."""
     n_runs, n_factors = coded.shape
     parents = effect_parents(n_factors, interactions)
-    check_limit(
-        min(n_runs, len(parents)) * len(parents),
-        MAX_CELLS,
-        "Effect matrix size, min(runs, effects) x effects",
-        "Drop some factors first.",
-    )
     centre = _centre_tall if n_runs > len(parents) + 2 else _centre
     centred, means = centre(coded, parents, response.unit)
     columns, y = centred[:-1], centred[-1]

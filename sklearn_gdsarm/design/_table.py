@@ -81,12 +81,10 @@ class Table:
         """Copy some columns: as a frame if `container` is this table's library."""
         if self.library is None:
             return self.data[:, columns]
-        if self.library == "pandas":
-            frame = self.data.iloc[:, columns].copy()
-        else:
-            frame = self.data[:, columns.tolist()]
-        if container == self.library:
-            return frame
+        if container == self.library == "pandas":
+            return self.data.iloc[:, columns].copy()
+        if container == self.library == "polars" and len(columns):  # else, no rows
+            return self.data[:, columns.tolist()]
         return _stack([self.column(j) for j in columns.tolist()], self.n_runs)
 
     def like(self, values: NDArray[Any]) -> Any:

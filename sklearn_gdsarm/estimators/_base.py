@@ -14,11 +14,12 @@ from sklearn.feature_selection import SelectorMixin
 from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted
 
+from .._limits import MAX_CELLS, check_limit
 from .._typing import BoolArray, FloatArray, Model
 from .._validation import HEREDITIES, check_integer, check_option, warn
 from ..design._aliases import find_rivals
 from ..design._coding import learn_coding, warn_of_odd_columns
-from ..design._effects import effect_columns, effect_positions
+from ..design._effects import count_pairs, effect_columns, effect_positions
 from ..design._response import Response, read_response
 from ..inspection._evidence import Evidence
 from ..inspection._summary import Summary, summarize
@@ -61,6 +62,12 @@ class BaseSelector(SelectorMixin, RegressorMixin, CodedEstimator):
 
     def _check_size(self, n_runs: int, n_factors: int) -> None:
         """Refuse work past the limits, from the table's shape alone."""
+        p = self._count_effects(n_factors)
+        what = "Effect matrix size, min(runs, effects) x effects"
+        check_limit(min(n_runs, p) * p, MAX_CELLS, what, "Drop some factors first.")
+
+    def _count_effects(self, n_factors: int) -> int:
+        return n_factors + (count_pairs(n_factors) if self._uses_interactions() else 0)
 
     def _uses_interactions(self) -> bool:
         return True

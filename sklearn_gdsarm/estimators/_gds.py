@@ -7,7 +7,6 @@ import numpy as np
 from .._limits import check_lp_size
 from .._validation import check_option
 from ..dantzig._solvers import warn_if_slow
-from ..design._effects import count_pairs
 from ..inspection._evidence import Evidence
 from ..selection._criteria import CRITERIA, best_first, in_units_of_y
 from ..selection._gds import coef_unit, full_coefficients, gauss_dantzig
@@ -100,13 +99,11 @@ class GDSSelector(DantzigSelector):
     def _uses_interactions(self) -> bool:
         return bool(self.interactions)
 
-    def _count_effects(self, n_factors: int) -> int:
-        return n_factors + (count_pairs(n_factors) if self.interactions else 0)
-
     def _check_size(self, n_runs: int, n_factors: int) -> None:
         p = self._count_effects(n_factors)
         remedy = "Drop some factors, or set interactions=False."
         check_lp_size(n_runs, p, self.ndelta, remedy)
+        super()._check_size(n_runs, n_factors)
         warn_if_slow(self.solver, 1, n_runs, p, self.ndelta, workers=1)
 
     def _select(self, experiment: Experiment) -> Selection:

@@ -170,6 +170,7 @@ class GDSARMSelector(DantzigSelector):
         p, total = n_factors + nint, nrep * int(self.nrounds)
         check_lp_size(n_runs, p, self.ndelta, "Lower nint, or drop some factors.")
         check_limit(total, MAX_REPETITIONS, "nrep x nrounds", "Lower one of them.")
+        super()._check_size(n_runs, n_factors)
         workers = effective_n_jobs(self.n_jobs)
         warn_if_slow(self.solver, total, n_runs, p, self.ndelta, workers)
 

@@ -13,8 +13,8 @@ from ._least_squares import chunks, residual_ss, rss_after_adding
 from ._likelihood import MarginalLikelihood
 from ._prior import ModelPrior
 
-# A size is negligible this far, in log weight, below the best size.
-_NEGLIGIBLE = 7.0
+# This far in log weight below the best size, the beam narrows; and then stops.
+_FADING, _NEGLIGIBLE = 1.0, 7.0
 # The beam narrows past this size, and past this many models x effects, so that
 # time and memory stay bounded.
 _FULL_WIDTH_SIZE, _BEAM_CELLS = 16, 15_000_000
@@ -55,21 +55,21 @@ class ModelSearch:
         """Grow the beam size by size. Tell whether that met every possible model."""
         # The weight can dip before the true model is complete.
         patience = beam.shape[1] + max(8, min(self._candidates.n_runs // 2, 16))
-        best, exhaustive = -np.inf, True
+        best, exhaustive, fading = -np.inf, True, False
         while True:
-            beam, rss, whole = self._best_extensions(beam, width)
+            beam, rss, whole = self._best_extensions(
+                beam, width // 5 if fading else width
+            )
             exhaustive &= whole
             if not len(beam):
                 return exhaustive
             self._score(beam, rss)
             total = logsumexp(self._levels[beam.shape[1]].log_weight)
             best = max(best, total)
-            if (
-                not exhaustive
-                and beam.shape[1] >= patience
-                and total < best - _NEGLIGIBLE
-            ):
-                return False
+            if beam.shape[1] >= patience and not exhaustive:
+                if total < best - _NEGLIGIBLE:
+                    return False
+                fading = total < best - _FADING
 
     def _swap(self, best: list[tuple[int, ...]], width: int) -> None:
         """Drop each effect from these models in turn, and add the best others."""

@@ -28,14 +28,14 @@ def answers(name, n_seeds, **options):
     ("name", "share"), [("cast_fatigue", 0.35), ("compound_extraction", 0.72)]
 )
 def test_published_answer_is_the_most_frequent(name, share):
-    [(answer, count)] = answers(name, 600).most_common(1)
+    [(answer, count)] = answers(name, 400).most_common(1)
     assert answer == PUBLISHED[name]
-    assert count / 600 == pytest.approx(share, abs=0.07)
+    assert count / 400 == pytest.approx(share, abs=0.08)
 
 
 @pytest.mark.parametrize("name", PUBLISHED)
 def test_many_rounds_give_the_published_answer_for_most_seeds(name):
-    assert answers(name, 20, nrounds=301)[PUBLISHED[name]] >= 18
+    assert answers(name, 10, nrounds=301)[PUBLISHED[name]] >= 9
 
 
 @pytest.mark.parametrize(

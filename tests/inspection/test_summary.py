@@ -46,7 +46,7 @@ def test_text(make_selector):
     X = X.assign(A=X.A.map({-1: "off", 1: "on"}), C=165 + 15 * X.C)
     summary = make_selector().fit(X, y).summary()
     lines = [" ".join(line.split()) for line in str(summary).splitlines()]
-    for start in ("A off on", "C 150 180", "A:D 3.", "R² 0.99", "Best models"):
+    for start in ("A off on", "C 150 180", "A:D none", "R² 0.99", "Best models"):
         assert any(line.startswith(start) for line in lines), start
     assert "half the low-to-high effect" in str(summary)
     assert "optimistic" in str(summary)

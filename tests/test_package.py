@@ -1,0 +1,65 @@
+"""The package's shape, and its promises to programs and pickles."""
+
+import ast
+import pickle
+
+import pytest
+from numpy.testing import assert_allclose
+
+import sklearn_gdsarm
+
+from .helpers import ROOT, clear_experiment
+
+PACKAGE = ROOT / "sklearn_gdsarm"
+LAYERS = ["design", "dantzig", "selection", "inspection", "simulation", "estimators"]
+
+
+def imports(path):
+    nodes = ast.walk(ast.parse(path.read_text("utf-8")))
+    return [node for node in nodes if isinstance(node, ast.ImportFrom)]
+
+
+def test_imports_run_one_way():
+    for rank, layer in enumerate(LAYERS):
+        for path in (PACKAGE / layer).glob("*.py"):
+            used = {
+                node.module.partition(".")[0]
+                for node in imports(path)
+                if node.level == 2
+            }
+            assert not used & set(LAYERS[rank:]), path
+
+
+def test_only_the_public_api_of_libraries_is_imported():
+    for path in PACKAGE.rglob("*.py"):
+        for node in imports(path):
+            if node.level == 0 and node.module != "__future__":
+                parts = [*node.module.split("."), *(name.name for name in node.names)]
+                assert not any(part.startswith("_") for part in parts), path
+
+
+def test_nothing_is_public_by_accident():
+    assert all(path.name.startswith("_") for path in PACKAGE.rglob("*.py"))
+    reference = (ROOT / "docs" / "api.md").read_text("utf-8")
+    for module in (
+        sklearn_gdsarm,
+        sklearn_gdsarm.inspection,
+        sklearn_gdsarm.simulation,
+    ):
+        public = {name for name in vars(module) if name[0] != "_"} - set(LAYERS)
+        assert public == set(module.__all__) - set(LAYERS)
+        assert all(f"{module.__name__}.{name}\n" in reference for name in public)
+
+
+@pytest.mark.filterwarnings("ignore::sklearn.exceptions.InconsistentVersionWarning")
+@pytest.mark.parametrize(
+    "path", sorted((ROOT / "tests" / "stored").glob("*.pkl")), ids=lambda p: p.stem
+)
+def test_estimators_stored_by_a_release_still_work(path):
+    """Each file lists (estimator fitted to `clear_experiment`, its transform)."""
+    X, y = clear_experiment()
+    for estimator, transformed in pickle.loads(path.read_bytes()):
+        assert_allclose(estimator.transform(X), transformed)
+        assert "A" in estimator.get_feature_names_out()
+        if hasattr(estimator, "summary"):
+            assert estimator.score(X, y) == pytest.approx(estimator.summary().r2)
