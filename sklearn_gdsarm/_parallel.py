@@ -45,7 +45,8 @@ def map_batches(
 
     results: list[Result] = []
     started = reported = time.monotonic()
-    for batch in _streaming_pool(n_jobs, prefer)(tasks):
+    # With a preference, joblib would overlook the n_jobs of a `parallel_config`.
+    for batch in _streaming_pool(workers if workers > 1 else n_jobs, prefer)(tasks):
         before = len(results)
         results.extend(batch)
         now = time.monotonic()

@@ -4,6 +4,7 @@ import math
 import textwrap
 from dataclasses import dataclass
 from html import escape
+from itertools import zip_longest
 from typing import Any
 
 from .._validation import import_extra
@@ -139,15 +140,11 @@ class Summary:
         return ReportTable("Active effects", header, rows)
 
     def _aliases(self) -> ReportTable:
-        rows = [
-            [
-                row["effect"],
-                _shorten(row["aliases"]) or "none",
-                ", ".join(f"{e} ({r:+.2f})" for e, r in row["rivals"].items())
-                or "none",
-            ]
-            for row in self.effects
-        ]
+        rows = []
+        for row in self.effects:
+            rivals = [f"{r:+.2f} {name}" for name, r in row["rivals"].items()]
+            cells = [row["effect"]], _shorten(row["aliases"]), rivals or ["none"]
+            rows += [list(line) for line in zip_longest(*cells, fillvalue="")]
         header = ["Effect", "Exact aliases", "Most correlated rivals"]
         return ReportTable("Aliases and rivals", header, rows, left=(0, 1, 2))
 
@@ -237,6 +234,8 @@ def _count(items: list[Any], noun: str) -> str:
     return f"{len(items)} {noun}{'' if len(items) == 1 else 's'}"
 
 
-def _shorten(names: list[str]) -> str:
+def _shorten(names: list[str]) -> list[str]:
     rest = len(names) - _ALIASES_SHOWN
-    return ", ".join(names[:_ALIASES_SHOWN]) + (f" and {rest} more" if rest > 0 else "")
+    return (
+        [*names[:_ALIASES_SHOWN], f"and {rest} more"] if rest > 1 else names or ["none"]
+    )

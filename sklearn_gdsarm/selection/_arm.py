@@ -76,7 +76,7 @@ def aggregate(
     top = best_first(scored)[: settings.ntop]
 
     # (c) The effects that recur in them.
-    needed = ceil_share(settings.pkeep, settings.ntop)
+    needed = ceil_share(settings.pkeep, len(top))
     kept = frequent_effects([model for model, _ in top], needed)
 
     # (d) Stepwise regression, in which every main effect gets another chance.

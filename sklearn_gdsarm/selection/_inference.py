@@ -32,6 +32,7 @@ def regress(columns: FloatArray, response: Response) -> Regression:
     exact = rss <= response.rss_floor
     rss = 0.0 if exact else min(rss, 1.0)
     df = n_runs - 1 - k
+    unexplained = rss if k else 1.0  # the mean explains nothing, even of a constant y
 
     coef = inverse @ along * response.norm
     coef[0] += response.mean
@@ -42,8 +43,8 @@ def regress(columns: FloatArray, response: Response) -> Regression:
         std_error=std_error,
         t=t,
         p_value=2 * stdtr(df, -np.abs(t)),
-        r2=1 - rss,
-        adjusted_r2=1 - rss * (n_runs - 1) / df,
+        r2=1 - unexplained,
+        adjusted_r2=1 - unexplained * (n_runs - 1) / df,
         df_resid=df,
         exact=exact,
     )
