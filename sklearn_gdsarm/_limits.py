@@ -19,7 +19,7 @@ def check_lp_size(n_runs: int, n_columns: int, n_deltas: int, remedy: str) -> No
     cells = min(n_runs, n_columns) * n_columns
     check_limit(cells, MAX_LP_CELLS, "LP size, min(runs, columns) x columns", remedy)
     check_limit(
-        n_deltas * n_columns,
+        int(n_deltas) * n_columns,
         MAX_LP_CELLS,
         "Path size, ndelta x columns",
         "Use fewer deltas.",

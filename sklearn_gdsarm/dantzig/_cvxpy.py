@@ -98,7 +98,8 @@ def _compile(*data: FloatArray) -> dict[str, Any]:
             for parameter, value in zip(parameters, data, strict=True):
                 parameter.value = value
         compiled = lp.problem.get_problem_data(cp.HIGHS)[0]
-        return {key: compiled[key].copy() for key in ("c", "A", "b")}
+        cost = compiled["c" if "c" in compiled else "q"]  # cvxpy 1.7 states it as a QP
+        return {"c": cost.copy(), "A": compiled["A"].copy(), "b": compiled["b"].copy()}
 
 
 def _solve_each(

@@ -61,7 +61,7 @@ def warn_if_slow(
     if solver == "simplex":
         return
     rows = min(n_runs, p)
-    per_path = (3e-3 + 5e-6 * rows * p * max(1, rows / 40) ** 0.5) * (5 + ndelta) / 15
+    per_path = (3e-3 + 5e-6 * rows * p * max(1, rows / 40) ** 0.5) * (5.0 + ndelta) / 15
     if solver.upper() not in ("CVXPY", "HIGHS"):
         per_path *= 20
     seconds = per_path * math.ceil(n_paths / workers)

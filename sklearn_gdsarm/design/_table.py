@@ -119,8 +119,12 @@ def read_table(X: Any) -> Table:
         X = X.tocsc()
     elif isinstance(X, Mapping):
         labels, X = list(X), _stack([_mapped_column(X, label) for label in X])
+    elif not (array := to_array(X)).ndim:
+        raise TypeError(
+            f"X must be a data frame, an array or a list; got {type(X).__name__}."
+        )
     else:
-        X = to_array(X)
+        X = array
     _check_shape(X.shape)
     # Labels 0, 1, ... are pandas' way of having none.
     if labels is None or labels == list(range(len(labels))):

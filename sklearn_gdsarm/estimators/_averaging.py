@@ -124,7 +124,7 @@ class ModelAveragingSelector(BaseSelector):
         )
         prior = ModelPrior(candidates, settings)
         likelihood = MarginalLikelihood(candidates, self.max_effect_size)
-        levels = ModelSearch(candidates, prior, likelihood).run(self.width)
+        levels = ModelSearch(candidates, prior, likelihood).run(int(self.width))
         posterior = average(candidates, levels)
         important = important_factors(candidates, posterior, self.min_probability)
         model = representative_model(candidates, posterior, important)

@@ -62,14 +62,20 @@ class CodedEstimator(BaseEstimator):
         if is_series and list(map(str, X.index)) == list(self.coding_):
             X = X.to_frame().T  # one run, as `frame.iloc[i]` gives it
         table = read_table(X)
+        if not table.named or table.names != list(self.coding_):
+            self._check_other_columns(table)
+        return table, apply_coding(self.coding_, table)
+
+    def _check_other_columns(self, table: Table) -> None:
+        """Go by position if either table has no names, as scikit-learn does."""
         if table.library or not table.named:
             validate_data(self, table.data, skip_check_array=True, reset=False)
-        elif table.names != list(self.coding_):
+        fitted_with_names = hasattr(self, "feature_names_in_")
+        if table.named and (fitted_with_names or not table.library):
             raise ValueError(
                 f"X has the columns {quoted(table.names)}, but fit saw "
                 f"{quoted(self.coding_)}. Give the same ones, in the same order."
             )
-        return table, apply_coding(self.coding_, table)
 
     def _input_names(self, input_features: Any) -> list[str]:
         check_is_fitted(self)
