@@ -93,7 +93,7 @@ def representative_model(
     named = np.where(
         as_main & (np.array(model) >= candidates.n_factors), leaders, model
     )
-    # No scored model may hold all of the factors, if some are rivals.
+    # If some factors are rivals, it can be that no scored model holds them all.
     missing = np.flatnonzero(important & ~accounts[leaders].any(axis=0))
     effects = np.append(named, missing).astype(int).tolist()
     return independent_model(candidates, effects, candidates.max_size)

@@ -37,9 +37,8 @@ def prefer_exact(candidates: Candidates, model: Model, heredity: str | None) -> 
         found, most = [model], max(most, len(model))
     starts = [(model, _WIDTHS_FROM_MODEL), (candidates.forced, _WIDTHS_FROM_EMPTY)]
     for start, widths in starts:
-        for exact in _search(
-            candidates, start, widths[: max(0, most + 1 - len(start))]
-        ):
+        steps = max(0, most + 1 - len(start))
+        for exact in _search(candidates, start, widths[:steps]):
             smallest = _prune(candidates, exact)
             hereditary = enforce_heredity(candidates, smallest, heredity) == smallest
             if hereditary and len(smallest) <= most:

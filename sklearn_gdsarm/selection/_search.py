@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import logsumexp
 
-from .._typing import FloatArray, IntArray
+from .._typing import FloatArray, IntArray, Model
 from ..design._candidates import Candidates
 from ._beam import best_few, extend, model_keys
 from ._least_squares import chunks, residual_ss, rss_after_adding
@@ -46,7 +46,7 @@ class ModelSearch:
         rss = residual_ss(self._candidates, [self._candidates.forced])
         self._score(base, rss)
         if rss[0] > self._candidates.rss_floor and not self._climb(base, width):
-            visited: set[tuple[int, ...]] = set()
+            visited: set[Model] = set()
             for _ in range(swap_passes):
                 self._swap(self._best_unvisited(visited), max(1, width // 10))
         return [self._levels[size] for size in sorted(self._levels)]
@@ -71,7 +71,7 @@ class ModelSearch:
                     return False
                 fading = total < best - _FADING
 
-    def _swap(self, best: list[tuple[int, ...]], width: int) -> None:
+    def _swap(self, best: list[Model], width: int) -> None:
         """Drop each effect from these models in turn, and add the best others."""
         smaller = defaultdict(set)
         for model in best:
@@ -86,7 +86,7 @@ class ModelSearch:
                 self._score(models, residual_ss(self._candidates, models.tolist()))
                 self._score(*self._best_extensions(models, width)[:2])
 
-    def _best_unvisited(self, visited: set[tuple[int, ...]]) -> list[tuple[int, ...]]:
+    def _best_unvisited(self, visited: set[Model]) -> list[Model]:
         best = {
             model for model, _ in best_models(list(self._levels.values()), _SWAP_MODELS)
         }
@@ -129,7 +129,7 @@ class ModelSearch:
             )
 
 
-def best_models(levels: list[Level], count: int) -> list[tuple[tuple[int, ...], float]]:
+def best_models(levels: list[Level], count: int) -> list[tuple[Model, float]]:
     """Return up to `count` of the heaviest models with their log weights, unsorted."""
     log_weight = np.concatenate([level.log_weight for level in levels])
     starts = np.cumsum([0] + [len(level.models) for level in levels])
