@@ -147,5 +147,6 @@ class ModelAveragingSelector(BaseSelector):
             factors=self.factor_probability_,
             factor_cutoff=float(self.min_probability),
             score="Probability",
+            notes=[],
         )
         return Selection(model, evidence, frozenset(np.flatnonzero(important).tolist()))

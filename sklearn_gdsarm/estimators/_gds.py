@@ -137,5 +137,6 @@ class GDSSelector(DantzigSelector):
             factors=None,
             factor_cutoff=None,
             score=CRITERIA[self.criterion],
+            notes=[],
         )
         return Selection(tuple(named[list(model)].tolist()), evidence)

@@ -11,13 +11,21 @@ from .._validation import check_integer, check_number, check_verbose, make_rng
 from ..dantzig._solvers import warn_if_slow
 from ..design._effects import check_nint, count_interactions, count_pairs
 from ..inspection._evidence import Evidence
-from ..selection._arm import ARMSettings, Round, gds_arm, majority_model
+from ..selection._arm import (
+    ARMSettings,
+    Round,
+    chance_of_enough_draws,
+    gds_arm,
+    majority_model,
+)
 from ..selection._criteria import CRITERIA, best_first
 from ..selection._heredity import name_aliases
 from ._base import Selection
 from ._dantzig_base import DantzigSelector, describe_models, effect_shares
 from ._docstrings import with_shared_entries
 from ._experiment import Experiment
+
+_SAFE_CHANCE = 0.9
 
 
 @with_shared_entries
@@ -193,7 +201,8 @@ class GDSARMSelector(DantzigSelector):
         model = self._prefer_exact(candidates, model)
         named = name_aliases(candidates, model)
         self._store_votes(experiment, named, rounds)
-        return Selection(tuple(named[list(model)].tolist()), self._evidence())
+        chance = chance_of_enough_draws(candidates, self.nrep_, settings)
+        return Selection(tuple(named[list(model)].tolist()), self._evidence(chance))
 
     def _store_votes(
         self, experiment: Experiment, named: IntArray, rounds: list[Round]
@@ -207,8 +216,12 @@ class GDSARMSelector(DantzigSelector):
             counts[list(experiment.candidates.factors(named[list(r.model)]))] += 1
         self.factor_frequency_ = experiment.per_column(counts / len(rounds))
 
-    def _evidence(self) -> Evidence:
+    def _evidence(self, chance: float) -> Evidence:
         voted = self.nrounds > 1
+        seldom = (
+            "However strong an interaction is, the chance that a round draws it often "
+            f"enough to keep it is only {chance:.0%}. Raise nint or nrep."
+        )
         return Evidence(
             label="Share of rounds" if voted else "Share of top models",
             effects=self.effect_vote_ if voted else self.effect_frequency_,
@@ -216,4 +229,5 @@ class GDSARMSelector(DantzigSelector):
             factors=self.factor_frequency_ if voted else None,
             factor_cutoff=None,
             score=CRITERIA[self.criterion],
+            notes=[seldom] if self.nint_ and chance < _SAFE_CHANCE else [],
         )

@@ -18,6 +18,8 @@ class Evidence(TypedDict):
         Likewise for each input column.
     score
         The name of the number that ranks ``top_models_``.
+    notes
+        Cautions that are peculiar to the method.
     """
 
     label: str
@@ -26,6 +28,7 @@ class Evidence(TypedDict):
     factors: FloatArray | None
     factor_cutoff: float | None
     score: str
+    notes: list[str]
 
 
 def distinct_top_models(selector: Any, most: int) -> list[dict[str, Any]]:

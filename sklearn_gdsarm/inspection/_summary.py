@@ -200,7 +200,7 @@ def summarize(selector: Any) -> Summary:
         df_resid=fit["df_resid"],
         evidence_label=evidence["label"],
         score_label=evidence["score"],
-        notes=_notes(selector, n_runs),
+        notes=[*evidence["notes"], *_notes(selector, n_runs)],
     )
 
 

@@ -7,6 +7,7 @@ from functools import partial
 from itertools import chain
 
 import numpy as np
+from scipy.special import bdtrc
 
 from .._hashing import scramble
 from .._parallel import map_batches
@@ -112,6 +113,15 @@ def draw_interactions(seeds: IntArray, n_pairs: int, nint: int) -> IntArray:
     """Expand each seed into `nint` distinct pairs, every choice equally likely."""
     keys = scramble(seeds[:, None] + np.arange(n_pairs))
     return np.argsort(keys, axis=1)[:, :nint]
+
+
+def chance_of_enough_draws(
+    candidates: Candidates, nrep: int, settings: ARMSettings
+) -> float:
+    """Return the chance that a round draws a given interaction as often as (c) asks."""
+    share = settings.nint / max(len(candidates.parents) - candidates.n_factors, 1)
+    needed = max(ceil_share(settings.pkeep, settings.ntop), 1)
+    return float(bdtrc(needed - 1, nrep, share))
 
 
 def _repeat_gds(

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 import statsmodels.api as sm
 from numpy.testing import assert_allclose
+from scipy.stats import binom
 from sklearn.exceptions import NotFittedError
 
 from sklearn_gdsarm import (
@@ -90,6 +91,19 @@ def test_flags():
     empty = GDSSelector(threshold=99).fit(X, y).summary()
     assert "No effect was selected" in str(empty)
     assert empty.to_frame().empty
+
+
+@pytest.mark.parametrize(("n_factors", "nint", "needed"), [(5, 2, 3), (6, 3, 4)])
+def test_flag_for_interactions_that_are_drawn_too_seldom(n_factors, nint, needed):
+    X, y = clear_experiment()
+    X, pairs = X.iloc[:, :n_factors], n_factors * (n_factors - 1) // 2
+    chance = binom.sf(needed - 1, pairs, nint / pairs)
+    selector = GDSARMSelector(solver="simplex", nrounds=300, random_state=0).fit(X, y)
+    assert f"only {chance:.0%}. Raise nint" in selector.summary().notes[0]
+    assert selector.effect_vote_["A:D"] == pytest.approx(chance, abs=0.1)
+    for nint in (0, 0.6):
+        selector.set_params(nint=nint, nrounds=1).fit(X, y)
+        assert "Raise nint" not in str(selector.summary())
 
 
 def test_errors(make_selector, monkeypatch):
