@@ -52,7 +52,7 @@ class ModelAveragingSelector(BaseSelector):
     Attributes
     ----------
     {selector_attributes}
-    factor_probability_ : ndarray of shape (n_features_in_,)
+    factor_probability_ : ndarray of shape (n_factors,)
         The probability that each column is in an active effect.
     effect_probability_ : dict of str to float
         The probability of every effect, highest first. Aliases share theirs.

@@ -86,7 +86,7 @@ class GDSARMSelector(DantzigSelector):
         that are in none are omitted.
     effect_vote_ : dict of str to float
         Likewise, the share of rounds in which each effect was active.
-    factor_frequency_ : ndarray of shape (n_features_in_,)
+    factor_frequency_ : ndarray of shape (n_factors,)
         The share of rounds in which each column was important.
     {input_attributes}
 
