@@ -1,6 +1,6 @@
 """Power, error and calibration of model averaging at its defaults.
 
-Takes about 40 minutes of one core.
+Takes about 20 minutes of one core.
 """
 
 import argparse
@@ -8,12 +8,19 @@ from collections.abc import Callable
 from functools import partial
 
 import numpy as np
-from common import ROWS, load_design, print_header, print_row, row_label
+from common import (
+    ROWS,
+    load_design,
+    power_and_error,
+    print_header,
+    print_row,
+    row_label,
+)
 from joblib import Parallel, delayed
 from responses import KINDS
 
 from sklearn_gdsarm import GDSARMSelector, ModelAveragingSelector
-from sklearn_gdsarm.simulation import make_screening
+from sklearn_gdsarm.simulation import make_screening, screening_study
 
 SCENARIOS = [(3, 0), (4, 0), (5, 0), (3, 1), (4, 1), (3, 2), (4, 2)]
 BINS = [0, 0.1, 0.3, 0.5, 0.7, 0.9, 1.01]
@@ -83,6 +90,23 @@ def calibration(groups: dict[str, list[np.ndarray]]) -> None:
         print_row([f"{BINS[i]} to {min(BINS[i + 1], 1)}", *cells])
 
 
+def cutoffs_under_aliasing(n_responses: int, n_jobs: int) -> None:
+    label = "16-run fraction, 8 factors"
+    design, scenario = KINDS[label]
+    selectors = {p: ModelAveragingSelector(min_probability=p) for p in (0.3, 0.5)}
+    result = screening_study(
+        selectors,
+        design,
+        scenarios={label: scenario},
+        n_responses=n_responses,
+        n_jobs=n_jobs,
+        random_state=0,
+    )
+    print_header("`min_probability`", label)
+    for row in zip(selectors, power_and_error(result), strict=True):
+        print_row(row)
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--responses", type=int, default=100, help="for each of S1-S7")
@@ -107,6 +131,8 @@ def main() -> None:
     for label, (design, scenario) in KINDS.items():
         others.append(run(design, [scenario] * args.responses))
         report(label, others[-1])
+
+    cutoffs_under_aliasing(2 * args.responses, args.n_jobs)
 
     sizes = np.resize([sum(counts) for counts in SCENARIOS], 7 * args.responses)
     calibration(

@@ -1,7 +1,7 @@
 """What do several rounds of GDS-ARM buy?
 
 The agreement between seeds needs the paper's two experiments, as cast_fatigue.csv and
-compound_extraction.csv in the folder that GDSARM_DATA names. Takes about 12 minutes
+compound_extraction.csv in the folder that GDSARM_DATA names. Takes about 8 minutes
 of one core.
 """
 
