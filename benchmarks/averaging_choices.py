@@ -2,14 +2,16 @@
 
 Starts from a conventional recipe (Zellner's g-prior, a Beta(2, 6) share of main
 effects, a forward beam) and makes the package's choices one at a time. Prints power
-minus error. It assembles private parts. Takes about 10 minutes of one core.
+minus error. It assembles private parts. Takes about 35 minutes of one core.
 """
 
 import argparse
+from collections.abc import Callable
+from functools import partial
 
 import numpy as np
-from common import print_header, print_row
-from responses import KINDS
+from common import load_design, print_header, print_row
+from responses import KINDS, respond
 from scipy.special import logsumexp
 from sklearn.base import BaseEstimator
 
@@ -23,6 +25,11 @@ from sklearn_gdsarm.simulation import screening_study
 
 STAGES = ["g-prior recipe", "+ independent coefficients", "+ firmer prior", "+ swaps"]
 WIDTH = 300  # below the default, to save time
+# Chosen to strain the search, and so left out of the mean.
+CROWDED = (
+    load_design("n18_m22"),
+    partial(respond, pairs=2, parents=(0, 1, 2), size=5.0),
+)
 
 
 class ZellnerLikelihood(MarginalLikelihood):
@@ -54,25 +61,29 @@ class Stage(BaseEstimator):
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--responses", type=int, default=100)
+    parser.add_argument("--responses", type=int, default=500)
     parser.add_argument("--n-jobs", type=int, default=-1)
     args = parser.parse_args()
 
     selectors = {name: Stage(i) for i, name in enumerate(STAGES)}
-    print_header("kind of response", *STAGES)
-    gains = []
-    for label, (design, scenario) in KINDS.items():
+
+    def gain(design: np.ndarray, scenario: Callable) -> np.ndarray:
         result = screening_study(
             selectors,
             design,
-            scenarios={label: scenario},
+            scenarios={"kind": scenario},
             n_responses=args.responses,
             n_jobs=args.n_jobs,
             random_state=1,
         )
-        gains.append((result.power - result.error)[:, 0])
-        print_row([label, *(f"{gain:.3f}" for gain in gains[-1])])
-    print_row(["mean", *(f"{gain:.3f}" for gain in np.mean(gains, axis=0))])
+        return (result.power - result.error)[:, 0]
+
+    gains = {label: gain(*kind) for label, kind in KINDS.items()}
+    gains["mean"] = np.mean(list(gains.values()), axis=0)
+    gains["4 main effects and any 2 interactions, `n18_m22`"] = gain(*CROWDED)
+    print_header("kind of response", *STAGES)
+    for label, row in gains.items():
+        print_row([label, *(f"{value:.3f}" for value in row)])
 
 
 if __name__ == "__main__":
