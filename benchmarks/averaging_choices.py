@@ -15,13 +15,13 @@ from responses import KINDS, respond
 from scipy.special import logsumexp
 from sklearn.base import BaseEstimator
 
+from sklearn_gdsarm.averaging._likelihood import MarginalLikelihood
+from sklearn_gdsarm.averaging._posterior import average
+from sklearn_gdsarm.averaging._prior import ModelPrior, PriorSettings
+from sklearn_gdsarm.averaging._search import ModelSearch
 from sklearn_gdsarm.design._candidates import build_candidates
-from sklearn_gdsarm.design._response import read_response
-from sklearn_gdsarm.selection._averaging import average
-from sklearn_gdsarm.selection._likelihood import MarginalLikelihood
-from sklearn_gdsarm.selection._prior import ModelPrior, PriorSettings
-from sklearn_gdsarm.selection._search import ModelSearch
 from sklearn_gdsarm.simulation import screening_study
+from sklearn_gdsarm.tables._response import read_response
 
 STAGES = ["g-prior recipe", "+ independent coefficients", "+ firmer prior", "+ swaps"]
 WIDTH = 300  # below the default, to save time

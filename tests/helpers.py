@@ -16,7 +16,7 @@ from sklearn_gdsarm import (
     ModelAveragingSelector,
 )
 from sklearn_gdsarm.design._candidates import build_candidates
-from sklearn_gdsarm.design._response import read_response
+from sklearn_gdsarm.tables._response import read_response
 
 ROOT = Path(__file__).parent.parent
 DATA = Path(os.environ.get("GDSARM_DATA", ROOT.parent / "shared" / "data"))

@@ -11,7 +11,17 @@ import sklearn_gdsarm
 from .helpers import ROOT, clear_experiment
 
 PACKAGE = ROOT / "sklearn_gdsarm"
-LAYERS = ["design", "dantzig", "selection", "inspection", "simulation", "estimators"]
+LAYERS = [
+    "tables",
+    "design",
+    "regression",
+    "dantzig",
+    "gds",
+    "averaging",
+    "inspection",
+    "estimators",
+    "simulation",
+]
 
 
 def imports(path):

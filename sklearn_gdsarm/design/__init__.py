@@ -1,1 +1,1 @@
-"""What was run: tables, level coding, effects and aliases. Private."""
+"""From coded factors to effects, their aliases and the candidates. Private."""

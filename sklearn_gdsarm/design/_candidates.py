@@ -7,9 +7,9 @@ import numpy as np
 from scipy.linalg.lapack import dtpqrt
 
 from .._typing import FloatArray, IntArray, Model
+from ..tables._response import Response
 from ._aliases import SAME_COLUMN, find_leaders
 from ._effects import effect_columns, effect_parents
-from ._response import Response
 
 _CHUNK_CELLS = 1_000_000
 

@@ -5,11 +5,11 @@ from collections.abc import Sequence
 import numpy as np
 
 from .._validation import check_integer, check_number
+from ..averaging._likelihood import MarginalLikelihood
+from ..averaging._posterior import average, important_factors, representative_model
+from ..averaging._prior import ModelPrior, PriorSettings
+from ..averaging._search import ModelSearch
 from ..inspection._evidence import Evidence
-from ..selection._averaging import average, important_factors, representative_model
-from ..selection._likelihood import MarginalLikelihood
-from ..selection._prior import ModelPrior, PriorSettings
-from ..selection._search import ModelSearch
 from ._base import BaseSelector, Selection
 from ._docstrings import with_shared_entries
 from ._experiment import Experiment

@@ -18,13 +18,13 @@ from .._limits import MAX_CELLS, check_limit
 from .._typing import BoolArray, FloatArray, Model
 from .._validation import HEREDITIES, check_integer, check_option, warn
 from ..design._aliases import find_rivals
-from ..design._coding import learn_coding, warn_of_odd_columns
 from ..design._effects import count_pairs, effect_columns, effect_positions
-from ..design._response import Response, read_response
 from ..inspection._evidence import Evidence
 from ..inspection._summary import Summary, summarize
-from ..selection._inference import regress
-from ..selection._stepwise import top_up
+from ..regression._inference import regress
+from ..regression._stepwise import top_up
+from ..tables._coding import learn_coding, warn_of_odd_columns
+from ..tables._response import Response, read_response
 from ._coded import CodedEstimator
 from ._experiment import Experiment, find_forced_columns, prepare_experiment
 

@@ -12,9 +12,9 @@ from sklearn.utils.validation import check_is_fitted, validate_data
 
 from .._typing import FloatArray
 from .._validation import quoted
-from ..design._coding import Coding, apply_coding
 from ..design._effects import effect_names
-from ..design._table import Table, frame_library, read_table
+from ..tables._coding import Coding, apply_coding
+from ..tables._table import Table, frame_library, read_table
 
 
 class CodedEstimator(BaseEstimator):

@@ -11,10 +11,10 @@ from .._typing import IntArray, Model
 from .._validation import check_integer, check_n_jobs, check_option
 from ..dantzig._solvers import check_solver
 from ..design._candidates import Candidates
-from ..selection._criteria import CRITERIA, Scored, in_units_of_y
-from ..selection._exact import prefer_exact
-from ..selection._gds import GDSSettings
-from ..selection._thresholds import parse_threshold
+from ..gds._gds import GDSSettings
+from ..gds._thresholds import parse_threshold
+from ..regression._criteria import CRITERIA, Scored, in_units_of_y
+from ..regression._exact import prefer_exact
 from ._base import BaseSelector
 from ._experiment import Experiment
 

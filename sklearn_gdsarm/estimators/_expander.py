@@ -13,7 +13,6 @@ from sklearn.utils.validation import check_is_fitted
 from .._limits import MAX_CELLS, check_limit
 from .._typing import BoolArray, FloatArray, IntArray, Seed
 from .._validation import make_rng
-from ..design._coding import is_used, learn_coding, warn_of_odd_columns
 from ..design._effects import (
     check_nint,
     count_interactions,
@@ -22,6 +21,7 @@ from ..design._effects import (
     effect_parents,
     find_effects,
 )
+from ..tables._coding import is_used, learn_coding, warn_of_odd_columns
 from ._coded import CodedEstimator
 from ._docstrings import with_shared_entries
 

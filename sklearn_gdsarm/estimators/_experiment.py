@@ -9,11 +9,11 @@ import numpy as np
 from .._typing import FloatArray, IntArray, Model
 from .._validation import check_list, quoted, warn
 from ..design._candidates import Candidates, build_candidates
-from ..design._coding import Coding, apply_coding, is_used
 from ..design._effects import effect_names, effect_positions
-from ..design._response import Response
-from ..design._table import Table, find_column
-from ..selection._least_squares import independent_model
+from ..regression._least_squares import independent_model
+from ..tables._coding import Coding, apply_coding, is_used
+from ..tables._response import Response
+from ..tables._table import Table, find_column
 
 
 @dataclass(frozen=True)

@@ -7,10 +7,10 @@ import numpy as np
 from .._limits import check_lp_size
 from .._validation import check_option
 from ..dantzig._solvers import warn_if_slow
+from ..gds._gds import coef_unit, full_coefficients, gauss_dantzig
 from ..inspection._evidence import Evidence
-from ..selection._criteria import CRITERIA, best_first, in_units_of_y
-from ..selection._gds import coef_unit, full_coefficients, gauss_dantzig
-from ..selection._heredity import name_aliases
+from ..regression._criteria import CRITERIA, best_first, in_units_of_y
+from ..regression._heredity import name_aliases
 from ._base import Selection
 from ._dantzig_base import DantzigSelector, describe_models, effect_shares
 from ._docstrings import with_shared_entries

@@ -10,16 +10,16 @@ from .._typing import IntArray, Seed
 from .._validation import check_integer, check_number, check_verbose, make_rng
 from ..dantzig._solvers import warn_if_slow
 from ..design._effects import check_nint, count_interactions, count_pairs
-from ..inspection._evidence import Evidence
-from ..selection._arm import (
+from ..gds._arm import (
     ARMSettings,
     Round,
     chance_of_enough_draws,
     gds_arm,
     majority_model,
 )
-from ..selection._criteria import CRITERIA, best_first
-from ..selection._heredity import name_aliases
+from ..inspection._evidence import Evidence
+from ..regression._criteria import CRITERIA, best_first
+from ..regression._heredity import name_aliases
 from ._base import Selection
 from ._dantzig_base import DantzigSelector, describe_models, effect_shares
 from ._docstrings import with_shared_entries

@@ -10,9 +10,9 @@ import numpy as np
 
 from .._typing import FloatArray
 from .._validation import check_list, quoted
-from ..design._coding import is_used
-from ..design._response import read_response
-from ..design._table import find_column
+from ..tables._coding import is_used
+from ..tables._response import read_response
+from ..tables._table import find_column
 from ._plotting import (
     MARKERS,
     OTHER,

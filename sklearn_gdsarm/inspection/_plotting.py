@@ -7,8 +7,8 @@ from sklearn.utils.validation import check_is_fitted
 
 from .._typing import FloatArray
 from .._validation import import_extra, quoted
-from ..design._coding import apply_coding
-from ..design._table import read_table
+from ..tables._coding import apply_coding
+from ..tables._table import read_table
 
 SELECTED, OTHER, RULE = "#1f5fa8", "#b4b9c0", "#b3362b"
 MARKERS = "os^Dv<>ph*"

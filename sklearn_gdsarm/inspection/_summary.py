@@ -8,7 +8,7 @@ from itertools import zip_longest
 from typing import Any
 
 from .._validation import import_extra
-from ..design._coding import is_used
+from ..tables._coding import is_used
 from ._evidence import Evidence, distinct_top_models
 from ._tables import ReportTable, format_level
 

@@ -7,10 +7,10 @@ import numpy as np
 
 from .._typing import BoolArray, FloatArray, IntArray
 from .._validation import HEREDITIES, check_integer, check_number, check_option
-from ..design._coding import apply_coding, is_used, learn_coding
 from ..design._effects import effect_columns, effect_parents
-from ..design._table import Table, read_table
-from ..selection._heredity import PARENTS_NEEDED
+from ..regression._heredity import PARENTS_NEEDED
+from ..tables._coding import apply_coding, is_used, learn_coding
+from ..tables._table import Table, read_table
 
 
 @dataclass(frozen=True)

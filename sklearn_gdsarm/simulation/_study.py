@@ -17,7 +17,7 @@ from .._validation import (
     make_rng,
     refuse,
 )
-from ..design._table import Table
+from ..tables._table import Table
 from ._responses import Recipe, code_design
 from ._result import StudyResult, mean_and_se, share_selected
 from ._support import selected_factors

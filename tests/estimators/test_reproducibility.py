@@ -14,7 +14,7 @@ from sklearn.utils.validation import check_is_fitted
 
 from sklearn_gdsarm import GDSARMSelector, GDSSelector
 from sklearn_gdsarm.estimators import _base, _expander
-from sklearn_gdsarm.selection import _arm, _gds
+from sklearn_gdsarm.gds import _arm, _gds
 from sklearn_gdsarm.simulation import make_screening, screening_study
 
 from ..helpers import clear_experiment, load_design

@@ -8,8 +8,8 @@ from scipy.special import logsumexp
 
 from .._typing import FloatArray, IntArray, Model
 from ..design._candidates import Candidates
-from ._beam import best_few, extend, model_keys
-from ._least_squares import chunks, residual_ss, rss_after_adding
+from ..regression._beam import best_few, extend, model_keys
+from ..regression._least_squares import chunks, residual_ss, rss_after_adding
 from ._likelihood import MarginalLikelihood
 from ._prior import ModelPrior
 

@@ -14,11 +14,11 @@ from .._parallel import map_batches
 from .._typing import IntArray, Model
 from ..design._candidates import Candidates
 from ..design._effects import ceil_share
-from ._criteria import Scored, best_first
+from ..regression._criteria import Scored, best_first
+from ..regression._heredity import enforce_heredity
+from ..regression._least_squares import independent_model
+from ..regression._stepwise import stepwise
 from ._gds import GDSSettings, gauss_dantzig
-from ._heredity import enforce_heredity
-from ._least_squares import independent_model
-from ._stepwise import stepwise
 
 # Bounds a batch's memory, and the wait for a progress line or for Ctrl-C.
 _BATCH_CELLS = 1_000_000

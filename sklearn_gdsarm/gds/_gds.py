@@ -9,9 +9,9 @@ from .._typing import BoolArray, FloatArray, IntArray, Model
 from ..dantzig._batch import Batch, tie_break_weights
 from ..dantzig._solvers import solve_paths
 from ..design._candidates import Candidates
-from ._criteria import Scored, rank_models, score_models
-from ._heredity import enforce_heredity
-from ._least_squares import project_off_forced
+from ..regression._criteria import Scored, rank_models, score_models
+from ..regression._heredity import enforce_heredity
+from ..regression._least_squares import project_off_forced
 from ._thresholds import Threshold, above_threshold
 
 

@@ -4,8 +4,8 @@ import numpy as np
 
 from .._typing import FloatArray, IntArray
 from ..design._candidates import Candidates
-from ._exact import most_for_exact_fit
-from ._least_squares import DEPENDENT, chunks, project_off_forced
+from ..regression._exact import most_for_exact_fit
+from ..regression._least_squares import DEPENDENT, chunks, project_off_forced
 
 # The prior variance of a unit column's coefficient, over that of the noise. The
 # grid goes on to where a fit counts as exact.

@@ -9,16 +9,16 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy.stats import chisquare
 
-from sklearn_gdsarm.selection._arm import (
+from sklearn_gdsarm.gds._arm import (
     draw_interactions,
     frequent_effects,
     majority_model,
 )
-from sklearn_gdsarm.selection._beam import best_few
-from sklearn_gdsarm.selection._criteria import best_first, in_units_of_y, score_models
-from sklearn_gdsarm.selection._heredity import enforce_heredity
-from sklearn_gdsarm.selection._stepwise import p_value, stepwise
-from sklearn_gdsarm.selection._thresholds import Threshold, above_threshold
+from sklearn_gdsarm.gds._thresholds import Threshold, above_threshold
+from sklearn_gdsarm.regression._beam import best_few
+from sklearn_gdsarm.regression._criteria import best_first, in_units_of_y, score_models
+from sklearn_gdsarm.regression._heredity import enforce_heredity
+from sklearn_gdsarm.regression._stepwise import p_value, stepwise
 
 from ..helpers import all_effects, candidates_of, fraction, load_design
 

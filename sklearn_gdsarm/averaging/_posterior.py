@@ -7,8 +7,8 @@ from scipy.special import logsumexp
 
 from .._typing import BoolArray, FloatArray, IntArray, Model
 from ..design._candidates import Candidates
-from ._criteria import SCORE_TIE, best_first
-from ._least_squares import independent_model
+from ..regression._criteria import SCORE_TIE, best_first
+from ..regression._least_squares import independent_model
 from ._search import Level, best_models
 
 # Sums of probabilities that differ by less than this are equal.

@@ -8,7 +8,7 @@ from scipy.special import betaln
 from .._typing import FloatArray, IntArray
 from ..design._candidates import Candidates
 from ..design._effects import count_pairs
-from ._heredity import PARENTS_NEEDED
+from ..regression._heredity import PARENTS_NEEDED
 
 # How much likelier an interaction is with two active parents than with one.
 _SECOND_PARENT = 3

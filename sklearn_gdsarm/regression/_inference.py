@@ -6,7 +6,7 @@ import numpy as np
 from scipy.special import stdtr
 
 from .._typing import FloatArray
-from ..design._response import Response
+from ..tables._response import Response
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,1 @@
+"""Bayesian model averaging: the models, their search and the posterior. Private."""

@@ -1,0 +1,1 @@
+"""The Gauss-Dantzig selector and its aggregation over random models. Private."""

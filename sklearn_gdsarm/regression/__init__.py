@@ -1,0 +1,1 @@
+"""Least squares, and the searches and tests that are built on it. Private."""

@@ -1,1 +1,0 @@
-"""Statistics on arrays: from candidate effects to a model. Private."""

@@ -1,0 +1,1 @@
+"""What the user brought: files, frames, cells, levels and their coding. Private."""
