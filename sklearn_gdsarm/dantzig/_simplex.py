@@ -8,7 +8,8 @@ The kernel is one file because numba's cache does not notice edits to other file
 Its loops are written out: array expressions would allocate on every pivot.
 """
 
-from typing import NamedTuple
+from collections.abc import Callable
+from typing import Any, NamedTuple
 
 import numpy as np
 from numba import njit
@@ -21,8 +22,18 @@ _SMALLEST_PIVOT = 1e-9
 _CERTIFIED = 1e-9
 _NONE = -1
 
-# Inlining lets numba drop its reference counting, which is a third of the time.
-_compiled = njit(cache=True, nogil=True, error_model="numpy", forceinline=True)
+
+def _compiled(function: Callable[..., Any]) -> Any:
+    # Inlining lets numba drop its reference counting, which is a third of the time.
+    options: dict[str, Any] = {
+        "nogil": True,
+        "error_model": "numpy",
+        "forceinline": True,
+    }
+    try:
+        return njit(cache=True, **options)(function)
+    except RuntimeError:  # no folder for the cache can be written to
+        return njit(**options)(function)
 
 
 class _State(NamedTuple):

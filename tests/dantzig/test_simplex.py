@@ -157,3 +157,19 @@ print({"numba", "matplotlib", "dask"} & set(sys.modules))
         [sys.executable, "-c", script], text=True, cwd=ROOT
     )
     assert output.strip() == "set()"
+
+
+def test_the_simplex_compiles_where_no_cache_can_be_written():
+    script = """
+import tempfile
+import numba
+def read_only(*args, **kwargs):
+    raise PermissionError("read-only file system")
+tempfile.TemporaryFile = read_only  # how numba tries a folder, even as root
+from sklearn_gdsarm import dantzig_path
+print(dantzig_path([[1.0, 0.0], [0.0, 1.0]], [3.0, 0.5], [1.0], solver="simplex"))
+"""
+    output = subprocess.check_output(
+        [sys.executable, "-c", script], text=True, cwd=ROOT
+    )
+    assert output.strip() == "[[2. 0.]]"
