@@ -12,7 +12,7 @@ _TIE_BREAK = 1e-4
 class Batch:
     """Dantzig paths on several subsets of one pool of columns.
 
-    Solvers' tolerances assume that y and the longest column have a length near 1.
+    Solvers' tolerances assume that y and the columns have lengths near 1.
 
     Attributes
     ----------
@@ -21,6 +21,8 @@ class Batch:
     y : (n_rows,)
     weights : (n_pool,)
         The cost of each coefficient's magnitude.
+    reach : (n_pool,)
+        Each column's correlation with the residual is at most this times delta.
     subsets : (n_paths, p)
     deltas : (n_paths, n_deltas)
         Falling along each path.
@@ -29,6 +31,7 @@ class Batch:
     columns: FloatArray
     y: FloatArray
     weights: FloatArray
+    reach: FloatArray
     subsets: IntArray
     deltas: FloatArray
 

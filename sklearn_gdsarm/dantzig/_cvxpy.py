@@ -53,12 +53,13 @@ def cvxpy_paths(batch: Batch, solver: str) -> FloatArray:
             batch.y @ X,
             batch.weights[subset],
         )
+        bounds = np.outer(deltas, batch.reach[subset])
         if solver == "HIGHS":
-            x = highs_path(_compile(*data), p, deltas)
+            x = highs_path(_compile(*data), bounds)
         else:
-            x = _solve_each(data, deltas, solver)
+            x = _solve_each(data, bounds, solver)
         coef = x[:, :p] - x[:, p : 2 * p]
-        excess = np.abs((batch.y - coef @ X.T) @ X).max(axis=1) - deltas
+        excess = np.abs((batch.y - coef @ X.T) @ X) - bounds
         if not excess.max() <= _FEASIBLE:
             raise solver_failure(solver, "its answer breaks the constraints")
         paths.append(coef)
@@ -103,17 +104,17 @@ def _compile(*data: FloatArray) -> dict[str, Any]:
 
 
 def _solve_each(
-    data: tuple[FloatArray, ...], deltas: FloatArray, solver: str
+    data: tuple[FloatArray, ...], bounds: FloatArray, solver: str
 ) -> FloatArray:
     p = data[0].shape[1]
     solutions = []
     with _CVXPY_LOCK:
         lp = _model(*data)
-        delta = cp.Parameter(nonneg=True)
+        delta = cp.Parameter(p, nonneg=True)
         g = lp.x[2 * p : 3 * p]
-        bounds = [lp.x[: 2 * p] >= 0, g <= delta, g >= -delta]
-        problem = cp.Problem(lp.problem.objective, lp.problem.constraints + bounds)
-        for value in deltas:
+        limits = [lp.x[: 2 * p] >= 0, g <= delta, g >= -delta]
+        problem = cp.Problem(lp.problem.objective, lp.problem.constraints + limits)
+        for value in bounds:
             delta.value = value
             _solve(problem, solver)
             solutions.append(lp.x.value)

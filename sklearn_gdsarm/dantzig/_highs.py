@@ -28,13 +28,14 @@ def solver_failure(solver: str, cause: str) -> RuntimeError:
     )
 
 
-def highs_path(lp: dict[str, Any], p: int, deltas: FloatArray) -> FloatArray:
-    """Minimise ``c'x`` with ``Ax = b``, ``x[:2p] >= 0`` and ``|x[2p:3p]| <= delta``."""
+def highs_path(lp: dict[str, Any], bounds: FloatArray) -> FloatArray:
+    """Minimise ``c'x`` with ``Ax = b``, ``x[:2p] >= 0`` and ``|x[2p:3p]| <= bound``."""
+    p = bounds.shape[1]
     highs = _load(lp, p)
     bounded = np.arange(2 * p, 3 * p, dtype=np.int32)
     solutions = []
-    for delta in deltas:
-        highs.changeColsBounds(p, bounded, np.full(p, -delta), np.full(p, delta))
+    for bound in bounds:
+        highs.changeColsBounds(p, bounded, -bound, bound)
         _run(highs)
         solutions.append(highs.getSolution().col_value[: 2 * p])
     return np.array(solutions)

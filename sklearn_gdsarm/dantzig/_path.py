@@ -4,11 +4,15 @@ import numpy as np
 from numpy.typing import ArrayLike
 from sklearn.utils import check_array, check_X_y
 
-from .._limits import check_lp_size
+from .._limits import MAX_CELLS, check_limit, check_lp_size
 from .._typing import FloatArray
 from ..design._effects import effect_parents
 from ._batch import Batch, tie_break_weights
+from ._highs import solver_failure
 from ._solvers import check_solver, solve_paths
+
+# How far a constraint may be broken, as a share of its column's length times y's.
+_FEASIBLE = 1e-7
 
 
 def dantzig_path(
@@ -40,7 +44,8 @@ def dantzig_path(
     Raises
     ------
     RuntimeError
-        If the solver does not reach an optimum.
+        If the solver does not reach an optimum, or its answer breaks a constraint on
+        the scale of that constraint's own column.
 
     Examples
     --------
@@ -53,27 +58,45 @@ def dantzig_path(
            [ 0.5,  0. ,  0. ]])
     """
     check_solver(solver)
-    design, response = check_X_y(X, y, dtype=np.float64, y_numeric=True)
     bounds = _check_deltas(deltas)
-    n_runs, p = design.shape
-    check_lp_size(n_runs, p, len(bounds), "Use fewer columns.")
+    if len(shape := getattr(X, "shape", ())) == 2:  # before anything is copied
+        _check_size(shape, len(bounds))
+    design, response = check_X_y(X, y, dtype=np.float64, y_numeric=True)
+    _check_size(design.shape, len(bounds))
 
-    design, x_scale = _normalise(design)
-    response, y_scale = _normalise(response.astype(np.float64))
-    bounds = bounds / x_scale / y_scale
-    coef = np.zeros((len(bounds), p))
+    # Solvers' tolerances are absolute, so each column gets length 1, and its scale
+    # moves into its cost and its bound.
+    design, lengths = _normalise(design)
+    response, y_length = _normalise(response.astype(np.float64))
+    ratio = lengths.max() / lengths
+    bounds = bounds / lengths.max() / y_length
+    coef = np.zeros((len(bounds), len(lengths)))
     # Zero is optimal at and above the largest correlation.
     falling = np.argsort(-bounds, kind="stable")
-    falling = falling[bounds[falling] < np.abs(design.T @ response).max()]
+    falling = falling[bounds[falling] < np.abs(response @ design / ratio).max()]
     if falling.size:
-        if n_runs > p + 1:  # the LP depends on inner products alone
-            triangle = np.asarray(np.linalg.qr(np.c_[design, response], mode="r"))
-            design, response = triangle[:, :-1], triangle[:, -1]
-        weights = tie_break_weights(effect_parents(p, interactions=False))
-        subsets = np.arange(p)[None]
-        batch = Batch(design.T, response, weights, subsets, bounds[None, falling])
-        coef[falling] = solve_paths(batch, solver)[0]
-    return coef * (y_scale / x_scale)
+        coef[falling] = _solve(design, response, ratio, bounds[falling], solver)
+    return coef * (y_length / lengths)
+
+
+def _solve(
+    X: FloatArray, y: FloatArray, ratio: FloatArray, deltas: FloatArray, solver: str
+) -> FloatArray:
+    n_runs, p = X.shape
+    if n_runs > p + 1:  # the LP depends on inner products alone
+        triangle = np.asarray(np.linalg.qr(np.c_[X, y], mode="r"))
+        X, y = triangle[:, :-1], triangle[:, -1]
+    weights = tie_break_weights(effect_parents(p, interactions=False)) * ratio
+    batch = Batch(X.T, y, weights, ratio, np.arange(p)[None], deltas[None])
+    coef = solve_paths(batch, solver)[0]
+    if (np.abs((y - coef @ X.T) @ X) > np.outer(deltas, ratio) + _FEASIBLE).any():
+        raise solver_failure(solver, "its answer breaks the constraints")
+    return coef
+
+
+def _check_size(shape: tuple[int, ...], n_deltas: int) -> None:
+    check_lp_size(shape[0], shape[1], n_deltas, "Use fewer columns.")
+    check_limit(shape[0] * shape[1], MAX_CELLS, "Cells in X", "Use fewer rows.")
 
 
 def _check_deltas(deltas: ArrayLike) -> FloatArray:
@@ -87,8 +110,9 @@ def _check_deltas(deltas: ArrayLike) -> FloatArray:
     return bounds
 
 
-def _normalise(array: FloatArray) -> tuple[FloatArray, float]:
-    """Scale the longest column to length 1, without overflow."""
-    largest = float(np.abs(array).max()) or 1.0
-    length = float(np.max(np.linalg.norm(array / largest, axis=0))) or 1.0
-    return array / largest / length, largest * length
+def _normalise(array: FloatArray) -> tuple[FloatArray, FloatArray]:
+    """Scale each column to length 1, without overflow. A zero column stays zero."""
+    largest = np.abs(array).max(axis=0)
+    largest = np.where(largest, largest, largest.max() or 1.0)
+    lengths = np.maximum(np.linalg.norm(array / largest, axis=0), 1.0)
+    return array / largest / lengths, largest * lengths

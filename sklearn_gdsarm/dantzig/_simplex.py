@@ -42,6 +42,7 @@ class _State(NamedTuple):
     X: FloatArray  # (n_rows, p)
     c: FloatArray
     w: FloatArray
+    r: FloatArray  # each constraint's bound, over delta
     A: IntArray
     z: FloatArray
     C: IntArray
@@ -65,12 +66,12 @@ def simplex_paths(batch: Batch) -> tuple[FloatArray, BoolArray]:
     coef = np.zeros((n_paths, batch.deltas.shape[1], p))
     certified = np.zeros(n_paths, dtype=bool)
     # One layout for every argument means one compilation.
-    columns, y, weights, deltas = (
+    columns, y, weights, reach, deltas = (
         np.require(array, np.float64, ["C", "W", "E"])
-        for array in (batch.columns, batch.y, batch.weights, batch.deltas)
+        for array in (batch.columns, batch.y, batch.weights, batch.reach, batch.deltas)
     )
     subsets = np.require(batch.subsets, np.int64, ["C", "W", "E"])
-    _solve_all(state, columns, y, weights, subsets, deltas, coef, certified)
+    _solve_all(state, columns, y, weights, reach, subsets, deltas, coef, certified)
     return coef, certified
 
 
@@ -78,10 +79,10 @@ def _allocate(n_rows: int, p: int) -> _State:
     size = min(n_rows, p) + 1  # the last place holds what is about to enter
     A, C = np.zeros((2, size), dtype=np.int64)
     z, s, b, lam, d, e = np.zeros((6, size))
-    c, w, g, q, h = np.zeros((5, p))
+    c, w, r, g, q, h = np.zeros((6, p))
     GA, GC = np.zeros((2, size, p))
     X, M = np.zeros((n_rows, p)), np.zeros((size, size))
-    return _State(X, c, w, A, z, C, s, GA, GC, M, b, lam, g, q, d, h, e)
+    return _State(X, c, w, r, A, z, C, s, GA, GC, M, b, lam, g, q, d, h, e)
 
 
 @_compiled
@@ -90,13 +91,14 @@ def _solve_all(
     columns: FloatArray,
     y: FloatArray,
     weights: FloatArray,
+    reach: FloatArray,
     subsets: IntArray,
     deltas: FloatArray,
     coef: FloatArray,
     certified: BoolArray,
 ) -> None:
     for path in range(len(subsets)):
-        _load(state, columns, y, weights, subsets[path])
+        _load(state, columns, y, weights, reach, subsets[path])
         certified[path] = _solve_path(state, deltas[path], coef[path])
 
 
@@ -106,6 +108,7 @@ def _load(
     columns: FloatArray,
     y: FloatArray,
     weights: FloatArray,
+    reach: FloatArray,
     subset: IntArray,
 ) -> None:
     """Set up one path, at the empty basis."""
@@ -113,6 +116,7 @@ def _load(
         for run in range(len(y)):
             state.X[run, j] = columns[subset[j], run]
         state.w[j] = weights[subset[j]]
+        state.r[j] = reach[subset[j]]
         state.q[j] = 0.0
     _combine_rows(state.c, state.X, y, len(y))
 
@@ -139,9 +143,9 @@ def _solve_path(state: _State, deltas: FloatArray, coef: FloatArray) -> bool:
 
 @_compiled
 def _update_primal(state: _State, k: int, delta: float) -> None:
-    """Set ``b = M (c[C] - delta s)`` and ``g = c - G b``."""
+    """Set ``b = M (c[C] - delta r[C] s)`` and ``g = c - G b``."""
     for i in range(k):
-        state.e[i] = state.c[state.C[i]] - delta * state.s[i]
+        state.e[i] = state.c[state.C[i]] - delta * state.r[state.C[i]] * state.s[i]
     for a in range(k):
         total = 0.0
         for i in range(k):
@@ -157,8 +161,8 @@ def _worst_violation(state: _State, k: int, delta: float) -> tuple[int, int]:
     """Find a broken constraint, or the position in A of a wrong sign."""
     worst, constraint, position = _VIOLATED, _NONE, _NONE
     for j in range(len(state.g)):
-        if abs(state.g[j]) - delta > worst:
-            worst, constraint = abs(state.g[j]) - delta, j
+        if abs(state.g[j]) - delta * state.r[j] > worst:
+            worst, constraint = abs(state.g[j]) - delta * state.r[j], j
     for a in range(k):
         if -state.z[a] * state.b[a] > worst:
             worst, constraint, position = -state.z[a] * state.b[a], _NONE, a
@@ -296,13 +300,14 @@ def _is_certified(state: _State, k: int, delta: float) -> bool:
     """
     _combine_rows(state.q, state.GC, state.lam, k)
     for j in range(len(state.q)):
-        primal = abs(state.g[j]) <= delta + _CERTIFIED
-        if not (primal and abs(state.q[j]) <= state.w[j] + _CERTIFIED):
+        primal = abs(state.g[j]) <= delta * state.r[j] + _CERTIFIED
+        if not (primal and abs(state.q[j]) <= state.w[j] * (1 + _CERTIFIED)):
             return False
     cost, bound = 0.0, 0.0
     for i in range(k):
         cost += state.w[state.A[i]] * abs(state.b[i])
-        bound += state.c[state.C[i]] * state.lam[i] - delta * abs(state.lam[i])
+        j, lam = state.C[i], state.lam[i]
+        bound += state.c[j] * lam - delta * state.r[j] * abs(lam)
     return abs(cost - bound) <= _CERTIFIED * cost + _VIOLATED
 
 

@@ -110,7 +110,7 @@ def _make_batch(candidates: Candidates, subsets: IntArray, ndelta: int) -> Batch
     deltas = np.outer(largest, np.arange(ndelta, 0, -1) / (ndelta + 1))
     # Where y is orthogonal to the columns but for rounding, the answer is zero.
     deltas[largest**2 <= candidates.rss_floor] = 0.0
-    return Batch(free, y, weights, local, deltas)
+    return Batch(free, y, weights, np.ones(len(pool)), local, deltas)
 
 
 def _distinct_supports(

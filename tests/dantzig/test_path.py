@@ -101,6 +101,7 @@ def test_columns_of_very_different_lengths(solver):
         ({"y": [1.0, 2.0]}, "inconsistent numbers"),
         ({"solver": "GLOP?"}, "solver must be 'cvxpy', 'simplex' or one of"),
         ({"X": np.zeros((3, 50_001))}, "Columns in one LP"),
+        ({"X": np.broadcast_to(np.int8(1), (10**6, 1000))}, "Cells in X"),
     ],
 )
 def test_bad_input(changes, message):
@@ -129,3 +130,15 @@ def test_only_slow_cvxpy_fits_warn():
         warn_if_slow("simplex", 4950, 60, 1090, 10, workers=1)
         warn_if_slow("cvxpy", 231, 18, 69, 10, workers=1)
     assert not caught
+
+
+@pytest.mark.parametrize("solver", ["cvxpy", "simplex"])
+@pytest.mark.parametrize("seed", range(8))
+def test_each_constraint_holds_on_its_own_scale(solver, seed):
+    rng = np.random.default_rng(seed)
+    scales = np.array([5e4, 10, 1, 0.01])
+    X = rng.normal(seed % 2, 1, (30, 4)) * scales
+    y = X @ (rng.normal(size=4) / scales ** (seed // 4)) + rng.normal(size=30)
+    loose, exact = dantzig_path(X, y, [0.1, 0.0], solver=solver)
+    assert np.abs(X.T @ (y - X @ loose)).max() == pytest.approx(0.1, abs=1e-3)
+    assert_allclose(exact * scales, np.linalg.lstsq(X / scales, y)[0], rtol=1e-6)

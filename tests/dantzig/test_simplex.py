@@ -95,7 +95,8 @@ def random_batch(name):
     c, rng = candidates_of(X, y.round()), np.random.default_rng(0)
     subsets = np.array([rng.permutation(len(c.columns))[:30] for _ in range(200)])
     deltas = np.outer(np.abs(c.columns @ c.y)[subsets].max(axis=1), [0.7, 0.3, 0.05])
-    return Batch(c.columns, c.y, tie_break_weights(c.parents), subsets, deltas)
+    weights = tie_break_weights(c.parents)
+    return Batch(c.columns, c.y, weights, np.ones_like(weights), subsets, deltas)
 
 
 @pytest.mark.parametrize("name", DESIGNS)
@@ -114,6 +115,7 @@ def test_certificate_rejects_a_spoilt_solution(field):
         batch.columns,
         batch.y,
         batch.weights,
+        batch.reach,
         batch.subsets[:1],
         batch.deltas[:1],
     )
