@@ -16,7 +16,7 @@ import numpy as np
 
 from .._typing import FloatArray
 from ._batch import Batch
-from ._highs import highs_path, solver_failure
+from ._highs import TOLERANCES, highs_path, solver_failure
 
 # cvxpy keeps global state while it compiles. HiGHS runs outside this lock.
 _CVXPY_LOCK = threading.Lock()
@@ -29,6 +29,7 @@ _OPTIONS: dict[str, list[dict[str, float]]] = {
         dict.fromkeys(["tol_gap_abs", "tol_gap_rel", "tol_feas"], tolerance)
         for tolerance in (1e-11, 1e-10, 1e-9, 1e-8)
     ],
+    "HIGHS": [dict.fromkeys(TOLERANCES, 1e-10)],
     "SCS": [{"eps": 1e-9}, {"eps": 1e-7}, {}],
 }
 _FEASIBLE = 1e-4
@@ -54,8 +55,8 @@ def cvxpy_paths(batch: Batch, solver: str) -> FloatArray:
             batch.weights[subset],
         )
         bounds = np.outer(deltas, batch.reach[subset])
-        if solver == "HIGHS":
-            x = highs_path(_compile(*data), bounds)
+        if solver == "HIGHS" and (compiled := _compile(*data)):
+            x = highs_path(compiled, bounds)
         else:
             x = _solve_each(data, bounds, solver)
         coef = x[:, :p] - x[:, p : 2 * p]
@@ -90,7 +91,8 @@ def _template(shape: tuple[int, ...]) -> tuple[_Lp, list[cp.Parameter]]:
     return _model(*parameters), parameters
 
 
-def _compile(*data: FloatArray) -> dict[str, Any]:
+def _compile(*data: FloatArray) -> dict[str, Any] | None:
+    """Return cvxpy's matrices, or None if they are not laid out as `_model` is."""
     with _CVXPY_LOCK:
         if data[0].size > _MOST_PARAMETERS:
             lp = _model(*data)
@@ -99,8 +101,34 @@ def _compile(*data: FloatArray) -> dict[str, Any]:
             for parameter, value in zip(parameters, data, strict=True):
                 parameter.value = value
         compiled = lp.problem.get_problem_data(cp.HIGHS)[0]
-        cost = compiled["c" if "c" in compiled else "q"]  # cvxpy 1.7 states it as a QP
-        return {"c": cost.copy(), "A": compiled["A"].copy(), "b": compiled["b"].copy()}
+        try:
+            cost = compiled["c" if "c" in compiled else "q"]  # a QP in cvxpy 1.7
+            A, b = compiled["A"].tocsc(copy=True), np.array(compiled["b"])
+            found = {"c": np.array(cost), "A": A, "b": b}
+            return found if _states_our_lp(found, *data) else None
+        except (AttributeError, KeyError, TypeError, ValueError):
+            return None
+
+
+def _states_our_lp(
+    lp: dict[str, Any],
+    matrix: FloatArray,
+    correlations: FloatArray,
+    weights: FloatArray,
+) -> bool:
+    """Try the matrices on a feasible point. cvxpy does not promise their layout."""
+    n_rows, p = matrix.shape
+    u, v = np.sqrt(np.arange(2.0, 2 * p + 2)).reshape(2, p) / p
+    fitted = matrix @ (u - v)
+    if n_rows == p:
+        x = np.concatenate([u, v, correlations - fitted])
+    else:
+        x = np.concatenate([u, v, correlations - fitted @ matrix, fitted])
+    return bool(
+        lp["A"].shape == (len(x) - 2 * p, len(x))
+        and np.abs(lp["A"] @ x - lp["b"]).max() < 1e-8
+        and abs(lp["c"] @ x / (weights @ (u + v)) - 1) < 1e-12
+    )
 
 
 def _solve_each(

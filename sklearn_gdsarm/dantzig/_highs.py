@@ -11,12 +11,12 @@ import numpy as np
 
 from .._typing import FloatArray
 
+# These are set tight enough to resolve the tie-break weights.
+TOLERANCES = ("primal_feasibility_tolerance", "dual_feasibility_tolerance")
 _OPTIONS: dict[str, Any] = {
+    **dict.fromkeys(TOLERANCES, 1e-10),
     "output_flag": False,
     "presolve": "off",
-    # Tight enough to resolve the tie-break weights.
-    "primal_feasibility_tolerance": 1e-10,
-    "dual_feasibility_tolerance": 1e-10,
     "small_matrix_value": 1e-12,
 }
 
@@ -45,7 +45,7 @@ def _load(lp: dict[str, Any], p: int) -> Any:
     highs: Any = highspy.Highs()
     for option, value in _OPTIONS.items():
         highs.setOptionValue(option, value)
-    A = lp["A"].tocsc()
+    A = lp["A"]
     n_rows, n_columns = A.shape
     lower = np.where(np.arange(n_columns) < 2 * p, 0.0, -np.inf)
     upper = np.full(n_columns, np.inf)

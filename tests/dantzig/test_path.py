@@ -142,3 +142,33 @@ def test_each_constraint_holds_on_its_own_scale(solver, seed):
     loose, exact = dantzig_path(X, y, [0.1, 0.0], solver=solver)
     assert np.abs(X.T @ (y - X @ loose)).max() == pytest.approx(0.1, abs=1e-3)
     assert_allclose(exact * scales, np.linalg.lstsq(X / scales, y)[0], rtol=1e-6)
+
+
+@pytest.mark.parametrize("shape", [(8, 20), (20, 8)])
+@pytest.mark.parametrize(
+    "change",
+    [
+        lambda lp: {"matrix": lp["A"]},
+        lambda lp: {**lp, "A": lp["A"].tocsc()[:, ::-1]},
+        lambda lp: {**lp, "A": lp["A"].tocsr()[1:]},
+        lambda lp: {**lp, "b": -lp["b"]},
+        lambda lp: {**lp, "c": np.zeros(lp["A"].shape[1])},
+    ],
+)
+def test_an_unknown_cvxpy_layout_falls_back_to_solve(shape, change, monkeypatch):
+    expected = dantzig_path(*random_problem(*shape))
+    honest = cvxpy.Problem.get_problem_data
+
+    def changed(problem, *arguments, **options):
+        data, *rest = honest(problem, *arguments, **options)
+        ours = len(arguments) + len(options) == 1  # `solve` passes more
+        return change(data) if ours else data, *rest
+
+    monkeypatch.setattr(cvxpy.Problem, "get_problem_data", changed)
+    assert_allclose(dantzig_path(*random_problem(*shape)), expected, atol=1e-8)
+
+
+@pytest.mark.parametrize("shape", [(8, 20), (20, 8)])
+def test_the_installed_cvxpy_has_the_layout_that_is_fast(shape, monkeypatch):
+    monkeypatch.setattr(cvxpy.Problem, "solve", None)
+    assert dantzig_path(*random_problem(*shape)).any()
