@@ -18,6 +18,8 @@ _NUMBER = re.compile(r"[+-]?(\d+\.?\d*(e[+-]?\d+)?|\.\d+(e[+-]?\d+)?|inf(inity)?
 # "None" is a level as often as not, and "Na" is sodium; only "NA" is missing.
 _MISSING = {"", "nan", "n/a", "#n/a", "<na>", "null"}
 _DASHES = str.maketrans("\N{MINUS SIGN}\N{EN DASH}", "--")
+# Normalising would join a power, an index or a fraction to the digits before it.
+_JOINTS = {"^": "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻", "_": "₀-₉", " ": "¼-¾⅐-⅞"}
 
 
 def cell_key(cell: object) -> float | str:
@@ -25,7 +27,7 @@ def cell_key(cell: object) -> float | str:
     if isinstance(cell, bytes):
         cell = cell.decode()
     if isinstance(cell, str):
-        text = " ".join(unicodedata.normalize("NFKC", cell).split())
+        text = " ".join(_normalise(cell).split())
         key = text.casefold().translate(_DASHES)
         if key in _MISSING or text == "NA":
             return math.nan
@@ -85,6 +87,14 @@ def rounding_noise(values: NDArray[Any], numbers: FloatArray) -> float:
 
 def bad_cell(where: str, what: str, row: int, remedy: str) -> ValueError:
     return ValueError(f"{where} has {what} in {_row(row)}. {remedy}")
+
+
+def _normalise(text: str) -> str:
+    if text.isascii():
+        return text
+    for joint, marks in _JOINTS.items():
+        text = re.sub(rf"(?<=\d)(?=[{marks}])", joint, text)
+    return unicodedata.normalize("NFKC", text)
 
 
 def _row(row: int) -> str:

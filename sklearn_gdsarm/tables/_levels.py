@@ -3,6 +3,8 @@
 import re
 import unicodedata
 
+import numpy as np
+
 _SCALES = [
     "- +",
     "minus plus",
@@ -32,7 +34,12 @@ _SCALES = [
     "slow fast",
     "cold cool warm hot",
 ]
-_QUANTITY = re.compile(r"([+-]?\d+(?:[.,]\d+)?) ?(\D*)")
+_QUANTITY = re.compile(
+    r"(?P<digits>[+-]?\d+(?:[.,]\d+|[ ']\d{3}(?!\d))*)"
+    r"(?:\^(?P<power>[+-]?\d{1,2})|(?:e| ?[x*\N{MULTIPLICATION SIGN}] ?10\^)"
+    r"(?P<exponent>[+-]?\d{1,2}))? ?(?P<unit>\D*)"
+)
+_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}(,\d{3})+(\.\d+)?")
 
 
 def order_levels(keys: list[float | str]) -> list[float | str]:
@@ -43,13 +50,23 @@ def order_levels(keys: list[float | str]) -> list[float | str]:
 
     # "5 mg" comes before "10 mg".
     found = {key: match for key in keys if (match := _QUANTITY.fullmatch(str(key)))}
-    if len(found) == len(keys) and len({match[2] for match in found.values()}) == 1:
-        return sorted(
-            keys, key=lambda key: (float(found[key][1].replace(",", ".")), str(key))
-        )
+    if len(found) == len(keys) and len({m["unit"] for m in found.values()}) == 1:
+        commas = [m["digits"] for m in found.values() if "," in m["digits"]]
+        point = "." if all(map(_THOUSANDS.fullmatch, commas)) else ","
+        return sorted(keys, key=lambda key: (_amount(found[key], point), str(key)))
     return sorted(keys, key=lambda key: unicodedata.normalize("NFKD", str(key)))
 
 
 def is_quantity(key: float | str) -> bool:
     """Tell whether a level is a number, perhaps with a decimal comma or a unit."""
     return _QUANTITY.fullmatch(str(key)) is not None
+
+
+def _amount(quantity: re.Match[str], point: str) -> float:
+    """Read a quantity whose decimal mark is `point`; other marks group its digits."""
+    digits = quantity["digits"]
+    whole, *rest = digits.split(point) if digits.count(point) == 1 else [digits]
+    number = float(".".join(re.sub(r"[., ']", "", part) for part in (whole, *rest)))
+    with np.errstate(all="ignore"):
+        number = np.float64(number) ** int(quantity["power"] or 1)
+        return float(number * 10.0 ** int(quantity["exponent"] or 0))

@@ -193,3 +193,22 @@ def test_predict_takes_one_row_and_values_between_levels(make_selector):
     low, between, high = (selector.predict(X.assign(C=c)) for c in (150, 157.5, 180))
     assert_allclose(between, 0.75 * low + 0.25 * high)
     assert (low > high).all()
+
+
+@pytest.mark.parametrize(
+    ("low", "high"),
+    [
+        ("10³", "10⁵"),
+        ("10⁻⁵ M", "10⁻³ M"),
+        ("10⁹", "10¹⁰"),
+        ("5x10³ cfu", "2x10⁴ cfu"),
+        ("500 rpm", "1,000 rpm"),
+        ("500 rpm", "1 000 rpm"),
+        ("999.5 g", "1,000.5 g"),
+        ("1,250 mm", "1,5 mm"),
+        ("0,750 l", "2 l"),
+    ],
+)
+def test_quantities_keep_their_spelling_and_their_order(low, high):
+    coding = InteractionExpander().fit({"a": [high, low] * 2}).coding_
+    assert coding["a"] == {"kind": "text", "low": low, "high": high}
