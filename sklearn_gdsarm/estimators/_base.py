@@ -8,7 +8,6 @@ from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
-from sklearn import get_config
 from sklearn.base import RegressorMixin
 from sklearn.feature_selection import SelectorMixin
 from sklearn.utils import Tags
@@ -169,11 +168,8 @@ class BaseSelector(SelectorMixin, RegressorMixin, CodedEstimator):
         if not self._support_.any():
             warn("No features were selected. Set min_factors=1 to always keep one.")
         if self._outputs_effects():
-            return effect_columns(coded, self._parents_)
-        container = (
-            getattr(self, "_container", None) or get_config()["transform_output"]
-        )
-        return table.take(np.flatnonzero(self._support_), container)
+            return self._indexed(effect_columns(coded, self._parents_), table)
+        return table.take(np.flatnonzero(self._support_), self._output_container())
 
     def inverse_transform(self, X: Any) -> Any:
         """Put the important columns back in their places, with zeros elsewhere.
@@ -218,28 +214,6 @@ class BaseSelector(SelectorMixin, RegressorMixin, CodedEstimator):
         """
         check_is_fitted(self)
         return summarize(self)
-
-    def set_output(self: Self, *, transform: str | None = None) -> Self:
-        """Set the container that `transform` returns.
-
-        Parameters
-        ----------
-        transform : {"default", "pandas", "polars"}, default=None
-            A frame keeps its columns' dtypes. None changes nothing.
-
-        Returns
-        -------
-        self : object
-        """
-        # `transform` must know this to keep dtypes, and scikit-learn's record of it
-        # is private.
-        if transform is not None:
-            self._container = transform
-        return super().set_output(transform=transform)
-
-    def __sklearn_clone__(self: Self) -> Self:
-        twin = super().__sklearn_clone__()
-        return twin.set_output(transform=getattr(self, "_container", None))
 
     def __sklearn_tags__(self) -> Tags:
         tags = super().__sklearn_tags__()

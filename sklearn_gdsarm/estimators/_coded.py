@@ -1,12 +1,14 @@
 """What every estimator does with a table: check it, code it and name its effects."""
 
+import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
-from sklearn.base import BaseEstimator
+from sklearn import get_config
+from sklearn.base import BaseEstimator, TransformerMixin
 from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted, validate_data
 
@@ -14,19 +16,53 @@ from .._typing import FloatArray
 from .._validation import quoted
 from ..design._effects import effect_names
 from ..tables._coding import Coding, apply_coding
-from ..tables._table import Table, frame_library, read_table
+from ..tables._frames import frame_library
+from ..tables._table import Table, read_table
+
+Self = TypeVar("Self", bound="CodedEstimator")
 
 
-class CodedEstimator(BaseEstimator):
+class CodedEstimator(TransformerMixin, BaseEstimator):
     """Base of the estimators that learn a coding of their input columns."""
 
     coding_: dict[str, Coding]
     n_features_in_: int
 
+    def set_output(self: Self, *, transform: str | None = None) -> Self:
+        """Set the container that `transform` returns.
+
+        Parameters
+        ----------
+        transform : {"default", "pandas", "polars"}, default=None
+            A frame keeps its columns' dtypes. None changes nothing.
+
+        Returns
+        -------
+        self : object
+        """
+        # `transform` must know this to keep dtypes, and scikit-learn's record of it
+        # is private.
+        if transform is not None:
+            self._container = transform
+        return super().set_output(transform=transform)
+
+    def __sklearn_clone__(self: Self) -> Self:
+        twin = super().__sklearn_clone__()
+        return twin.set_output(transform=getattr(self, "_container", None))
+
     def __sklearn_tags__(self) -> Tags:
         tags = super().__sklearn_tags__()
         tags.input_tags.sparse = True  # as OneHotEncoder gives; it is made dense
         return tags
+
+    def _output_container(self) -> str:
+        return getattr(self, "_container", None) or get_config()["transform_output"]
+
+    def _indexed(self, columns: FloatArray, table: Table) -> Any:
+        """Give pandas output its index: scikit-learn takes a Series for a column."""
+        if self._output_container() == table.library == "pandas":
+            return sys.modules["pandas"].DataFrame(columns, index=table.data.index)
+        return columns
 
     @contextmanager
     def _all_or_nothing(self) -> Iterator[None]:
@@ -50,17 +86,17 @@ class CodedEstimator(BaseEstimator):
                 f"{type(self).__name__} needs at least {fewest_runs}. Add runs, or "
                 "leave more of them in each training fold."
             )
-        validate_data(self, table.data, skip_check_array=True)
-        if table.named:  # scikit-learn does not see the names in a dict
+        self.n_features_in_ = len(table.names)
+        if table.named:
             self.feature_names_in_ = np.array(table.names, dtype=object)
         return table
 
     def _read_new_table(self, X: Any) -> tuple[Table, FloatArray]:
         """Return a table that matches the one seen in `fit`, and its coded form."""
         check_is_fitted(self)
-        is_series = frame_library(X, "Series") == "pandas"
-        if is_series and list(map(str, X.index)) == list(self.coding_):
-            X = X.to_frame().T  # one run, as `frame.iloc[i]` gives it
+        labels = list(self.coding_), [str(j) for j in range(self.n_features_in_)]
+        if frame_library(X, "Series") == "pandas" and list(map(str, X.index)) in labels:
+            X = X.to_frame().T.infer_objects()  # one run, as `frame.iloc[i]` gives it
         table = read_table(X)
         if not table.named or table.names != list(self.coding_):
             self._check_other_columns(table)
@@ -68,8 +104,13 @@ class CodedEstimator(BaseEstimator):
 
     def _check_other_columns(self, table: Table) -> None:
         """Go by position if either table has no names, as scikit-learn does."""
-        if table.library or not table.named:
+        if table.library in ("pandas", "polars"):
             validate_data(self, table.data, skip_check_array=True, reset=False)
+        elif not table.named or (
+            table.library and not hasattr(self, "feature_names_in_")
+        ):
+            unnamed = np.empty((1, len(table.names)))
+            validate_data(self, unnamed, skip_check_array=True, reset=False)
         fitted_with_names = hasattr(self, "feature_names_in_")
         if table.named and (fitted_with_names or not table.library):
             raise ValueError(
@@ -83,7 +124,9 @@ class CodedEstimator(BaseEstimator):
         if input_features is None:
             return known
         names = [str(name) for name in input_features]
-        if hasattr(self, "feature_names_in_") and names != known:
+        # To a ColumnTransformer, whole-number labels are no names: it passes x2, x3.
+        renamed = all(name.isdigit() and name not in names for name in known)
+        if hasattr(self, "feature_names_in_") and names != known and not renamed:
             raise ValueError("input_features is not equal to feature_names_in_.")
         if len(set(names)) != len(known) or len(names) != len(known):
             raise ValueError(

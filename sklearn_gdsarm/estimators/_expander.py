@@ -7,11 +7,10 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from sklearn.base import TransformerMixin
 from sklearn.utils.validation import check_is_fitted
 
 from .._limits import MAX_CELLS, check_limit
-from .._typing import BoolArray, FloatArray, IntArray, Seed
+from .._typing import BoolArray, IntArray, Seed
 from .._validation import make_rng
 from ..design._effects import (
     check_nint,
@@ -27,7 +26,7 @@ from ._docstrings import with_shared_entries
 
 
 @with_shared_entries
-class InteractionExpander(TransformerMixin, CodedEstimator):
+class InteractionExpander(CodedEstimator):
     """Code the factors and add their two-factor interactions.
 
     The candidate effects are the main effects, then the pairs in lexicographic
@@ -100,7 +99,7 @@ class InteractionExpander(TransformerMixin, CodedEstimator):
             warn_of_odd_columns(self.coding_, table)
         return self
 
-    def transform(self, X: Any) -> FloatArray:
+    def transform(self, X: Any) -> Any:
         """Build the coded columns of the chosen effects.
 
         Parameters
@@ -113,9 +112,8 @@ class InteractionExpander(TransformerMixin, CodedEstimator):
         """
         table, coded = self._read_new_table(X)
         self._check_size(table.n_runs)
-        return effect_columns(
-            coded, effect_parents(self.n_features_in_)[self._positions_]
-        )
+        parents = effect_parents(self.n_features_in_)[self._positions_]
+        return self._indexed(effect_columns(coded, parents), table)
 
     def get_support(self, indices: bool = False) -> BoolArray | IntArray:
         """Tell which of the candidate effects are built.

@@ -44,6 +44,8 @@ def read_cells(values: NDArray[Any], where: str) -> NDArray[Any]:
 
     `where` names the column in errors.
     """
+    if values.ndim != 1:
+        raise ValueError(f"{where} has shape {values.shape}. Give one value per run.")
     if values.dtype.kind == "c":
         raise ValueError(f"Complex data not supported: {where}. Use real numbers.")
     if values.dtype.kind in "mM":

@@ -9,7 +9,7 @@ from sklearn.exceptions import DataConversionWarning
 
 from .._typing import FloatArray
 from ._cells import read_numbers, rounding_noise
-from ._table import frame_library, series_values, to_array
+from ._frames import frame_library, to_array
 
 # A fit that leaves less than this share of the total sum of squares is exact.
 _EXACT = 1e-14
@@ -61,8 +61,6 @@ def _one_column(y: Any) -> Any:
     library = frame_library(y)
     if library and y.shape[1] == 1:
         y = y.iloc[:, 0] if library == "pandas" else y.to_series()
-    if frame_library(y, "Series"):
-        return series_values(y)
     values = to_array(y)
     if values.ndim == 2 and values.shape[1] == 1:
         warnings.warn(

@@ -1,9 +1,9 @@
 """One view of arrays, lists, dicts of columns, sparse matrices and data frames."""
 
-import sys
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass
+from importlib.util import find_spec
 from typing import Any
 
 import numpy as np
@@ -13,122 +13,101 @@ from scipy import sparse
 from .._limits import MAX_CELLS, MAX_FACTORS, check_limit
 from .._typing import IntArray
 from .._validation import is_integer, quoted, refuse
-
-
-def frame_library(data: object, kind: str = "DataFrame") -> str | None:
-    """Name the library whose DataFrame (or Series) this is, importing neither."""
-    for name in ("pandas", "polars"):
-        module = sys.modules.get(name)
-        if module is not None and isinstance(data, getattr(module, kind)):
-            return name
-    return None
+from ._frames import (
+    LIBRARIES,
+    category_order,
+    frame_library,
+    make_frame,
+    other_frame,
+    to_array,
+)
 
 
 def default_names(count: int) -> list[str]:
     return [f"x{j}" for j in range(count)]
 
 
-def to_array(data: Any) -> NDArray[Any]:
-    """Convert anything but a frame, keeping each cell as it was given."""
-    if sparse.issparse(data):
-        return data.toarray()
-    if np.ma.is_masked(data):
-        return np.where(data.mask, np.array(None), data.data.astype(object))
-    if hasattr(data, "__array__"):
-        return np.asarray(data)
-    try:
-        array = np.asarray(data)
-    except ValueError:
-        raise ValueError(
-            "The rows have different lengths. Give every run the same columns."
-        ) from None
-    # NumPy would turn the numbers in a mixed list into text.
-    return np.asarray(data, dtype=object) if array.dtype.kind in "US" else array
-
-
 @dataclass(frozen=True)
 class Table:
-    """Runs in rows and factors in columns, in the caller's container."""
+    """Runs in rows and factors in columns, in the caller's container.
+
+    `columns` holds those of a dict, or of a frame whose `library` is "other".
+    """
 
     data: Any
+    n_runs: int
     names: list[str]
     library: str | None
     named: bool
-
-    @property
-    def n_runs(self) -> int:
-        return int(self.data.shape[0])
+    columns: list[Any] | None = None
 
     def column(self, j: int) -> NDArray[Any]:
-        if self.library == "pandas":
-            return series_values(self.data.iloc[:, j])
-        if self.library == "polars":
-            return series_values(self.data.to_series(j))
-        return to_array(self.data[:, [j]])[:, 0] if self._sparse else self.data[:, j]
+        values = to_array(self._native(j))
+        return values[:, 0] if sparse.issparse(self.data) else np.atleast_1d(values)
 
     def category_order(self, j: int) -> list[Any]:
-        """Return the categories of an ordered categorical column, else nothing."""
-        if self.library == "pandas":
-            dtype = self.data.iloc[:, j].dtype
-            return list(dtype.categories) if getattr(dtype, "ordered", False) else []
-        if self.library == "polars":
-            dtype = self.data.to_series(j).dtype
-            is_enum = isinstance(dtype, sys.modules["polars"].Enum)
-            return dtype.categories.to_list() if is_enum else []
-        return []
+        return category_order(self._native(j))
 
     def take(self, columns: IntArray, container: str) -> Any:
-        """Copy some columns: as a frame if `container` is this table's library."""
-        if self.library is None:
-            return self.data[:, columns]
+        """Copy some columns, as a frame if `container` names a library."""
         if container == self.library == "pandas":
             return self.data.iloc[:, columns].copy()
         if container == self.library == "polars" and len(columns):  # else, no rows
             return self.data[:, columns.tolist()]
-        return _stack([self.column(j) for j in columns.tolist()], self.n_runs)
+        if self._is_matrix and not (
+            container in LIBRARIES and self.data.dtype == object
+        ):
+            return self.data[:, columns]
+        taken = {self.names[j]: self.column(j) for j in columns.tolist()}
+        if container in LIBRARIES and taken:
+            return make_frame(container, taken)
+        return _stack(list(taken.values()), self.n_runs)
 
     def like(self, values: NDArray[Any]) -> Any:
-        """Put an array of this table's shape in the same kind of container."""
-        if self.named and self.library is None:
-            return dict(zip(self.names, values.T, strict=True))
-        if self.library == "pandas":
-            return sys.modules["pandas"].DataFrame(values, columns=self.names)
-        if self.library == "polars":
-            return sys.modules["polars"].DataFrame(values, self.names, orient="row")
-        return values
+        """Name an array of this table's shape as the table is: in a frame if possible."""
+        if self._is_matrix:
+            return values
+        columns = dict(zip(self.names, values.T, strict=True))
+        library = self.library if self.library in LIBRARIES else "pandas"
+        return make_frame(library, columns) if find_spec(library) else columns
 
     @property
-    def _sparse(self) -> bool:
-        return bool(sparse.issparse(self.data))
+    def _is_matrix(self) -> bool:
+        return self.library is None and self.columns is None
 
-
-def series_values(series: Any) -> NDArray[Any]:
-    """Convert a pandas or polars Series; a missing value becomes None or NaN."""
-    if frame_library(series, "Series") == "pandas" and series.hasnans:
-        return np.where(series.isna(), np.array(None), series.to_numpy(dtype=object))
-    return series.to_numpy()
+    def _native(self, j: int) -> Any:
+        if self.columns is not None:
+            return self.columns[j]
+        if self.library == "pandas":
+            return self.data.iloc[:, j]
+        if self.library == "polars":
+            return self.data.to_series(j)
+        return self.data[:, [j] if sparse.issparse(self.data) else j]
 
 
 def read_table(X: Any) -> Table:
     """Check the shape and the column names of X. No value is read yet."""
-    library, labels = frame_library(X), None
+    library, labels, columns = frame_library(X), None, None
     if library:
         labels = list(X.columns)
     elif sparse.issparse(X):
         _check_shape(X.shape)
         X = X.tocsc()
     elif isinstance(X, Mapping):
-        labels, X = list(X), _stack([_mapped_column(X, label) for label in X])
+        labels, columns = list(X), list(X.values())
+    elif other := other_frame(X):
+        library, (labels, columns) = "other", other
     elif not (array := to_array(X)).ndim:
         raise TypeError(
             f"X must be a data frame, an array or a list; got {type(X).__name__}."
         )
     else:
         X = array
-    _check_shape(X.shape)
+    shape = X.shape if columns is None else _shape_of(labels or [], columns)
+    _check_shape(shape)
     # Labels 0, 1, ... are pandas' way of having none.
     if labels is None or labels == list(range(len(labels))):
-        return Table(X, default_names(X.shape[1]), library, named=False)
+        return Table(X, shape[0], default_names(shape[1]), library, False, columns)
 
     names = [str(label) for label in labels]
     repeated = [name for name, count in Counter(names).items() if count > 1]
@@ -136,9 +115,9 @@ def read_table(X: Any) -> Table:
         raise ValueError(
             f"X has several columns named {quoted(repeated)}. Rename or drop them."
         )
-    if library and any(type(label) is not str for label in labels):
+    if library == "pandas" and any(type(label) is not str for label in labels):
         X = X.set_axis(names, axis=1)
-    return Table(X, names, library, named=True)
+    return Table(X, shape[0], names, library, True, columns)
 
 
 def find_column(argument: str, item: Any, names: list[str]) -> int:
@@ -160,18 +139,24 @@ def find_column(argument: str, item: Any, names: list[str]) -> int:
     raise refuse(argument, item, expected, is_integer(item))
 
 
-def _mapped_column(columns: Mapping[Any, Any], label: Any) -> NDArray[Any]:
-    values = np.atleast_1d(to_array(columns[label]))
-    n_runs = np.size(next(iter(columns.values())))
-    if values.shape != (n_runs,):
-        raise ValueError(
-            f"Column {label!r} has shape {values.shape}, but the first has {n_runs} "
-            "values. Give every column one value per run."
-        )
-    return values
+def _shape_of(labels: list[Any], columns: list[Any]) -> tuple[int, int]:
+    """Measure columns without copying them. A lone value is a column of one run."""
+    shapes = [
+        (len(column), *getattr(column, "shape", ())[1:])
+        if np.iterable(column) and not isinstance(column, str | bytes)
+        else (1,)
+        for column in columns
+    ]
+    for label, shape in zip(labels, shapes, strict=True):
+        if shape != shapes[0][:1]:
+            raise ValueError(
+                f"Column {label!r} has shape {shape}, but the first has {shapes[0][0]} "
+                "values. Give every column one value per run."
+            )
+    return shapes[0][0] if shapes else 0, len(columns)
 
 
-def _stack(columns: list[NDArray[Any]], n_runs: int = 0) -> NDArray[Any]:
+def _stack(columns: list[NDArray[Any]], n_runs: int) -> NDArray[Any]:
     """Join columns without turning numbers into text or booleans into numbers."""
     if not columns:
         return np.empty((n_runs, 0))

@@ -1,0 +1,94 @@
+"""What differs between the data frame libraries. None of them is required.
+
+narwhals could stand in for all of this, but only recent releases of scikit-learn
+bring it. It is used where it is present, for the libraries not named here.
+"""
+
+import sys
+from importlib import import_module
+from importlib.util import find_spec
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import sparse
+
+LIBRARIES = ("pandas", "polars")
+
+
+def frame_library(data: object, kind: str = "DataFrame") -> str | None:
+    """Name the library whose DataFrame (or Series) this is, importing neither."""
+    for name in LIBRARIES:
+        module = sys.modules.get(name)
+        if module is not None and isinstance(data, getattr(module, kind)):
+            return name
+    return None
+
+
+def to_array(data: Any) -> NDArray[Any]:
+    """Convert anything but a frame, keeping each cell as it was given.
+
+    A missing value becomes None or NaN.
+    """
+    library = frame_library(data, "Series")
+    if library == "pandas" and data.hasnans:
+        return np.where(data.isna(), np.array(None), data.to_numpy(dtype=object))
+    if library:
+        return data.to_numpy()
+    if sparse.issparse(data):
+        return data.toarray()
+    if np.ma.is_masked(data):
+        return np.where(data.mask, np.array(None), data.data.astype(object))
+    if hasattr(data, "to_pylist") and not hasattr(data, "column_names"):
+        data = data.to_pylist()  # NumPy would fill the gaps of an Arrow dictionary
+    if hasattr(data, "__array__"):
+        return np.asarray(data)
+    try:
+        array = np.asarray(data)
+    except ValueError:
+        raise ValueError(
+            "The rows have different lengths. Give every run the same columns."
+        ) from None
+    # NumPy would turn the numbers in a mixed list into text.
+    return np.asarray(data, dtype=object) if array.dtype.kind in "US" else array
+
+
+def category_order(column: Any) -> list[Any]:
+    """Return the categories of an ordered categorical column, else nothing."""
+    if frame_library(column, "Series") == "polars":
+        is_enum = isinstance(column.dtype, sys.modules["polars"].Enum)
+        return column.dtype.categories.to_list() if is_enum else []
+    if getattr(getattr(column, "dtype", None), "ordered", False):
+        return list(column.dtype.categories)
+    if getattr(getattr(column, "type", None), "ordered", False):  # Arrow
+        whole = column.combine_chunks() if hasattr(column, "chunks") else column
+        return whole.dictionary.to_pylist()
+    return []
+
+
+def other_frame(X: Any) -> tuple[list[Any], list[Any]] | None:
+    """Return the labels and columns of any other frame that scikit-learn knows."""
+    if hasattr(X, "column_names") and hasattr(X, "schema"):  # Arrow
+        return list(X.column_names), list(X.columns)
+    if isinstance(X, np.ndarray | list | tuple):
+        return None
+    if find_spec("narwhals"):
+        narwhals = import_module("narwhals")
+        frame = narwhals.from_native(X, eager_only=True, pass_through=True)
+        if isinstance(frame, narwhals.DataFrame):
+            return frame.columns, [
+                frame.get_column(c).to_native() for c in frame.columns
+            ]
+    if hasattr(X, "__dataframe__"):
+        return list(X.__dataframe__().column_names()), list(np.asarray(X).T)
+    return None
+
+
+def make_frame(library: str, columns: dict[str, NDArray[Any]]) -> Any:
+    """Build a frame in which each column has a dtype of its own."""
+    cells = {
+        name: values.tolist() if values.dtype.kind in "OU" else values.copy()
+        for name, values in columns.items()
+    }
+    options = {"strict": False} if library == "polars" else {}
+    return import_module(library).DataFrame(cells, **options)
