@@ -5,6 +5,7 @@ MAX_LP_COLUMNS = 50_000
 MAX_LP_CELLS = 30_000_000
 MAX_CELLS = 200_000_000
 MAX_REPETITIONS = 5_000_000
+MAX_STUDY_FITS = 10_000_000
 
 
 def check_limit(size: int, limit: int, what: str, remedy: str) -> None:

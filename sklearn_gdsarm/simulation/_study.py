@@ -7,6 +7,7 @@ from zlib import crc32
 
 import numpy as np
 
+from .._limits import MAX_STUDY_FITS, check_limit
 from .._parallel import map_batches
 from .._typing import FloatArray, Seed
 from .._validation import (
@@ -15,7 +16,9 @@ from .._validation import (
     check_n_jobs,
     check_verbose,
     make_rng,
+    quoted,
     refuse,
+    warn,
 )
 from ..tables._table import Table
 from ._responses import Recipe, code_design
@@ -62,13 +65,14 @@ def screening_study(
     selectors : estimator, list of estimators, or dict of str to estimator
         Anything with ``get_support()``, a Pipeline that holds one (perhaps after
         an `InteractionExpander`), or a search over either. Each is cloned, and a
-        ``random_state`` left at None is seeded anew for each response.
+        ``random_state`` left at None, a splitter's too, is seeded for each response.
     design : array-like or data frame of shape (n_runs, n_factors)
         In any form that the estimators take. The selectors get its coded columns,
         under the same names.
     scenarios : list or dict, default=None
         None is the paper's ``"S1"`` to ``"S7"``, with (3, 0), (4, 0), (5, 0),
-        (3, 1), (4, 1), (3, 2) and (4, 2) active main effects and interactions. A
+        (3, 1), (4, 1), (3, 2) and (4, 2) active main effects and interactions; any
+        with too many for the design are left out, with a warning. A
         scenario is one of those names, ``"noise"``, such a pair of counts, or a
         function ``(coded_design, rng) -> (y, important)`` that gives a response and
         a boolean for each factor. A dict gives the scenarios your own names.
@@ -117,10 +121,10 @@ def screening_study(
         noise=noise,
         heredity=heredity,
     )
-    makers = {
-        name: _make_scenario(scenario, recipe, coded.shape[1])
-        for name, scenario in _name_scenarios(scenarios).items()
-    }
+    makers = _make_scenarios(scenarios, recipe, coded.shape[1])
+    fits = int(n_responses) * len(makers) * len(named_selectors)
+    what = "Fits, n_responses x scenarios x selectors"
+    check_limit(fits, MAX_STUDY_FITS, what, "Lower n_responses.")
 
     seeds = make_rng(random_state).randint(2**32, size=n_responses, dtype=np.int64)
     tasks = [(name, seed) for seed in seeds.tolist() for name in makers]
@@ -199,8 +203,6 @@ def _name_selectors(selectors: Any) -> dict[str, Any]:
 
 def _name_scenarios(scenarios: Any) -> dict[str, Any]:
     expected = "a non-empty list or dict of differently named scenarios"
-    if scenarios is None:
-        return dict(_PAPER)
     if isinstance(scenarios, Mapping):
         names, items = list(map(str, scenarios)), list(scenarios.values())
     else:
@@ -213,6 +215,24 @@ def _name_scenarios(scenarios: Any) -> dict[str, Any]:
     if not names or len(set(names)) < len(names):
         raise refuse("scenarios", scenarios, expected, True)
     return dict(zip(names, items, strict=True))
+
+
+def _make_scenarios(
+    scenarios: Any, recipe: Callable[..., Recipe], n_factors: int
+) -> dict[str, Scenario]:
+    if scenarios is None:
+        scenarios = [name for name, counts in _PAPER.items() if counts[0] <= n_factors]
+        if not scenarios:
+            raise ValueError(
+                f"The paper's scenarios need 3 factors or more; the design has "
+                f"{n_factors}. Give scenarios, such as [(1, 0), (2, 1)]."
+            )
+        if skipped := [name for name in _PAPER if name not in scenarios]:
+            warn(f"Left out, as too large for {n_factors} factors: {quoted(skipped)}.")
+    return {
+        name: _make_scenario(scenario, recipe, n_factors)
+        for name, scenario in _name_scenarios(scenarios).items()
+    }
 
 
 def _make_scenario(

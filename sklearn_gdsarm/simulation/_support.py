@@ -1,5 +1,6 @@
 """Fit any scikit-learn selector, and read which factors it chose."""
 
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 import numpy as np
@@ -8,47 +9,72 @@ from sklearn.pipeline import Pipeline
 
 from .._typing import BoolArray, FloatArray
 from ..design._effects import effect_names, effect_parents
+from ..estimators._coded import CodedEstimator
+from ..estimators._expander import InteractionExpander
 
 
 def selected_factors(
     selector: Any, X: Any, y: FloatArray, factors: list[str], seed: int
 ) -> BoolArray:
-    """Fit a clone, seeding every `random_state` that was left at None."""
+    """Fit a seeded clone, and find the factors in what its last selector keeps."""
     fitted = clone(selector)
-    unseeded = [
-        name
-        for name, value in fitted.get_params().items()
-        if name.rpartition("__")[2] == "random_state" and value is None
-    ]
-    fitted.set_params(**dict.fromkeys(unseeded, seed)).fit(X, y)
-    fitted = getattr(fitted, "best_estimator_", fitted)
+    _seed(fitted, seed)
+    if isinstance(X, Mapping) and not isinstance(fitted, CodedEstimator):
+        X = np.column_stack(list(X.values()))
+    fitted.fit(X, y)
 
-    if isinstance(fitted, Pipeline):
-        return _pipeline_support(fitted, factors)
-    support = fitted.get_support() if hasattr(fitted, "get_support") else ()
-    if len(support) != len(factors):
+    steps = list(_steps(fitted))
+    while steps and not _selects(steps[-1]):
+        steps.pop()
+    names: Any = factors
+    for step in steps[:-1]:
+        names = step.get_feature_names_out(names)
+    if not steps or len(support := steps[-1].get_support()) != len(names):
         raise TypeError(
-            f"{type(fitted).__name__} is no selector: it needs get_support() with an "
-            "entry per factor. Wrap a linear model in SelectFromModel."
+            f"{type(fitted).__name__} is no selector and has no selector as a step: it "
+            "needs get_support() with an entry per column. Wrap a linear model in "
+            "SelectFromModel."
         )
-    return np.asarray(support, dtype=bool)
+    return _factors_in(np.array(names)[np.asarray(support, dtype=bool)], factors)
 
 
-def _pipeline_support(pipeline: Pipeline, factors: list[str]) -> BoolArray:
-    """Find the factors in the effects that leave a pipeline's last selector."""
-    steps = [
-        i for i, (_, step) in enumerate(pipeline.steps) if hasattr(step, "get_support")
-    ]
-    if not steps:
-        raise TypeError("The Pipeline has no selector: no step has get_support().")
-    parents = effect_parents(len(factors))
-    position = {name: k for k, name in enumerate(effect_names(factors))}
+def _seed(item: Any, seed: int) -> None:
+    """Set every `random_state` left at None, in splitters and parameter grids too."""
+    if isinstance(item, Mapping | list | tuple):
+        for part in item.values() if isinstance(item, Mapping) else item:
+            _seed(part, seed)
+    elif not isinstance(item, type):
+        if getattr(item, "random_state", seed) is None:
+            item.random_state = seed
+        if hasattr(item, "get_params"):
+            _seed(item.get_params(deep=False), seed)
+
+
+def _steps(fitted: Any) -> Iterator[Any]:
+    """Unwrap searches and Pipelines, however they are nested."""
+    if hasattr(fitted, "best_estimator_"):
+        yield from _steps(fitted.best_estimator_)
+    elif isinstance(fitted, Pipeline):
+        for _, step in fitted.steps:
+            yield from _steps(step)
+    elif hasattr(fitted, "fit"):
+        yield fitted
+
+
+def _selects(step: Any) -> bool:
+    return hasattr(step, "get_support") and not isinstance(step, InteractionExpander)
+
+
+def _factors_in(effects: Any, factors: list[str]) -> BoolArray:
+    parents = dict(
+        zip(effect_names(factors), effect_parents(len(factors)), strict=True)
+    )
     support = np.zeros(len(factors), dtype=bool)
-    for name in pipeline[: steps[-1] + 1].get_feature_names_out(factors):
-        if name not in position:
+    for name in effects.tolist():
+        if name not in parents:
             raise ValueError(
                 f"The Pipeline selects {name!r}, which is no factor or interaction of "
                 "the design. Build interactions with InteractionExpander."
             )
-        support[parents[position[name]]] = True
+        support[parents[name]] = True
     return support

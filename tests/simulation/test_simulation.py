@@ -3,8 +3,9 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal, assert_equal
 from sklearn.base import BaseEstimator
-from sklearn.feature_selection import SelectFromModel, SelectKBest, f_regression
+from sklearn.feature_selection import RFECV, SelectFromModel, SelectKBest, f_regression
 from sklearn.linear_model import Lasso, LinearRegression
+from sklearn.model_selection import GridSearchCV, KFold
 from sklearn.pipeline import make_pipeline
 
 from sklearn_gdsarm import GDSARMSelector, GDSSelector, InteractionExpander
@@ -163,3 +164,52 @@ def test_study_names_the_bad_argument(options, message):
     arguments = {"selectors": GDSSelector(), "design": load_design("n12_m8"), **options}
     with pytest.raises((TypeError, ValueError), match=message):
         screening_study(**arguments)
+
+
+def quick_study(selectors, design=None, **options):
+    design = load_design("n12_m8") if design is None else design
+    options = {"scenarios": ["S1"], "n_responses": 4, "random_state": 0, **options}
+    return screening_study(selectors, design, **options)
+
+
+def test_the_selector_after_an_expander_is_found():
+    def best():
+        return SelectKBest(f_regression, k=2)
+
+    inner = make_pipeline(best(), "passthrough", LinearRegression())
+    search = GridSearchCV(inner, {"selectkbest__k": [2]}, cv=2)
+    result = quick_study(
+        [make_pipeline(InteractionExpander(), last) for last in (best(), inner, search)]
+    )
+    assert np.ptp(result.power) == np.ptp(result.error) == 0
+    assert result.error.max() < 0.6
+    with pytest.raises(TypeError, match="SelectFromModel"):
+        quick_study(make_pipeline(InteractionExpander(), Lasso()))
+
+
+def test_splitters_are_seeded_but_not_modified():
+    splitter = KFold(3, shuffle=True)
+    selector = RFECV(LinearRegression(), cv=splitter)
+    first, second = (quick_study(selector, effect_size=1, n_responses=8) for _ in "12")
+    assert_equal(vars(first), vars(second))
+    assert splitter.random_state is None
+
+
+@pytest.mark.parametrize("has_pandas", [True, False])
+def test_a_dict_design_suits_every_selector(has_pandas, monkeypatch):
+    design = load_design("n12_m8")
+    selectors = [SelectKBest(f_regression, k=3), GDSSelector(force=[design.columns[0]])]
+    expected = vars(quick_study(selectors))
+    monkeypatch.setattr("sklearn_gdsarm.tables._table.find_spec", lambda _: has_pandas)
+    assert_equal(vars(quick_study(selectors, design.to_dict("list"))), expected)
+
+
+def test_default_scenarios_are_those_that_fit():
+    with pytest.warns(UserWarning, match="too large for 4 factors: 'S3'"):
+        result = quick_study(GDSSelector(), fraction(4), scenarios=None)
+    assert result.scenarios == ["S1", "S2", "S4", "S5", "S6", "S7"]
+
+
+def test_a_huge_study_is_refused_at_once():
+    with pytest.raises(ValueError, match=r"n_responses.*above the limit"):
+        quick_study(GDSSelector(), n_responses=10**12)
