@@ -55,6 +55,15 @@ def find_rivals(
     return aliases, rivals
 
 
+def correlate(columns: FloatArray) -> FloatArray:
+    """Correlate columns with one another; a constant one gives 0."""
+    centred = columns - columns.mean(axis=0)
+    lengths = np.linalg.norm(centred, axis=0)
+    varies = lengths > SAME_COLUMN * np.linalg.norm(columns, axis=0)
+    centred /= np.where(varies, lengths, np.inf)
+    return np.clip(centred.T @ centred, -1, 1)
+
+
 def correlate_with_effects(coded: FloatArray, columns: FloatArray) -> FloatArray:
     """Correlate each of `columns` with every effect; a constant effect gives 0.
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from .._limits import check_limit
 from .._typing import FloatArray
-from ..design._aliases import correlate_with_effects
+from ..design._aliases import correlate
 from ..design._effects import effect_columns, effect_names, effect_parents, find_effects
 from ._plotting import Display, code_like_fit, label_ticks, room_for
 
@@ -75,7 +75,7 @@ class CorrelationMapDisplay(Display):
         shown = np.sort(find_effects("effects", effects, factors))
         columns = effect_columns(coded, effect_parents(len(factors))[shown])
         return cls(
-            correlation=correlate_with_effects(coded, columns)[:, shown],
+            correlation=correlate(columns),
             effects=[names[i] for i in shown],
             n_main=int((shown < len(factors)).sum()),
             active=getattr(estimator, "active_effects_", ()),

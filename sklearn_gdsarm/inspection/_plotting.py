@@ -72,11 +72,14 @@ def legend_beside(
     ax: Any, handles: list[Any], labels: list[str], title: str | None = None
 ) -> None:
     """Put the legend to the right of the axes, where it hides nothing."""
-    ax.legend(
+    # matplotlib 3.8 drops an entry whose label starts with an underscore.
+    legend = ax.legend(
         handles,
-        [literal(label) for label in labels],
+        ["-"] * len(labels),
         title=title and literal(title),
         loc="upper left",
         bbox_to_anchor=(1.01, 1),
         frameon=False,
     )
+    for text, label in zip(legend.get_texts(), labels, strict=True):
+        text.set_text(literal(label))

@@ -1,4 +1,5 @@
 import sys
+import tracemalloc
 
 import matplotlib.pyplot as plt
 import numpy as np
@@ -6,7 +7,12 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from sklearn.exceptions import NotFittedError
 
-from sklearn_gdsarm import GDSARMSelector, GDSSelector, ModelAveragingSelector
+from sklearn_gdsarm import (
+    GDSARMSelector,
+    GDSSelector,
+    InteractionExpander,
+    ModelAveragingSelector,
+)
 from sklearn_gdsarm.inspection import (
     CorrelationMapDisplay,
     DantzigPathDisplay,
@@ -149,3 +155,23 @@ def test_errors(monkeypatch):
     monkeypatch.setitem(sys.modules, "matplotlib.pyplot", None)
     with pytest.raises(ImportError, match=r"pip install matplotlib.*\[plot\]"):
         DantzigPathDisplay.from_estimator(selector)
+
+
+def test_legends_keep_names_that_start_with_an_underscore():
+    X, y = clear_experiment()
+    display = DantzigPathDisplay.from_estimator(GDSSelector().fit(X.add_prefix("_"), y))
+    assert "_A" in [text.get_text() for text in display.ax_.get_legend().get_texts()]
+
+
+def test_correlation_map_takes_memory_for_the_shown_effects_only():
+    X = np.random.default_rng(0).choice([-1, 1], (30, 300))
+    expander = InteractionExpander(nint=300, random_state=0).fit(X)
+    shown, ax = expander.get_feature_names_out(), plt.gca()
+    tracemalloc.start()
+    display = CorrelationMapDisplay.from_estimator(expander, X, effects=shown, ax=ax)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < 60e6
+    assert_allclose(
+        display.correlation, np.corrcoef(expander.transform(X).T), atol=1e-12
+    )
