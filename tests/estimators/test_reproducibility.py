@@ -53,8 +53,13 @@ def test_fit_and_study_on_a_dask_cluster():
         return state(selector), vars(study)
 
     expected = work()
-    options = {"host": "127.0.0.1", "dashboard_address": None, "threads_per_worker": 1}
-    with LocalCluster(n_workers=2, **options) as cluster, Client(cluster) as client:
+    # With dashboard_address=None the scheduler still takes port 8787, and warns if a
+    # cluster in another test process has it.
+    options = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
+    with (
+        LocalCluster(n_workers=2, threads_per_worker=1, **options) as cluster,
+        Client(cluster) as client,
+    ):
         with joblib.parallel_config(backend="dask"), get_task_stream(client) as stream:
             assert_equal(work(), expected)
         assert len(stream.data) >= 16
