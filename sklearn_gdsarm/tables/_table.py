@@ -64,7 +64,7 @@ class Table:
         return _stack(list(taken.values()), self.n_runs)
 
     def like(self, values: NDArray[Any]) -> Any:
-        """Name an array of this table's shape as the table is: in a frame if possible."""
+        """Give an array of this table's shape its names, in a frame if possible."""
         if self._is_matrix:
             return values
         columns = dict(zip(self.names, values.T, strict=True))
@@ -143,7 +143,7 @@ def _shape_of(labels: list[Any], columns: list[Any]) -> tuple[int, int]:
     """Measure columns without copying them. A lone value is a column of one run."""
     shapes = [
         (len(column), *getattr(column, "shape", ())[1:])
-        if np.iterable(column) and not isinstance(column, str | bytes)
+        if hasattr(column, "__len__") and not isinstance(column, str | bytes)
         else (1,)
         for column in columns
     ]
