@@ -16,6 +16,7 @@ from sklearn_gdsarm import (
     ModelAveragingSelector,
 )
 from sklearn_gdsarm.design._candidates import build_candidates
+from sklearn_gdsarm.design._effects import list_effects
 from sklearn_gdsarm.tables._response import read_response
 
 ROOT = Path(__file__).parent.parent
@@ -83,15 +84,20 @@ def standardize(X):
     return (X - X.mean(axis=0)) / X.std(axis=0, ddof=1)
 
 
-def candidates_of(X, y, interactions=True):
+def effects_of(names):
+    return list_effects({str(name): {"kind": "levels"} for name in names})
+
+
+def candidates_of(X, y):
     X = np.asarray(X, dtype=float)
-    return build_candidates(X, read_response(np.asarray(y), len(X)), interactions)
+    response = read_response(np.asarray(y), len(X))
+    return build_candidates(effects_of(range(X.shape[1])), X, response)
 
 
 def assert_same_fit(first, second, scale=1.0):
     """Two selectors chose the same effects, by position, with the same estimates."""
     np.testing.assert_array_equal(first.get_support(), second.get_support())
-    np.testing.assert_array_equal(first._parents_, second._parents_)
+    np.testing.assert_array_equal(first._record_["active"], second._record_["active"])
     np.testing.assert_allclose(
         first.effect_coef_ * scale,
         second.effect_coef_,

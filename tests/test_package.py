@@ -3,10 +3,18 @@
 import ast
 import pickle
 
+import matplotlib.pyplot as plt
 import pytest
 from numpy.testing import assert_allclose
+from sklearn import clone
 
 import sklearn_gdsarm
+from sklearn_gdsarm.inspection import (
+    CorrelationMapDisplay,
+    EvidenceDisplay,
+    InteractionDisplay,
+    ModelRasterDisplay,
+)
 
 from .helpers import ROOT, clear_experiment
 
@@ -71,5 +79,15 @@ def test_estimators_stored_by_a_release_still_work(path):
     for estimator, transformed in pickle.loads(path.read_bytes()):
         assert_allclose(estimator.transform(X), transformed)
         assert "A" in estimator.get_feature_names_out()
+        assert type(estimator).__name__ in repr(estimator)
+        CorrelationMapDisplay.from_estimator(estimator, X)
         if hasattr(estimator, "summary"):
             assert estimator.score(X, y) == pytest.approx(estimator.summary().r2)
+            assert "Important factors" in str(estimator.summary())
+            EvidenceDisplay.from_estimator(estimator)
+            ModelRasterDisplay.from_estimator(estimator)
+            InteractionDisplay.from_estimator(estimator, X, y, ["A", "D"])
+        plt.close("all")
+        refitted = clone(estimator).fit(X, y)
+        assert vars(refitted).keys() == vars(estimator).keys()
+        assert_allclose(refitted.transform(X), transformed)

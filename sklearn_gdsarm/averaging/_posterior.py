@@ -32,13 +32,14 @@ class Posterior:
 def average(candidates: Candidates, levels: list[Level]) -> Posterior:
     total = logsumexp(np.concatenate([level.log_weight for level in levels]))
     levels = [Level(level.models, level.log_weight - total) for level in levels]
-    effects = np.zeros(len(candidates.parents))
+    effects = np.zeros(len(candidates.effects))
     factors = np.zeros(candidates.n_factors)
     for level in levels:
         weight = np.exp(level.log_weight)
         np.add.at(effects, level.models, weight[:, None])
         factors += weight @ _involved(candidates, level.models)
-    factors[list(candidates.forced)] = effects[list(candidates.forced)] = 1.0
+    effects[list(candidates.forced)] = 1.0
+    factors[list(candidates.factors(candidates.forced))] = 1.0
     return Posterior(levels, np.minimum(effects, 1.0), np.minimum(factors, 1.0))
 
 
@@ -55,10 +56,10 @@ def important_factors(
     pooled = np.bincount(candidates.leader[varying], posterior.effects[varying])
     for leader in np.flatnonzero(pooled >= max(min_probability, 0.5)).tolist():
         members = candidates.members(leader)
-        if not important[candidates.parents[members]].all(axis=1).any():
+        if not important[candidates.effects.parents[members]].all(axis=1).any():
             chance = posterior.effects[members]
             likeliest = members[np.argmax(chance >= chance.max() - _TIE)]
-            important[candidates.parents[likeliest]] = True
+            important[candidates.effects.parents[likeliest]] = True
     return important
 
 
@@ -71,10 +72,10 @@ def representative_model(
     An effect also accounts for the factors of its aliases, since it stands for them.
     """
     inside = np.flatnonzero(
-        important[candidates.parents].all(axis=1) & (candidates.leader >= 0)
+        important[candidates.effects.parents].all(axis=1) & (candidates.leader >= 0)
     )
-    accounts = np.zeros((len(candidates.parents), candidates.n_factors), dtype=bool)
-    accounts[candidates.leader[inside, None], candidates.parents[inside]] = True
+    accounts = np.zeros((len(candidates.effects), candidates.n_factors), dtype=bool)
+    accounts[candidates.leader[inside, None], candidates.effects.parents[inside]] = True
 
     options: list[tuple[int, float, Model]] = []
     for level in posterior.levels:
@@ -89,17 +90,25 @@ def representative_model(
 
     # A column is named after a main effect if it has one.
     leaders = candidates.leader[list(model)]
-    as_main = (leaders < candidates.n_factors) & np.isin(leaders, inside)
-    named = np.where(
-        as_main & (np.array(model) >= candidates.n_factors), leaders, model
-    )
+    is_main = candidates.effects.is_main
+    as_main = is_main[leaders] & np.isin(leaders, inside) & ~is_main[list(model)]
+    named = np.where(as_main, leaders, model)
     # If some factors are rivals, it can be that no scored model holds them all.
     missing = np.flatnonzero(important & ~accounts[leaders].any(axis=0))
-    effects = np.append(named, missing).astype(int).tolist()
+    mains = [
+        max(
+            candidates.effects.mains_of([j]),
+            key=lambda e: posterior.effects[e].round(9),
+        )
+        for j in missing.tolist()
+    ]
+    effects = named.astype(int).tolist() + mains
     return independent_model(candidates, effects, candidates.max_size)
 
 
 def _involved(candidates: Candidates, models: IntArray) -> BoolArray:
     involved = np.zeros((len(models), candidates.n_factors), dtype=bool)
-    involved[np.arange(len(models))[:, None, None], candidates.parents[models]] = True
+    involved[
+        np.arange(len(models))[:, None, None], candidates.effects.parents[models]
+    ] = True
     return involved

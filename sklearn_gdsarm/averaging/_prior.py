@@ -31,7 +31,7 @@ class ModelPrior:
 
     def __init__(self, candidates: Candidates, settings: PriorSettings) -> None:
         m = self._n_factors = candidates.n_factors
-        self._parents = candidates.parents
+        self._effects = candidates.effects
         self._n_forced = len(candidates.forced)
         self._null = settings.null_probability
 
@@ -62,31 +62,32 @@ class ModelPrior:
 
     def after_adding(self, models: IntArray) -> FloatArray:
         """Return the log prior of each possible model with each effect added."""
-        m, rows = self._n_factors, np.arange(len(models))[:, None]
+        effects, rows = self._effects, np.arange(len(models))[:, None]
         active, support = self._activity(models)
-        first, second = self._parents[m:].T
-        change = np.empty((len(models), len(self._parents)))
-        change[:, m:] = self._log_odds[active[:, first] + active[:, second]]
-        change[:, :m] = np.diff(self._mains_only)[active.sum(axis=1), None]
+        first, second = effects.parents.T
+        change = self._log_odds[active[:, first] + active[:, second]]
 
         # A new main effect is also one more parent for the interactions already in.
         with np.errstate(invalid="ignore"):  # where the prior rules interactions out
             step = np.append(np.diff(self._log_odds), 0.0)
-        gain = np.where(models >= m, step[support], 0.0)
+        gain = np.where(effects.is_main[models], 0.0, step[support])
+        by_factor = np.zeros(active.shape)
         for side in (0, 1):
-            np.add.at(change, (rows, self._parents[models, side]), gain)
+            np.add.at(by_factor, (rows, effects.parents[models, side]), gain)
+        by_factor += np.diff(self._mains_only)[active.sum(axis=1), None]
+        change[:, effects.is_main] = by_factor[:, effects.owner]
         change += self._without_null(models)[:, None]
         return change
 
     def _without_null(self, models: IntArray) -> FloatArray:
         active, support = self._activity(models)
-        odds = np.where(models >= self._n_factors, self._log_odds[support], 0.0)
+        odds = np.where(self._effects.is_main[models], 0.0, self._log_odds[support])
         return self._mains_only[active.sum(axis=1)] + odds.sum(axis=1)
 
     def _activity(self, models: IntArray) -> tuple[IntArray, IntArray]:
-        """Mark each model's main effects, and count each effect's active parents."""
+        """Mark each model's active factors, and count each effect's active parents."""
         m, rows = self._n_factors, np.arange(len(models))[:, None]
+        parents = self._effects.parents[models]
         active = np.zeros((len(models), m + 1), dtype=np.int8)
-        active[rows, np.minimum(models, m)] = 1
-        support = active[rows[..., None], self._parents[models]].sum(axis=2)
-        return active[:, :m], support
+        active[rows, np.where(self._effects.is_main[models], parents[..., 0], m)] = 1
+        return active[:, :m], active[rows[..., None], parents].sum(axis=2)

@@ -98,7 +98,7 @@ class ModelSearch:
         self, beam: IntArray, width: int
     ) -> tuple[IntArray, FloatArray, bool]:
         """Return the most promising larger models, their RSS, and if those are all."""
-        size, n_effects = beam.shape[1] + 1, len(self._candidates.parents)
+        size, n_effects = beam.shape[1] + 1, len(self._candidates.effects)
         width = int(width * min(1.0, _FULL_WIDTH_SIZE / size) ** 2)
         width = max(1, min(width, _BEAM_CELLS // max(n_effects, 1)))
         rss, merit = np.empty((2, len(beam), n_effects))

@@ -39,12 +39,12 @@ class Batch:
         return replace(self, subsets=self.subsets[paths], deltas=self.deltas[paths])
 
 
-def tie_break_weights(parents: IntArray) -> FloatArray:
+def tie_break_weights(columns: IntArray) -> FloatArray:
     """Return weights just above 1 that make the LP's optimum unique.
 
-    Each depends on the effect's factors alone, and interactions cost more than
+    Each depends on the effect's coded columns alone, and interactions cost more than
     main effects. Changing them changes users' results.
     """
-    first, second = parents.astype("int64").T
+    first, second = columns.astype("int64").T
     u = generic_fractions((first << 32) + second) + (first != second)
     return 1 + _TIE_BREAK * u

@@ -6,7 +6,6 @@ from sklearn.utils import check_array, check_X_y
 
 from .._limits import MAX_CELLS, check_limit, check_lp_size
 from .._typing import FloatArray
-from ..design._effects import effect_parents
 from ._batch import Batch, tie_break_weights
 from ._highs import solver_failure
 from ._solvers import check_solver, solve_paths
@@ -86,7 +85,7 @@ def _solve(
     if n_runs > p + 1:  # the LP depends on inner products alone
         triangle = np.asarray(np.linalg.qr(np.c_[X, y], mode="r"))
         X, y = triangle[:, :-1], triangle[:, -1]
-    weights = tie_break_weights(effect_parents(p, interactions=False)) * ratio
+    weights = tie_break_weights(np.column_stack([np.arange(p)] * 2)) * ratio
     batch = Batch(X.T, y, weights, ratio, np.arange(p)[None], deltas[None])
     coef = solve_paths(batch, solver)[0]
     if (np.abs((y - coef @ X.T) @ X) > np.outer(deltas, ratio) + _FEASIBLE).any():

@@ -4,7 +4,7 @@ import numpy as np
 
 from .._hashing import generic_fractions
 from .._typing import BoolArray, FloatArray, IntArray
-from ._effects import effect_parents
+from ._effects import Effects
 
 # Two columns of length 1 are the same if they are this close, up to sign.
 SAME_COLUMN = 1e-6
@@ -39,14 +39,13 @@ def _is_alias(correlation: FloatArray) -> BoolArray:
 
 
 def find_rivals(
-    coded: FloatArray, columns: FloatArray, active: list[str], names: list[str]
+    effects: Effects, coded: FloatArray, active: IntArray
 ) -> tuple[dict[str, list[str]], dict[str, dict[str, float]]]:
-    """Return each active effect's aliases, and the other effects closest to it.
-
-    `columns` are those of the `active` effects, and `names` lists all effects.
-    """
-    aliases, rivals = {}, {}
-    for name, r in zip(active, correlate_with_effects(coded, columns), strict=True):
+    """Return each active effect's aliases, and the other effects closest to it."""
+    aliases, rivals, names = {}, {}, effects.names
+    correlations = correlate_with_effects(effects, coded, effects.build(coded, active))
+    for effect, r in zip(active, correlations, strict=True):
+        name = names[effect]
         same = _is_alias(r)
         aliases[name] = [names[i] for i in np.flatnonzero(same) if names[i] != name]
         closeness = np.where(same, 0.0, np.abs(r).round(6))
@@ -64,24 +63,16 @@ def correlate(columns: FloatArray) -> FloatArray:
     return np.clip(centred.T @ centred, -1, 1)
 
 
-def correlate_with_effects(coded: FloatArray, columns: FloatArray) -> FloatArray:
-    """Correlate each of `columns` with every effect; a constant effect gives 0.
-
-    The sums over runs are m x m products of the factors, so the columns of the
-    interactions are never built.
-    """
-    n_runs, n_factors = coded.shape
-    first, second = effect_parents(n_factors)[n_factors:].T
-
-    def sums(factors: FloatArray, weights: FloatArray) -> FloatArray:
-        pairs = (factors.T * weights) @ factors
-        return np.append(weights @ factors, pairs[first, second])
-
-    ones = np.ones(n_runs)
-    raw = sums(coded**2, ones)
-    squares = raw - sums(coded, ones) ** 2 / n_runs
+def correlate_with_effects(
+    effects: Effects, coded: FloatArray, columns: FloatArray
+) -> FloatArray:
+    """Correlate each of `columns` with every effect; a constant effect gives 0."""
+    ones = np.ones(len(coded))
+    raw = effects.weighted_sums(coded**2, ones)
+    squares = raw - effects.weighted_sums(coded, ones) ** 2 / len(coded)
     lengths = np.sqrt(np.where(squares > SAME_COLUMN**2 * raw, squares, np.inf))
     centred = columns - columns.mean(axis=0)
     norms = np.linalg.norm(centred, axis=0)
-    products = [sums(coded, c) for c in (centred / np.where(norms, norms, np.inf)).T]
+    units = (centred / np.where(norms, norms, np.inf)).T
+    products = [effects.weighted_sums(coded, unit) for unit in units]
     return np.clip(np.reshape(products, (-1, len(lengths))) / lengths, -1, 1)

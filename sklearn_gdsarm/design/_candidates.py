@@ -9,7 +9,7 @@ from scipy.linalg.lapack import dtpqrt
 from .._typing import FloatArray, IntArray, Model
 from ..tables._response import Response
 from ._aliases import SAME_COLUMN, find_leaders
-from ._effects import effect_columns, effect_parents
+from ._effects import Effects
 
 _CHUNK_CELLS = 1_000_000
 
@@ -20,8 +20,6 @@ class Candidates:
 
     Attributes
     ----------
-    parents : (n_effects, 2)
-        The factors of each effect.
     columns : (n_effects, n_rows)
         One *row* per effect; zero for a constant effect. With more runs than
         effects, the runs are rotated into fewer rows with the same inner products.
@@ -33,14 +31,17 @@ class Candidates:
     """
 
     n_runs: int
-    n_factors: int
-    parents: IntArray
+    effects: Effects
     columns: FloatArray
     y: FloatArray
     y_norm: float
     rss_floor: float
     leader: IntArray
     forced: Model = ()
+
+    @property
+    def n_factors(self) -> int:
+        return len(self.effects.factors)
 
     @property
     def max_size(self) -> int:
@@ -56,17 +57,16 @@ class Candidates:
         return np.flatnonzero(self.leader == self.leader[effect])
 
     def factors(self, model: Iterable[int]) -> set[int]:
-        return set(self.parents[list(model)].ravel().tolist())
+        return set(self.effects.parents[list(model)].ravel().tolist())
 
 
 def build_candidates(
-    coded: FloatArray, response: Response, interactions: bool
+    effects: Effects, coded: FloatArray, response: Response
 ) -> Candidates:
-    """Build the effects of the coded factors."""
-    n_runs, n_factors = coded.shape
-    parents = effect_parents(n_factors, interactions)
-    centre = _centre_tall if n_runs > len(parents) + 2 else _centre
-    centred, means = centre(coded, parents, response.unit)
+    """Build these effects from the coded columns."""
+    n_runs = len(coded)
+    centre = _centre_tall if n_runs > len(effects) + 2 else _centre
+    centred, means = centre(coded, effects, response.unit)
     columns, y = centred[:-1], centred[-1]
 
     squares = np.einsum("ij,ij->i", columns, columns)
@@ -74,8 +74,7 @@ def build_candidates(
     columns /= np.sqrt(np.where(varies, squares, np.inf))[:, None]
     return Candidates(
         n_runs=n_runs,
-        n_factors=n_factors,
-        parents=parents,
+        effects=effects,
         columns=columns,
         y=y,
         y_norm=response.norm,
@@ -85,30 +84,30 @@ def build_candidates(
 
 
 def _centre(
-    coded: FloatArray, parents: IntArray, y: FloatArray
+    coded: FloatArray, effects: Effects, y: FloatArray
 ) -> tuple[FloatArray, FloatArray]:
     """Return the centred effects and y as rows, and their means."""
-    rows = np.ascontiguousarray(np.vstack([effect_columns(coded, parents).T, y]))
+    rows = np.ascontiguousarray(np.vstack([effects.build(coded).T, y]))
     means = rows.mean(axis=1)
     rows -= means[:, None]
     return rows, means
 
 
 def _centre_tall(
-    coded: FloatArray, parents: IntArray, y: FloatArray
+    coded: FloatArray, effects: Effects, y: FloatArray
 ) -> tuple[FloatArray, FloatArray]:
     """Do as `_centre`, through the R of a QR factorisation of [1, effects, y].
 
     R is updated with a chunk of runs at a time, so memory does not grow with the
     runs. Dropping its first row removes the intercept, which is centring.
     """
-    width = len(parents) + 2
+    width = len(effects) + 2
     triangle = np.zeros((width, width), order="F")
     step = max(256, _CHUNK_CELLS // width)
     for start in range(0, len(y), step):
         runs = slice(start, start + step)
         chunk = np.ones((len(y[runs]), width), order="F")
-        chunk[:, 1:-1] = effect_columns(coded[runs], parents)
+        chunk[:, 1:-1] = effects.build(coded[runs])
         chunk[:, -1] = y[runs]
         triangle = dtpqrt(
             0, min(32, width), triangle, chunk, overwrite_a=True, overwrite_b=True

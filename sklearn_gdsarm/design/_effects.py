@@ -1,100 +1,187 @@
-"""Effects, their order, their names and their columns.
+"""The table of effects: each one's kind, factors, name and column."""
 
-Effects are always listed as main effects, then pairs in lexicographic order, so
-the position of a main effect is the index of its factor.
-"""
+from __future__ import annotations
 
-import math
-from collections.abc import Sequence
+from collections.abc import Collection, Iterable, Mapping
+from dataclasses import dataclass
 from difflib import get_close_matches
-from itertools import combinations
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from .._typing import FloatArray, IntArray
-from .._validation import check_list, is_integer, is_number, quoted, refuse
+from .._typing import BoolArray, FloatArray, IntArray
+from .._validation import check_list, quoted, refuse
+from ..tables._coding import Coding, column_levels
+
+_MAIN, _INTERACTION, _SQUARE = range(3)
+
+
+@dataclass(frozen=True, eq=False)
+class Effects:
+    """Main effects, then interactions in lexicographic order, then squares.
+
+    A factor has one coded column, or one for each of its levels. An effect is a coded
+    column, the product of two from different factors, or the square of one.
+
+    Attributes
+    ----------
+    factors
+        The names of the factors.
+    owner, levels : (n_coded,)
+        The factor of each coded column, and the level that it marks, if any.
+    columns : (n_effects, 2)
+        The coded columns of each effect. Only an interaction has two different ones.
+    kind : (n_effects,)
+    """
+
+    factors: list[str]
+    owner: IntArray
+    levels: list[str | None]
+    columns: IntArray
+    kind: IntArray
+
+    def __len__(self) -> int:
+        return len(self.kind)
+
+    @cached_property
+    def parents(self) -> IntArray:
+        """The two factors of each effect; only an interaction's differ."""
+        return self.owner[self.columns]
+
+    @cached_property
+    def is_main(self) -> BoolArray:
+        return self.kind == _MAIN
+
+    @cached_property
+    def is_interaction(self) -> BoolArray:
+        return self.kind == _INTERACTION
+
+    @cached_property
+    def is_square(self) -> BoolArray:
+        return self.kind == _SQUARE
+
+    @cached_property
+    def widths(self) -> IntArray:
+        """The number of coded columns of each factor."""
+        return np.bincount(self.owner, minlength=len(self.factors))
+
+    @cached_property
+    def names(self) -> list[str]:
+        """A different name for each effect.
+
+        If the factors' own names make two alike, the later effect is written with
+        brackets, as in ``(a):(b)`` beside a column ``a:b``.
+        """
+        taken = set(self.factors)
+
+        def unique(pattern: str, *parts: str) -> str:
+            while (name := pattern.format(*parts)) in taken:
+                parts = tuple(f"({part})" for part in parts)
+            taken.add(name)
+            return name
+
+        names = [
+            self.factors[j]
+            if level is None
+            else unique("{}[{}]", self.factors[j], level)
+            for j, level in zip(self.owner.tolist(), self.levels, strict=True)
+        ]
+        for i, j in self.columns[~self.is_main].tolist():
+            names.append(unique("{}^2" if i == j else "{}:{}", names[i], names[j]))
+        return names
+
+    def mains_of(self, factors: Iterable[int]) -> list[int]:
+        return np.flatnonzero(np.isin(self.owner, list(factors))).tolist()
+
+    def with_main_in(self, model: Iterable[int]) -> BoolArray:
+        """Mark the factors that have a main effect in the model."""
+        marked = np.zeros(len(self.factors), dtype=bool)
+        marked[self.parents[[e for e in model if self.is_main[e]], 0]] = True
+        return marked
+
+    def build(self, coded: FloatArray, which: Any = slice(None)) -> FloatArray:
+        """Multiply coded columns to give a column for each of some effects."""
+        first, second = self.columns[which].T
+        built = coded[:, first]
+        np.multiply(built, coded[:, second], out=built, where=~self.is_main[which])
+        return built
+
+    def weighted_sums(self, coded: FloatArray, weights: FloatArray) -> FloatArray:
+        """Return ``weights @ build(coded)`` without building the effects."""
+        sums = ((coded.T * weights) @ coded)[tuple(self.columns.T)]
+        sums[self.is_main] = weights @ coded
+        return sums
+
+    def find(self, argument: str, terms: Any) -> IntArray:
+        """Look effects up by name. An interaction may be written either way round."""
+        names, pairs = self.names, self.columns.tolist()
+        position = {
+            f"{names[j]}:{names[i]}": k for k, (i, j) in enumerate(pairs) if i != j
+        }
+        position.update({name: k for k, name in enumerate(names)})
+
+        found: dict[int, None] = {}
+        for term in check_list(argument, terms, "a list of effect names"):
+            if not isinstance(term, str):
+                raise refuse(argument, term, "effect names, as text", False)
+            if term not in position:
+                similar = get_close_matches(term, names[:5000]) or names
+                raise ValueError(
+                    f"{argument} holds {term!r}, which is no effect of X. Use a "
+                    f"column's name, or two joined by a colon, such as "
+                    f"{quoted(similar, 3)}."
+                )
+            if position[term] in found:
+                raise ValueError(
+                    f"{argument} holds the effect {term!r} twice. List it once."
+                )
+            found[position[term]] = None
+        return np.array(list(found), dtype=np.intp)
+
+    def restrict(self, coded: IntArray, interactions: bool) -> tuple[Effects, IntArray]:
+        """Tabulate the effects of some coded columns, and say where they stand here."""
+        used, owner = np.unique(self.owner[coded], return_inverse=True)
+        part = _tabulate(
+            [self.factors[j] for j in used],
+            owner,
+            [self.levels[i] for i in coded],
+            np.isin(coded, self.columns[self.is_square]),
+            interactions,
+        )
+        return part, self.locate(part.kind, np.sort(coded[part.columns], axis=1))
+
+    def locate(self, kind: IntArray, columns: IntArray) -> IntArray:
+        """Find effects from their kinds and coded columns."""
+        digits = len(self.owner) ** np.array([2, 1, 0], dtype=np.int64)
+        keys = np.column_stack([self.kind, self.columns]) @ digits
+        return np.searchsorted(keys, np.column_stack([kind, columns]) @ digits)
+
+
+def list_effects(coding: Mapping[str, Coding], curved: Collection[str] = ()) -> Effects:
+    """Tabulate the effects of a table. The factors in `curved` have squares."""
+    factors = list(coding)
+    levels = [column_levels(rule) for rule in coding.values()]
+    owner = np.repeat(np.arange(len(factors)), [len(some) for some in levels])
+    squared = np.array([factors[j] in curved for j in owner], dtype=bool)
+    return _tabulate(
+        factors, owner, [x for some in levels for x in some], squared, True
+    )
 
 
 def count_pairs(n_factors: int) -> int:
     return n_factors * (n_factors - 1) // 2
 
 
-def effect_parents(n_factors: int, interactions: bool = True) -> IntArray:
-    """Return the two factors of each effect; a main effect has its own twice."""
-    mains = np.arange(n_factors)
-    first, second = np.triu_indices(n_factors if interactions else 0, k=1)
-    return np.column_stack([np.append(mains, first), np.append(mains, second)])
-
-
-def effect_positions(parents: IntArray, n_factors: int) -> IntArray:
-    """Find where the effects with these parents stand among all effects."""
-    i, j = parents.T
-    return np.where(i == j, i, n_factors + i * n_factors - i * (i + 3) // 2 + j - 1)
-
-
-def effect_names(factors: Sequence[str]) -> list[str]:
-    """Name all effects, each differently.
-
-    Column names that hold a colon can make two names equal. The later effect is
-    then written with brackets, as in ``(a):(b)`` beside a column ``a:b``.
-    """
-    names = dict.fromkeys(factors)
-    for first, second in combinations(factors, 2):
-        while (name := f"{first}:{second}") in names:
-            first, second = f"({first})", f"({second})"
-        names[name] = None
-    return list(names)
-
-
-def find_effects(argument: str, terms: Any, factors: list[str]) -> IntArray:
-    """Look effects up by name. An interaction may be written either way round."""
-    names = effect_names(factors)
-    pairs = effect_parents(len(factors)).tolist()
-    position = {
-        f"{factors[j]}:{factors[i]}": k for k, (i, j) in enumerate(pairs) if i != j
-    }
-    position.update({name: k for k, name in enumerate(names)})
-
-    found: dict[int, None] = {}
-    for term in check_list(argument, terms, "a list of effect names"):
-        if not isinstance(term, str):
-            raise refuse(argument, term, "effect names, as text", False)
-        if term not in position:
-            similar = get_close_matches(term, names[:5000]) or factors
-            raise ValueError(
-                f"{argument} holds {term!r}, which is no effect of X. Use a column's "
-                f"name, or two joined by a colon, such as {quoted(similar, 3)}."
-            )
-        if position[term] in found:
-            raise ValueError(
-                f"{argument} holds the effect {term!r} twice. List it once."
-            )
-        found[position[term]] = None
-    return np.array(list(found), dtype=np.intp)
-
-
-def effect_columns(coded: FloatArray, parents: IntArray) -> FloatArray:
-    """Multiply coded factors to give one column per effect."""
-    first, second = parents.T
-    columns = coded[:, first]
-    np.multiply(columns, coded[:, second], out=columns, where=first != second)
-    return columns
-
-
-def check_nint(nint: Any, default: str | None) -> None:
-    if nint is default or (isinstance(nint, str) and nint == default):
-        return
-    if not (nint >= 0 if is_integer(nint) else is_number(nint) and 0 < nint <= 1):
-        expected = f"{default!r}, a count of at least 0 or a share in (0, 1]"
-        raise refuse("nint", nint, expected, is_number(nint))
-
-
-def count_interactions(nint: float, n_pairs: int) -> int:
-    """Turn `nint`, a count or a share, into a count that is at most `n_pairs`."""
-    return min(int(nint), n_pairs) if is_integer(nint) else ceil_share(nint, n_pairs)
-
-
-def ceil_share(share: float, total: int) -> int:
-    """Round up, but not for floating-point error: 0.07 * 100 is 7, not 8."""
-    return math.ceil(float(share) * total * (1 - 1e-12))
+def _tabulate(
+    factors: list[str],
+    owner: IntArray,
+    levels: list[str | None],
+    squared: BoolArray,
+    interactions: bool,
+) -> Effects:
+    mains = np.column_stack([np.arange(len(owner))] * 2)
+    pairs = np.argwhere((owner[:, None] < owner) & interactions)
+    parts = [mains, pairs, mains[squared]]
+    kind = np.repeat([_MAIN, _INTERACTION, _SQUARE], [len(part) for part in parts])
+    return Effects(factors, owner, levels, np.vstack(parts), kind)

@@ -4,12 +4,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from .._record import Evidence
 from .._validation import check_integer, check_number
 from ..averaging._likelihood import MarginalLikelihood
 from ..averaging._posterior import average, important_factors, representative_model
 from ..averaging._prior import ModelPrior, PriorSettings
 from ..averaging._search import ModelSearch
-from ..inspection._evidence import Evidence
 from ._base import BaseSelector, Selection
 from ._docstrings import with_shared_entries
 from ._experiment import Experiment
@@ -130,10 +130,10 @@ class ModelAveragingSelector(BaseSelector):
         model = representative_model(candidates, posterior, important)
 
         self.factor_probability_ = experiment.per_column(posterior.factors)
-        chances = np.zeros(len(experiment.names))
+        chances = np.zeros(len(experiment.effects))
         chances[experiment.positions] = posterior.effects
         self.effect_probability_ = {
-            experiment.names[i]: float(chances[i])
+            experiment.effects.names[i]: float(chances[i])
             for i in np.argsort(-chances.round(9), kind="stable")
         }
         self.top_models_ = [

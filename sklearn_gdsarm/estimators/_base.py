@@ -14,11 +14,11 @@ from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted
 
 from .._limits import MAX_CELLS, check_limit
+from .._record import Evidence, Record
 from .._typing import BoolArray, FloatArray, Model
 from .._validation import HEREDITIES, check_integer, check_option, warn
 from ..design._aliases import find_rivals
-from ..design._effects import count_pairs, effect_columns, effect_positions
-from ..inspection._evidence import Evidence
+from ..design._effects import count_pairs
 from ..inspection._summary import Summary, summarize
 from ..regression._inference import regress
 from ..regression._stepwise import top_up
@@ -59,14 +59,11 @@ class BaseSelector(SelectorMixin, RegressorMixin, CodedEstimator):
         check_integer("min_factors", self.min_factors, 0)
         check_option("output", self.output, _OUTPUTS)
 
-    def _check_size(self, n_runs: int, n_factors: int) -> None:
-        """Refuse work past the limits, from the table's shape alone."""
-        p = self._count_effects(n_factors)
+    def _check_size(self, n_runs: int, n_single: int, n_pairs: int) -> None:
+        """Refuse work past the limits, given the effects of one factor and of two."""
+        p = n_single + n_pairs * self._uses_interactions()
         what = "Effect matrix size, min(runs, effects) x effects"
         check_limit(min(n_runs, p) * p, MAX_CELLS, what, "Drop some factors first.")
-
-    def _count_effects(self, n_factors: int) -> int:
-        return n_factors + (count_pairs(n_factors) if self._uses_interactions() else 0)
 
     def _uses_interactions(self) -> bool:
         return True
@@ -89,7 +86,8 @@ class BaseSelector(SelectorMixin, RegressorMixin, CodedEstimator):
         with self._all_or_nothing():
             self._check_parameters()
             table = self._read_training_table(X, _FEWEST_RUNS)
-            self._check_size(table.n_runs, self.n_features_in_)
+            m = self.n_features_in_
+            self._check_size(table.n_runs, m, count_pairs(m))
             if self.min_factors > self.n_features_in_:
                 raise ValueError(
                     f"min_factors={self.min_factors} is above the "
@@ -120,19 +118,24 @@ class BaseSelector(SelectorMixin, RegressorMixin, CodedEstimator):
                 f"{self.min_factors}: these runs cannot estimate another."
             )
         self._support_ = np.isin(range(self.n_features_in_), experiment.used[factors])
-        self._parents_ = experiment.used[candidates.parents[sorted(model)]]
-        self._evidence_ = selection.evidence
-        self.important_factors_ = experiment.name_model(factors)
+        self.important_factors_ = [candidates.effects.factors[j] for j in factors]
         self.active_effects_ = experiment.name_model(model)
 
-        columns = effect_columns(experiment.coded, self._parents_)
-        regression = regress(columns, response)
-        self._regression_ = asdict(regression)
+        effects, coded = experiment.effects, experiment.coded
+        active = experiment.place(model)
+        regression = regress(effects.build(coded, active), response)
         self.intercept_ = float(regression.coef[0])
         self.effect_coef_ = regression.coef[1:]
-        self.aliases_, self._rivals_ = find_rivals(
-            experiment.coded, columns, self.active_effects_, experiment.names
+        self.aliases_, rivals = find_rivals(effects, coded, active)
+        self._record_ = Record(
+            active=active,
+            evidence=selection.evidence,
+            regression=asdict(regression),
+            rivals=rivals,
         )
+
+    def _active_columns(self, coded: FloatArray) -> FloatArray:
+        return self._effects().build(coded, self._record_["active"])
 
     def predict(self, X: Any) -> FloatArray:
         """Predict with the least-squares fit of the active effects.
@@ -147,9 +150,7 @@ class BaseSelector(SelectorMixin, RegressorMixin, CodedEstimator):
         y : ndarray of shape (n_runs,)
         """
         _, coded = self._read_new_table(X)
-        return (
-            self.intercept_ + effect_columns(coded, self._parents_) @ self.effect_coef_
-        )
+        return self.intercept_ + self._active_columns(coded) @ self.effect_coef_
 
     def transform(self, X: Any) -> Any:
         """Reduce X to the important factors, or to the active effects.
@@ -168,7 +169,7 @@ class BaseSelector(SelectorMixin, RegressorMixin, CodedEstimator):
         if not self._support_.any():
             warn("No features were selected. Set min_factors=1 to always keep one.")
         if self._outputs_effects():
-            return self._indexed(effect_columns(coded, self._parents_), table)
+            return self._indexed(self._active_columns(coded), table)
         return table.take(np.flatnonzero(self._support_), self._output_container())
 
     def inverse_transform(self, X: Any) -> Any:
@@ -199,10 +200,10 @@ class BaseSelector(SelectorMixin, RegressorMixin, CodedEstimator):
         -------
         names : ndarray of str
         """
-        names = self._effect_names(input_features)
+        effects = self._effects(input_features)
         if self._outputs_effects():
-            return names[effect_positions(self._parents_, self.n_features_in_)]
-        return names[np.flatnonzero(self._support_)]
+            return np.array(effects.names, dtype=object)[self._record_["active"]]
+        return np.array(effects.factors, dtype=object)[self._support_]
 
     def summary(self) -> Summary:
         """Report the selection and the evidence for it.

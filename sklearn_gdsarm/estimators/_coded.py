@@ -1,12 +1,13 @@
 """What every estimator does with a table: check it, code it and name its effects."""
 
+import inspect
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from typing import Any, TypeVar
 
 import numpy as np
-from numpy.typing import NDArray
 from sklearn import get_config
 from sklearn.base import BaseEstimator, TransformerMixin
 from sklearn.utils import Tags
@@ -14,10 +15,11 @@ from sklearn.utils.validation import check_is_fitted, validate_data
 
 from .._typing import FloatArray
 from .._validation import quoted
-from ..design._effects import effect_names
+from ..design._effects import Effects, list_effects
 from ..tables._coding import Coding, apply_coding
 from ..tables._frames import frame_library
 from ..tables._table import Table, read_table
+from ._migration import migrate
 
 Self = TypeVar("Self", bound="CodedEstimator")
 
@@ -49,6 +51,12 @@ class CodedEstimator(TransformerMixin, BaseEstimator):
     def __sklearn_clone__(self: Self) -> Self:
         twin = super().__sklearn_clone__()
         return twin.set_output(transform=getattr(self, "_container", None))
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        # A subclass may have arguments without defaults; a pickle of it has those.
+        arguments = inspect.signature(type(self)).parameters.values()
+        defaults = {a.name: a.default for a in arguments if a.default is not a.empty}
+        super().__setstate__(migrate(state, defaults))
 
     def __sklearn_tags__(self) -> Tags:
         tags = super().__sklearn_tags__()
@@ -135,5 +143,7 @@ class CodedEstimator(TransformerMixin, BaseEstimator):
             )
         return names
 
-    def _effect_names(self, input_features: Any = None) -> NDArray[np.object_]:
-        return np.array(effect_names(self._input_names(input_features)), dtype=object)
+    def _effects(self, input_features: Any = None) -> Effects:
+        """Tabulate the effects of the table seen in `fit`, perhaps under new names."""
+        names = self._input_names(input_features)
+        return replace(list_effects(self.coding_), factors=names)

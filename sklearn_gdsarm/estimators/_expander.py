@@ -7,19 +7,11 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from sklearn.utils.validation import check_is_fitted
 
 from .._limits import MAX_CELLS, check_limit
 from .._typing import BoolArray, IntArray, Seed
 from .._validation import make_rng
-from ..design._effects import (
-    check_nint,
-    count_interactions,
-    count_pairs,
-    effect_columns,
-    effect_parents,
-    find_effects,
-)
+from ..design._shares import check_nint, count_interactions
 from ..tables._coding import is_used, learn_coding, warn_of_odd_columns
 from ._coded import CodedEstimator
 from ._docstrings import with_shared_entries
@@ -94,7 +86,7 @@ class InteractionExpander(CodedEstimator):
             if self.terms is None:
                 self._positions_ = self._draw(rng)
             else:
-                self._positions_ = find_effects("terms", self.terms, table.names)
+                self._positions_ = self._effects().find("terms", self.terms)
             self._check_size(table.n_runs)
             warn_of_odd_columns(self.coding_, table)
         return self
@@ -112,8 +104,7 @@ class InteractionExpander(CodedEstimator):
         """
         table, coded = self._read_new_table(X)
         self._check_size(table.n_runs)
-        parents = effect_parents(self.n_features_in_)[self._positions_]
-        return self._indexed(effect_columns(coded, parents), table)
+        return self._indexed(self._effects().build(coded, self._positions_), table)
 
     def get_support(self, indices: bool = False) -> BoolArray | IntArray:
         """Tell which of the candidate effects are built.
@@ -128,8 +119,7 @@ class InteractionExpander(CodedEstimator):
         support : ndarray
             A mask with one entry per candidate effect, or the rising positions.
         """
-        check_is_fitted(self)
-        mask = np.zeros(self.n_features_in_ + count_pairs(self.n_features_in_), bool)
+        mask = np.zeros(len(self._effects()), dtype=bool)
         mask[self._positions_] = True
         return np.flatnonzero(mask) if indices else mask
 
@@ -145,17 +135,17 @@ class InteractionExpander(CodedEstimator):
         -------
         names : ndarray of str
         """
-        return self._effect_names(input_features)[self._positions_]
+        names = self._effects(input_features).names
+        return np.array(names, dtype=object)[self._positions_]
 
     def _draw(self, rng: np.random.RandomState) -> IntArray:
-        m = self.n_features_in_
+        effects = self._effects()
         used = np.array([is_used(rule) for rule in self.coding_.values()])
-        offered = np.flatnonzero(used[effect_parents(m)].all(axis=1))
-        mains, pairs = offered[offered < m], offered[offered >= m]
+        offered = used[effects.parents].min(axis=1)
         if self.nint is not None:
-            count = count_interactions(self.nint, len(pairs))
-            pairs = np.sort(rng.permutation(pairs)[:count])
-        return np.append(mains, pairs)
+            pairs = rng.permutation(np.flatnonzero(offered & effects.is_interaction))
+            offered[pairs[count_interactions(self.nint, len(pairs)) :]] = False
+        return np.flatnonzero(offered)
 
     def _check_size(self, n_runs: int) -> None:
         check_limit(

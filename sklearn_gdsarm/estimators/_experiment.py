@@ -9,7 +9,7 @@ import numpy as np
 from .._typing import FloatArray, IntArray, Model
 from .._validation import check_list, quoted, warn
 from ..design._candidates import Candidates, build_candidates
-from ..design._effects import effect_names, effect_positions
+from ..design._effects import Effects, list_effects
 from ..regression._least_squares import independent_model
 from ..tables._coding import Coding, apply_coding, is_used
 from ..tables._response import Response
@@ -22,30 +22,35 @@ class Experiment:
 
     Attributes
     ----------
-    coded : (n_runs, n_columns)
+    effects
+        All effects of the table.
+    coded : (n_runs, n_coded)
     used
         The table's column for each factor of the candidates.
     positions
-        For each candidate, its position among all effects of the table.
-    names
-        The names of all effects of the table.
+        For each candidate, its position in `effects`.
     """
 
+    effects: Effects
     coded: FloatArray
     candidates: Candidates
     used: IntArray
     positions: IntArray
-    names: list[str]
 
     def name(self, effect: int) -> str:
-        return self.names[self.positions[effect]]
+        return self.effects.names[self.positions[effect]]
+
+    def place(self, model: Iterable[int]) -> IntArray:
+        """Return where a model's effects stand in `effects`, in rising order."""
+        return np.sort(self.positions[list(model)])
 
     def name_model(self, model: Iterable[int]) -> list[str]:
-        return [self.name(effect) for effect in sorted(model)]
+        names = self.effects.names
+        return [names[i] for i in sorted(self.positions[list(model)].tolist())]
 
     def per_column(self, values: FloatArray) -> FloatArray:
         """Spread one value per factor over the table's columns, 0 for an unused one."""
-        spread = np.zeros(self.coded.shape[1])
+        spread = np.zeros(len(self.effects.factors))
         spread[self.used] = values
         return spread
 
@@ -57,21 +62,27 @@ def prepare_experiment(
     interactions: bool,
     force: list[int],
 ) -> Experiment:
-    coded = apply_coding(coding, table)
+    effects, coded = list_effects(coding), apply_coding(coding, table)
     used = np.flatnonzero([is_used(rule) for rule in coding.values()])
-    factors = coded if len(used) == len(coding) else coded[:, used]
-    candidates = build_candidates(factors, response, interactions)
+    columns = np.array(effects.mains_of(used), dtype=np.intp)
+    offered, positions = effects.restrict(columns, interactions)
+    whole = np.array_equal(columns, np.arange(coded.shape[1]))
+    candidates = build_candidates(
+        offered, coded if whole else coded[:, columns], response
+    )
 
     wanted = np.flatnonzero(np.isin(used, force)).tolist()
-    forced = independent_model(candidates, wanted, candidates.max_size)
-    if skipped := [table.names[used[j]] for j in wanted if j not in forced]:
+    forced = independent_model(
+        candidates, offered.mains_of(wanted), candidates.max_size
+    )
+    if skipped := [
+        offered.factors[j] for j in wanted if j not in candidates.factors(forced)
+    ]:
         warn(
             f"Not forced, because determined by the other columns in force: "
             f"{quoted(skipped)}."
         )
-    positions = effect_positions(used[candidates.parents], len(coding))
-    names = effect_names(table.names)
-    return Experiment(coded, _force(candidates, forced), used, positions, names)
+    return Experiment(effects, coded, _force(candidates, forced), used, positions)
 
 
 def find_forced_columns(force: Any, table: Table) -> list[int]:
@@ -91,6 +102,6 @@ def find_forced_columns(force: Any, table: Table) -> list[int]:
 def _force(candidates: Candidates, forced: Model) -> Candidates:
     """Put these main effects in every model, each at the head of its aliases."""
     leader = candidates.leader.copy()
-    for factor in forced:
-        leader[leader == leader[factor]] = factor
+    for effect in forced:
+        leader[leader == leader[effect]] = effect
     return replace(candidates, leader=leader, forced=forced)

@@ -5,10 +5,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from .._limits import check_lp_size
+from .._record import Evidence
 from .._validation import check_option
 from ..dantzig._solvers import warn_if_slow
 from ..gds._gds import coef_unit, full_coefficients, gauss_dantzig
-from ..inspection._evidence import Evidence
 from ..regression._criteria import CRITERIA, best_first, in_units_of_y
 from ..regression._heredity import name_aliases
 from ._base import Selection
@@ -99,16 +99,16 @@ class GDSSelector(DantzigSelector):
     def _uses_interactions(self) -> bool:
         return bool(self.interactions)
 
-    def _check_size(self, n_runs: int, n_factors: int) -> None:
-        p = self._count_effects(n_factors)
+    def _check_size(self, n_runs: int, n_single: int, n_pairs: int) -> None:
+        p = n_single + n_pairs * self._uses_interactions()
         remedy = "Drop some factors, or set interactions=False."
         check_lp_size(n_runs, p, self.ndelta, remedy)
-        super()._check_size(n_runs, n_factors)
-        warn_if_slow(self.solver, 1, n_runs, p, self.ndelta, workers=1)
+        super()._check_size(n_runs, n_single, n_pairs)
 
     def _select(self, experiment: Experiment) -> Selection:
         candidates = experiment.candidates
-        effects = np.arange(len(candidates.parents))[None]
+        effects = np.arange(len(candidates.effects))[None]
+        warn_if_slow(self.solver, 1, candidates.n_runs, effects.size, self.ndelta, 1)
         paths = gauss_dantzig(candidates, effects, self._gds_settings())
         [(model, score)] = paths.choices()
         model = self._prefer_exact(
@@ -120,12 +120,15 @@ class GDSSelector(DantzigSelector):
         self.deltas_ = paths.deltas[0, ::-1] * unit * (candidates.n_runs - 1)
         self.delta_ = float(self.deltas_[::-1][paths.best[0]])
         self.criterion_ = in_units_of_y(candidates, paths.scores[0, ::-1])
-        self.path_effects_ = experiment.names[
-            : self._count_effects(self.n_features_in_)
-        ]
-        self.coef_path_ = np.zeros((self.ndelta, len(self.path_effects_)))
+        listed = np.flatnonzero(
+            ~experiment.effects.is_interaction | self._uses_interactions()
+        )
+        self.path_effects_ = [experiment.effects.names[i] for i in listed]
+        self.coef_path_ = np.zeros((self.ndelta, len(listed)))
         coef = full_coefficients(candidates, paths, named)
-        self.coef_path_[:, experiment.positions] = coef[::-1] * unit
+        self.coef_path_[:, listed.searchsorted(experiment.positions)] = (
+            coef[::-1] * unit
+        )
 
         models = [paths.models[i] for i in paths.model_at[0]]
         scored = list(dict(zip(models, paths.scores[0].tolist(), strict=True)).items())

@@ -6,10 +6,11 @@ import numpy as np
 from joblib import effective_n_jobs
 
 from .._limits import MAX_REPETITIONS, check_limit, check_lp_size
+from .._record import Evidence
 from .._typing import IntArray, Seed
 from .._validation import check_integer, check_number, check_verbose, make_rng
 from ..dantzig._solvers import warn_if_slow
-from ..design._effects import check_nint, count_interactions, count_pairs
+from ..design._shares import check_nint, count_interactions
 from ..gds._arm import (
     ARMSettings,
     Round,
@@ -17,7 +18,6 @@ from ..gds._arm import (
     gds_arm,
     majority_model,
 )
-from ..inspection._evidence import Evidence
 from ..regression._criteria import CRITERIA, best_first
 from ..regression._heredity import name_aliases
 from ._base import Selection
@@ -162,9 +162,8 @@ class GDSARMSelector(DantzigSelector):
         check_verbose(self.verbose)
         super()._check_parameters()
 
-    def _sizes(self, n_factors: int) -> tuple[int, int, int]:
+    def _sizes(self, pairs: int) -> tuple[int, int, int]:
         """Return nrep, nint and ntop as counts."""
-        pairs = count_pairs(n_factors)
         nrep = max(pairs, 1) if isinstance(self.nrep, str) else int(self.nrep)
         nint = count_interactions(
             0.2 if isinstance(self.nint, str) else self.nint, pairs
@@ -173,18 +172,25 @@ class GDSARMSelector(DantzigSelector):
         ntop = auto_ntop if isinstance(self.ntop, str) else int(self.ntop)
         return nrep, nint, min(ntop, nrep)
 
-    def _check_size(self, n_runs: int, n_factors: int) -> None:
-        nrep, nint, _ = self._sizes(n_factors)
-        p, total = n_factors + nint, nrep * int(self.nrounds)
+    def _check_size(self, n_runs: int, n_single: int, n_pairs: int) -> None:
+        nrep, nint, _ = self._sizes(n_pairs)
+        p, total = n_single + nint, nrep * int(self.nrounds)
         check_lp_size(n_runs, p, self.ndelta, "Lower nint, or drop some factors.")
         check_limit(total, MAX_REPETITIONS, "nrep x nrounds", "Lower one of them.")
-        super()._check_size(n_runs, n_factors)
-        workers = effective_n_jobs(self.n_jobs)
-        warn_if_slow(self.solver, total, n_runs, p, self.ndelta, workers)
+        super()._check_size(n_runs, n_single, n_pairs)
 
     def _select(self, experiment: Experiment) -> Selection:
         candidates = experiment.candidates
-        self.nrep_, self.nint_, self.ntop_ = self._sizes(candidates.n_factors)
+        n_pairs = int(candidates.effects.is_interaction.sum())
+        self.nrep_, self.nint_, self.ntop_ = self._sizes(n_pairs)
+        warn_if_slow(
+            self.solver,
+            self.nrep_ * int(self.nrounds),
+            candidates.n_runs,
+            len(candidates.effects) - n_pairs + self.nint_,
+            self.ndelta,
+            effective_n_jobs(self.n_jobs),
+        )
         settings = ARMSettings(
             gds=self._gds_settings(),
             nint=self.nint_,

@@ -13,7 +13,7 @@ from .._hashing import scramble
 from .._parallel import map_batches
 from .._typing import IntArray, Model
 from ..design._candidates import Candidates
-from ..design._effects import ceil_share
+from ..design._shares import ceil_share
 from ..regression._criteria import Scored, best_first
 from ..regression._heredity import enforce_heredity
 from ..regression._least_squares import independent_model
@@ -49,12 +49,12 @@ def gds_arm(
 ) -> list[Round]:
     """Run a round for each row of `seeds`, with a repetition for each entry."""
     # (a) GDS on all main effects and random interactions, all rounds in one job.
-    cells = settings.gds.ndelta * (candidates.n_factors + settings.nint)
+    cells = settings.gds.ndelta * (len(_always_in(candidates)) + settings.nint)
     simplex = settings.gds.solver == "simplex"
     scored = map_batches(
         partial(_repeat_gds, candidates, settings),
         seeds.ravel(),
-        largest=max(1, _BATCH_CELLS // max(cells, len(candidates.parents), 1)),
+        largest=max(1, _BATCH_CELLS // max(cells, len(candidates.effects), 1)),
         smallest=max(1, _BATCH_CELLS // 16 // max(cells, 1)) if simplex else 1,
         n_jobs=n_jobs,
         verbose=verbose,
@@ -82,11 +82,7 @@ def aggregate(
 
     # (d) Stepwise regression, in which every main effect gets another chance.
     start = independent_model(candidates, kept, candidates.n_runs - 3)
-    mains = [
-        effect
-        for effect in candidates.distinct().tolist()
-        if effect < candidates.n_factors
-    ]
+    mains = np.intersect1d(candidates.distinct(), _always_in(candidates)).tolist()
     model = stepwise(
         candidates, start, {*kept, *mains}, settings.penter, settings.premove
     )
@@ -119,15 +115,19 @@ def chance_of_enough_draws(
     candidates: Candidates, nrep: int, settings: ARMSettings
 ) -> float:
     """Return the chance that a round draws a given interaction as often as (c) asks."""
-    share = settings.nint / max(len(candidates.parents) - candidates.n_factors, 1)
+    share = settings.nint / max(candidates.effects.is_interaction.sum(), 1)
     needed = max(ceil_share(settings.pkeep, settings.ntop), 1)
     return float(bdtrc(needed - 1, nrep, share))
+
+
+def _always_in(candidates: Candidates) -> IntArray:
+    return np.flatnonzero(~candidates.effects.is_interaction)
 
 
 def _repeat_gds(
     candidates: Candidates, settings: ARMSettings, seeds: IntArray
 ) -> list[Scored]:
-    m = candidates.n_factors
-    pairs = draw_interactions(seeds, len(candidates.parents) - m, settings.nint)
-    effects = np.hstack([np.tile(np.arange(m), (len(seeds), 1)), m + pairs])
+    pairs = np.flatnonzero(candidates.effects.is_interaction)
+    drawn = pairs[draw_interactions(seeds, len(pairs), settings.nint)]
+    effects = np.hstack([np.tile(_always_in(candidates), (len(seeds), 1)), drawn])
     return gauss_dantzig(candidates, effects, settings.gds).choices()

@@ -101,7 +101,7 @@ def _make_batch(candidates: Candidates, subsets: IntArray, ndelta: int) -> Batch
     real = pool >= 0
     columns, weights = np.zeros((len(pool), len(candidates.y))), np.ones(len(pool))
     columns[real] = candidates.columns[pool[real]]
-    weights[real] = tie_break_weights(candidates.parents[pool[real]])
+    weights[real] = tie_break_weights(candidates.effects.columns[pool[real]])
     # Forced effects bear no penalty, so they drop out of the LP.
     free = project_off_forced(candidates, columns)
     y = project_off_forced(candidates, candidates.y)

@@ -8,10 +8,11 @@ from typing import Any
 import numpy as np
 
 from .._limits import check_limit
+from .._record import record_of
 from .._typing import FloatArray
 from ..design._aliases import correlate
-from ..design._effects import effect_columns, effect_names, effect_parents, find_effects
-from ._plotting import Display, code_like_fit, label_ticks, room_for
+from ..design._effects import Effects
+from ._plotting import Display, code_like_fit, effects_of, label_ticks, room_for
 
 _MOST_NAMED = 45
 _MOST_SHOWN = 1500
@@ -66,18 +67,17 @@ class CorrelationMapDisplay(Display):
         ax : matplotlib Axes, default=None
         """
         coded = code_like_fit(estimator, X)
-        factors = list(estimator.coding_)
-        names = effect_names(factors)
+        table = effects_of(estimator)
+        names = table.names
         if isinstance(effects, str) and effects in ("auto", "all"):
             few = effects == "auto" and len(names) > _MOST_NAMED
-            effects = _most_relevant(estimator) if few else names
+            effects = _most_relevant(estimator, table) if few else names
         check_limit(len(effects), _MOST_SHOWN, "Effects in the map", "List fewer.")
-        shown = np.sort(find_effects("effects", effects, factors))
-        columns = effect_columns(coded, effect_parents(len(factors))[shown])
+        shown = np.sort(table.find("effects", effects))
         return cls(
-            correlation=correlate(columns),
+            correlation=correlate(table.build(coded, shown)),
             effects=[names[i] for i in shown],
-            n_main=int((shown < len(factors)).sum()),
+            n_main=int(table.is_main[shown].sum()),
             active=getattr(estimator, "active_effects_", ()),
         ).plot(ax=ax)
 
@@ -103,9 +103,11 @@ class CorrelationMapDisplay(Display):
         return self
 
 
-def _most_relevant(estimator: Any) -> list[str]:
+def _most_relevant(estimator: Any, table: Effects) -> list[str]:
     effects = list(getattr(estimator, "active_effects_", []))
-    for attribute in ("aliases_", "_rivals_"):
-        for others in getattr(estimator, attribute, {}).values():
+    if effects:
+        rivals = record_of(estimator)["rivals"]
+        for others in (*estimator.aliases_.values(), *rivals.values()):
             effects.extend(others)
-    return list(dict.fromkeys([*effects, *estimator.coding_]))[:_MOST_NAMED]
+    effects += [table.names[i] for i in np.flatnonzero(~table.is_interaction)]
+    return list(dict.fromkeys(effects))[:_MOST_NAMED]

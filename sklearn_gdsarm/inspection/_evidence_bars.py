@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
+from .._record import record_of
 from .._typing import BoolArray, FloatArray
 from .._validation import check_integer, check_option
-from ._evidence import Evidence
 from ._plotting import OTHER, RULE, SELECTED, Display, label_ticks, require, room_for
 
 
@@ -60,10 +60,10 @@ class EvidenceDisplay(Display):
             The strongest are shown, and always those that were selected.
         ax : matplotlib Axes, default=None
         """
-        require(estimator, "_evidence_", "selector")
+        require(estimator, "active_effects_", "selector")
         check_option("kind", kind, ("auto", "effects", "factors"))
         check_integer("max_bars", max_bars, 1)
-        evidence: Evidence = estimator._evidence_
+        evidence = record_of(estimator)["evidence"]
         if kind == "effects" or (kind == "auto" and evidence["factor_cutoff"] is None):
             chosen, cutoff = estimator.active_effects_, evidence["cutoff"]
             values = {**dict.fromkeys(chosen, 0.0), **evidence["effects"]}

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from .._record import record_of
 from .._typing import FloatArray
 from .._validation import check_list, quoted
 from ..tables._coding import is_used
@@ -20,6 +21,7 @@ from ._plotting import (
     SELECTED,
     Display,
     code_like_fit,
+    effects_of,
     legend_beside,
     literal,
 )
@@ -132,12 +134,16 @@ class InteractionDisplay(Display):
 
 def _find_pair(estimator: Any, factors: Any) -> list[int]:
     if factors is None:
-        parents = getattr(estimator, "_parents_", np.zeros((0, 2)))
-        interactions = np.flatnonzero(parents[:, 0] != parents[:, 1])
-        if not interactions.size:
+        effects = effects_of(estimator)
+        active: Any = (
+            record_of(estimator)["active"] if hasattr(estimator, "aliases_") else []
+        )
+        if not effects.is_interaction[active].any():
             raise ValueError("No interaction is active. Name two columns in factors.")
-        largest = np.abs(estimator.effect_coef_[interactions]).argmax()
-        return parents[interactions[largest]].tolist()
+        sizes = np.where(
+            effects.is_interaction[active], abs(estimator.effect_coef_), -1
+        )
+        return effects.parents[active[sizes.argmax()]].tolist()
     items = check_list("factors", factors, "two column names or indices")
     pair = [find_column("factors", item, list(estimator.coding_)) for item in items]
     if len(pair) != 2 or pair[0] == pair[1]:

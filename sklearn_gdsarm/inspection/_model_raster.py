@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
+from .._record import distinct_top_models, record_of
 from .._typing import BoolArray, FloatArray, IntArray
 from .._validation import check_integer
-from ._evidence import distinct_top_models
 from ._plotting import SELECTED, Display, label_ticks, require, room_for
 
 
@@ -69,7 +69,7 @@ class ModelRasterDisplay(Display):
             at the end of a row counts the model's effects that have no column.
         ax : matplotlib Axes, default=None
         """
-        require(estimator, "_evidence_", "selector")
+        require(estimator, "active_effects_", "selector")
         check_integer("max_models", max_models, 1)
         check_integer("max_effects", max_effects, 1)
         models = distinct_top_models(estimator, max_models)
@@ -83,7 +83,7 @@ class ModelRasterDisplay(Display):
             effects=effects,
             scores=np.array([model["score"] for model in models]),
             sizes=np.array([len(model["effects"]) for model in models], dtype=int),
-            score_label=estimator._evidence_["score"],
+            score_label=record_of(estimator)["evidence"]["score"],
             active=active,
         ).plot(ax=ax)
 

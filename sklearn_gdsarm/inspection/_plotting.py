@@ -7,6 +7,7 @@ from sklearn.utils.validation import check_is_fitted
 
 from .._typing import FloatArray
 from .._validation import import_extra, quoted
+from ..design._effects import Effects, list_effects
 from ..tables._coding import apply_coding
 from ..tables._table import read_table
 
@@ -45,6 +46,10 @@ def code_like_fit(estimator: Any, X: Any) -> FloatArray:
     if len(table.names) != len(names) or (table.named and table.names != names):
         raise ValueError(f"X must have the columns seen in fit: {quoted(names)}.")
     return apply_coding(estimator.coding_, table)
+
+
+def effects_of(estimator: Any) -> Effects:
+    return list_effects(estimator.coding_)
 
 
 def room_for(names: Iterable[str]) -> float:

@@ -7,9 +7,9 @@ from html import escape
 from itertools import zip_longest
 from typing import Any
 
+from .._record import distinct_top_models, record_of
 from .._validation import import_extra
 from ..tables._coding import is_used
-from ._evidence import Evidence, distinct_top_models
 from ._tables import ReportTable, format_level
 
 _MODELS_SHOWN = 5
@@ -161,8 +161,8 @@ class Summary:
 
 def summarize(selector: Any) -> Summary:
     """Read a fitted selector."""
-    fit: dict[str, Any] = selector._regression_
-    evidence: Evidence = selector._evidence_
+    record = record_of(selector)
+    fit, evidence = record["regression"], record["evidence"]
     factors = [
         {
             "factor": name,
@@ -183,7 +183,7 @@ def summarize(selector: Any) -> Summary:
             },
             "evidence": evidence["effects"].get(name, 0.0),
             "aliases": list(selector.aliases_[name]),
-            "rivals": dict(selector._rivals_[name]),
+            "rivals": dict(record["rivals"][name]),
         }
         for i, name in enumerate(selector.active_effects_, start=1)
     ]
@@ -214,7 +214,10 @@ def _notes(selector: Any, n_runs: int) -> list[str]:
         f"This model uses most of the runs ({size + 1} parameters for {n_runs}). "
         "Other models may fit as well: confirm it with more runs."
     )
-    exact, aliased = selector._regression_["exact"], any(selector.aliases_.values())
+    exact, aliased = (
+        record_of(selector)["regression"]["exact"],
+        any(selector.aliases_.values()),
+    )
     cautions = {
         "No effect was selected, so the mean is predicted.": not size,
         crowded: size + 1 > n_runs / 2,

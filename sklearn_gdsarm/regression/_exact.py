@@ -45,7 +45,7 @@ def prefer_exact(candidates: Candidates, model: Model, heredity: str | None) -> 
                 found.append(smallest)
 
     def size(exact: Model) -> tuple[int, int]:
-        return len(exact), sum(effect >= candidates.n_factors for effect in exact)
+        return len(exact), sum(not candidates.effects.is_main[e] for e in exact)
 
     return min(found, key=size, default=model)
 

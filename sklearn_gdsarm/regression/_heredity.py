@@ -14,14 +14,15 @@ def enforce_heredity(
     """Drop each interaction for which no alias has enough active parents."""
     if heredity is None:
         return model
-    active = {effect for effect in model if effect < candidates.n_factors}
+    effects, leader = candidates.effects, candidates.leader
+    mains = [effect for effect in model if effects.is_main[effect]]
+    active = effects.with_main_in(e for main in mains for e in candidates.members(main))
 
     def is_supported(effect: int) -> bool:
-        pairs = candidates.leader[candidates.parents[candidates.members(effect)]]
-        support = max((i in active) + (j in active) for i, j in pairs.tolist())
-        return support >= PARENTS_NEEDED[heredity]
+        support = active[effects.parents[leader == leader[effect]]].sum(axis=1)
+        return support.max() >= PARENTS_NEEDED[heredity]
 
-    return tuple(e for e in model if e in active or is_supported(e))
+    return tuple(e for e in model if e in mains or is_supported(e))
 
 
 def name_aliases(candidates: Candidates, model: Model) -> IntArray:
@@ -30,10 +31,10 @@ def name_aliases(candidates: Candidates, model: Model) -> IntArray:
     That is the leader itself if it is a main effect, else the interaction with the
     most parents in `model`, else the first.
     """
-    leader, m = candidates.leader, candidates.n_factors
-    support = np.isin(candidates.parents, model).sum(axis=1)
-    interactions = np.flatnonzero(leader >= m)
-    best_first = interactions[np.argsort(-support[interactions], kind="stable")]
+    effects, leader = candidates.effects, candidates.leader
+    support = effects.with_main_in(model)[effects.parents].sum(axis=1)
+    others = np.flatnonzero((leader >= 0) & ~effects.is_main[leader])
+    best_first = others[np.argsort(-support[others], kind="stable")]
     leaders, first = np.unique(leader[best_first], return_index=True)
     named = np.arange(len(leader))
     named[leaders] = best_first[first]

@@ -65,7 +65,7 @@ def top_up(
     The factors in `counted` are in already, whether or not the model holds them.
     """
     while len(present := candidates.factors(model) | counted) < n_factors:
-        absent = [j for j in range(candidates.n_factors) if j not in present]
+        absent = candidates.effects.mains_of(set(range(candidates.n_factors)) - present)
         larger = add_best(candidates, model, absent)
         if larger == model:
             break

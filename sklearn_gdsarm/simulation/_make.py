@@ -5,7 +5,6 @@ from typing import Any
 from .._limits import MAX_CELLS, MAX_FACTORS, check_limit
 from .._typing import FloatArray, Seed
 from .._validation import check_integer, make_rng
-from ..design._effects import effect_names
 from ._designs import balanced_design
 from ._responses import Recipe, code_design
 
@@ -75,9 +74,9 @@ def make_screening(
         check_limit(n_factors, MAX_FACTORS, "n_factors", "Ask for fewer.")
         check_limit(n_runs * n_factors, MAX_CELLS, "n_runs x n_factors", "Lower one.")
         design = balanced_design(n_runs, n_factors, rng)
-    table, coded = code_design(design)
+    runs = code_design(design)
     recipe = Recipe(n_main, n_interactions, effect_size, effect_sd, noise, heredity)
-    recipe.check(coded.shape[1])
-    y, effects, coef = recipe.draw(coded, rng)
-    names = effect_names(table.names)
+    recipe.check(runs.effects)
+    y, effects, coef = recipe.draw(runs, rng)
+    names = runs.effects.names
     return design, y, {names[e]: float(c) for e, c in zip(effects, coef, strict=True)}

@@ -7,10 +7,17 @@ import numpy as np
 
 from .._typing import BoolArray, FloatArray, IntArray
 from .._validation import HEREDITIES, check_integer, check_number, check_option
-from ..design._effects import effect_columns, effect_parents
+from ..design._effects import Effects, list_effects
 from ..regression._heredity import PARENTS_NEEDED
 from ..tables._coding import apply_coding, is_used, learn_coding
 from ..tables._table import Table, read_table
+
+
+@dataclass(frozen=True)
+class Design:
+    table: Table
+    effects: Effects
+    coded: FloatArray
 
 
 @dataclass(frozen=True)
@@ -24,7 +31,8 @@ class Recipe:
     noise: float
     heredity: str | None
 
-    def check(self, n_factors: int) -> None:
+    def check(self, effects: Effects) -> None:
+        n_factors = len(effects.factors)
         check_integer("n_main", self.n_main, 0)
         check_integer("n_interactions", self.n_interactions, 0)
         for name in ("effect_size", "effect_sd", "noise"):
@@ -34,7 +42,7 @@ class Recipe:
             raise ValueError(
                 f"n_main={self.n_main} is above the design's {n_factors} factors."
             )
-        allowed = len(self._allowed_pairs(n_factors, np.arange(self.n_main)))
+        allowed = len(self._allowed_pairs(effects, np.arange(self.n_main)))
         if self.n_interactions > allowed:
             raise ValueError(
                 f"n_interactions={self.n_interactions} is above the {allowed} that "
@@ -43,31 +51,36 @@ class Recipe:
             )
 
     def draw(
-        self, coded: FloatArray, rng: np.random.RandomState
+        self, design: Design, rng: np.random.RandomState
     ) -> tuple[FloatArray, IntArray, FloatArray]:
         """Return a response, the positions of its active effects, and their sizes."""
+        table, coded = design.effects, design.coded
         n_runs, m = coded.shape
         mains = rng.permutation(m)[: self.n_main]
-        pairs = rng.permutation(self._allowed_pairs(m, mains))[: self.n_interactions]
+        pairs = rng.permutation(self._allowed_pairs(table, mains))[
+            : self.n_interactions
+        ]
         effects = np.sort(np.append(mains, pairs))
         coef = rng.normal(self.effect_size, self.effect_sd, len(effects) + 1)
         coef *= rng.choice([-1, 1], len(coef))
-        signal = coef[0] + effect_columns(coded, effect_parents(m)[effects]) @ coef[1:]
+        signal = coef[0] + table.build(coded, effects) @ coef[1:]
         return signal + rng.normal(0, self.noise, n_runs), effects, coef[1:]
 
     def __call__(
-        self, coded: FloatArray, rng: np.random.RandomState
+        self, design: Design, rng: np.random.RandomState
     ) -> tuple[FloatArray, BoolArray]:
-        y, effects, _ = self.draw(coded, rng)
-        m = coded.shape[1]
-        return y, np.isin(np.arange(m), effect_parents(m)[effects])
+        y, effects, _ = self.draw(design, rng)
+        table = design.effects
+        return y, np.isin(np.arange(len(table.factors)), table.parents[effects])
 
-    def _allowed_pairs(self, m: int, mains: IntArray) -> IntArray:
-        active_parents = np.isin(effect_parents(m)[m:], mains).sum(axis=1)
-        return m + np.flatnonzero(active_parents >= PARENTS_NEEDED[self.heredity])
+    def _allowed_pairs(self, effects: Effects, mains: IntArray) -> IntArray:
+        supported = (
+            np.isin(effects.parents, mains).sum(axis=1) >= PARENTS_NEEDED[self.heredity]
+        )
+        return np.flatnonzero(effects.is_interaction & supported)
 
 
-def code_design(design: Any) -> tuple[Table, FloatArray]:
+def code_design(design: Any) -> Design:
     """Read a user's design, all of whose columns must be factors that vary."""
     table = read_table(design)
     coding = learn_coding(table)
@@ -76,4 +89,4 @@ def code_design(design: Any) -> tuple[Table, FloatArray]:
             raise ValueError(
                 f"Column {name!r} of the design is no factor ({rule['kind']}). Drop it."
             )
-    return table, apply_coding(coding, table)
+    return Design(table, list_effects(coding), apply_coding(coding, table))

@@ -20,12 +20,11 @@ from .._validation import (
     refuse,
     warn,
 )
-from ..tables._table import Table
-from ._responses import Recipe, code_design
+from ._responses import Design, Recipe, code_design
 from ._result import StudyResult, mean_and_se, share_selected
 from ._support import selected_factors
 
-Scenario = Callable[[FloatArray, np.random.RandomState], tuple[Any, Any]]
+Scenario = Callable[[Design, np.random.RandomState], tuple[Any, Any]]
 
 _PAPER = {
     "S1": (3, 0),
@@ -113,7 +112,7 @@ def screening_study(
     check_n_jobs(n_jobs)
     check_verbose(verbose)
     named_selectors = _name_selectors(selectors)
-    table, coded = code_design(design)
+    runs = code_design(design)
     recipe = partial(
         Recipe,
         effect_size=effect_size,
@@ -121,7 +120,7 @@ def screening_study(
         noise=noise,
         heredity=heredity,
     )
-    makers = _make_scenarios(scenarios, recipe, coded.shape[1])
+    makers = _make_scenarios(scenarios, recipe, runs)
     fits = int(n_responses) * len(makers) * len(named_selectors)
     what = "Fits, n_responses x scenarios x selectors"
     check_limit(fits, MAX_STUDY_FITS, what, "Lower n_responses.")
@@ -129,7 +128,7 @@ def screening_study(
     seeds = make_rng(random_state).randint(2**32, size=n_responses, dtype=np.int64)
     tasks = [(name, seed) for seed in seeds.tolist() for name in makers]
     shares = map_batches(
-        partial(_analyse, list(named_selectors.values()), table, coded, makers),
+        partial(_analyse, list(named_selectors.values()), runs, makers),
         tasks,
         largest=_LARGEST_BATCH,
         n_jobs=n_jobs,
@@ -150,16 +149,15 @@ def screening_study(
 
 def _analyse(
     selectors: list[Any],
-    table: Table,
-    coded: FloatArray,
+    design: Design,
     makers: dict[str, Scenario],
     tasks: list[tuple[str, int]],
 ) -> list[FloatArray]:
     """For each task, return the power and the error of every selector."""
-    shares = []
+    shares, table, coded = [], design.table, design.coded
     for name, seed in tasks:
         rng = np.random.RandomState([seed, crc32(name.encode())])
-        y, important = makers[name](coded.copy(), rng)
+        y, important = makers[name](design, rng)
         important = np.asarray(important)
         if important.shape != (len(table.names),) or important.dtype != bool:
             raise ValueError(
@@ -170,7 +168,7 @@ def _analyse(
         selected = np.array(
             [
                 selected_factors(
-                    s, table.like(coded.copy()), np.array(y), table.names, fit_seed
+                    s, table.like(coded.copy()), np.array(y), design.effects, fit_seed
                 )
                 for s in selectors
             ]
@@ -218,9 +216,10 @@ def _name_scenarios(scenarios: Any) -> dict[str, Any]:
 
 
 def _make_scenarios(
-    scenarios: Any, recipe: Callable[..., Recipe], n_factors: int
+    scenarios: Any, recipe: Callable[..., Recipe], design: Design
 ) -> dict[str, Scenario]:
     if scenarios is None:
+        n_factors = len(design.effects.factors)
         scenarios = [name for name, counts in _PAPER.items() if counts[0] <= n_factors]
         if not scenarios:
             raise ValueError(
@@ -230,20 +229,24 @@ def _make_scenarios(
         if skipped := [name for name in _PAPER if name not in scenarios]:
             warn(f"Left out, as too large for {n_factors} factors: {quoted(skipped)}.")
     return {
-        name: _make_scenario(scenario, recipe, n_factors)
+        name: _make_scenario(scenario, recipe, design)
         for name, scenario in _name_scenarios(scenarios).items()
     }
 
 
 def _make_scenario(
-    scenario: Any, recipe: Callable[..., Recipe], n_factors: int
+    scenario: Any, recipe: Callable[..., Recipe], design: Design
 ) -> Scenario:
     if callable(scenario):
-        return scenario
+        return partial(_call_scenario, scenario)
     counts = _NAMED.get(scenario) if isinstance(scenario, str) else scenario
     if not isinstance(counts, tuple | list) or len(counts) != 2:
         expected = "'S1' to 'S7', 'noise', pairs (n_main, n_interactions) or functions"
         raise refuse("scenarios", scenario, expected, True)
     made = recipe(*counts)
-    made.check(n_factors)
+    made.check(design.effects)
     return made
+
+
+def _call_scenario(function: Any, design: Design, rng: np.random.RandomState) -> Any:
+    return function(design.coded.copy(), rng)

@@ -8,13 +8,13 @@ from sklearn.base import clone
 from sklearn.pipeline import Pipeline
 
 from .._typing import BoolArray, FloatArray
-from ..design._effects import effect_names, effect_parents
+from ..design._effects import Effects
 from ..estimators._coded import CodedEstimator
 from ..estimators._expander import InteractionExpander
 
 
 def selected_factors(
-    selector: Any, X: Any, y: FloatArray, factors: list[str], seed: int
+    selector: Any, X: Any, y: FloatArray, effects: Effects, seed: int
 ) -> BoolArray:
     """Fit a seeded clone, and find the factors in what its last selector keeps."""
     fitted = clone(selector)
@@ -26,7 +26,7 @@ def selected_factors(
     steps = list(_steps(fitted))
     while steps and not _selects(steps[-1]):
         steps.pop()
-    names: Any = factors
+    names: Any = effects.factors
     for step in steps[:-1]:
         names = step.get_feature_names_out(names)
     if not steps or len(support := steps[-1].get_support()) != len(names):
@@ -35,7 +35,7 @@ def selected_factors(
             "needs get_support() with an entry per column. Wrap a linear model in "
             "SelectFromModel."
         )
-    return _factors_in(np.array(names)[np.asarray(support, dtype=bool)], factors)
+    return _factors_in(np.array(names)[np.asarray(support, dtype=bool)], effects)
 
 
 def _seed(item: Any, seed: int) -> None:
@@ -65,12 +65,11 @@ def _selects(step: Any) -> bool:
     return hasattr(step, "get_support") and not isinstance(step, InteractionExpander)
 
 
-def _factors_in(effects: Any, factors: list[str]) -> BoolArray:
-    parents = dict(
-        zip(effect_names(factors), effect_parents(len(factors)), strict=True)
-    )
-    support = np.zeros(len(factors), dtype=bool)
-    for name in effects.tolist():
+def _factors_in(names: Any, effects: Effects) -> BoolArray:
+    parents: dict[str, Any] = dict(zip(effects.names, effects.parents, strict=True))
+    parents.update({name: j for j, name in enumerate(effects.factors)})
+    support = np.zeros(len(effects.factors), dtype=bool)
+    for name in names.tolist():
         if name not in parents:
             raise ValueError(
                 f"The Pipeline selects {name!r}, which is no factor or interaction of "

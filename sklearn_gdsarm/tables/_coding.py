@@ -31,6 +31,11 @@ def is_used(coding: Coding) -> bool:
     return coding["kind"] not in ("constant", "identifier")
 
 
+def column_levels(rule: Coding) -> list[str | None]:
+    """For each coded column of a factor, name the level that it marks, if any."""
+    return [None]
+
+
 def learn_coding(table: Table) -> dict[str, Coding]:
     """Find the coding of every column."""
     return {

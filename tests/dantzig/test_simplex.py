@@ -95,7 +95,7 @@ def random_batch(name):
     c, rng = candidates_of(X, y.round()), np.random.default_rng(0)
     subsets = np.array([rng.permutation(len(c.columns))[:30] for _ in range(200)])
     deltas = np.outer(np.abs(c.columns @ c.y)[subsets].max(axis=1), [0.7, 0.3, 0.05])
-    weights = tie_break_weights(c.parents)
+    weights = tie_break_weights(c.effects.columns)
     return Batch(c.columns, c.y, weights, np.ones_like(weights), subsets, deltas)
 
 

@@ -6,14 +6,9 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 from sklearn_gdsarm.design import _candidates
 from sklearn_gdsarm.design._aliases import correlate_with_effects
-from sklearn_gdsarm.design._effects import (
-    ceil_share,
-    effect_names,
-    effect_parents,
-    effect_positions,
-)
+from sklearn_gdsarm.design._shares import ceil_share
 
-from ..helpers import all_effects, candidates_of, fraction
+from ..helpers import all_effects, candidates_of, effects_of, fraction
 
 
 @pytest.mark.parametrize("n_runs", [10, 17, 18, 900])
@@ -45,19 +40,22 @@ def test_correlations_with_all_effects():
     X = np.random.default_rng(0).choice([-1.0, 0.0, 1.0], (30, 5))
     E = all_effects(X)
     assert_allclose(
-        correlate_with_effects(X, E[:, [1, 9]]), np.corrcoef(E.T)[[1, 9]], atol=1e-12
+        correlate_with_effects(effects_of(range(5)), X, E[:, [1, 9]]),
+        np.corrcoef(E.T)[[1, 9]],
+        atol=1e-12,
     )
 
 
 @pytest.mark.parametrize("m", [1, 2, 7])
 def test_order_and_positions_of_effects(m):
-    parents = effect_parents(m)
-    assert list(map(tuple, parents[m:])) == list(combinations(range(m), 2))
-    assert_array_equal(effect_positions(parents, m), np.arange(len(parents)))
+    effects = effects_of(range(m))
+    assert list(map(tuple, effects.parents[m:])) == list(combinations(range(m), 2))
+    part, positions = effects.restrict(np.arange(m)[::2], interactions=True)
+    assert [effects.names[i] for i in positions] == part.names
 
 
 def test_names_stay_distinct_with_colons():
-    names = effect_names(["a", "b", "a:b"])
+    names = effects_of(["a", "b", "a:b"]).names
     assert names == ["a", "b", "a:b", "(a):(b)", "a:a:b", "b:a:b"]
 
 

@@ -1,12 +1,12 @@
-"""The record in which every selector leaves its evidence, for reports to read."""
+"""The record that every selector leaves of its fit, for reports to read."""
 
 from typing import Any, TypedDict
 
-from .._typing import FloatArray
+from ._typing import FloatArray, IntArray
 
 
 class Evidence(TypedDict):
-    """A plain dict, so that it pickles as one.
+    """What speaks for each effect and factor.
 
     Attributes
     ----------
@@ -29,6 +29,29 @@ class Evidence(TypedDict):
     factor_cutoff: float | None
     score: str
     notes: list[str]
+
+
+class Record(TypedDict):
+    """What reports need beside the public attributes. Plain, so that it pickles.
+
+    Attributes
+    ----------
+    active
+        Where the active effects stand in the table of effects.
+    regression
+        The fields of their least-squares fit.
+    rivals
+        For each of them, the most correlated other effects.
+    """
+
+    active: IntArray
+    evidence: Evidence
+    regression: dict[str, Any]
+    rivals: dict[str, dict[str, float]]
+
+
+def record_of(selector: Any) -> Record:
+    return selector._record_
 
 
 def distinct_top_models(selector: Any, most: int) -> list[dict[str, Any]]:

@@ -1,0 +1,24 @@
+"""Counts that are given as shares."""
+
+import math
+from typing import Any
+
+from .._validation import is_integer, is_number, refuse
+
+
+def check_nint(nint: Any, default: str | None) -> None:
+    if nint is default or (isinstance(nint, str) and nint == default):
+        return
+    if not (nint >= 0 if is_integer(nint) else is_number(nint) and 0 < nint <= 1):
+        expected = f"{default!r}, a count of at least 0 or a share in (0, 1]"
+        raise refuse("nint", nint, expected, is_number(nint))
+
+
+def count_interactions(nint: float, n_pairs: int) -> int:
+    """Turn `nint`, a count or a share, into a count that is at most `n_pairs`."""
+    return min(int(nint), n_pairs) if is_integer(nint) else ceil_share(nint, n_pairs)
+
+
+def ceil_share(share: float, total: int) -> int:
+    """Round up, but not for floating-point error: 0.07 * 100 is 7, not 8."""
+    return math.ceil(float(share) * total * (1 - 1e-12))
