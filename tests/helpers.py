@@ -73,6 +73,17 @@ def fraction(n_base, words=()):
     return np.column_stack([base, *(base[:, list(w)].prod(axis=1) for w in words)])
 
 
+def factorial(replicates=1, **levels):
+    """Every combination of the factors' levels, as a frame."""
+    return pd.DataFrame(
+        list(product(*levels.values())) * replicates, columns=list(levels)
+    )
+
+
+def noisy(signal, seed=0, deviation=0.3):
+    return np.random.default_rng(seed).normal(np.asarray(signal, float), deviation)
+
+
 def all_effects(X):
     """Main effects, then pairs, built without the package."""
     X = np.asarray(X, dtype=float)

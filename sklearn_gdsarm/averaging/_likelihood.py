@@ -5,7 +5,7 @@ import numpy as np
 from .._typing import FloatArray, IntArray
 from ..design._candidates import Candidates
 from ..regression._exact import most_for_exact_fit
-from ..regression._least_squares import DEPENDENT, chunks, project_off_forced
+from ..regression._least_squares import DEPENDENT, chunks, project_off
 
 # The prior variance of a unit column's coefficient, over that of the noise. The
 # grid goes on to where a fit counts as exact.
@@ -22,8 +22,8 @@ class MarginalLikelihood:
 
     def __init__(self, candidates: Candidates, max_effect_size: float) -> None:
         self._forced = candidates.forced
-        self._columns = project_off_forced(candidates, candidates.columns)
-        self._y = project_off_forced(candidates, candidates.y)
+        self._columns = project_off(candidates, self._forced, candidates.columns)
+        self._y = project_off(candidates, self._forced, candidates.y)
         self._df = candidates.n_runs - 1 - len(self._forced)
         self._most_exact = most_for_exact_fit(candidates.n_runs)
         self._usual_g = max(candidates.n_runs * max_effect_size**2, _G[0])

@@ -38,6 +38,9 @@ def average(candidates: Candidates, levels: list[Level]) -> Posterior:
         weight = np.exp(level.log_weight)
         np.add.at(effects, level.models, weight[:, None])
         factors += weight @ _involved(candidates, level.models)
+    # One square stood for all that have its column.
+    leaders = candidates.leader[candidates.nameless]
+    effects[candidates.nameless] = effects[leaders] / np.bincount(leaders)[leaders]
     effects[list(candidates.forced)] = 1.0
     factors[list(candidates.factors(candidates.forced))] = 1.0
     return Posterior(levels, np.minimum(effects, 1.0), np.minimum(factors, 1.0))
@@ -52,7 +55,7 @@ def important_factors(
     bar. If that column is more likely active than not, its likeliest effect counts.
     """
     important = posterior.factors >= min_probability - _TIE
-    varying = candidates.leader >= 0
+    varying = (candidates.leader >= 0) & ~candidates.nameless
     pooled = np.bincount(candidates.leader[varying], posterior.effects[varying])
     for leader in np.flatnonzero(pooled >= max(min_probability, 0.5)).tolist():
         members = candidates.members(leader)
@@ -71,11 +74,11 @@ def representative_model(
     The best model of all can be the empty one while several factors are probable.
     An effect also accounts for the factors of its aliases, since it stands for them.
     """
-    inside = np.flatnonzero(
-        important[candidates.effects.parents].all(axis=1) & (candidates.leader >= 0)
-    )
-    accounts = np.zeros((len(candidates.effects), candidates.n_factors), dtype=bool)
-    accounts[candidates.leader[inside, None], candidates.effects.parents[inside]] = True
+    parents, nameless = candidates.effects.parents, candidates.nameless
+    within = important[parents].all(axis=1) & (candidates.leader >= 0) & ~nameless
+    accounts = np.zeros((len(parents), candidates.n_factors), dtype=bool)
+    accounts[candidates.leader[within, None], parents[within]] = True
+    inside = np.flatnonzero(within | nameless)
 
     options: list[tuple[int, float, Model]] = []
     for level in posterior.levels:
@@ -107,8 +110,8 @@ def representative_model(
 
 
 def _involved(candidates: Candidates, models: IntArray) -> BoolArray:
-    involved = np.zeros((len(models), candidates.n_factors), dtype=bool)
-    involved[
-        np.arange(len(models))[:, None, None], candidates.effects.parents[models]
-    ] = True
-    return involved
+    m = candidates.n_factors
+    parents = np.where(candidates.nameless[:, None], m, candidates.effects.parents)
+    involved = np.zeros((len(models), m + 1), dtype=bool)
+    involved[np.arange(len(models))[:, None, None], parents[models]] = True
+    return involved[:, :m]

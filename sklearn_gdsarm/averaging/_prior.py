@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import betaln
+from scipy.special import betaln, gammaln, logit
 
 from .._typing import FloatArray, IntArray
 from ..design._candidates import Candidates
@@ -13,6 +13,9 @@ from ..regression._heredity import PARENTS_NEEDED
 # How much likelier an interaction is with two active parents than with one.
 _SECOND_PARENT = 3
 _LIKELIEST_INTERACTION = 0.3
+# The chance of curvature in an active factor, or at the centre runs; and how many
+# squares are expected among the factors that have no main effect.
+_CURVED, _ORPHAN_SQUARES = 0.2, 0.1
 
 
 @dataclass(frozen=True)
@@ -30,32 +33,51 @@ class ModelPrior:
     """Log prior probabilities of models of one size, given as rows of effects."""
 
     def __init__(self, candidates: Candidates, settings: PriorSettings) -> None:
-        m = self._n_factors = candidates.n_factors
-        self._effects = candidates.effects
+        m, effects = candidates.n_factors, candidates.effects
+        forced = list(candidates.factors(candidates.forced))
+        self._effects = effects
         self._n_forced = len(candidates.forced)
         self._null = settings.null_probability
 
-        # The chance of an interaction with 0, 1 and 2 active parents; it never falls.
+        # The chance of an effect with 0, 1 and 2 active parents; it never falls.
         one = settings.interactions_per_factor / max(m, 1)
         none = settings.orphan_interactions / max(count_pairs(m), 1)
         rising = np.maximum.accumulate([none, one, _SECOND_PARENT * one])
-        chance = np.minimum(rising, _LIKELIEST_INTERACTION)
-        chance[: PARENTS_NEEDED[settings.heredity]] = 0.0
-        with np.errstate(divide="ignore"):
-            self._log_odds = np.log(chance / (1 - chance))
+        pair = np.minimum(rising, _LIKELIEST_INTERACTION)
+        pair[: PARENTS_NEEDED[settings.heredity]] = 0.0
+        orphan = 0.0 if settings.heredity else _ORPHAN_SQUARES / max(m, 1)
+        own_square = effects.is_square & ~candidates.nameless
+        centre = np.unique(candidates.leader[candidates.nameless])
 
-        # The log prior of a given set of k main effects, with no interaction.
-        k = np.clip(np.arange(m + 2), self._n_forced, m)
-        a = settings.firmness * settings.main_effect_share
-        b = settings.firmness - a
+        self._log_odds = np.zeros((len(effects), 3))
+        with np.errstate(divide="ignore"):
+            # The columns of a pair of factors share the pair's chance.
+            cells = effects.widths[effects.parents[effects.is_interaction]].prod(axis=1)
+            odds = np.expm1(-np.log1p(-pair) / cells[:, None])
+            self._log_odds[effects.is_interaction] = np.log(odds)
+        # A square's factor counts as both its parents, each with half of the step.
+        low, high = logit([orphan, _CURVED])
+        self._log_odds[own_square] = low, (low + high) / 2, high
+        self._log_odds[candidates.nameless] = -np.inf
+        self._log_odds[centre] = high
+
+        # The log prior of a given set of k active factors, with main effects only.
+        k = np.clip(np.arange(m + 2), len(forced), m)
         pairs = np.column_stack(
             [(m - k) * (m - k - 1) / 2, k * (m - k), k * (k - 1) / 2]
         )
-        mains = betaln(a + k - self._n_forced, b + m - k) - betaln(a, b)
-        self._mains_only = mains + pairs @ np.log1p(-chance) + np.log1p(-self._null)
+        self._mains_only = (
+            log_set_prior(candidates, settings, k)
+            + pairs @ np.log1p(-pair)
+            + own_square.sum() * np.log1p(-orphan)
+            + len(centre) * np.log1p(-_CURVED)
+        )
+        self._within = _log_level_prior(effects.widths, forced)
+        curved = effects.parents[own_square, 0]
+        self._within[curved, 1:] += np.log1p(-_CURVED) - np.log1p(-orphan)
 
     def log_probability(self, models: IntArray) -> FloatArray:
-        log_prior = self._without_null(models)
+        log_prior = self._without_null(models, *self._activity(models))
         if models.shape[1] == self._n_forced and self._null:
             return np.logaddexp(log_prior, np.log(self._null))
         return log_prior
@@ -63,31 +85,64 @@ class ModelPrior:
     def after_adding(self, models: IntArray) -> FloatArray:
         """Return the log prior of each possible model with each effect added."""
         effects, rows = self._effects, np.arange(len(models))[:, None]
-        active, support = self._activity(models)
+        counts, support = self._activity(models)
+        active = (counts > 0).view(np.int8)
         first, second = effects.parents.T
-        change = self._log_odds[active[:, first] + active[:, second]]
+        parents = active[:, first] + active[:, second]
+        change = self._log_odds.take(3 * np.arange(len(effects)) + parents)
 
-        # A new main effect is also one more parent for the interactions already in.
-        with np.errstate(invalid="ignore"):  # where the prior rules interactions out
-            step = np.append(np.diff(self._log_odds), 0.0)
-        gain = np.where(effects.is_main[models], 0.0, step[support])
+        # A newly active factor is also one more parent for the effects already in.
+        gain = self._log_odds[models, np.minimum(support + 1, 2)]
+        gain -= self._log_odds[models, support]
         by_factor = np.zeros(active.shape)
         for side in (0, 1):
             np.add.at(by_factor, (rows, effects.parents[models, side]), gain)
         by_factor += np.diff(self._mains_only)[active.sum(axis=1), None]
+        by_factor[counts > 0] = 0.0
+        each = np.arange(len(effects.factors))
+        by_factor += self._within[each, counts + 1] - self._within[each, counts]
         change[:, effects.is_main] = by_factor[:, effects.owner]
-        change += self._without_null(models)[:, None]
+        change += self._without_null(models, counts, support)[:, None]
         return change
 
-    def _without_null(self, models: IntArray) -> FloatArray:
-        active, support = self._activity(models)
-        odds = np.where(self._effects.is_main[models], 0.0, self._log_odds[support])
-        return self._mains_only[active.sum(axis=1)] + odds.sum(axis=1)
+    def _without_null(
+        self, models: IntArray, counts: IntArray, support: IntArray
+    ) -> FloatArray:
+        return (
+            self._mains_only[np.count_nonzero(counts, axis=1)]
+            + self._within[np.arange(counts.shape[1]), counts].sum(axis=1)
+            + self._log_odds[models, support].sum(axis=1)
+        )
 
     def _activity(self, models: IntArray) -> tuple[IntArray, IntArray]:
-        """Mark each model's active factors, and count each effect's active parents."""
-        m, rows = self._n_factors, np.arange(len(models))[:, None]
+        """Count each factor's main effects, and each effect's active parents."""
+        m, rows = len(self._effects.factors), np.arange(len(models))[:, None]
         parents = self._effects.parents[models]
-        active = np.zeros((len(models), m + 1), dtype=np.int8)
-        active[rows, np.where(self._effects.is_main[models], parents[..., 0], m)] = 1
-        return active[:, :m], active[rows[..., None], parents].sum(axis=2)
+        cells = (m * rows + parents[..., 0])[self._effects.is_main[models]]
+        counts = np.bincount(cells, minlength=len(models) * m).reshape(len(models), m)
+        return counts, np.count_nonzero(counts[rows[..., None], parents], axis=2)
+
+
+def log_set_prior(
+    candidates: Candidates, settings: PriorSettings, size: IntArray | int
+) -> FloatArray:
+    """Return the log prior of a given set of active factors, forced ones included."""
+    m, forced = candidates.n_factors, len(candidates.factors(candidates.forced))
+    a = settings.firmness * settings.main_effect_share
+    b = settings.firmness - a
+    chosen = betaln(a + size - forced, b + m - size) - betaln(a, b)
+    return chosen + np.log1p(-settings.null_probability)
+
+
+def _log_level_prior(widths: IntArray, forced: list[int]) -> FloatArray:
+    """Return the log chance that an active factor has a given set of s columns in.
+
+    Each number up to one fewer than its levels is equally likely, so the chances sum
+    to 1 however many levels there are.
+    """
+    w, s = widths[:, None], np.arange(widths.max(initial=0) + 2)
+    most = np.maximum(w - 1, 1)
+    sets = gammaln(w + 1) - gammaln(s + 1) - gammaln(np.maximum(w - s, 0) + 1)
+    prior = -sets - np.log(most)
+    prior[:, 0] = prior[forced] = 0.0
+    return np.where(s <= most, prior, -np.inf)

@@ -2,11 +2,12 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy.linalg.lapack import dtpqrt
 
-from .._typing import FloatArray, IntArray, Model
+from .._typing import BoolArray, FloatArray, IntArray, Model
 from ..tables._response import Response
 from ._aliases import SAME_COLUMN, find_leaders
 from ._effects import Effects
@@ -48,6 +49,16 @@ class Candidates:
         """The most effects that leave a residual degree of freedom."""
         return self.n_runs - 2
 
+    @cached_property
+    def nameless(self) -> BoolArray:
+        """Mark the squares that several factors share, as centre runs make them.
+
+        Such a column is real curvature, but it points at no factor.
+        """
+        squares = self.effects.is_square & (self.leader >= 0)
+        shared = np.bincount(self.leader[squares], minlength=len(squares)) > 1
+        return squares & (shared & self.effects.is_square)[self.leader]
+
     def distinct(self) -> IntArray:
         """Return the leaders: one effect for each distinct, varying column."""
         return np.flatnonzero(self.leader == np.arange(len(self.leader)))
@@ -57,7 +68,8 @@ class Candidates:
         return np.flatnonzero(self.leader == self.leader[effect])
 
     def factors(self, model: Iterable[int]) -> set[int]:
-        return set(self.effects.parents[list(model)].ravel().tolist())
+        named = [effect for effect in model if not self.nameless[effect]]
+        return set(self.effects.parents[named].ravel().tolist())
 
 
 def build_candidates(

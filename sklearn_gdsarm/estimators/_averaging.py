@@ -10,6 +10,7 @@ from ..averaging._likelihood import MarginalLikelihood
 from ..averaging._posterior import average, important_factors, representative_model
 from ..averaging._prior import ModelPrior, PriorSettings
 from ..averaging._search import ModelSearch
+from ..regression._heredity import name_aliases
 from ._base import BaseSelector, Selection
 from ._docstrings import with_shared_entries
 from ._experiment import Experiment
@@ -21,7 +22,7 @@ _TOP_MODELS = 50
 class ModelAveragingSelector(BaseSelector):
     """Select factors by their posterior probability, averaged over models.
 
-    Models of main effects and two-factor interactions are searched, and weighted by
+    Models of main effects, two-factor interactions and squares are weighted by
     their posterior probability. A factor's probability is the weight of the models
     that involve it. Nothing is random. The active effects are the best model that
     involves the important factors and no others.
@@ -87,6 +88,7 @@ class ModelAveragingSelector(BaseSelector):
         null_probability: float = 0.05,
         max_effect_size: float = 8.0,
         heredity: str | None = None,
+        curvature: str | bool = "auto",
         force: Sequence[str | int] | None = None,
         min_factors: int = 0,
         output: str = "factors",
@@ -99,6 +101,7 @@ class ModelAveragingSelector(BaseSelector):
         self.null_probability = null_probability
         self.max_effect_size = max_effect_size
         self.heredity = heredity
+        self.curvature = curvature
         self.force = force
         self.min_factors = min_factors
         self.output = output
@@ -128,6 +131,11 @@ class ModelAveragingSelector(BaseSelector):
         posterior = average(candidates, levels)
         important = important_factors(candidates, posterior, self.min_probability)
         model = representative_model(candidates, posterior, important)
+        named = np.arange(len(candidates.effects))
+        named[candidates.nameless] = name_aliases(candidates, model)[
+            candidates.nameless
+        ]
+        model = tuple(named[list(model)].tolist())
 
         self.factor_probability_ = experiment.per_column(posterior.factors)
         chances = np.zeros(len(experiment.effects))
@@ -137,7 +145,10 @@ class ModelAveragingSelector(BaseSelector):
             for i in np.argsort(-chances.round(9), kind="stable")
         }
         self.top_models_ = [
-            {"effects": experiment.name_model(top), "probability": probability}
+            {
+                "effects": experiment.name_model(named[list(top)]),
+                "probability": probability,
+            }
             for top, probability in posterior.top_models(_TOP_MODELS)
         ]
         evidence = Evidence(

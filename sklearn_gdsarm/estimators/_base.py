@@ -18,11 +18,12 @@ from .._record import Evidence, Record
 from .._typing import BoolArray, FloatArray, Model
 from .._validation import HEREDITIES, check_integer, check_option, warn
 from ..design._aliases import find_rivals
+from ..design._curvature import check_curvature, curved_factors
 from ..design._effects import count_pairs
 from ..inspection._summary import Summary, summarize
 from ..regression._inference import regress
 from ..regression._stepwise import top_up
-from ..tables._coding import learn_coding, warn_of_odd_columns
+from ..tables._coding import apply_coding, learn_coding, warn_of_odd_columns
 from ..tables._response import Response, read_response
 from ._coded import CodedEstimator
 from ._experiment import Experiment, find_forced_columns, prepare_experiment
@@ -46,6 +47,7 @@ class BaseSelector(SelectorMixin, RegressorMixin, CodedEstimator):
     """Base of the selectors, each of which supplies `_select`."""
 
     heredity: str | None
+    curvature: str | bool
     force: Any
     min_factors: int
     output: str
@@ -56,6 +58,7 @@ class BaseSelector(SelectorMixin, RegressorMixin, CodedEstimator):
 
     def _check_parameters(self) -> None:
         check_option("heredity", self.heredity, HEREDITIES)
+        check_curvature(self.curvature)
         check_integer("min_factors", self.min_factors, 0)
         check_option("output", self.output, _OUTPUTS)
 
@@ -100,8 +103,13 @@ class BaseSelector(SelectorMixin, RegressorMixin, CodedEstimator):
             if response.is_constant:
                 warn("y is constant, so no effect can be found. Its mean is predicted.")
 
+            coded = apply_coding(self.coding_, table)
+            self.curved_factors_ = curved_factors(self.coding_, coded, self.curvature)
+            effects = self._effects()
+            n_pairs = int(effects.is_interaction.sum())
+            self._check_size(table.n_runs, len(effects) - n_pairs, n_pairs)
             experiment = prepare_experiment(
-                table, self.coding_, response, self._uses_interactions(), force
+                effects, coded, self.coding_, response, self._uses_interactions(), force
             )
             self._store(experiment, response, self._select(experiment))
         return self

@@ -28,6 +28,7 @@ class CodedEstimator(TransformerMixin, BaseEstimator):
     """Base of the estimators that learn a coding of their input columns."""
 
     coding_: dict[str, Coding]
+    curved_factors_: list[str]
     n_features_in_: int
 
     def set_output(self: Self, *, transform: str | None = None) -> Self:
@@ -146,4 +147,4 @@ class CodedEstimator(TransformerMixin, BaseEstimator):
     def _effects(self, input_features: Any = None) -> Effects:
         """Tabulate the effects of the table seen in `fit`, perhaps under new names."""
         names = self._input_names(input_features)
-        return replace(list_effects(self.coding_), factors=names)
+        return replace(list_effects(self.coding_, self.curved_factors_), factors=names)

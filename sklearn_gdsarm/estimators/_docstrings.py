@@ -19,6 +19,9 @@ criterion : {"bic", "aic", "aicc"}, default="bic"
 heredity : {None, "weak", "strong"}, default=None
     Allow an interaction only with one (weak) or both (strong) of its main effects.""",
     "selector_parameters": """\
+curvature : "auto" or bool, default="auto"
+    Whether squares, such as ``"heat^2"``, are candidates: for numeric factors with
+    three to five levels ("auto"), with three or more (True), or for none.
 force : list of str or int, default=None
     Names or indices of columns whose main effects are in every model, such as a
     block or a known factor.
@@ -33,7 +36,7 @@ solver : str, default="cvxpy"
     numba), or the name of another installed cvxpy solver.""",
     "selector_attributes": """\
 active_effects_ : list of str
-    Main effects in column order, then interactions, such as ``"F:G"``.
+    Main effects in column order, then interactions such as ``"F:G"``, then squares.
 important_factors_ : list of str
     The selected columns.
 effect_coef_ : ndarray of shape (n_active_effects,)
@@ -46,6 +49,8 @@ aliases_ : dict of str to list of str
 coding_ : dict of str to dict
     For each column, its ``"kind"`` and the values that are coded -1 (``"low"``)
     and +1 (``"high"``).
+curved_factors_ : list of str
+    The factors whose squares are among the candidate effects.
 n_features_in_ : int
     The number of input columns.
 feature_names_in_ : ndarray of str

@@ -11,8 +11,16 @@ from numpy.typing import NDArray
 from .._limits import MAX_CELLS, check_limit
 from .._typing import BoolArray, IntArray, Seed
 from .._validation import make_rng
+from ..design._curvature import check_curvature, curved_factors
+from ..design._effects import list_effects
 from ..design._shares import check_nint, count_interactions
-from ..tables._coding import is_used, learn_coding, warn_of_odd_columns
+from ..tables._coding import (
+    apply_coding,
+    is_numeric,
+    is_used,
+    learn_coding,
+    warn_of_odd_columns,
+)
 from ._coded import CodedEstimator
 from ._docstrings import with_shared_entries
 
@@ -22,8 +30,8 @@ class InteractionExpander(CodedEstimator):
     """Code the factors and add their two-factor interactions.
 
     The candidate effects are the main effects, then the pairs in lexicographic
-    order. Those of a constant factor are left out, unless `terms` names them; they
-    are then zero.
+    order, then any squares. Those of a constant factor are left out, unless `terms`
+    names them; they are then zero.
 
     Parameters
     ----------
@@ -33,6 +41,10 @@ class InteractionExpander(CodedEstimator):
     terms : list of str, default=None
         Build exactly these effects, in this order, such as a selector's
         ``active_effects_``. Cannot be combined with `nint`.
+    curvature : "auto" or bool, default=False
+        Whether to add squares, such as ``"heat^2"``: of numeric factors with three to
+        five levels ("auto"), with three or more (True), or of none. `terms` can name
+        a square regardless.
     random_state : int or RandomState, default=None
         Draws the interactions.
 
@@ -57,10 +69,12 @@ class InteractionExpander(CodedEstimator):
         *,
         nint: int | float | None = None,
         terms: Sequence[str] | None = None,
+        curvature: str | bool = False,
         random_state: Seed = None,
     ) -> None:
         self.nint = nint
         self.terms = terms
+        self.curvature = curvature
         self.random_state = random_state
 
     def fit(self, X: Any, y: Any = None) -> InteractionExpander:
@@ -78,15 +92,18 @@ class InteractionExpander(CodedEstimator):
         """
         with self._all_or_nothing():
             check_nint(self.nint, None)
+            check_curvature(self.curvature)
             if self.nint is not None and self.terms is not None:
                 raise ValueError("Give nint or terms, not both.")
             rng = make_rng(self.random_state)
             table = self._read_training_table(X, fewest_runs=2)
             self.coding_ = learn_coding(table)
+            coded = apply_coding(self.coding_, table)
+            self.curved_factors_ = curved_factors(self.coding_, coded, self.curvature)
             if self.terms is None:
                 self._positions_ = self._draw(rng)
             else:
-                self._positions_ = self._effects().find("terms", self.terms)
+                self._positions_ = self._find_terms()
             self._check_size(table.n_runs)
             warn_of_odd_columns(self.coding_, table)
         return self
@@ -137,6 +154,18 @@ class InteractionExpander(CodedEstimator):
         """
         names = self._effects(input_features).names
         return np.array(names, dtype=object)[self._positions_]
+
+    def _find_terms(self) -> IntArray:
+        """Look `terms` up, and make candidates of the squares among them."""
+        numeric = [
+            f for f, r in self.coding_.items() if is_numeric(r) or not is_used(r)
+        ]
+        possible = list_effects(self.coding_, numeric)
+        found = possible.find("terms", self.terms)
+        squared = possible.parents[found[possible.is_square[found]], 0]
+        curved = {*self.curved_factors_, *(possible.factors[j] for j in squared)}
+        self.curved_factors_ = [name for name in self.coding_ if name in curved]
+        return self._effects().locate(possible.kind[found], possible.columns[found])
 
     def _draw(self, rng: np.random.RandomState) -> IntArray:
         effects = self._effects()

@@ -9,9 +9,9 @@ import numpy as np
 from .._typing import FloatArray, IntArray, Model
 from .._validation import check_list, quoted, warn
 from ..design._candidates import Candidates, build_candidates
-from ..design._effects import Effects, list_effects
+from ..design._effects import Effects
 from ..regression._least_squares import independent_model
-from ..tables._coding import Coding, apply_coding, is_used
+from ..tables._coding import Coding, is_used
 from ..tables._response import Response
 from ..tables._table import Table, find_column
 
@@ -56,13 +56,13 @@ class Experiment:
 
 
 def prepare_experiment(
-    table: Table,
+    effects: Effects,
+    coded: FloatArray,
     coding: dict[str, Coding],
     response: Response,
     interactions: bool,
     force: list[int],
 ) -> Experiment:
-    effects, coded = list_effects(coding), apply_coding(coding, table)
     used = np.flatnonzero([is_used(rule) for rule in coding.values()])
     columns = np.array(effects.mains_of(used), dtype=np.intp)
     offered, positions = effects.restrict(columns, interactions)

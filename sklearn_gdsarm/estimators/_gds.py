@@ -75,6 +75,7 @@ class GDSSelector(DantzigSelector):
         threshold: str | float = "cluster",
         criterion: str = "bic",
         heredity: str | None = None,
+        curvature: str | bool = "auto",
         force: Sequence[str | int] | None = None,
         min_factors: int = 0,
         output: str = "factors",
@@ -86,6 +87,7 @@ class GDSSelector(DantzigSelector):
         self.threshold = threshold
         self.criterion = criterion
         self.heredity = heredity
+        self.curvature = curvature
         self.force = force
         self.min_factors = min_factors
         self.output = output

@@ -125,6 +125,7 @@ class GDSARMSelector(DantzigSelector):
         penter: float = 0.01,
         premove: float = 0.05,
         nrounds: int = 1,
+        curvature: str | bool = "auto",
         force: Sequence[str | int] | None = None,
         min_factors: int = 0,
         output: str = "factors",
@@ -144,6 +145,7 @@ class GDSARMSelector(DantzigSelector):
         self.penter = penter
         self.premove = premove
         self.nrounds = nrounds
+        self.curvature = curvature
         self.force = force
         self.min_factors = min_factors
         self.output = output

@@ -9,6 +9,8 @@ from ..design._effects import list_effects
 def migrate(state: dict[str, Any], defaults: dict[str, Any]) -> dict[str, Any]:
     """Add the arguments that the pickle lacks, and convert its fitted state."""
     state = {**defaults, **state}
+    if "coding_" in state:
+        state.setdefault("curved_factors_", [])
     if "_parents_" in state:
         _selector_of_0_1(state)
     return state

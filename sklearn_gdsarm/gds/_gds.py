@@ -9,9 +9,9 @@ from .._typing import BoolArray, FloatArray, IntArray, Model
 from ..dantzig._batch import Batch, tie_break_weights
 from ..dantzig._solvers import solve_paths
 from ..design._candidates import Candidates
-from ..regression._criteria import Scored, rank_models, score_models
+from ..regression._criteria import SCORE_TIE, Scored, rank_models, score_models
 from ..regression._heredity import enforce_heredity
-from ..regression._least_squares import project_off_forced
+from ..regression._least_squares import independent_model, project_off
 from ._thresholds import Threshold, above_threshold
 
 
@@ -61,8 +61,9 @@ def gauss_dantzig(
     candidates: Candidates, effects: IntArray, settings: GDSSettings
 ) -> GDSPaths:
     """Run GDS on each row of `effects`: solve, threshold, refit, and choose a delta."""
-    subsets = _distinct_free_leaders(candidates, effects)
-    batch = _make_batch(candidates, subsets, settings.ndelta)
+    exempt = _unpenalised(candidates)
+    subsets = _distinct_free_leaders(candidates, effects, exempt)
+    batch = _make_batch(candidates, subsets, exempt, settings.ndelta)
     coef = np.zeros((*batch.deltas.shape, subsets.shape[1]))
     if (worth := batch.deltas[:, 0] > 0).any():
         coef[worth] = solve_paths(batch.select(worth), settings.solver)
@@ -75,7 +76,14 @@ def gauss_dantzig(
         for support in supports
     ]
 
-    scores = score_models(candidates, models, settings.criterion)[model_at]
+    scores = score_models(candidates, models, settings.criterion)
+    for curvature in exempt[len(candidates.forced) :]:
+        curved = [(*model, curvature) for model in models]
+        rescored = score_models(candidates, curved, settings.criterion)
+        for i in np.flatnonzero(rescored < scores - SCORE_TIE):
+            models[i], scores[i] = curved[i], rescored[i]
+
+    scores = scores[model_at]
     sizes = np.array([len(model) for model in models])[model_at]
     best = rank_models(scores, sizes)[:, 0]
     return GDSPaths(subsets, batch.deltas, coef, models, model_at, scores, best)
@@ -86,25 +94,39 @@ def coef_unit(candidates: Candidates) -> float:
     return candidates.y_norm / float(np.sqrt(candidates.n_runs - 1))
 
 
-def _distinct_free_leaders(candidates: Candidates, effects: IntArray) -> IntArray:
-    """Replace effects by their leaders, and repeated or forced ones by -1."""
+def _unpenalised(candidates: Candidates) -> Model:
+    """Return the effects that stay out of the LP: forced ones, then nameless curvature.
+
+    In the LP, strong curvature would be the upper cluster all by itself.
+    """
+    if not candidates.nameless.any():
+        return candidates.forced
+    curvature = np.unique(candidates.leader[candidates.nameless]).tolist()
+    return independent_model(candidates, curvature, candidates.max_size)
+
+
+def _distinct_free_leaders(
+    candidates: Candidates, effects: IntArray, exempt: Model
+) -> IntArray:
+    """Replace effects by their leaders, and repeated or exempt ones by -1."""
     leaders = np.sort(candidates.leader[effects], axis=1)
     if not leaders.size:
         return np.full((len(effects), 1), -1)
     repeated = np.diff(leaders, axis=1, prepend=-1) == 0
-    return np.where(repeated | np.isin(leaders, candidates.forced), -1, leaders)
+    return np.where(repeated | np.isin(leaders, exempt), -1, leaders)
 
 
-def _make_batch(candidates: Candidates, subsets: IntArray, ndelta: int) -> Batch:
+def _make_batch(
+    candidates: Candidates, subsets: IntArray, exempt: Model, ndelta: int
+) -> Batch:
     pool, local = np.unique(subsets, return_inverse=True)
     local = local.reshape(subsets.shape)
     real = pool >= 0
     columns, weights = np.zeros((len(pool), len(candidates.y))), np.ones(len(pool))
     columns[real] = candidates.columns[pool[real]]
     weights[real] = tie_break_weights(candidates.effects.columns[pool[real]])
-    # Forced effects bear no penalty, so they drop out of the LP.
-    free = project_off_forced(candidates, columns)
-    y = project_off_forced(candidates, candidates.y)
+    free = project_off(candidates, exempt, columns)
+    y = project_off(candidates, exempt, candidates.y)
 
     largest = np.abs(np.einsum("pr,r->p", free, y))[local].max(axis=1)
     deltas = np.outer(largest, np.arange(ndelta, 0, -1) / (ndelta + 1))
@@ -135,7 +157,7 @@ def _distinct_supports(
 def full_coefficients(
     candidates: Candidates, paths: GDSPaths, named: IntArray
 ) -> FloatArray:
-    """Lay the first path out over all effects, with the forced ones' estimates too.
+    """Lay the first path out over all effects, with the unpenalised estimates too.
 
     `named` gives the alias that is to hold each leader's estimate.
     """
@@ -145,7 +167,7 @@ def full_coefficients(
     coef = np.zeros((len(estimates), len(columns)))
     signs = np.sign(np.einsum("pr,pr->p", columns[leaders], columns[holders]))
     coef[:, holders] = estimates * signs
-    if forced := list(candidates.forced):
+    if exempt := named[list(_unpenalised(candidates))].tolist():
         rest = candidates.y - coef @ columns
-        coef[:, forced] = np.linalg.lstsq(columns[forced].T, rest.T, rcond=None)[0].T
+        coef[:, exempt] = np.linalg.lstsq(columns[exempt].T, rest.T, rcond=None)[0].T
     return coef

@@ -49,7 +49,7 @@ def code_like_fit(estimator: Any, X: Any) -> FloatArray:
 
 
 def effects_of(estimator: Any) -> Effects:
-    return list_effects(estimator.coding_)
+    return list_effects(estimator.coding_, estimator.curved_factors_)
 
 
 def room_for(names: Iterable[str]) -> float:

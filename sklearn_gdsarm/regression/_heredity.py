@@ -11,7 +11,7 @@ PARENTS_NEEDED = {None: 0, "weak": 1, "strong": 2}
 def enforce_heredity(
     candidates: Candidates, model: Model, heredity: str | None
 ) -> Model:
-    """Drop each interaction for which no alias has enough active parents."""
+    """Drop each interaction or square for which no alias has enough active parents."""
     if heredity is None:
         return model
     effects, leader = candidates.effects, candidates.leader
@@ -22,17 +22,22 @@ def enforce_heredity(
         support = active[effects.parents[leader == leader[effect]]].sum(axis=1)
         return support.max() >= PARENTS_NEEDED[heredity]
 
-    return tuple(e for e in model if e in mains or is_supported(e))
+    return tuple(
+        e for e in model if e in mains or candidates.nameless[e] or is_supported(e)
+    )
 
 
 def name_aliases(candidates: Candidates, model: Model) -> IntArray:
     """For each leader, choose the effect that its column is reported as.
 
     That is the leader itself if it is a main effect, else the interaction with the
-    most parents in `model`, else the first.
+    most parents in `model`, else the first. Nameless curvature goes by a factor that
+    is in the model anyway.
     """
     effects, leader = candidates.effects, candidates.leader
     support = effects.with_main_in(model)[effects.parents].sum(axis=1)
+    involved = np.isin(effects.parents[:, 0], list(candidates.factors(model)))
+    support[candidates.nameless] = involved[candidates.nameless]
     others = np.flatnonzero((leader >= 0) & ~effects.is_main[leader])
     best_first = others[np.argsort(-support[others], kind="stable")]
     leaders, first = np.unique(leader[best_first], return_index=True)

@@ -19,11 +19,11 @@ def chunks(count: int, cells_each: int) -> Iterator[slice]:
     return (slice(start, start + step) for start in range(0, count, step))
 
 
-def project_off_forced(candidates: Candidates, rows: FloatArray) -> FloatArray:
-    """Remove from each row what the forced effects explain of it."""
-    if not candidates.forced:
+def project_off(candidates: Candidates, model: Model, rows: FloatArray) -> FloatArray:
+    """Remove from each row what the model's effects explain of it."""
+    if not model:
         return rows
-    q = np.linalg.qr(candidates.columns[list(candidates.forced)].T)[0]
+    q = np.linalg.qr(candidates.columns[list(model)].T)[0]
     return rows - rows @ q @ q.T
 
 

@@ -31,6 +31,16 @@ def is_used(coding: Coding) -> bool:
     return coding["kind"] not in ("constant", "identifier")
 
 
+def is_numeric(coding: Coding) -> bool:
+    return coding["kind"] in ("levels", "continuous")
+
+
+def distinct_levels(column: FloatArray) -> FloatArray:
+    """Return the rising values of a coded column, without those due to rounding."""
+    values = np.unique(column)
+    return values[np.diff(values, prepend=-np.inf) > _SAME_LEVEL * np.ptp(values)]
+
+
 def column_levels(rule: Coding) -> list[str | None]:
     """For each coded column of a factor, name the level that it marks, if any."""
     return [None]

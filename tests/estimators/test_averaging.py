@@ -87,7 +87,7 @@ SETTINGS = [
 def test_probabilities_match_brute_force(design, options, reference):
     X = SMALL[design]
     y = np.random.default_rng(1).normal(1.2 * X[:, 0] + X[:, 0] * X[:, 2])
-    selector = ModelAveragingSelector(**options).fit(X, y)
+    selector = ModelAveragingSelector(curvature=False, **options).fit(X, y)
     by_effect, by_factor, best = brute_force(X, y, **reference)
     names = [f"x{j}" for j in range(4)] + [
         f"x{i}:x{j}" for i, j in combinations(range(4), 2)

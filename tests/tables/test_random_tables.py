@@ -98,7 +98,10 @@ def test_valid_result_or_documented_error(kind, table, data):
         return
     assert np.isfinite(fitted.predict(X)).all()
     assert len(fitted.active_effects_) <= len(X) - 2
-    involved = {f for effect in fitted.active_effects_ for f in effect.split(":")}
+    named = [
+        e for e in fitted.active_effects_ if "^" not in e or not fitted.aliases_[e]
+    ]
+    involved = {part[0] for effect in named for part in effect.split(":")}
     assert involved <= set(fitted.important_factors_)
     for name, value in vars(fitted).items():
         if (

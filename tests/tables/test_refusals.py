@@ -139,6 +139,7 @@ def test_integer_in_force_that_could_mean_two_columns(make_selector):
 
 INVALID = {
     "criterion": ["BIC", None],
+    "curvature": ["yes", None, 2],
     "force": [["Z"], [6], [-1], [True], [1.0], 2.5, iter("A")],
     "heredity": ["none", True],
     "interactions": ["yes", None],
