@@ -15,6 +15,7 @@ from sklearn_gdsarm import (
     InteractionExpander,
     ModelAveragingSelector,
 )
+from sklearn_gdsarm.design._blocks import make_blocks
 from sklearn_gdsarm.design._candidates import build_candidates
 from sklearn_gdsarm.design._effects import list_effects
 from sklearn_gdsarm.tables._response import read_response
@@ -102,7 +103,9 @@ def effects_of(names):
 def candidates_of(X, y):
     X = np.asarray(X, dtype=float)
     response = read_response(np.asarray(y), len(X))
-    return build_candidates(effects_of(range(X.shape[1])), X, response)
+    return build_candidates(
+        effects_of(range(X.shape[1])), X, response, make_blocks(X[:, :0])
+    )
 
 
 def assert_same_fit(first, second, scale=1.0):

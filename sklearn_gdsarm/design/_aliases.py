@@ -39,11 +39,13 @@ def _is_alias(correlation: FloatArray) -> BoolArray:
 
 
 def find_rivals(
-    effects: Effects, coded: FloatArray, active: IntArray
+    effects: Effects, coded: FloatArray, active: IntArray, blocks: FloatArray
 ) -> tuple[dict[str, list[str]], dict[str, dict[str, float]]]:
     """Return each active effect's aliases, and the other effects closest to it."""
     aliases, rivals, names = {}, {}, effects.names
-    correlations = correlate_with_effects(effects, coded, effects.build(coded, active))
+    correlations = correlate_with_effects(
+        effects, coded, effects.build(coded, active), blocks
+    )
     for effect, r in zip(active, correlations, strict=True):
         name = names[effect]
         same = _is_alias(r)
@@ -64,14 +66,20 @@ def correlate(columns: FloatArray) -> FloatArray:
 
 
 def correlate_with_effects(
-    effects: Effects, coded: FloatArray, columns: FloatArray
+    effects: Effects, coded: FloatArray, columns: FloatArray, blocks: FloatArray
 ) -> FloatArray:
-    """Correlate each of `columns` with every effect; a constant effect gives 0."""
+    """Correlate each of `columns` with every effect; a constant effect gives 0.
+
+    The orthonormal, centred columns of `blocks` are projected out of both.
+    """
     ones = np.ones(len(coded))
     raw = effects.weighted_sums(coded**2, ones)
     squares = raw - effects.weighted_sums(coded, ones) ** 2 / len(coded)
+    for block in blocks.T:
+        squares -= effects.weighted_sums(coded, block) ** 2
     lengths = np.sqrt(np.where(squares > SAME_COLUMN**2 * raw, squares, np.inf))
     centred = columns - columns.mean(axis=0)
+    centred -= blocks @ (blocks.T @ centred)
     norms = np.linalg.norm(centred, axis=0)
     units = (centred / np.where(norms, norms, np.inf)).T
     products = [effects.weighted_sums(coded, unit) for unit in units]

@@ -10,6 +10,7 @@ from scipy.linalg.lapack import dtpqrt
 from .._typing import BoolArray, FloatArray, IntArray, Model
 from ..tables._response import Response
 from ._aliases import SAME_COLUMN, find_leaders
+from ._blocks import Blocks
 from ._effects import Effects
 
 _CHUNK_CELLS = 1_000_000
@@ -19,14 +20,20 @@ _CHUNK_CELLS = 1_000_000
 class Candidates:
     """Centred effect columns and the response, each scaled to length 1.
 
+    Blocks have been projected out of them.
+
     Attributes
     ----------
+    n_runs
+        The runs, less the degrees of freedom that the blocks take.
     columns : (n_effects, n_rows)
         One *row* per effect; zero for a constant effect. With more runs than
         effects, the runs are rotated into fewer rows with the same inner products.
     y : (n_rows,)
     leader : (n_effects,)
         The effect that stands for all with this column; -1 for a constant effect.
+    confounded : (n_effects,)
+        Marks the effects that only the blocks make constant.
     forced
         The main effects that are in every model.
     """
@@ -38,6 +45,7 @@ class Candidates:
     y_norm: float
     rss_floor: float
     leader: IntArray
+    confounded: BoolArray
     forced: Model = ()
 
     @property
@@ -73,55 +81,63 @@ class Candidates:
 
 
 def build_candidates(
-    effects: Effects, coded: FloatArray, response: Response
+    effects: Effects, coded: FloatArray, response: Response, blocks: Blocks
 ) -> Candidates:
     """Build these effects from the coded columns."""
-    n_runs = len(coded)
-    centre = _centre_tall if n_runs > len(effects) + 2 else _centre
-    centred, means = centre(coded, effects, response.unit)
-    columns, y = centred[:-1], centred[-1]
-
-    squares = np.einsum("ij,ij->i", columns, columns)
-    varies = squares > SAME_COLUMN**2 * (squares + n_runs * means[:-1] ** 2)
-    columns /= np.sqrt(np.where(varies, squares, np.inf))[:, None]
+    centre = _centre_tall if len(coded) > len(effects) + blocks.df + 2 else _centre
+    rows, removed = centre(coded, effects, response.unit, blocks)
+    squares = np.einsum("ij,ij->i", rows, rows)
+    between = np.einsum("ij,ij->i", removed[:, 1:], removed[:, 1:])
+    least = SAME_COLUMN**2 * (squares + between + removed[:, 0] ** 2)
+    least[-1] = response.rss_floor * bool(blocks.df)
+    varies = squares > least
+    rows /= np.sqrt(np.where(varies, squares, np.inf))[:, None]
+    within = float(squares[-1]) if varies[-1] else 1.0
     return Candidates(
-        n_runs=n_runs,
+        n_runs=len(coded) - blocks.df,
         effects=effects,
-        columns=columns,
-        y=y,
-        y_norm=response.norm,
-        rss_floor=response.rss_floor,
-        leader=find_leaders(columns),
+        columns=rows[:-1],
+        y=rows[-1],
+        y_norm=response.norm * within**0.5,
+        rss_floor=response.rss_floor / within,
+        leader=find_leaders(rows[:-1]),
+        confounded=(~varies & (between > least))[:-1],
     )
 
 
 def _centre(
-    coded: FloatArray, effects: Effects, y: FloatArray
+    coded: FloatArray, effects: Effects, y: FloatArray, blocks: Blocks
 ) -> tuple[FloatArray, FloatArray]:
-    """Return the centred effects and y as rows, and their means."""
+    """Return the effects and y as rows, and their parts along the mean and the blocks.
+
+    Those parts have been taken out of the rows.
+    """
     rows = np.ascontiguousarray(np.vstack([effects.build(coded).T, y]))
     means = rows.mean(axis=1)
     rows -= means[:, None]
-    return rows, means
+    removed = np.column_stack([means * len(y) ** 0.5, rows @ blocks.basis])
+    return blocks.remove(rows), removed
 
 
 def _centre_tall(
-    coded: FloatArray, effects: Effects, y: FloatArray
+    coded: FloatArray, effects: Effects, y: FloatArray, blocks: Blocks
 ) -> tuple[FloatArray, FloatArray]:
-    """Do as `_centre`, through the R of a QR factorisation of [1, effects, y].
+    """Do as `_centre`, through the R of a QR factorisation of [1, blocks, effects, y].
 
     R is updated with a chunk of runs at a time, so memory does not grow with the
-    runs. Dropping its first row removes the intercept, which is centring.
+    runs. Dropping its first rows removes the intercept and the blocks.
     """
-    width = len(effects) + 2
+    known = 1 + blocks.df
+    width = known + len(effects) + 1
     triangle = np.zeros((width, width), order="F")
     step = max(256, _CHUNK_CELLS // width)
     for start in range(0, len(y), step):
         runs = slice(start, start + step)
         chunk = np.ones((len(y[runs]), width), order="F")
-        chunk[:, 1:-1] = effects.build(coded[runs])
+        chunk[:, 1:known] = blocks.basis[runs]
+        chunk[:, known:-1] = effects.build(coded[runs])
         chunk[:, -1] = y[runs]
         triangle = dtpqrt(
             0, min(32, width), triangle, chunk, overwrite_a=True, overwrite_b=True
         )[0]
-    return np.ascontiguousarray(triangle[1:, 1:].T), triangle[0, 1:] / triangle[0, 0]
+    return np.ascontiguousarray(triangle[known:, known:].T), triangle[:known, known:].T

@@ -48,6 +48,7 @@ class ModelAveragingSelector(BaseSelector):
         Prior: the typical coefficient, in standard deviations of the noise, beyond
         which you would be surprised. Larger ones are still found.
     {heredity}
+    {categorical}
     {selector_parameters}
 
     Attributes
@@ -89,6 +90,8 @@ class ModelAveragingSelector(BaseSelector):
         max_effect_size: float = 8.0,
         heredity: str | None = None,
         curvature: str | bool = "auto",
+        categorical: Sequence[str | int] | None = None,
+        block: str | int | Sequence[str | int] | None = None,
         force: Sequence[str | int] | None = None,
         min_factors: int = 0,
         output: str = "factors",
@@ -102,6 +105,8 @@ class ModelAveragingSelector(BaseSelector):
         self.max_effect_size = max_effect_size
         self.heredity = heredity
         self.curvature = curvature
+        self.categorical = categorical
+        self.block = block
         self.force = force
         self.min_factors = min_factors
         self.output = output

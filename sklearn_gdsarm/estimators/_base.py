@@ -16,17 +16,23 @@ from sklearn.utils.validation import check_is_fitted
 from .._limits import MAX_CELLS, check_limit
 from .._record import Evidence, Record
 from .._typing import BoolArray, FloatArray, Model
-from .._validation import HEREDITIES, check_integer, check_option, warn
+from .._validation import HEREDITIES, check_integer, check_option, quoted, warn
 from ..design._aliases import find_rivals
-from ..design._curvature import check_curvature, curved_factors
 from ..design._effects import count_pairs
 from ..inspection._summary import Summary, summarize
 from ..regression._inference import regress
 from ..regression._stepwise import top_up
-from ..tables._coding import apply_coding, learn_coding, warn_of_odd_columns
-from ..tables._response import Response, read_response
+from ..tables._coding import code_blocks
+from ..tables._response import read_response
+from ..tables._suspects import warn_of_forced_blocks, warn_of_odd_columns
+from ..tables._table import find_columns
 from ._coded import CodedEstimator
-from ._experiment import Experiment, find_forced_columns, prepare_experiment
+from ._experiment import (
+    Experiment,
+    check_room,
+    prepare_experiment,
+    warn_of_lost_factors,
+)
 
 Self = TypeVar("Self", bound="BaseSelector")
 
@@ -47,7 +53,7 @@ class BaseSelector(SelectorMixin, RegressorMixin, CodedEstimator):
     """Base of the selectors, each of which supplies `_select`."""
 
     heredity: str | None
-    curvature: str | bool
+    block: Any
     force: Any
     min_factors: int
     output: str
@@ -58,7 +64,6 @@ class BaseSelector(SelectorMixin, RegressorMixin, CodedEstimator):
 
     def _check_parameters(self) -> None:
         check_option("heredity", self.heredity, HEREDITIES)
-        check_curvature(self.curvature)
         check_integer("min_factors", self.min_factors, 0)
         check_option("output", self.output, _OUTPUTS)
 
@@ -77,7 +82,7 @@ class BaseSelector(SelectorMixin, RegressorMixin, CodedEstimator):
         Parameters
         ----------
         X : array-like or data frame of shape (n_runs, n_factors)
-            The design, as numbers in any units or as two-level text.
+            The design, as numbers in any units or as text.
         y : array-like of shape (n_runs,)
             The response.
 
@@ -96,27 +101,29 @@ class BaseSelector(SelectorMixin, RegressorMixin, CodedEstimator):
                     f"min_factors={self.min_factors} is above the "
                     f"{self.n_features_in_} feature(s) of X. Lower it."
                 )
-            force = find_forced_columns(self.force, table)
-            self.coding_ = learn_coding(table)
+            force = find_columns("force", self.force, table.names)
+            block = find_columns("block", self.block, table.names)
+            if both := [table.names[j] for j in force if j in block]:
+                raise ValueError(f"force and block both hold {quoted(both)}. Use one.")
+            runs = self._learn_runs(table, block)
+            check_room(table.n_runs, runs.blocks, len(force))
             response = read_response(y, table.n_runs)
-            warn_of_odd_columns(self.coding_, table, force)
-            if response.is_constant:
-                warn("y is constant, so no effect can be found. Its mean is predicted.")
-
-            coded = apply_coding(self.coding_, table)
-            self.curved_factors_ = curved_factors(self.coding_, coded, self.curvature)
             effects = self._effects()
             n_pairs = int(effects.is_interaction.sum())
             self._check_size(table.n_runs, len(effects) - n_pairs, n_pairs)
+
+            warn_of_odd_columns(self.coding_, table, force)
+            warn_of_forced_blocks(self.coding_, table, force)
+            if response.is_constant:
+                warn("y is constant, so no effect can be found. Its mean is predicted.")
             experiment = prepare_experiment(
-                effects, coded, self.coding_, response, self._uses_interactions(), force
+                effects, runs, response, self._uses_interactions(), force
             )
-            self._store(experiment, response, self._select(experiment))
+            warn_of_lost_factors(experiment, force)
+            self._store(experiment, self._select(experiment))
         return self
 
-    def _store(
-        self, experiment: Experiment, response: Response, selection: Selection
-    ) -> None:
+    def _store(self, experiment: Experiment, selection: Selection) -> None:
         candidates = experiment.candidates
         model = top_up(candidates, selection.model, selection.factors, self.min_factors)
         factors = sorted(candidates.factors(model) | selection.factors)
@@ -128,13 +135,26 @@ class BaseSelector(SelectorMixin, RegressorMixin, CodedEstimator):
         self._support_ = np.isin(range(self.n_features_in_), experiment.used[factors])
         self.important_factors_ = [candidates.effects.factors[j] for j in factors]
         self.active_effects_ = experiment.name_model(model)
+        self.confounded_effects_ = experiment.name_model(
+            np.flatnonzero(candidates.confounded)
+        )
 
-        effects, coded = experiment.effects, experiment.coded
+        effects, runs = experiment.effects, experiment.runs
         active = experiment.place(model)
-        regression = regress(effects.build(coded, active), response)
+        regression = regress(
+            effects.build(runs.coded, active), experiment.response, runs.blocks
+        )
         self.intercept_ = float(regression.coef[0])
         self.effect_coef_ = regression.coef[1:]
-        self.aliases_, rivals = find_rivals(effects, coded, active)
+        shifts = iter(regression.shifts.tolist())
+        self.block_effects_ = {
+            name: {level: next(shifts) for level in rule["levels"]}
+            for name, rule in self.coding_.items()
+            if rule["kind"] == "block"
+        }
+        self.aliases_, rivals = find_rivals(
+            effects, runs.coded, active, runs.blocks.basis
+        )
         self._record_ = Record(
             active=active,
             evidence=selection.evidence,
@@ -151,14 +171,16 @@ class BaseSelector(SelectorMixin, RegressorMixin, CodedEstimator):
         Parameters
         ----------
         X : array-like or data frame of shape (n_runs, n_factors)
-            Numeric factors may lie between, or beyond, the levels seen in `fit`.
+            Numeric factors may lie between, or beyond, the levels seen in `fit`. A
+            block that `fit` saw has its own mean, and a new one the average of those.
 
         Returns
         -------
         y : ndarray of shape (n_runs,)
         """
-        _, coded = self._read_new_table(X)
-        return self.intercept_ + self._active_columns(coded) @ self.effect_coef_
+        table, coded = self._read_new_table(X)
+        shift = code_blocks(self.coding_, table) @ self._record_["regression"]["shifts"]
+        return self.intercept_ + shift + self._active_columns(coded) @ self.effect_coef_
 
     def transform(self, X: Any) -> Any:
         """Reduce X to the important factors, or to the active effects.

@@ -2,7 +2,7 @@
 
 import inspect
 import sys
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any, TypeVar
@@ -15,10 +15,12 @@ from sklearn.utils.validation import check_is_fitted, validate_data
 
 from .._typing import FloatArray
 from .._validation import quoted
+from ..design._curvature import check_curvature, curved_factors
 from ..design._effects import Effects, list_effects
-from ..tables._coding import Coding, apply_coding
+from ..design._runs import Runs, code_runs
+from ..tables._coding import Coding, apply_coding, learn_coding
 from ..tables._frames import frame_library
-from ..tables._table import Table, read_table
+from ..tables._table import Table, find_columns, read_table
 from ._migration import migrate
 
 Self = TypeVar("Self", bound="CodedEstimator")
@@ -27,6 +29,8 @@ Self = TypeVar("Self", bound="CodedEstimator")
 class CodedEstimator(TransformerMixin, BaseEstimator):
     """Base of the estimators that learn a coding of their input columns."""
 
+    categorical: Any
+    curvature: str | bool
     coding_: dict[str, Coding]
     curved_factors_: list[str]
     n_features_in_: int
@@ -99,6 +103,15 @@ class CodedEstimator(TransformerMixin, BaseEstimator):
         if table.named:
             self.feature_names_in_ = np.array(table.names, dtype=object)
         return table
+
+    def _learn_runs(self, table: Table, block: Collection[int] = ()) -> Runs:
+        """Learn the coding and the curved factors, and code the table."""
+        check_curvature(self.curvature)
+        categorical = find_columns("categorical", self.categorical, table.names)
+        self.coding_ = learn_coding(table, categorical, block)
+        runs = code_runs(self.coding_, table)
+        self.curved_factors_ = curved_factors(self.coding_, runs.coded, self.curvature)
+        return runs
 
     def _read_new_table(self, X: Any) -> tuple[Table, FloatArray]:
         """Return a table that matches the one seen in `fit`, and its coded form."""

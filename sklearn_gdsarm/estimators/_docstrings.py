@@ -18,13 +18,20 @@ criterion : {"bic", "aic", "aicc"}, default="bic"
     "heredity": """\
 heredity : {None, "weak", "strong"}, default=None
     Allow an interaction only with one (weak) or both (strong) of its main effects.""",
+    "categorical": """\
+categorical : list of str or int, default=None
+    Names or indices of numeric columns whose values are only labels. Text needs no
+    declaring. From three levels on, each is an effect: ``"vendor[Birch]"``.""",
     "selector_parameters": """\
 curvature : "auto" or bool, default="auto"
     Whether squares, such as ``"heat^2"``, are candidates: for numeric factors with
     three to five levels ("auto"), with three or more (True), or for none.
+block : str, int or list of them, default=None
+    Columns, such as the day or the plate, whose levels each get their own mean. A
+    block has no interactions and is never an important factor.
 force : list of str or int, default=None
     Names or indices of columns whose main effects are in every model, such as a
-    block or a known factor.
+    known factor.
 min_factors : int, default=0
     Add main effects by forward selection until this many factors are selected.
 output : {"factors", "effects"}, default="factors"
@@ -42,13 +49,17 @@ important_factors_ : list of str
 effect_coef_ : ndarray of shape (n_active_effects,)
     Least-squares coefficients on coded columns: half the low-to-high effects.
 intercept_ : float
-    The prediction where every coded factor is 0.
+    The prediction where every coded factor is 0, averaged over the blocks.
+block_effects_ : dict of str to dict
+    For each block column, what each of its levels adds to the intercept.
+confounded_effects_ : list of str
+    The candidates that the blocks determine, of which the runs say nothing.
 aliases_ : dict of str to list of str
     For each active effect, the other effects with the same column up to sign.""",
     "input_attributes": """\
 coding_ : dict of str to dict
     For each column, its ``"kind"`` and the values that are coded -1 (``"low"``)
-    and +1 (``"high"``).
+    and +1 (``"high"``). Many-level factors and blocks have ``"levels"`` instead.
 curved_factors_ : list of str
     The factors whose squares are among the candidate effects.
 n_features_in_ : int

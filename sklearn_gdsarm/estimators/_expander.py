@@ -11,16 +11,10 @@ from numpy.typing import NDArray
 from .._limits import MAX_CELLS, check_limit
 from .._typing import BoolArray, IntArray, Seed
 from .._validation import make_rng
-from ..design._curvature import check_curvature, curved_factors
 from ..design._effects import list_effects
 from ..design._shares import check_nint, count_interactions
-from ..tables._coding import (
-    apply_coding,
-    is_numeric,
-    is_used,
-    learn_coding,
-    warn_of_odd_columns,
-)
+from ..tables._coding import is_numeric, is_used
+from ..tables._suspects import warn_of_odd_columns
 from ._coded import CodedEstimator
 from ._docstrings import with_shared_entries
 
@@ -30,8 +24,11 @@ class InteractionExpander(CodedEstimator):
     """Code the factors and add their two-factor interactions.
 
     The candidate effects are the main effects, then the pairs in lexicographic
-    order, then any squares. Those of a constant factor are left out, unless `terms`
-    names them; they are then zero.
+    order, then any squares. A factor of three or more labels has a column for each,
+    which is ``2 * (is_level - 1 / n_levels)``.
+
+    The effects of a constant factor are left out, unless `terms` names them; they are
+    then zero.
 
     Parameters
     ----------
@@ -45,6 +42,7 @@ class InteractionExpander(CodedEstimator):
         Whether to add squares, such as ``"heat^2"``: of numeric factors with three to
         five levels ("auto"), with three or more (True), or of none. `terms` can name
         a square regardless.
+    {categorical}
     random_state : int or RandomState, default=None
         Draws the interactions.
 
@@ -70,11 +68,13 @@ class InteractionExpander(CodedEstimator):
         nint: int | float | None = None,
         terms: Sequence[str] | None = None,
         curvature: str | bool = False,
+        categorical: Sequence[str | int] | None = None,
         random_state: Seed = None,
     ) -> None:
         self.nint = nint
         self.terms = terms
         self.curvature = curvature
+        self.categorical = categorical
         self.random_state = random_state
 
     def fit(self, X: Any, y: Any = None) -> InteractionExpander:
@@ -83,7 +83,7 @@ class InteractionExpander(CodedEstimator):
         Parameters
         ----------
         X : array-like or data frame of shape (n_runs, n_factors)
-            The design, as numbers in any units or as two-level text.
+            The design, as numbers in any units or as text.
         y : ignored
 
         Returns
@@ -92,14 +92,11 @@ class InteractionExpander(CodedEstimator):
         """
         with self._all_or_nothing():
             check_nint(self.nint, None)
-            check_curvature(self.curvature)
             if self.nint is not None and self.terms is not None:
                 raise ValueError("Give nint or terms, not both.")
             rng = make_rng(self.random_state)
             table = self._read_training_table(X, fewest_runs=2)
-            self.coding_ = learn_coding(table)
-            coded = apply_coding(self.coding_, table)
-            self.curved_factors_ = curved_factors(self.coding_, coded, self.curvature)
+            self._learn_runs(table)
             if self.terms is None:
                 self._positions_ = self._draw(rng)
             else:

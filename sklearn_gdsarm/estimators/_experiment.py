@@ -2,18 +2,18 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 
 from .._typing import FloatArray, IntArray, Model
-from .._validation import check_list, quoted, warn
+from .._validation import quoted, warn
+from ..design._blocks import Blocks
 from ..design._candidates import Candidates, build_candidates
 from ..design._effects import Effects
+from ..design._runs import Runs
 from ..regression._least_squares import independent_model
-from ..tables._coding import Coding, is_used
+from ..tables._coding import is_used
 from ..tables._response import Response
-from ..tables._table import Table, find_column
 
 
 @dataclass(frozen=True)
@@ -24,7 +24,6 @@ class Experiment:
     ----------
     effects
         All effects of the table.
-    coded : (n_runs, n_coded)
     used
         The table's column for each factor of the candidates.
     positions
@@ -32,7 +31,8 @@ class Experiment:
     """
 
     effects: Effects
-    coded: FloatArray
+    runs: Runs
+    response: Response
     candidates: Candidates
     used: IntArray
     positions: IntArray
@@ -57,46 +57,69 @@ class Experiment:
 
 def prepare_experiment(
     effects: Effects,
-    coded: FloatArray,
-    coding: dict[str, Coding],
+    runs: Runs,
     response: Response,
     interactions: bool,
     force: list[int],
 ) -> Experiment:
-    used = np.flatnonzero([is_used(rule) for rule in coding.values()])
-    columns = np.array(effects.mains_of(used), dtype=np.intp)
+    used = np.flatnonzero([is_used(rule) for rule in runs.coding.values()])
+    columns = _order_columns(effects, runs.coded, used, response.unit)
     offered, positions = effects.restrict(columns, interactions)
-    whole = np.array_equal(columns, np.arange(coded.shape[1]))
-    candidates = build_candidates(
-        offered, coded if whole else coded[:, columns], response
+    whole = np.array_equal(columns, np.arange(runs.coded.shape[1]))
+    coded = runs.coded if whole else runs.coded[:, columns]
+    candidates = build_candidates(offered, coded, response, runs.blocks)
+    wanted = offered.mains_of(np.flatnonzero(np.isin(used, force)))
+    forced = independent_model(candidates, wanted, candidates.max_size)
+    return Experiment(
+        effects, runs, response, _force(candidates, forced), used, positions
     )
 
-    wanted = np.flatnonzero(np.isin(used, force)).tolist()
-    forced = independent_model(
-        candidates, offered.mains_of(wanted), candidates.max_size
-    )
-    if skipped := [
-        offered.factors[j] for j in wanted if j not in candidates.factors(forced)
-    ]:
-        warn(
-            f"Not forced, because determined by the other columns in force: "
-            f"{quoted(skipped)}."
-        )
-    return Experiment(effects, coded, _force(candidates, forced), used, positions)
 
-
-def find_forced_columns(force: Any, table: Table) -> list[int]:
-    """Return the indices of the columns that `force` names."""
-    if force is None:
-        return []
-    items = check_list("force", force, "a list of column names or indices")
-    columns = sorted({find_column("force", item, table.names) for item in items})
-    if len(columns) > table.n_runs - 2:
+def check_room(n_runs: int, blocks: Blocks, n_forced: int) -> None:
+    """Require a residual degree of freedom beside the blocks and the forced effects."""
+    room = n_runs - blocks.df - 2
+    if room < 1:
         raise ValueError(
-            f"force holds {len(columns)} columns, but {table.n_runs} runs can fit at "
-            f"most {table.n_runs - 2} effects. Force fewer columns."
+            f"block takes {blocks.df + 1} means, which leaves too few of the {n_runs} "
+            "runs to test any effect. Name columns whose levels each hold several runs."
         )
-    return columns
+    if n_forced > room:
+        raise ValueError(
+            f"force holds {n_forced} columns, but {n_runs} runs can fit at most {room} "
+            "effects. Force fewer columns."
+        )
+
+
+def warn_of_lost_factors(experiment: Experiment, force: list[int]) -> None:
+    """Say which main effects the blocks or the other forced columns determine."""
+    candidates, effects = experiment.candidates, experiment.candidates.effects
+    if lost := np.flatnonzero(candidates.confounded & effects.is_main).tolist():
+        warn(
+            f"Confounded with the blocks, so these runs say nothing of it: "
+            f"{quoted(experiment.name_model(lost))}."
+        )
+    kept = experiment.used[list(candidates.factors([*candidates.forced, *lost]))]
+    if skipped := np.setdiff1d(np.intersect1d(force, experiment.used), kept).tolist():
+        names = [experiment.effects.factors[int(j)] for j in skipped]
+        warn(
+            "Not forced, because determined by the other columns in force: "
+            f"{quoted(names)}."
+        )
+
+
+def _order_columns(
+    effects: Effects, coded: FloatArray, used: IntArray, y: FloatArray
+) -> IntArray:
+    """List the coded columns of the factors, with levels in an order free of names.
+
+    Draws and tie-breaks go by position, so renaming a level must not move it.
+    """
+    columns = np.array(effects.mains_of(used), dtype=np.intp)
+    keys = np.zeros((2, len(columns)))
+    for i in np.flatnonzero(effects.widths[effects.owner[columns]] > 1):
+        level = y[coded[:, columns[i]] > 0]
+        keys[:, i] = abs(level.mean()), np.mean(level**2)
+    return columns[np.lexsort((*keys.round(10), effects.owner[columns]))]
 
 
 def _force(candidates: Candidates, forced: Model) -> Candidates:

@@ -31,6 +31,7 @@ class GDSSelector(DantzigSelector):
         interactions, GDS(m+2fi).
     {gds_parameters}
     {heredity}
+    {categorical}
     {selector_parameters}
     {solver}
     n_jobs : int, default=None
@@ -76,6 +77,8 @@ class GDSSelector(DantzigSelector):
         criterion: str = "bic",
         heredity: str | None = None,
         curvature: str | bool = "auto",
+        categorical: Sequence[str | int] | None = None,
+        block: str | int | Sequence[str | int] | None = None,
         force: Sequence[str | int] | None = None,
         min_factors: int = 0,
         output: str = "factors",
@@ -88,6 +91,8 @@ class GDSSelector(DantzigSelector):
         self.criterion = criterion
         self.heredity = heredity
         self.curvature = curvature
+        self.categorical = categorical
+        self.block = block
         self.force = force
         self.min_factors = min_factors
         self.output = output

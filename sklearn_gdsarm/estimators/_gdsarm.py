@@ -60,6 +60,7 @@ class GDSARMSelector(DantzigSelector):
         Run the whole procedure this often and keep the effects that are active in
         more than half of the rounds. 1 is the published procedure; more make the
         answer depend less on `random_state`.
+    {categorical}
     {selector_parameters}
     {solver}
     n_jobs : int, default=None
@@ -126,6 +127,8 @@ class GDSARMSelector(DantzigSelector):
         premove: float = 0.05,
         nrounds: int = 1,
         curvature: str | bool = "auto",
+        categorical: Sequence[str | int] | None = None,
+        block: str | int | Sequence[str | int] | None = None,
         force: Sequence[str | int] | None = None,
         min_factors: int = 0,
         output: str = "factors",
@@ -146,6 +149,8 @@ class GDSARMSelector(DantzigSelector):
         self.premove = premove
         self.nrounds = nrounds
         self.curvature = curvature
+        self.categorical = categorical
+        self.block = block
         self.force = force
         self.min_factors = min_factors
         self.output = output

@@ -2,6 +2,8 @@
 
 from typing import Any
 
+import numpy as np
+
 from .._record import Record
 from ..design._effects import list_effects
 
@@ -19,9 +21,12 @@ def migrate(state: dict[str, Any], defaults: dict[str, Any]) -> dict[str, Any]:
 def _selector_of_0_1(state: dict[str, Any]) -> None:
     del state["_parents_"]
     effects = list_effects(state["coding_"])
+    regression = state.pop("_regression_")
+    n_runs = regression["df_resid"] + len(regression["coef"])
+    state.update(block_effects_={}, confounded_effects_=[])
     state["_record_"] = Record(
         active=effects.find("active_effects_", state["active_effects_"]),
         evidence=state.pop("_evidence_"),
-        regression=state.pop("_regression_"),
+        regression={**regression, "n_runs": n_runs, "shifts": np.empty(0)},
         rivals=state.pop("_rivals_"),
     )

@@ -2,6 +2,7 @@
 
 import math
 import textwrap
+from collections.abc import Callable
 from dataclasses import dataclass
 from html import escape
 from itertools import zip_longest
@@ -29,8 +30,9 @@ class Summary:
     n_runs : int
         The number of runs.
     factors : list of dict
-        Each important factor: ``factor``, ``low``, ``high``, and ``evidence`` (None
-        if the method has none for factors).
+        Each important factor: ``factor``, ``low``, ``high``, ``levels`` (of a
+        many-level factor, else None), and ``evidence`` (None if the method has none
+        for factors).
     effects : list of dict
         Each active effect: ``effect``, ``coef``, ``std_error``, ``t``, ``p_value``,
         ``evidence``, ``aliases``, and ``rivals`` (the most correlated other effects,
@@ -40,7 +42,8 @@ class Summary:
     intercept : float
         The prediction where every coded factor is 0.
     r2 : float
-        The share of the response's variation that the active effects explain.
+        The share of the response's variation that the active effects and any blocks
+        explain.
     adjusted_r2 : float
         The same, adjusted for their number.
     df_resid : int
@@ -110,15 +113,24 @@ class Summary:
         return [table for table in tables if table.rows]
 
     def _factors(self) -> ReportTable:
-        header = ["Factor", "Low (-1)", "High (+1)"]
+        columns = {
+            "Factor": [row["factor"] for row in self.factors],
+            "Low (-1)": self._cells("low", format_level),
+            "High (+1)": self._cells("high", format_level),
+            self.evidence_label: self._cells("evidence", "{:.2f}".format),
+            "Levels": self._cells("levels", _list_levels),
+        }
+        header = [title for title, cells in columns.items() if any(cells)]
         rows = [
-            [row["factor"], format_level(row["low"]), format_level(row["high"])]
-            + ([] if row["evidence"] is None else [f"{row['evidence']:.2f}"])
-            for row in self.factors
+            list(row) for row in zip(*map(columns.__getitem__, header), strict=True)
         ]
-        if any(len(row) > len(header) for row in rows):
-            header.append(self.evidence_label)
-        return ReportTable("Important factors", header, rows)
+        left = [
+            j for j, title in enumerate(header) if title in ("Factor", "Levels", "Note")
+        ]
+        return ReportTable("Important factors", header, rows, left)
+
+    def _cells(self, key: str, write: Callable[[Any], str]) -> list[str]:
+        return ["" if row.get(key) is None else write(row[key]) for row in self.factors]
 
     def _effects(self) -> ReportTable:
         header = ["Effect", "Coefficient", "Std. error", "t", "p", self.evidence_label]
@@ -168,6 +180,7 @@ def summarize(selector: Any) -> Summary:
             "factor": name,
             "low": rule["low"],
             "high": rule["high"],
+            "levels": rule.get("levels"),
             "evidence": None
             if evidence["factors"] is None
             else float(evidence["factors"][j]),
@@ -187,7 +200,7 @@ def summarize(selector: Any) -> Summary:
         }
         for i, name in enumerate(selector.active_effects_, start=1)
     ]
-    n_runs = fit["df_resid"] + 1 + len(effects)
+    n_runs = fit["n_runs"]
     return Summary(
         method=type(selector).__name__,
         n_runs=n_runs,
@@ -235,6 +248,10 @@ def _notes(selector: Any, n_runs: int) -> list[str]:
 
 def _count(items: list[Any], noun: str) -> str:
     return f"{len(items)} {noun}{'' if len(items) == 1 else 's'}"
+
+
+def _list_levels(levels: list[Any]) -> str:
+    return ", ".join(_shorten([format_level(level) for level in levels]))
 
 
 def _shorten(names: list[str]) -> list[str]:

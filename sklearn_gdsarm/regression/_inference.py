@@ -6,12 +6,16 @@ import numpy as np
 from scipy.special import stdtr
 
 from .._typing import FloatArray
+from ..design._blocks import Blocks
 from ..tables._response import Response
 
 
 @dataclass(frozen=True)
 class Regression:
-    """Arrays hold the intercept first. An exact fit has no t or p, so NaN there."""
+    """Arrays hold the intercept first. An exact fit has no t or p, so NaN there.
+
+    `shifts` has one entry for each level of each block, and R² counts the blocks in.
+    """
 
     coef: FloatArray
     std_error: FloatArray
@@ -21,12 +25,15 @@ class Regression:
     adjusted_r2: float
     df_resid: int
     exact: bool
+    n_runs: int
+    shifts: FloatArray
 
 
-def regress(columns: FloatArray, response: Response) -> Regression:
-    """Fit an intercept and these independent columns to the response."""
-    n_runs, k = columns.shape
-    q, r = np.linalg.qr(np.column_stack([np.ones(n_runs), columns]))
+def regress(columns: FloatArray, response: Response, blocks: Blocks) -> Regression:
+    """Fit an intercept, the blocks and these independent columns to the response."""
+    n_runs, shown = len(columns), 1 + columns.shape[1]
+    k = columns.shape[1] + blocks.df
+    q, r = np.linalg.qr(np.column_stack([np.ones(n_runs), columns, blocks.columns]))
     inverse, along = np.linalg.inv(r), response.unit @ q
     rss = float(np.sum((response.unit - q @ along) ** 2))
     exact = rss <= response.rss_floor
@@ -39,12 +46,14 @@ def regress(columns: FloatArray, response: Response) -> Regression:
     std_error = np.sqrt((inverse**2).sum(axis=1) * rss / df) * response.norm
     t = np.full(k + 1, np.nan) if exact else coef / std_error
     return Regression(
-        coef=coef,
-        std_error=std_error,
-        t=t,
-        p_value=2 * stdtr(df, -np.abs(t)),
+        coef=coef[:shown],
+        std_error=std_error[:shown],
+        t=t[:shown],
+        p_value=2 * stdtr(df, -np.abs(t[:shown])),
         r2=1 - unexplained,
         adjusted_r2=1 - unexplained * (n_runs - 1) / df,
         df_resid=df,
         exact=exact,
+        n_runs=n_runs,
+        shifts=blocks.to_shifts @ coef[shown:],
     )

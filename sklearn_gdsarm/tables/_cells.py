@@ -40,7 +40,16 @@ def cell_key(cell: object) -> float | str:
 
 
 def read_cells(values: NDArray[Any], where: str) -> NDArray[Any]:
-    """Return floats if every cell is a number, else each cell's key as an object.
+    """Do as `read_keys`, and refuse a missing or infinite value."""
+    keys = read_keys(values, where)
+    if keys.dtype != object:
+        return _finite(keys, where)
+    _finite(np.array([0.0 if isinstance(key, str) else key for key in keys]), where)
+    return keys
+
+
+def read_keys(values: NDArray[Any], where: str) -> NDArray[Any]:
+    """Return floats if no cell is text, else each cell's key as an object.
 
     `where` names the column in errors.
     """
@@ -53,7 +62,7 @@ def read_cells(values: NDArray[Any], where: str) -> NDArray[Any]:
             f"{where} holds dates or durations. Drop it, or convert it to numbers."
         )
     if values.dtype.kind in "biuf":
-        return _finite(values.astype(np.float64), where)
+        return values.astype(np.float64)
 
     keys = []
     for row, cell in enumerate(values.tolist()):
@@ -65,10 +74,8 @@ def read_cells(values: NDArray[Any], where: str) -> NDArray[Any]:
                 f"{_row(row)}: each argument must be a string or a real number. "
                 "Convert the column or drop it."
             ) from None
-    is_text = [isinstance(key, str) for key in keys]
-    numbers = [0.0 if text else key for text, key in zip(is_text, keys, strict=True)]
-    checked = _finite(np.array(numbers, dtype=np.float64), where)
-    return np.array(keys, dtype=object) if any(is_text) else checked
+    has_text = any(isinstance(key, str) for key in keys)
+    return np.array(keys, dtype=object if has_text else np.float64)
 
 
 def read_numbers(values: NDArray[Any], where: str, remedy: str) -> FloatArray:

@@ -7,28 +7,53 @@ from typing import Any, Literal, TypedDict
 import numpy as np
 from numpy.typing import NDArray
 
-from .._typing import FloatArray
-from .._validation import quoted, warn
-from ._cells import bad_cell, cell_key, read_cells, read_numbers, rounding_noise
-from ._levels import is_quantity, order_levels
+from .._limits import MAX_CELLS, MAX_FACTORS, check_limit
+from .._typing import FloatArray, IntArray
+from .._validation import quoted
+from ._cells import (
+    bad_cell,
+    cell_key,
+    read_cells,
+    read_keys,
+    read_numbers,
+    rounding_noise,
+)
+from ._labels import (
+    dates_as_text,
+    format_label,
+    known_level_numbers,
+    learn_levels,
+    level_numbers,
+    refuse_typing_errors,
+)
+from ._levels import is_quantity
 from ._table import Table
 
 # Values closer than this share of a column's range are one level.
 _SAME_LEVEL = 1e-6
-_FEWEST_RUNS_FOR_IDENTIFIER = 6
 _FARTHEST_CODED = 1e100
 
 
-class Coding(TypedDict):
-    """`low` is coded -1 and `high` +1. A plain dict, so that it pickles as one."""
-
-    kind: Literal["levels", "text", "continuous", "constant", "identifier"]
+class _Ends(TypedDict):
+    kind: Literal[
+        "levels", "continuous", "text", "labels", "block", "constant", "identifier"
+    ]
     low: Any
     high: Any
 
 
+class Coding(_Ends, total=False):
+    """`low` is coded -1 and `high` +1. A plain dict, so that it pickles as one.
+
+    Labels and blocks have `levels` instead.
+    """
+
+    levels: list[Any]
+
+
 def is_used(coding: Coding) -> bool:
-    return coding["kind"] not in ("constant", "identifier")
+    """Tell whether a column is a factor."""
+    return coding["kind"] not in ("block", "constant", "identifier")
 
 
 def is_numeric(coding: Coding) -> bool:
@@ -43,73 +68,86 @@ def distinct_levels(column: FloatArray) -> FloatArray:
 
 def column_levels(rule: Coding) -> list[str | None]:
     """For each coded column of a factor, name the level that it marks, if any."""
-    return [None]
+    if rule["kind"] == "labels":
+        return [format_label(level) for level in rule["levels"]]
+    return [] if rule["kind"] == "block" else [None]
 
 
-def learn_coding(table: Table) -> dict[str, Coding]:
+def learn_coding(
+    table: Table, categorical: Collection[int] = (), block: Collection[int] = ()
+) -> dict[str, Coding]:
     """Find the coding of every column."""
-    return {
-        name: _learn_column(table.column(j), table.category_order(j), _where(name))
-        for j, name in enumerate(table.names)
-    }
+    coding = {}
+    for j, name in enumerate(table.names):
+        values, order, where = table.column(j), table.category_order(j), _where(name)
+        if j in block:
+            levels = learn_levels(dates_as_text(values), [], where)
+            coding[name] = Coding(kind="block", low=None, high=None, levels=levels)
+        elif j in categorical:
+            coding[name] = _label_coding(learn_levels(values, order, where))
+        else:
+            coding[name] = _learn_column(values, order, where)
+    _check_width(coding, table.n_runs)
+    return coding
 
 
 def apply_coding(coding: dict[str, Coding], table: Table) -> FloatArray:
-    """Return the table in coded units. A column that was left out is all zero."""
-    coded = np.zeros((table.n_runs, len(coding)), order="F")
+    """Return the factors in coded units. A column that was left out is all zero."""
+    _check_width(coding, table.n_runs)
+    edges = np.cumsum([0, *(len(column_levels(rule)) for rule in coding.values())])
+    coded = np.zeros((table.n_runs, edges[-1]), order="F")
     for j, (name, rule) in enumerate(coding.items()):
-        coded[:, j] = code_column(rule, table.column(j), name)
+        where = _where(name)
+        if is_numeric(rule):
+            coded[:, edges[j]] = _code_numbers(rule, table.column(j), where)
+        elif rule["kind"] == "text":
+            ends = [rule["low"], rule["high"]]
+            coded[:, edges[j]] = (
+                2 * known_level_numbers(ends, table.column(j), where) - 1
+            )
+        elif rule["kind"] == "labels":
+            numbers = known_level_numbers(rule["levels"], table.column(j), where)
+            coded[:, edges[j] : edges[j + 1]] = _mark(numbers, len(rule["levels"]))
+        elif rule["kind"] == "constant":
+            read_cells(table.column(j), where)
     return coded
 
 
-def code_column(rule: Coding, values: NDArray[Any], name: str) -> FloatArray:
-    if rule["kind"] == "text":
-        return _code_text(rule, values, _where(name))
-    if is_used(rule):
-        return _code_numbers(rule, values, _where(name))
-    return np.zeros(len(read_cells(values, _where(name))))
+def code_blocks(coding: dict[str, Coding], table: Table) -> FloatArray:
+    """Return a coded column for each level of each block. A new level is all zero."""
+    marks = [np.empty((table.n_runs, 0))]
+    for j, (name, rule) in enumerate(coding.items()):
+        if rule["kind"] == "block":
+            values = dates_as_text(table.column(j))
+            numbers = level_numbers(rule["levels"], values, _where(name))
+            marks.append(_mark(numbers, len(rule["levels"])) / 2)
+    return np.hstack(marks)
 
 
-def warn_of_odd_columns(
-    coding: dict[str, Coding], table: Table, intended: Collection[int] = ()
-) -> None:
-    """Say which columns were left out, and which look like run numbers."""
-    kinds = {name: rule["kind"] for name, rule in coding.items()}
-    if constant := [name for name in kinds if kinds[name] == "constant"]:
-        warn(f"Left out because constant in these runs: {quoted(constant, 50)}.")
-    if labels := [name for name in kinds if kinds[name] == "identifier"]:
-        warn(
-            f"Left out as an identifier, with a different text in every run: "
-            f"{quoted(labels)}. Drop it from X to silence this warning."
-        )
+def _mark(numbers: IntArray, count: int) -> FloatArray:
+    """Code each level against the rest: a step of 2, and 0 on average over levels."""
+    marks = 2 * ((numbers[:, None] == np.arange(count)) - 1 / count)
+    return np.where(numbers[:, None] < 0, 0.0, marks)
 
-    many = [j for j, kind in enumerate(kinds.values()) if kind == "continuous"]
-    levelled = sum(kind in ("levels", "text") for kind in kinds.values())
-    if levelled >= len(many) and all(_counts_runs(table.column(j)) for j in many):
-        suspects = [table.names[j] for j in many if j not in intended]
-        if suspects:
-            warn(
-                f"Looks like a run number or an identifier: {quoted(suspects)}. It is "
-                "analysed as a continuous factor; drop it from X if it is not one."
-            )
+
+def _check_width(coding: dict[str, Coding], n_runs: int) -> None:
+    widths = {name: len(rule.get("levels", "1")) for name, rule in coding.items()}
+    widest, total = max(widths, key=widths.__getitem__), sum(widths.values())
+    remedy = f"{widest!r} has {widths[widest]:,} levels: merge some, or drop it."
+    check_limit(total, MAX_FACTORS, "Columns, with one for each level", remedy)
+    check_limit(n_runs * total, MAX_CELLS, "Runs x columns", remedy)
 
 
 def _where(name: str) -> str:
     return f"Column {name!r}"
 
 
-def _counts_runs(values: NDArray[Any]) -> bool:
-    numbers = read_cells(values, "")
-    distinct = len(np.unique(numbers)) == len(numbers) >= _FEWEST_RUNS_FOR_IDENTIFIER
-    return distinct and bool((numbers == np.round(numbers)).all())
-
-
 def _learn_column(values: NDArray[Any], order: list[Any], where: str) -> Coding:
-    cells = read_cells(values, where)
-    ranks = [cell_key(category) for category in order]
-    if cells.dtype == object:
-        return _learn_text(values, cells.tolist(), ranks, where)
+    keys = read_keys(values, where)
+    if keys.dtype == object:
+        return _learn_text(values, keys.tolist(), order, where)
 
+    cells, ranks = read_cells(keys, where), [cell_key(category) for category in order]
     rule = _learn_numbers(cells, rounding_noise(values, cells))
     if rule["kind"] == "levels":
         low, high = rule["low"], rule["high"]
@@ -137,48 +175,35 @@ def _learn_numbers(numbers: FloatArray, noise: float) -> Coding:
 
 
 def _learn_text(
-    values: NDArray[Any], keys: list[float | str], ranks: list[float | str], where: str
+    values: NDArray[Any], keys: list[float | str], order: list[Any], where: str
 ) -> Coding:
-    spellings: dict[float | str, Counter[str]] = {}
-    for key, cell in zip(keys, values.tolist(), strict=True):
-        text = cell.decode() if isinstance(cell, bytes) else str(cell)
-        text = text if isinstance(key, str) else repr(key)
-        spellings.setdefault(key, Counter())[text.strip()] += 1
-    label = {
-        key: max(sorted(seen), key=seen.__getitem__) for key, seen in spellings.items()
-    }
-
-    if len(label) <= 2:
-        levels = sorted(label, key=ranks.index) if ranks else order_levels(list(label))
-        low, high = label[levels[0]], label[levels[-1]]
-        return Coding(
-            kind="text" if len(label) == 2 else "constant", low=low, high=high
-        )
+    counts = Counter(key for key in keys if key == key)  # notes may have gaps
     n_text = sum(isinstance(key, str) for key in keys)
-    if n_text < len(keys) / 2:
+    if len(counts) > 2 and n_text < counts.total() / 2:
         read_numbers(values, where, "The rest are mostly numbers: correct that cell.")
-    # Readings such as "12,5" or "7 mg" can all differ too, and are no identifiers.
-    if len(label) == len(keys) >= _FEWEST_RUNS_FOR_IDENTIFIER and not any(
-        map(is_quantity, label)
-    ):
-        return Coding(kind="identifier", low=None, high=None)
-    raise ValueError(
-        f"{where} is text with {len(label)} levels ({quoted(sorted(label.values()))}), "
-        "but a text factor must have two. Correct any typing error, give the levels "
-        "as plain numbers, or one-hot encode the column (OneHotEncoder or "
-        "pandas.get_dummies)."
-    )
+    few = len(counts) <= 2 and counts.total() == len(keys)
+    if not few and not order and list(counts.values()).count(1) > len(counts) / 2:
+        # Readings such as "12,5" or "7 mg" can all differ too, and are no notes.
+        if sum(map(is_quantity, counts)) <= len(counts) / 2:
+            return Coding(kind="identifier", low=None, high=None)
+        read_cells(values, where)
+        raise ValueError(
+            f"{where} is text with {len(counts)} levels ({quoted(counts)}) that look "
+            "like readings. Give them as plain numbers, or name the column in "
+            "categorical."
+        )
+    levels = learn_levels(values, order, where)
+    if 2 < len(levels) <= MAX_FACTORS and not order:
+        refuse_typing_errors(values, where)
+    return _label_coding(levels)
 
 
-def _code_text(rule: Coding, values: NDArray[Any], where: str) -> FloatArray:
-    code = {cell_key(rule["low"]): -1.0, cell_key(rule["high"]): 1.0}
-    keys = read_cells(values, where).tolist()
-    for row, key in enumerate(keys):
-        if key not in code:
-            remedy = f"Use {rule['low']!r} or {rule['high']!r}."
-            what = f"the level {str(values[row])!r}, unseen in fit,"
-            raise bad_cell(where, what, row, remedy)
-    return np.array([code[key] for key in keys])
+def _label_coding(levels: list[Any]) -> Coding:
+    if len(levels) > 2:
+        return Coding(kind="labels", low=None, high=None, levels=levels)
+    if len(levels) == 1:
+        return Coding(kind="constant", low=levels[0], high=levels[0])
+    return Coding(kind="text", low=levels[0], high=levels[1])
 
 
 def _code_numbers(rule: Coding, values: NDArray[Any], where: str) -> FloatArray:

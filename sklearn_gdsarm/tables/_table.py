@@ -12,7 +12,7 @@ from scipy import sparse
 
 from .._limits import MAX_CELLS, MAX_FACTORS, check_limit
 from .._typing import IntArray
-from .._validation import is_integer, quoted, refuse
+from .._validation import check_list, is_integer, quoted, refuse
 from ._frames import (
     LIBRARIES,
     category_order,
@@ -180,3 +180,11 @@ def _check_shape(shape: tuple[int, ...]) -> None:
             )
     check_limit(shape[1], MAX_FACTORS, "Factors in X", "Drop some columns first.")
     check_limit(shape[0] * shape[1], MAX_CELLS, "Cells in X", "Use fewer rows.")
+
+
+def find_columns(argument: str, items: Any, names: list[str]) -> list[int]:
+    """Return the rising positions of the columns that an argument names, if any."""
+    if items is None:
+        return []
+    listed = check_list(argument, items, "a list of column names or indices")
+    return sorted({find_column(argument, item, names) for item in listed})

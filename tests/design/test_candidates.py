@@ -40,7 +40,7 @@ def test_correlations_with_all_effects():
     X = np.random.default_rng(0).choice([-1.0, 0.0, 1.0], (30, 5))
     E = all_effects(X)
     assert_allclose(
-        correlate_with_effects(effects_of(range(5)), X, E[:, [1, 9]]),
+        correlate_with_effects(effects_of(range(5)), X, E[:, [1, 9]], X[:, :0]),
         np.corrcoef(E.T)[[1, 9]],
         atol=1e-12,
     )

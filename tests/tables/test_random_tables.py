@@ -12,7 +12,9 @@ from sklearn import clone
 from ..helpers import ESTIMATORS, SELECTORS
 
 SCALES = st.sampled_from([1.0, 1.0, -1.0, 1e-8, 1e8, 1e-290, 1e290])
-OWN_WARNINGS = "Left out|Looks like|y is constant|Not forced|Only . factors|No features"
+OWN_WARNINGS = (
+    "Left out|force fits|Looks like|y is constant|Not forced|Only . factors|No features"
+)
 
 
 @st.composite

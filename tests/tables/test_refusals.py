@@ -54,7 +54,11 @@ def test_missing_in_other_containers(make_estimator):
 @pytest.mark.parametrize(
     ("column", "error", "message"),
     [
-        (["a", "b", "c"] * 8, ValueError, "'C' is text with 3 levels.*one-hot"),
+        (
+            ["Alder", "Birch"] * 11 + ["Alder.", "Birch"],
+            ValueError,
+            "row 22.*typing error for 'Alder'",
+        ),
         ([f"{i},5" for i in range(24)], ValueError, "'C' is text with 24 levels"),
         (pd.date_range("2020-01-01", periods=24), TypeError, "'C' holds dates"),
         ([[1]] * 24, TypeError, "'C' holds a list.*row 0"),
@@ -138,6 +142,8 @@ def test_integer_in_force_that_could_mean_two_columns(make_selector):
 
 
 INVALID = {
+    "block": ["Z", [6], 2.5],
+    "categorical": [["Z"], True],
     "criterion": ["BIC", None],
     "curvature": ["yes", None, 2],
     "force": [["Z"], [6], [-1], [True], [1.0], 2.5, iter("A")],

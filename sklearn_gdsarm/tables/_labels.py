@@ -1,0 +1,129 @@
+"""Columns whose values are only labels: their levels, and what is no level at all."""
+
+import datetime
+import re
+from collections import Counter
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._typing import IntArray
+from .._validation import quoted
+from ._cells import bad_cell, cell_key, read_cells
+from ._levels import order_levels
+
+Key = float | str
+
+# What people and spreadsheets write where a value is lacking.
+_PLACEHOLDER = re.compile(r"[?.*]+|n\.a\.?|#[a-z/0]+[!?]")
+
+
+def label_key(cell: object) -> Key:
+    """Reduce a cell to its level. Numbers that differ by rounding are one level."""
+    key = cell_key(cell)
+    return key if isinstance(key, str) else float(f"{key:.15g}")
+
+
+def label_keys(values: NDArray[Any], where: str) -> list[Key]:
+    return [label_key(key) for key in read_cells(values, where).tolist()]
+
+
+def format_label(level: object) -> str:
+    return f"{level:.15g}" if isinstance(level, float) else str(level)
+
+
+def dates_as_text(values: NDArray[Any]) -> NDArray[Any]:
+    """Write any dates in ISO form, so that they can be labels."""
+    if values.dtype.kind == "M":
+        values = values.astype("datetime64[us]").astype(object)
+    if values.dtype != object:
+        return values
+    written = values.copy()
+    for row, cell in enumerate(values):
+        if isinstance(cell, datetime.date | datetime.time):
+            written[row] = cell.isoformat().removesuffix("T00:00:00")
+    return written
+
+
+def learn_levels(values: NDArray[Any], order: list[Any], where: str) -> list[Any]:
+    """List the levels from low to high, each in its commonest spelling."""
+    keys = label_keys(values, where)
+    spellings: dict[Key, Counter[str]] = {}
+    for key, cell in zip(keys, values.tolist(), strict=True):
+        text = cell.decode() if isinstance(cell, bytes) else str(cell)
+        text = text if isinstance(key, str) else repr(key)
+        spellings.setdefault(key, Counter())[text.strip()] += 1
+    ranks = [label_key(category) for category in order]
+    ranked = set(ranks) >= set(keys)
+    levels = (
+        sorted(spellings, key=ranks.index) if ranked else order_levels([*spellings])
+    )
+    if not any(isinstance(key, str) for key in levels):
+        return levels if ranked else sorted(levels)
+    return [
+        max(sorted(spellings[key]), key=spellings[key].__getitem__) for key in levels
+    ]
+
+
+def level_numbers(levels: list[Any], values: NDArray[Any], where: str) -> IntArray:
+    """Return the position of each run's level, or -1 if it is none of these."""
+    number = {label_key(level): i for i, level in enumerate(levels)}
+    return np.array([number.get(key, -1) for key in label_keys(values, where)])
+
+
+def known_level_numbers(
+    levels: list[Any], values: NDArray[Any], where: str
+) -> IntArray:
+    numbers = level_numbers(levels, values, where)
+    if numbers.min() < 0:
+        row = int(numbers.argmin())
+        what = f"the level {str(values[row])!r}, unseen in fit,"
+        raise bad_cell(
+            where, what, row, f"Use {quoted(levels[:-1])} or {levels[-1]!r}."
+        )
+    return numbers
+
+
+def refuse_typing_errors(values: NDArray[Any], where: str) -> None:
+    """Refuse a level that is met once and looks like a slip for another."""
+    keys = label_keys(values, where)
+    counts = Counter(key for key in keys if isinstance(key, str))
+    for lone in (key for key, count in counts.items() if count == 1):
+        # A level near several others is one of a series, such as "type a" to "type d".
+        twins = [key for key in counts if key != lone and _is_slip(lone, key)]
+        twins = [key for key in twins if _letters(key) == _letters(lone)] or twins
+        if len(twins) == 1 and counts[twins[0]] > 1:
+            meant = f"for {str(values[keys.index(twins[0])]).strip()!r}"
+        elif _PLACEHOLDER.fullmatch(lone):
+            meant = "or a missing value"
+        else:
+            continue
+        row = keys.index(lone)
+        raise bad_cell(
+            where,
+            f"the level {str(values[row])!r} only once,",
+            row,
+            f"It is probably a typing error {meant}. Correct it, or name the column in "
+            "categorical if it is a level.",
+        )
+
+
+def _letters(text: str) -> str:
+    return re.sub(r"[\s.,;:_'\"`]|(?<=\w)-(?=\w)", "", text)
+
+
+def _is_slip(typed: str, meant: str) -> bool:
+    """Tell whether two texts differ by punctuation, a cut-off end or one keystroke."""
+    a, b = _letters(typed), _letters(meant)
+    if re.findall(r"\d+", typed) != re.findall(r"\d+", meant):
+        return False
+    if a == b or (a.isalpha() and b.startswith(a)):
+        return True
+    if min(len(a), len(b)) < 2 or max(len(a), len(b)) < 3:
+        return False
+    while a and b and a[0] == b[0]:
+        a, b = a[1:], b[1:]
+    while a and b and a[-1] == b[-1]:
+        a, b = a[:-1], b[:-1]
+    return max(len(a), len(b)) == 1 or (len(a) == 2 and a == b[::-1])
