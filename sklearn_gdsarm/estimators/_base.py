@@ -19,7 +19,8 @@ from .._typing import BoolArray, FloatArray, Model
 from .._validation import HEREDITIES, check_integer, check_option, quoted, warn
 from ..design._aliases import find_rivals
 from ..design._effects import count_pairs
-from ..inspection._summary import Summary, summarize
+from ..inspection._summarize import summarize
+from ..inspection._summary import Summary
 from ..regression._inference import regress
 from ..regression._stepwise import top_up
 from ..tables._coding import code_blocks
