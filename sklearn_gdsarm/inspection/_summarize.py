@@ -3,7 +3,7 @@
 from typing import Any
 
 from .._record import distinct_top_models, record_of
-from ..tables._coding import is_used
+from ._plotting import effects_of
 from ._summary import Summary
 
 _MODELS_SHOWN = 5
@@ -13,12 +13,14 @@ def summarize(selector: Any) -> Summary:
     """Read a fitted selector."""
     record = record_of(selector)
     fit, evidence = record["regression"], record["evidence"]
+    doubtful = _in_question(selector)
     factors = [
         {
             "factor": name,
             "low": rule["low"],
             "high": rule["high"],
             "levels": rule.get("levels"),
+            "in_question": name in doubtful,
             "evidence": None
             if evidence["factors"] is None
             else float(evidence["factors"][j]),
@@ -51,34 +53,66 @@ def summarize(selector: Any) -> Summary:
         df_resid=fit["df_resid"],
         evidence_label=evidence["label"],
         score_label=evidence["score"],
-        notes=[*evidence["notes"], *_notes(selector, n_runs)],
+        notes=[*evidence["notes"], *_notes(selector, n_runs, doubtful)],
     )
 
 
-def _notes(selector: Any, n_runs: int) -> list[str]:
-    size, coding = len(selector.active_effects_), selector.coding_
-    left_out = [name for name, rule in coding.items() if not is_used(rule)]
-    continuous = [
-        f for f in selector.important_factors_ if coding[f]["kind"] == "continuous"
+def _in_question(selector: Any) -> list[str]:
+    """Name the important factors that no active effect holds under all its aliases."""
+    effects = effects_of(selector)
+    parents = dict(zip(effects.names, effects.parents.tolist(), strict=True))
+    sure: set[int] = set()
+    for name, aliases in selector.aliases_.items():
+        sure |= set(parents[name]).intersection(*(parents[alias] for alias in aliases))
+    settled = {effects.factors[j] for j in sure}
+    return [name for name in selector.important_factors_ if name not in settled]
+
+
+def _nameless_curvature(selector: Any) -> list[str]:
+    effects = effects_of(selector)
+    squares = {effects.names[i] for i in effects.is_square.nonzero()[0]}
+    return [
+        e for e, same in selector.aliases_.items() if e in squares and squares & {*same}
     ]
+
+
+def _notes(selector: Any, n_runs: int, doubtful: list[str]) -> list[str]:
+    def of_kind(*kinds: str) -> list[str]:
+        return [
+            name for name, rule in selector.coding_.items() if rule["kind"] in kinds
+        ]
+
+    fit, important = record_of(selector)["regression"], selector.important_factors_
+    size, nameless = n_runs - fit["df_resid"], _nameless_curvature(selector)
+    aliased = any(same for e, same in selector.aliases_.items() if e not in nameless)
     crowded = (
-        f"This model uses most of the runs ({size + 1} parameters for {n_runs}). "
+        f"This model uses most of the runs ({size} parameters for {n_runs}). "
         "Other models may fit as well: confirm it with more runs."
     )
-    exact, aliased = (
-        record_of(selector)["regression"]["exact"],
-        any(selector.aliases_.values()),
-    )
-    cautions = {
-        "No effect was selected, so the mean is predicted.": not size,
-        crowded: size + 1 > n_runs / 2,
-        "The fit is exact, so there is no error to test against.": exact,
+    plain = {
+        "No effect was selected, so the mean is predicted.": not selector.active_effects_,
+        crowded: size > n_runs / 2,
+        "The fit is exact, so there is no error to test against.": fit["exact"],
         "These runs cannot tell an effect from its exact aliases.": aliased,
-        f"Left out as constant or an identifier: {', '.join(left_out)}.": left_out,
-        f"Low and high are the mean minus and plus one standard deviation for: "
-        f"{', '.join(continuous)}.": continuous,
-        "Coefficients are half the low-to-high effect.": True,
-        "p-values after selection are optimistic: the same runs chose the effects and "
-        "tested them.": True,
     }
-    return [note for note, applies in cautions.items() if applies]
+    listing = {
+        "In question, as important only through one of several exact aliases: {}.": doubtful,
+        "Curvature of unknown origin: {} stands for the squares of all its aliases, and "
+        "makes no factor important. Runs with one factor at its middle level would "
+        "find its source.": nameless,
+        "Each level has its own mean in the blocks: {}.": of_kind("block"),
+        "Confounded with the blocks, so not estimable: {}.": selector.confounded_effects_,
+        "Left out as constant or an identifier: {}.": of_kind("constant", "identifier"),
+        "Low and high are the mean minus and plus one standard deviation for: {}.": [
+            name for name in of_kind("continuous") if name in important
+        ],
+        "A level's coefficient is half its difference from the levels that are not "
+        "listed, for: {}.": [name for name in of_kind("labels") if name in important],
+    }
+    return [
+        *(note for note, applies in plain.items() if applies),
+        *(note.format(", ".join(names)) for note, names in listing.items() if names),
+        "Coefficients are half the low-to-high effect.",
+        "p-values after selection are optimistic: the same runs chose the effects and "
+        "tested them.",
+    ]

@@ -28,8 +28,9 @@ class Summary:
         The number of runs.
     factors : list of dict
         Each important factor: ``factor``, ``low``, ``high``, ``levels`` (of a
-        many-level factor, else None), and ``evidence`` (None if the method has none
-        for factors).
+        many-level factor, else None), ``evidence`` (None if the method has none
+        for factors), and ``in_question`` (whether it is important only as one of
+        several exact aliases).
     effects : list of dict
         Each active effect: ``effect``, ``coef``, ``std_error``, ``t``, ``p_value``,
         ``evidence``, ``aliases``, and ``rivals`` (the most correlated other effects,
@@ -116,6 +117,7 @@ class Summary:
             "High (+1)": self._cells("high", format_level),
             self.evidence_label: self._cells("evidence", "{:.2f}".format),
             "Levels": self._cells("levels", _list_levels),
+            "Note": self._cells("in_question", lambda doubt: "in question" * doubt),
         }
         header = [title for title, cells in columns.items() if any(cells)]
         rows = [

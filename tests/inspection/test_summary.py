@@ -14,7 +14,7 @@ from sklearn_gdsarm import (
     ModelAveragingSelector,
 )
 
-from ..helpers import clear_experiment, fraction, load_experiment
+from ..helpers import clear_experiment, factorial, fraction, load_experiment, noisy
 
 
 @pytest.mark.parametrize("runs", [slice(None), slice(3, None)])
@@ -113,3 +113,20 @@ def test_errors(make_selector, monkeypatch):
     monkeypatch.setitem(sys.modules, "pandas", None)
     with pytest.raises(ImportError, match="pip install pandas"):
         summary.to_frame()
+
+
+def test_factors_of_one_alias_among_several_are_in_question():
+    summary = ModelAveragingSelector().fit(*load_experiment("injection_ff16")).summary()
+    marks = {row["factor"]: row["in_question"] for row in summary.factors}
+    assert marks == {"A": True, "C": False, "E": False, "H": True}
+    assert str(summary).count("in question") == 2
+
+
+def test_levels_blocks_and_centre_runs_are_explained(make_selector):
+    X = factorial(wood=["ash", "elm", "oak"], a=[-1, 0, 1], day=[1, 2])
+    X["b"] = X.a * np.where(X.day == 1, 1, -1)
+    y = noisy(5 * (X.wood == "elm") + 9 * X.a**2 + X.day)
+    text = str(make_selector(block="day").fit(X, y).summary())
+    for words in ("ash, elm, oak", "Curvature of unknown origin", "the blocks: day"):
+        assert words in text
+    assert "None" not in text
