@@ -6,6 +6,7 @@ from .estimators._averaging import ModelAveragingSelector
 from .estimators._expander import InteractionExpander
 from .estimators._gds import GDSSelector
 from .estimators._gdsarm import GDSARMSelector
+from .regression._lack_of_fit import LackOfFitWarning
 
 __version__ = "0.1.0"
 
@@ -13,6 +14,7 @@ __all__ = [
     "GDSARMSelector",
     "GDSSelector",
     "InteractionExpander",
+    "LackOfFitWarning",
     "ModelAveragingSelector",
     "dantzig_path",
     "inspection",

@@ -42,12 +42,15 @@ class Record(TypedDict):
         The fields of their least-squares fit.
     rivals
         For each of them, the most correlated other effects.
+    lack_of_fit
+        The words of the `LackOfFitWarning`, if there was one.
     """
 
     active: IntArray
     evidence: Evidence
     regression: dict[str, Any]
     rivals: dict[str, dict[str, float]]
+    lack_of_fit: str | None
 
 
 def record_of(selector: Any) -> Record:

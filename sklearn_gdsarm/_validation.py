@@ -101,12 +101,12 @@ def quoted(values: Iterable[object], most: int = 8) -> str:
     return ", ".join(shown[:most]) + (", ..." if len(shown) > most else "")
 
 
-def warn(message: str) -> None:
-    """Issue a UserWarning that points at the first caller outside the package."""
+def warn(message: str, category: type[Warning] = UserWarning) -> None:
+    """Issue a warning that points at the first caller outside the package."""
     package = Path(__file__).parent
     level = 1
     for frame, _ in walk_stack(inspect.currentframe()):
         if not Path(frame.f_code.co_filename).is_relative_to(package):
             break
         level += 1
-    warnings.warn(message, UserWarning, stacklevel=level)
+    warnings.warn(message, category, stacklevel=level)

@@ -22,6 +22,7 @@ from ..design._effects import count_pairs
 from ..inspection._summarize import summarize
 from ..inspection._summary import Summary
 from ..regression._inference import regress
+from ..regression._lack_of_fit import LackOfFitWarning
 from ..regression._stepwise import top_up
 from ..tables._coding import code_blocks
 from ..tables._response import read_response
@@ -34,6 +35,7 @@ from ._experiment import (
     prepare_experiment,
     warn_of_lost_factors,
 )
+from ._misfit import describe_misfit
 
 Self = TypeVar("Self", bound="BaseSelector")
 
@@ -91,6 +93,11 @@ class BaseSelector(SelectorMixin, RegressorMixin, CodedEstimator):
         -------
         self : object
             The fitted selector. If `fit` fails, the selector is left unfitted.
+
+        Warns
+        -----
+        LackOfFitWarning
+            If the runs plainly contradict the answer.
         """
         with self._all_or_nothing():
             self._check_parameters()
@@ -161,7 +168,10 @@ class BaseSelector(SelectorMixin, RegressorMixin, CodedEstimator):
             evidence=selection.evidence,
             regression=asdict(regression),
             rivals=rivals,
+            lack_of_fit=describe_misfit(self, experiment, model, regression),
         )
+        if message := self._record_["lack_of_fit"]:
+            warn(message, LackOfFitWarning)
 
     def _active_columns(self, coded: FloatArray) -> FloatArray:
         return self._effects().build(coded, self._record_["active"])

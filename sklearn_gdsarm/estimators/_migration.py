@@ -28,5 +28,6 @@ def _selector_of_0_1(state: dict[str, Any]) -> None:
         active=effects.find("active_effects_", state["active_effects_"]),
         evidence=state.pop("_evidence_"),
         regression={**regression, "n_runs": n_runs, "shifts": np.empty(0)},
+        lack_of_fit=None,
         rivals=state.pop("_rivals_"),
     )

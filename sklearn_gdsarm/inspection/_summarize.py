@@ -41,6 +41,7 @@ def summarize(selector: Any) -> Summary:
         for i, name in enumerate(selector.active_effects_, start=1)
     ]
     n_runs = fit["n_runs"]
+    misfit = [record["lack_of_fit"]] if record["lack_of_fit"] else []
     return Summary(
         method=type(selector).__name__,
         n_runs=n_runs,
@@ -53,7 +54,8 @@ def summarize(selector: Any) -> Summary:
         df_resid=fit["df_resid"],
         evidence_label=evidence["label"],
         score_label=evidence["score"],
-        notes=[*evidence["notes"], *_notes(selector, n_runs, doubtful)],
+        notes=[*evidence["notes"], *misfit, *_notes(selector, n_runs, doubtful)],
+        lack_of_fit=record["lack_of_fit"],
     )
 
 
@@ -85,23 +87,24 @@ def _notes(selector: Any, n_runs: int, doubtful: list[str]) -> list[str]:
     fit, important = record_of(selector)["regression"], selector.important_factors_
     size, nameless = n_runs - fit["df_resid"], _nameless_curvature(selector)
     aliased = any(same for e, same in selector.aliases_.items() if e not in nameless)
+    empty, confounded = not selector.active_effects_, selector.confounded_effects_
     crowded = (
         f"This model uses most of the runs ({size} parameters for {n_runs}). "
         "Other models may fit as well: confirm it with more runs."
     )
     plain = {
-        "No effect was selected, so the mean is predicted.": not selector.active_effects_,
+        "No effect was selected, so the mean is predicted.": empty,
         crowded: size > n_runs / 2,
         "The fit is exact, so there is no error to test against.": fit["exact"],
         "These runs cannot tell an effect from its exact aliases.": aliased,
     }
     listing = {
-        "In question, as important only through one of several exact aliases: {}.": doubtful,
-        "Curvature of unknown origin: {} stands for the squares of all its aliases, and "
-        "makes no factor important. Runs with one factor at its middle level would "
+        "In question, as important only through one of several aliases: {}.": doubtful,
+        "Curvature of unknown origin: {} stands for the squares of all its aliases, "
+        "and makes no factor important. Runs with one factor at its middle level would "
         "find its source.": nameless,
         "Each level has its own mean in the blocks: {}.": of_kind("block"),
-        "Confounded with the blocks, so not estimable: {}.": selector.confounded_effects_,
+        "Confounded with the blocks, so not estimable: {}.": confounded,
         "Left out as constant or an identifier: {}.": of_kind("constant", "identifier"),
         "Low and high are the mean minus and plus one standard deviation for: {}.": [
             name for name in of_kind("continuous") if name in important

@@ -52,6 +52,8 @@ class Summary:
         What ``score`` measures.
     notes : list of str
         Cautions that apply to this fit.
+    lack_of_fit : str or None
+        The words of the fit's `LackOfFitWarning`, if any. They are among the notes too.
     """
 
     method: str
@@ -66,6 +68,7 @@ class Summary:
     evidence_label: str
     score_label: str
     notes: list[str]
+    lack_of_fit: str | None = None
 
     def to_frame(self) -> Any:
         """Return `effects` as a pandas DataFrame, indexed by effect."""
@@ -103,7 +106,8 @@ class Summary:
             f"{_count(self.factors, 'important factor')}, "
             f"{_count(self.effects, 'active effect')}",
             f"R² {self.r2:.3f}, adjusted R² {self.adjusted_r2:.3f}, "
-            f"{self.df_resid} residual df, intercept {self.intercept:.6g}",
+            f"{self.df_resid} residual df, intercept {self.intercept:.6g}"
+            + (". Lack of fit: see the notes." if self.lack_of_fit else ""),
         )
 
     def _tables(self) -> list[ReportTable]:

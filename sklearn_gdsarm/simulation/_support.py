@@ -11,6 +11,7 @@ from .._typing import BoolArray, FloatArray
 from ..design._effects import Effects
 from ..estimators._coded import CodedEstimator
 from ..estimators._expander import InteractionExpander
+from ..estimators._misfit import unchecked
 
 
 def selected_factors(
@@ -21,7 +22,8 @@ def selected_factors(
     _seed(fitted, seed)
     if isinstance(X, Mapping) and not isinstance(fitted, CodedEstimator):
         X = np.column_stack(list(X.values()))
-    fitted.fit(X, y)
+    with unchecked():
+        fitted.fit(X, y)
 
     steps = list(_steps(fitted))
     while steps and not _selects(steps[-1]):

@@ -149,7 +149,6 @@ def test_nested_blocks_and_dates():
     assert_allclose(selector.predict(days.astype({"day": "datetime64[ns]"})), expected)
 
 
-@pytest.mark.filterwarnings("ignore:The runs contradict")
 def test_force_on_a_numbered_column_points_to_block(make_selector):
     with pytest.warns(UserWarning, match="block='day'"):
         make_selector(force=["day"]).fit(*three_days(0))
@@ -163,7 +162,7 @@ def test_blocks_that_cannot_be_used(make_selector):
         make_selector(block="day").fit(X.assign(day=range(24)), y)
 
 
-@pytest.mark.filterwarnings("ignore:The runs contradict", "ignore:Confounded")
+@pytest.mark.filterwarnings("ignore:Confounded")
 @pytest.mark.parametrize("kind", SELECTORS)
 @given(seed=st.integers(0, 10**6), size=st.sampled_from([0.5, 2]))
 def test_names_and_order_of_levels_blocks_and_rows_never_matter(kind, seed, size):
@@ -182,7 +181,6 @@ def test_names_and_order_of_levels_blocks_and_rows_never_matter(kind, seed, size
     assert_allclose(selector.predict(renamed), fitted, atol=1e-8)
 
 
-@pytest.mark.filterwarnings("ignore:The runs contradict")
 @pytest.mark.parametrize(
     ("name", "accepted"),
     [

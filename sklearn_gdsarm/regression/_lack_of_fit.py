@@ -1,0 +1,94 @@
+"""Tests of whether the runs contradict a model; docs/reports.md gives the rules."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import fdtrc, gammaln
+
+from .._hashing import generic_fractions
+from .._typing import FloatArray, Model
+from ..design._candidates import Candidates
+from ..design._runs import Runs
+from ._exact import most_for_exact_fit
+from ._least_squares import residual_ss
+from ._stepwise import add_best
+
+_SEARCH_LEVEL, _PURE_ERROR_LEVEL = 1e-3, 5e-3
+_MOST_ADDED, _FEWEST_DF = 6, 3
+# With many runs, a misfit can be significant and still too small to matter.
+_LEAST_RATIO = 1.25
+
+
+class LackOfFitWarning(UserWarning):
+    """The runs plainly contradict the selected model.
+
+    Either effects that were left out are overwhelming, even after allowing for the
+    search that found them, or the residual is far above the scatter of repeated runs.
+    The summary repeats the message.
+    """
+
+
+@dataclass(frozen=True)
+class FTest:
+    """`ratio` is the model's residual deviation over the test's estimate of noise."""
+
+    statistic: float
+    p_value: float
+    ratio: float
+
+
+def left_out_effects(
+    candidates: Candidates, model: Model
+) -> tuple[Model, FTest] | None:
+    """Find effects whose addition is overwhelming, even as the best of all such sets.
+
+    Several are added in turn, because each hides the others in the residual.
+    """
+    pool, df = candidates.distinct(), candidates.n_runs - 1 - len(model)
+    before = residual_ss(candidates, [model])[0]
+    found, lowest, larger = None, np.log(_SEARCH_LEVEL), model
+    if not candidates.rss_floor < before < np.inf:
+        return None
+    for count in range(1, min(_MOST_ADDED, df - _FEWEST_DF) + 1):
+        larger = add_best(candidates, larger, pool)
+        after = residual_ss(candidates, [larger])[0]
+        # A rounded response is often fitted exactly by chance.
+        exact = after <= candidates.rss_floor
+        lucky = exact and len(larger) > most_for_exact_fit(candidates.n_runs)
+        if len(larger) < len(model) + count or lucky:
+            break
+        test = _f_test(before, df, after, df - count)
+        choices = len(pool) - len(model)
+        sets = gammaln(choices + 1) - gammaln(count + 1) - gammaln(choices - count + 1)
+        bound = np.log(max(test.p_value, 1e-300)) + sets
+        if bound < lowest and test.ratio > _LEAST_RATIO:
+            found, lowest = (tuple(e for e in larger if e not in model), test), bound
+    return found
+
+
+def pure_error_test(runs: Runs, y: FloatArray, rss: float, df: int) -> FTest | None:
+    """Compare a model's residual with the scatter of runs repeated within a block."""
+    setting = np.zeros(len(y))
+    columns = [*runs.coded.T, *runs.blocks.columns.T]
+    for column, weight in zip(
+        columns, generic_fractions(np.arange(len(columns))), strict=True
+    ):
+        setting += weight * column.round(9)
+    _, group, sizes = np.unique(setting, return_inverse=True, return_counts=True)
+    pure = float(np.sum((y - (np.bincount(group, y) / sizes)[group]) ** 2))
+    pure_df = len(y) - len(sizes)
+    # Identical repeats are copies or rounding, and say nothing of the noise.
+    if not 0 < pure_df < df or pure <= 1e-12 * rss or not rss:
+        return None
+    return _f_test(rss, df, pure, pure_df)
+
+
+def is_far_above_pure_error(test: FTest) -> bool:
+    return test.p_value < _PURE_ERROR_LEVEL and test.ratio > _LEAST_RATIO
+
+
+def _f_test(rss: float, df: int, smaller_rss: float, smaller_df: int) -> FTest:
+    noise = smaller_rss / smaller_df
+    statistic = max(rss - smaller_rss, 0.0) / (df - smaller_df) / noise
+    p_value = fdtrc(df - smaller_df, smaller_df, statistic)
+    return FTest(float(statistic), float(p_value), float(np.sqrt(rss / df / noise)))
