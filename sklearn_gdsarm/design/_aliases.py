@@ -56,13 +56,18 @@ def find_rivals(
     return aliases, rivals
 
 
-def correlate(columns: FloatArray) -> FloatArray:
+def correlate(columns: FloatArray, blocks: FloatArray) -> FloatArray:
     """Correlate columns with one another; a constant one gives 0."""
+    units = _unit_columns(columns, blocks)
+    return np.clip(units.T @ units, -1, 1)
+
+
+def _unit_columns(columns: FloatArray, blocks: FloatArray) -> FloatArray:
     centred = columns - columns.mean(axis=0)
+    centred -= blocks @ (blocks.T @ centred)
     lengths = np.linalg.norm(centred, axis=0)
     varies = lengths > SAME_COLUMN * np.linalg.norm(columns, axis=0)
-    centred /= np.where(varies, lengths, np.inf)
-    return np.clip(centred.T @ centred, -1, 1)
+    return centred / np.where(varies, lengths, np.inf)
 
 
 def correlate_with_effects(
@@ -78,9 +83,6 @@ def correlate_with_effects(
     for block in blocks.T:
         squares -= effects.weighted_sums(coded, block) ** 2
     lengths = np.sqrt(np.where(squares > SAME_COLUMN**2 * raw, squares, np.inf))
-    centred = columns - columns.mean(axis=0)
-    centred -= blocks @ (blocks.T @ centred)
-    norms = np.linalg.norm(centred, axis=0)
-    units = (centred / np.where(norms, norms, np.inf)).T
+    units = _unit_columns(columns, blocks).T
     products = [effects.weighted_sums(coded, unit) for unit in units]
     return np.clip(np.reshape(products, (-1, len(lengths))) / lengths, -1, 1)

@@ -8,6 +8,7 @@ from ._correlation_map import CorrelationMapDisplay
 from ._dantzig_path import DantzigPathDisplay
 from ._evidence_bars import EvidenceDisplay
 from ._interaction import InteractionDisplay
+from ._main_effects import MainEffectsDisplay
 from ._model_raster import ModelRasterDisplay
 from ._power_error import PowerErrorDisplay
 from ._summary import Summary
@@ -17,6 +18,7 @@ __all__ = [
     "DantzigPathDisplay",
     "EvidenceDisplay",
     "InteractionDisplay",
+    "MainEffectsDisplay",
     "ModelRasterDisplay",
     "PowerErrorDisplay",
     "Summary",

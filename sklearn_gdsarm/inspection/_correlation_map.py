@@ -53,7 +53,7 @@ class CorrelationMapDisplay(Display):
         effects: str | Sequence[str] = "auto",
         ax: Any = None,
     ) -> CorrelationMapDisplay:
-        """Draw the correlations of effects in the design X.
+        """Draw the correlations of effects in the design X, within any blocks.
 
         Parameters
         ----------
@@ -66,7 +66,7 @@ class CorrelationMapDisplay(Display):
             effects.
         ax : matplotlib Axes, default=None
         """
-        coded = code_like_fit(estimator, X)
+        runs = code_like_fit(estimator, X)
         table = effects_of(estimator)
         names = table.names
         if isinstance(effects, str) and effects in ("auto", "all"):
@@ -75,7 +75,7 @@ class CorrelationMapDisplay(Display):
         check_limit(len(effects), _MOST_SHOWN, "Effects in the map", "List fewer.")
         shown = np.sort(table.find("effects", effects))
         return cls(
-            correlation=correlate(table.build(coded, shown)),
+            correlation=correlate(table.build(runs.coded, shown), runs.blocks.basis),
             effects=[names[i] for i in shown],
             n_main=int(table.is_main[shown].sum()),
             active=getattr(estimator, "active_effects_", ()),

@@ -74,9 +74,10 @@ class EvidenceDisplay(Display):
             )
         else:
             chosen, cutoff = estimator.important_factors_, evidence["factor_cutoff"]
-            values = dict(
-                zip(estimator.coding_, evidence["factors"].tolist(), strict=True)
-            )
+            columns = zip(estimator.coding_.items(), evidence["factors"], strict=True)
+            values = {
+                f: float(v) for (f, rule), v in columns if rule["kind"] != "block"
+            }
 
         ranked = sorted(values, key=lambda name: -values[name])
         names = [

@@ -3,17 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from itertools import product
+from itertools import cycle
 from typing import Any
 
 import numpy as np
 
 from .._record import record_of
 from .._typing import FloatArray
-from .._validation import check_list, quoted
-from ..tables._coding import is_used
-from ..tables._response import read_response
+from .._validation import check_list
 from ..tables._table import find_column
+from ._factor_levels import FactorAxis, factor_axis, within_blocks
 from ._plotting import (
     MARKERS,
     OTHER,
@@ -27,38 +26,44 @@ from ._plotting import (
 )
 from ._tables import format_level
 
+_COLORS = (SELECTED, RULE, "#2b8a57", "#c77c11", "#7a4fa3", "dimgray")
+
 
 class InteractionDisplay(Display):
-    """The mean response at the low and high levels of two factors, over the runs.
+    """The mean response at the levels of two factors, over the runs.
 
     Lines that are not parallel are an interaction. The means are not adjusted for
     other factors. For a continuous factor they come from a least-squares fit of the
     two factors and their product, at its mean minus and plus one standard deviation.
+    A numeric factor shows its middle levels only if its square is active.
 
     Parameters
     ----------
     factors : list of two str
         The first is on the horizontal axis, and the second has a line per level.
-    levels : list of two (low, high)
-        In the factors' own units.
-    means : ndarray of shape (2, 2)
+    levels : list of two tuples
+        Each factor's levels from low to high, in its own units.
+    means : ndarray of shape (n_first_levels, n_second_levels)
         At each level of the first factor (rows) and the second; NaN without a run.
     coded : ndarray of shape (n_runs, 2)
         The runs' coded levels.
     y : ndarray of shape (n_runs,)
     response : str, default="Response"
         The name of y.
+    places : list of two ndarrays, default=None
+        The coded value of each level. None spaces them evenly from -1 to 1.
     """
 
     def __init__(
         self,
         *,
         factors: list[str],
-        levels: list[tuple[Any, Any]],
+        levels: list[tuple[Any, ...]],
         means: FloatArray,
         coded: FloatArray,
         y: FloatArray,
         response: str = "Response",
+        places: list[FloatArray] | None = None,
     ) -> None:
         self.factors = factors
         self.levels = levels
@@ -66,6 +71,7 @@ class InteractionDisplay(Display):
         self.coded = coded
         self.y = y
         self.response = response
+        self.places = places
 
     @classmethod
     def from_estimator(
@@ -89,43 +95,44 @@ class InteractionDisplay(Display):
             None takes the active interaction with the largest coefficient.
         ax : matplotlib Axes, default=None
         """
-        coded = code_like_fit(estimator, X)
-        response = read_response(y, len(coded))
-        values = response.mean + response.norm * response.unit
-        pair = _find_pair(estimator, factors)
-        names = [list(estimator.coding_)[j] for j in pair]
-        rules = [estimator.coding_[name] for name in names]
-        if not all(map(is_used, rules)):
-            raise ValueError(f"One of the factors {quoted(names)} was left out in fit.")
-        continuous = any(rule["kind"] == "continuous" for rule in rules)
+        runs = code_like_fit(estimator, X)
+        values, response = within_blocks(runs, y)
+        names = [list(runs.coding)[j] for j in _find_pair(estimator, factors)]
+        curved = _with_own_square(estimator)
+        axes = [factor_axis(runs, name, 5 if name in curved else 2) for name in names]
         return cls(
             factors=names,
-            levels=[(rule["low"], rule["high"]) for rule in rules],
-            means=(_fitted_means if continuous else _cell_means)(
-                coded[:, pair], values
-            ),
-            coded=coded[:, pair],
+            levels=[tuple(axis.levels) for axis in axes],
+            means=_means(axes, values),
+            coded=np.column_stack([axis.runs for axis in axes]),
             y=values,
-            response=str(getattr(y, "name", None) or "Response"),
+            response=response,
+            places=[axis.places for axis in axes],
         ).plot(ax=ax)
 
     def plot(self, ax: Any = None) -> InteractionDisplay:
         """Draw on `ax`, or on a new figure, and return the Display."""
         ax = self._axes(ax, 6, 4)
-        x, side = self.coded[:, 0], np.sign(self.coded[:, 1])
-        ax.scatter(x[side == 0], self.y[side == 0], color=OTHER, s=18)
-        handles = []
-        for j, (sign, color) in enumerate([(-1, SELECTED), (1, RULE)]):
-            runs, style = side == sign, {"color": color, "marker": MARKERS[j]}
-            # A small shift keeps the two levels' runs from hiding each other.
-            ax.scatter(x[runs] + 0.04 * sign, self.y[runs], s=18, alpha=0.4, **style)
+        across, lines = self.places or [np.linspace(-1, 1, len(s)) for s in self.levels]
+        x, side = self.coded.T
+        side = np.sign(side) if len(lines) == 2 else side
+        between = ~np.isin(side, lines)
+        ax.scatter(x[between], self.y[between], color=OTHER, s=18)
+        handles, colors = [], cycle(_COLORS)
+        for j, (place, color) in enumerate(zip(lines, colors, strict=False)):
+            runs, style = (
+                side == place,
+                {"color": color, "marker": MARKERS[j % len(MARKERS)]},
+            )
+            # A small shift keeps the levels' runs from hiding each other.
+            ax.scatter(x[runs] + 0.04 * place, self.y[runs], s=18, alpha=0.4, **style)
             handles += ax.plot(
-                [-1, 1], self.means[:, j], linewidth=2, markersize=8, **style
+                across, self.means[:, j], linewidth=2, markersize=8, **style
             )
         first, second = (
-            [format_level(level) for level in pair] for pair in self.levels
+            [format_level(level) for level in some] for some in self.levels
         )
-        ax.set_xticks([-1, 1], [literal(level) for level in first])
+        ax.set_xticks(across, [literal(level) for level in first])
         ax.set(xlabel=literal(self.factors[0]), ylabel=literal(self.response))
         ax.margins(x=0.12)
         legend_beside(ax, handles, second, title=self.factors[1])
@@ -151,15 +158,23 @@ def _find_pair(estimator: Any, factors: Any) -> list[int]:
     return pair
 
 
-def _cell_means(coded: FloatArray, y: FloatArray) -> FloatArray:
-    cells = [y[(coded == corner).all(axis=1)] for corner in product((-1, 1), repeat=2)]
-    return np.reshape([cell.mean() if cell.size else np.nan for cell in cells], (2, 2))
+def _with_own_square(estimator: Any) -> set[str]:
+    effects = effects_of(estimator)
+    return {
+        effects.factors[effects.parents[i, 0]]
+        for i in np.flatnonzero(effects.is_square)
+        if getattr(estimator, "aliases_", {}).get(effects.names[i]) == []
+    }
 
 
-def _fitted_means(coded: FloatArray, y: FloatArray) -> FloatArray:
-    def terms(runs: FloatArray) -> FloatArray:
-        return np.column_stack([np.ones(len(runs)), runs, runs.prod(axis=1)])
-
-    coef = np.linalg.lstsq(terms(coded), y, rcond=None)[0]
-    corners = np.array(list(product((-1.0, 1.0), repeat=2)))
-    return (terms(corners) @ coef).reshape(2, 2)
+def _means(axes: list[FactorAxis], y: FloatArray) -> FloatArray:
+    """Fit the product of the two factors: for levels, that gives each cell's mean."""
+    terms = []
+    for axis in axes:
+        measured = len(np.unique(axis.runs)) > len(axis.places) + 1
+        # A measured factor is a line through its two places.
+        line = np.column_stack([1 - axis.runs, 1 + axis.runs]) / 2
+        terms.append(line if measured else 1.0 * (axis.runs[:, None] == axis.places))
+    cells = (terms[0][:, :, None] * terms[1][:, None, :]).reshape(len(y), -1)
+    means = np.linalg.lstsq(cells, y, rcond=None)[0]
+    return np.where(cells.any(axis=0), means, np.nan).reshape(len(axes[0].places), -1)

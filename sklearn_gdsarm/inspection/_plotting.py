@@ -5,10 +5,9 @@ from typing import Any
 
 from sklearn.utils.validation import check_is_fitted
 
-from .._typing import FloatArray
 from .._validation import import_extra, quoted
 from ..design._effects import Effects, list_effects
-from ..tables._coding import apply_coding
+from ..design._runs import Runs, code_runs
 from ..tables._table import read_table
 
 SELECTED, OTHER, RULE = "#1f5fa8", "#b4b9c0", "#b3362b"
@@ -39,13 +38,13 @@ def require(estimator: Any, attribute: str, kind: str) -> None:
         )
 
 
-def code_like_fit(estimator: Any, X: Any) -> FloatArray:
+def code_like_fit(estimator: Any, X: Any) -> Runs:
     """Code X as the estimator coded its training table."""
     require(estimator, "coding_", "estimator")
     table, names = read_table(X), list(estimator.coding_)
     if len(table.names) != len(names) or (table.named and table.names != names):
         raise ValueError(f"X must have the columns seen in fit: {quoted(names)}.")
-    return apply_coding(estimator.coding_, table)
+    return code_runs(estimator.coding_, table)
 
 
 def effects_of(estimator: Any) -> Effects:

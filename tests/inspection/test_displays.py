@@ -18,12 +18,20 @@ from sklearn_gdsarm.inspection import (
     DantzigPathDisplay,
     EvidenceDisplay,
     InteractionDisplay,
+    MainEffectsDisplay,
     ModelRasterDisplay,
     PowerErrorDisplay,
 )
 from sklearn_gdsarm.simulation import make_screening, screening_study
 
-from ..helpers import all_effects, clear_experiment, fraction, load_design
+from ..helpers import (
+    all_effects,
+    clear_experiment,
+    factorial,
+    fraction,
+    load_design,
+    noisy,
+)
 
 
 @pytest.fixture(autouse=True)
@@ -175,3 +183,39 @@ def test_correlation_map_takes_memory_for_the_shown_effects_only():
     assert_allclose(
         display.correlation, np.corrcoef(expander.transform(X).T), atol=1e-12
     )
+
+
+def beyond_two_levels():
+    X = factorial(
+        wood=["ash", "elm", "oak"], heat=[0, 15, 40], stir=["no", "yes"], day=[1, 2]
+    )
+    signal = (X.wood == "elm") * (2 + X.heat / 8) + (X.heat - 18) ** 2 / 90 + 9 * X.day
+    return X.assign(y=noisy(signal))
+
+
+def test_main_effects_are_level_means_in_the_factors_own_units():
+    runs = beyond_two_levels()
+    X = runs.drop(columns="y")
+    selector = ModelAveragingSelector(block="day").fit(X, runs.y)
+    display = MainEffectsDisplay.from_estimator(selector, X, runs.y)
+    assert display.factors == selector.important_factors_
+    assert display.levels[:2] == [["ash", "elm", "oak"], pytest.approx([0, 15, 40])]
+    for name, means in zip(display.factors, display.means, strict=True):
+        assert_allclose(means, runs.groupby(name).y.mean())
+    assert display.y[X.day == 1].mean() == pytest.approx(runs.y.mean())
+    assert not MainEffectsDisplay.from_estimator(selector, X, runs.y, factors=[]).means
+    with pytest.raises(ValueError, match="'day' is no factor"):
+        MainEffectsDisplay.from_estimator(selector, X, runs.y, factors="day")
+
+
+def test_displays_beyond_two_levels():
+    runs = beyond_two_levels()
+    X = runs.drop(columns="y")
+    selector = GDSSelector(interactions=True, block="day", threshold="0.2*max").fit(
+        X, runs.y
+    )
+    display = InteractionDisplay.from_estimator(selector, X, runs.y)
+    assert_allclose(display.means, runs.pivot_table("y", "wood", "heat"))
+    assert "heat^2" in CorrelationMapDisplay.from_estimator(selector, X).effects
+    for kind in (EvidenceDisplay, ModelRasterDisplay, DantzigPathDisplay):
+        assert kind.from_estimator(selector).figure_

@@ -1,0 +1,147 @@
+"""The response at each level of each important factor."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from .._typing import FloatArray
+from ..tables._table import find_columns
+from ._factor_levels import FactorAxis, factor_axis, within_blocks
+from ._plotting import (
+    OTHER,
+    SELECTED,
+    Display,
+    code_like_fit,
+    literal,
+    require,
+    room_for,
+)
+from ._tables import format_level
+
+_MOST_LEVELS = 8
+
+
+class MainEffectsDisplay(Display):
+    """The runs and their mean at each level of each factor, side by side.
+
+    The means are adjusted for blocks, but not for other factors. A factor that acts
+    only through an interaction looks flat: see `InteractionDisplay`. A number with
+    more than eight values gets a least-squares line, from its mean minus to its mean
+    plus one standard deviation.
+
+    Parameters
+    ----------
+    factors : list of str
+    levels : list of list
+        Each factor's levels, in its own units.
+    places : list of ndarray
+        The coded value of each of those levels.
+    means : list of ndarray
+        The mean response there; NaN without a run.
+    coded : ndarray of shape (n_runs, n_factors)
+        The runs' coded levels.
+    y : ndarray of shape (n_runs,)
+    response : str, default="Response"
+        The name of y.
+    """
+
+    def __init__(
+        self,
+        *,
+        factors: list[str],
+        levels: list[list[Any]],
+        places: list[FloatArray],
+        means: list[FloatArray],
+        coded: FloatArray,
+        y: FloatArray,
+        response: str = "Response",
+    ) -> None:
+        self.factors = factors
+        self.levels = levels
+        self.places = places
+        self.means = means
+        self.coded = coded
+        self.y = y
+        self.response = response
+
+    @classmethod
+    def from_estimator(
+        cls,
+        estimator: Any,
+        X: Any,
+        y: Any,
+        *,
+        factors: Sequence[str | int] | None = None,
+        ax: Any = None,
+    ) -> MainEffectsDisplay:
+        """Draw the factors of an experiment.
+
+        Parameters
+        ----------
+        estimator : fitted selector
+        X : array-like or data frame of shape (n_runs, n_factors)
+        y : array-like of shape (n_runs,)
+        factors : list of names or indices, default=None
+            None takes the important factors.
+        ax : matplotlib Axes, default=None
+        """
+        require(estimator, "important_factors_", "selector")
+        runs = code_like_fit(estimator, X)
+        values, response = within_blocks(runs, y)
+        columns, names = list(runs.coding), estimator.important_factors_
+        if factors is not None:
+            names = [columns[j] for j in find_columns("factors", factors, columns)]
+        axes = [factor_axis(runs, name, _MOST_LEVELS) for name in names]
+        return cls(
+            factors=list(names),
+            levels=[axis.levels for axis in axes],
+            places=[axis.places for axis in axes],
+            means=[_means(axis, values) for axis in axes],
+            coded=np.reshape([axis.runs for axis in axes], (-1, len(values))).T,
+            y=values,
+            response=response,
+        ).plot(ax=ax)
+
+    def plot(self, ax: Any = None) -> MainEffectsDisplay:
+        """Draw on `ax`, or on a new figure, and return the Display."""
+        labels = [[format_level(level) for level in some] for some in self.levels]
+        widths = [
+            max(1.3, 0.3 + room_for([name]), len(some) * (0.15 + room_for(some)))
+            for name, some in zip(self.factors, labels, strict=True)
+        ]
+        edges = np.cumsum([0, *widths])
+        ax = self._axes(ax, np.clip(1 + edges[-1], 4, 30), 3.6)
+        ticks: list[float] = []
+        for j, places in enumerate(self.places):
+            ends = min(*places, *self.coded[:, j]), max(*places, *self.coded[:, j])
+            margin = widths[j] / (2 * max(len(places), 2))
+            span = edges[j] + margin, edges[j + 1] - margin
+            ax.scatter(
+                np.interp(self.coded[:, j], ends, span), self.y, color=OTHER, s=14
+            )
+            at = np.interp(places, ends, span)
+            # Labels have no order, so no line joins them.
+            unordered = len(places) > 2 and isinstance(self.levels[j][0], str)
+            ax.plot(at, self.means[j], "o" if unordered else "o-", color=SELECTED)
+            ax.axvline(edges[j], color="0.85", linewidth=0.8)
+            ticks.extend(at)
+        ax.axhline(self.y.mean(), color="black", linewidth=0.6, linestyle=":")
+        ax.set_xticks(ticks, [literal(label) for some in labels for label in some])
+        ax.set(xlim=(0, edges[-1] or 1), ylabel=literal(self.response))
+        top = ax.secondary_xaxis("top")
+        titles = [literal(name) for name in self.factors]
+        top.set_xticks((edges[1:] + edges[:-1]) / 2, titles, fontweight="bold")
+        top.tick_params(length=0)
+        if not self.factors:
+            ax.set_xlabel("No factor is important")
+        return self
+
+
+def _means(axis: FactorAxis, y: FloatArray) -> FloatArray:
+    if not np.isin(axis.runs, axis.places).all():
+        return np.polyval(np.polyfit(axis.runs, y, 1), axis.places)
+    cells = [y[axis.runs == place] for place in axis.places]
+    return np.array([cell.mean() if cell.size else np.nan for cell in cells])
