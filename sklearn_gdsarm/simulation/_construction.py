@@ -1,4 +1,4 @@
-"""Two-level designs for simulations."""
+"""Designs for simulations."""
 
 import numpy as np
 
@@ -19,6 +19,18 @@ def balanced_design(
         for _ in range(_SWEEPS):
             for j in range(n_factors):
                 _best_swap(design, j)
+    return design
+
+
+def three_level_design(
+    n_runs: int, n_factors: int, rng: np.random.RandomState
+) -> FloatArray:
+    """Draw a balanced design, and move a third of each column's runs to 0."""
+    design = balanced_design(n_runs, n_factors, rng)
+    for column in design.T:
+        for level in (-1, 1):
+            runs = rng.permutation(np.flatnonzero(column == level))
+            column[runs[: round(len(runs) / 3)]] = 0.0
     return design
 
 

@@ -5,8 +5,9 @@ from typing import Any
 from .._limits import MAX_CELLS, MAX_FACTORS, check_limit
 from .._typing import FloatArray, Seed
 from .._validation import check_integer, make_rng
-from ._designs import balanced_design
-from ._responses import Recipe, code_design
+from ._construction import balanced_design, three_level_design
+from ._design import code_design
+from ._responses import Recipe
 
 
 def make_screening(
@@ -16,16 +17,20 @@ def make_screening(
     design: Any = None,
     n_main: int = 3,
     n_interactions: int = 1,
+    n_squares: int = 0,
     effect_size: float = 5.0,
     effect_sd: float = 1.0,
     noise: float = 1.0,
     heredity: str | None = "weak",
+    categorical: Any = None,
+    block: Any = None,
     random_state: Seed = None,
 ) -> tuple[Any, FloatArray, dict[str, float]]:
     """Simulate a screening experiment as Singh and Stufken do.
 
     The active effects are chosen at random. Their coefficients and the intercept
-    are normal, with random signs, and act on the coded factors.
+    are normal, with random signs, and act on the coded factors. Of a factor with
+    many labels, one level is active.
 
     Parameters
     ----------
@@ -33,12 +38,16 @@ def make_screening(
         The runs of the design that is made if none is given.
     n_factors : int, default=22
         Its factors: balanced -1/+1 columns with low, but not optimal, correlations.
+        With `n_squares`, a third of each column is 0.
     design : array-like or data frame, default=None
         Your own design, in any form that the estimators take.
     n_main : int, default=3
         The number of active main effects.
     n_interactions : int, default=1
         The number of active interactions.
+    n_squares : int, default=0
+        The number of active squares. Their coefficients are doubled, since a square
+        has half the range of a coded factor.
     effect_size : float, default=5.0
         The mean of the coefficients, before their signs are drawn.
     effect_sd : float, default=1.0
@@ -47,7 +56,12 @@ def make_screening(
         The standard deviation of the normal errors.
     heredity : {"weak", "strong", None}, default="weak"
         Whether an active interaction has at least one, both, or any number of
-        active main effects.
+        active main effects. Unless None, a square's factor has a main effect too.
+    categorical : list of str or int, default=None
+        Numeric columns of `design` whose values are only labels.
+    block : str, int or list of them, default=None
+        Columns of `design` that are blocks. Each level gets a normal shift, whose
+        standard deviation is `effect_size`.
     random_state : int or RandomState, default=None
         Draws the design, the effects and the errors.
 
@@ -73,10 +87,13 @@ def make_screening(
         check_integer("n_factors", n_factors, 1)
         check_limit(n_factors, MAX_FACTORS, "n_factors", "Ask for fewer.")
         check_limit(n_runs * n_factors, MAX_CELLS, "n_runs x n_factors", "Lower one.")
-        design = balanced_design(n_runs, n_factors, rng)
-    runs = code_design(design)
-    recipe = Recipe(n_main, n_interactions, effect_size, effect_sd, noise, heredity)
-    recipe.check(runs.effects)
+        make = three_level_design if n_squares else balanced_design
+        design = make(n_runs, n_factors, rng)
+    runs = code_design(design, categorical, block)
+    recipe = Recipe(
+        n_main, n_interactions, n_squares, effect_size, effect_sd, noise, heredity
+    )
+    recipe.check(runs)
     y, effects, coef = recipe.draw(runs, rng)
     names = runs.effects.names
     return design, y, {names[e]: float(c) for e, c in zip(effects, coef, strict=True)}

@@ -1,23 +1,14 @@
 """Responses drawn as in the simulations of Singh and Stufken."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
 from .._typing import BoolArray, FloatArray, IntArray
 from .._validation import HEREDITIES, check_integer, check_number, check_option
-from ..design._effects import Effects, list_effects
+from ..design._effects import Effects
 from ..regression._heredity import PARENTS_NEEDED
-from ..tables._coding import apply_coding, is_used, learn_coding
-from ..tables._table import Table, read_table
-
-
-@dataclass(frozen=True)
-class Design:
-    table: Table
-    effects: Effects
-    coded: FloatArray
+from ._design import Design
 
 
 @dataclass(frozen=True)
@@ -26,67 +17,90 @@ class Recipe:
 
     n_main: int
     n_interactions: int
-    effect_size: float
-    effect_sd: float
-    noise: float
-    heredity: str | None
+    n_squares: int = 0
+    effect_size: float = 5.0
+    effect_sd: float = 1.0
+    noise: float = 1.0
+    heredity: str | None = "weak"
 
-    def check(self, effects: Effects) -> None:
-        n_factors = len(effects.factors)
-        check_integer("n_main", self.n_main, 0)
-        check_integer("n_interactions", self.n_interactions, 0)
+    def check(self, design: Design) -> None:
+        for name in ("n_main", "n_interactions", "n_squares"):
+            check_integer(name, getattr(self, name), 0)
         for name in ("effect_size", "effect_sd", "noise"):
             check_number(name, getattr(self, name), 0)
         check_option("heredity", self.heredity, HEREDITIES)
+        n_factors, n_curved = len(design.factors), design.effects.is_square.sum()
         if self.n_main > n_factors:
             raise ValueError(
                 f"n_main={self.n_main} is above the design's {n_factors} factors."
             )
-        allowed = len(self._allowed_pairs(effects, np.arange(self.n_main)))
-        if self.n_interactions > allowed:
-            raise ValueError(
-                f"n_interactions={self.n_interactions} is above the {allowed} that "
-                f"{n_factors} factors, n_main={self.n_main} and "
-                f"heredity={self.heredity!r} allow."
-            )
+        pairs = len(self._allowed_pairs(design.effects, design.factors[: self.n_main]))
+        squares = min(n_curved, self.n_main) if self.heredity else n_curved
+        for name, allowed, kind in (
+            ("n_interactions", pairs, f"{n_factors} factors"),
+            ("n_squares", squares, f"{n_curved} factors of three or more numbers"),
+        ):
+            if getattr(self, name) > allowed:
+                raise ValueError(
+                    f"{name}={getattr(self, name)} is above the {allowed} that {kind}, "
+                    f"n_main={self.n_main} and heredity={self.heredity!r} allow."
+                )
 
     def draw(
         self, design: Design, rng: np.random.RandomState
     ) -> tuple[FloatArray, IntArray, FloatArray]:
         """Return a response, the positions of its active effects, and their sizes."""
-        table, coded = design.effects, design.coded
-        n_runs, m = coded.shape
-        mains = rng.permutation(m)[: self.n_main]
-        pairs = rng.permutation(self._allowed_pairs(table, mains))[
-            : self.n_interactions
-        ]
-        effects = np.sort(np.append(mains, pairs))
-        coef = rng.normal(self.effect_size, self.effect_sd, len(effects) + 1)
-        coef *= rng.choice([-1, 1], len(coef))
-        signal = coef[0] + table.build(coded, effects) @ coef[1:]
-        return signal + rng.normal(0, self.noise, n_runs), effects, coef[1:]
+        table, runs = design.effects, design.runs
+        active = self._choose(design, rng)
+        coef = self._sizes(len(active) + 1, rng)
+        # A square spans half the range of a coded factor.
+        coef[1:][table.is_square[active]] *= 2
+        signal = coef[0] + table.build(runs.coded, active) @ coef[1:]
+        y = signal + rng.normal(0, self.noise, len(signal))
+        if runs.blocks.df:
+            levels = runs.blocks.columns @ runs.blocks.to_shifts.T
+            y += levels @ rng.normal(0, self.effect_size, levels.shape[1])
+        return y, active, coef[1:]
 
     def __call__(
         self, design: Design, rng: np.random.RandomState
     ) -> tuple[FloatArray, BoolArray]:
-        y, effects, _ = self.draw(design, rng)
+        y, active, _ = self.draw(design, rng)
         table = design.effects
-        return y, np.isin(np.arange(len(table.factors)), table.parents[effects])
+        return y, np.isin(np.arange(len(table.factors)), table.parents[active])
+
+    def _choose(self, design: Design, rng: np.random.RandomState) -> IntArray:
+        table, factors = design.effects, rng.permutation(design.factors)
+        squares = np.flatnonzero(table.is_square)
+        squares = (
+            rng.permutation(squares)[: self.n_squares]
+            if self.n_squares
+            else squares[:0]
+        )
+        if self.heredity:  # the curved factors are among the active ones
+            later = ~np.isin(factors, table.parents[squares])
+            factors = factors[np.argsort(later, kind="stable")]
+        mains = factors[: self.n_main]
+        pairs = rng.permutation(self._allowed_pairs(table, mains))[
+            : self.n_interactions
+        ]
+
+        # Of a many-level factor, one level is active.
+        def column(factor: int) -> int:
+            own = table.mains_of([factor])
+            return own[rng.randint(len(own))] if len(own) > 1 else own[0]
+
+        columns = [[column(j) for j in pair] for pair in table.parents[pairs]]
+        pairs = table.locate(table.kind[pairs], np.reshape(columns, (-1, 2)))
+        return np.sort([*map(column, mains), *pairs, *squares]).astype(np.intp)
+
+    def _sizes(self, count: int, rng: np.random.RandomState) -> FloatArray:
+        sizes = rng.normal(self.effect_size, self.effect_sd, count)
+        return sizes * rng.choice([-1, 1], count)
 
     def _allowed_pairs(self, effects: Effects, mains: IntArray) -> IntArray:
-        supported = (
-            np.isin(effects.parents, mains).sum(axis=1) >= PARENTS_NEEDED[self.heredity]
-        )
-        return np.flatnonzero(effects.is_interaction & supported)
-
-
-def code_design(design: Any) -> Design:
-    """Read a user's design, all of whose columns must be factors that vary."""
-    table = read_table(design)
-    coding = learn_coding(table)
-    for name, rule in coding.items():
-        if not is_used(rule):
-            raise ValueError(
-                f"Column {name!r} of the design is no factor ({rule['kind']}). Drop it."
-            )
-    return Design(table, list_effects(coding), apply_coding(coding, table))
+        """Return one interaction for each pair of factors that heredity allows."""
+        support = np.isin(effects.parents, mains).sum(axis=1)
+        leads = np.diff(effects.owner, prepend=-1) > 0
+        first = effects.is_interaction & leads[effects.columns].all(axis=1)
+        return np.flatnonzero(first & (support >= PARENTS_NEEDED[self.heredity]))

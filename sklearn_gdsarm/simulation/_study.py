@@ -20,7 +20,8 @@ from .._validation import (
     refuse,
     warn,
 )
-from ._responses import Design, Recipe, code_design
+from ._design import Design, code_design
+from ._responses import Recipe
 from ._result import StudyResult, mean_and_se, share_selected
 from ._support import selected_factors
 
@@ -49,6 +50,8 @@ def screening_study(
     effect_sd: float = 1.0,
     noise: float = 1.0,
     heredity: str | None = "weak",
+    categorical: Any = None,
+    block: Any = None,
     n_jobs: int | None = None,
     random_state: Seed = None,
     verbose: int = 0,
@@ -67,14 +70,15 @@ def screening_study(
         ``random_state`` left at None, a splitter's too, is seeded for each response.
     design : array-like or data frame of shape (n_runs, n_factors)
         In any form that the estimators take. The selectors get its coded columns,
-        under the same names.
+        under the same names, but labels and blocks as they are.
     scenarios : list or dict, default=None
         None is the paper's ``"S1"`` to ``"S7"``, with (3, 0), (4, 0), (5, 0),
         (3, 1), (4, 1), (3, 2) and (4, 2) active main effects and interactions; any
-        with too many for the design are left out, with a warning. A
-        scenario is one of those names, ``"noise"``, such a pair of counts, or a
-        function ``(coded_design, rng) -> (y, important)`` that gives a response and
-        a boolean for each factor. A dict gives the scenarios your own names.
+        with too many for the design are left out, with a warning. A scenario is one
+        of those names, ``"noise"``, such a pair of counts, a triple with the number
+        of squares, or a function ``(coded_design, rng) -> (y, important)``. That
+        gives a response and a boolean for each column, and sees labels as numbers
+        from 0. A dict gives the scenarios your own names.
     n_responses : int, default=100
         Responses in each scenario. The paper has 1,000.
     effect_size : float, default=5.0
@@ -85,6 +89,10 @@ def screening_study(
         As in `make_screening`.
     heredity : {"weak", "strong", None}, default="weak"
         As in `make_screening`.
+    categorical : list of str or int, default=None
+        As in `make_screening`. Give the selectors the same argument.
+    block : str, int or list of them, default=None
+        Likewise. A block counts in neither power nor error.
     n_jobs : int, default=None
         Workers for the responses, through joblib. The result does not depend on it.
     random_state : int or RandomState, default=None
@@ -112,7 +120,7 @@ def screening_study(
     check_n_jobs(n_jobs)
     check_verbose(verbose)
     named_selectors = _name_selectors(selectors)
-    runs = code_design(design)
+    runs = code_design(design, categorical, block)
     recipe = partial(
         Recipe,
         effect_size=effect_size,
@@ -154,7 +162,7 @@ def _analyse(
     tasks: list[tuple[str, int]],
 ) -> list[FloatArray]:
     """For each task, return the power and the error of every selector."""
-    shares, table, coded = [], design.table, design.coded
+    shares, table, factors = [], design.table, design.factors
     for name, seed in tasks:
         rng = np.random.RandomState([seed, crc32(name.encode())])
         y, important = makers[name](design, rng)
@@ -168,13 +176,18 @@ def _analyse(
         selected = np.array(
             [
                 selected_factors(
-                    s, table.like(coded.copy()), np.array(y), design.effects, fit_seed
+                    s, design.for_selectors(), np.array(y), design.effects, fit_seed
                 )
                 for s in selectors
             ]
         )
         shares.append(
-            np.array([share_selected(selected, m) for m in (important, ~important)])
+            np.array(
+                [
+                    share_selected(selected[:, factors], m[factors])
+                    for m in (important, ~important)
+                ]
+            )
         )
     return shares
 
@@ -219,7 +232,7 @@ def _make_scenarios(
     scenarios: Any, recipe: Callable[..., Recipe], design: Design
 ) -> dict[str, Scenario]:
     if scenarios is None:
-        n_factors = len(design.effects.factors)
+        n_factors = len(design.factors)
         scenarios = [name for name, counts in _PAPER.items() if counts[0] <= n_factors]
         if not scenarios:
             raise ValueError(
@@ -240,13 +253,16 @@ def _make_scenario(
     if callable(scenario):
         return partial(_call_scenario, scenario)
     counts = _NAMED.get(scenario) if isinstance(scenario, str) else scenario
-    if not isinstance(counts, tuple | list) or len(counts) != 2:
-        expected = "'S1' to 'S7', 'noise', pairs (n_main, n_interactions) or functions"
+    if not isinstance(counts, tuple | list) or len(counts) not in (2, 3):
+        expected = (
+            "'S1' to 'S7', 'noise', pairs (n_main, n_interactions), triples with "
+            "n_squares, or functions"
+        )
         raise refuse("scenarios", scenario, expected, True)
     made = recipe(*counts)
-    made.check(design.effects)
+    made.check(design)
     return made
 
 
 def _call_scenario(function: Any, design: Design, rng: np.random.RandomState) -> Any:
-    return function(design.coded.copy(), rng)
+    return function(design.numbers.copy(), rng)

@@ -12,6 +12,7 @@ from ..design._effects import Effects
 from ..estimators._coded import CodedEstimator
 from ..estimators._expander import InteractionExpander
 from ..estimators._misfit import unchecked
+from ..tables._table import stack
 
 
 def selected_factors(
@@ -21,7 +22,7 @@ def selected_factors(
     fitted = clone(selector)
     _seed(fitted, seed)
     if isinstance(X, Mapping) and not isinstance(fitted, CodedEstimator):
-        X = np.column_stack(list(X.values()))
+        X = stack(list(X.values()), len(y))
     with unchecked():
         fitted.fit(X, y)
 

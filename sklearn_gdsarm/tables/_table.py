@@ -61,13 +61,13 @@ class Table:
         taken = {self.names[j]: self.column(j) for j in columns.tolist()}
         if container in LIBRARIES and taken:
             return make_frame(container, taken)
-        return _stack(list(taken.values()), self.n_runs)
+        return stack(list(taken.values()), self.n_runs)
 
-    def like(self, values: NDArray[Any]) -> Any:
-        """Give an array of this table's shape its names, in a frame if possible."""
+    def like(self, values: list[NDArray[Any]]) -> Any:
+        """Give new columns this table's names, in a frame if it has one and can."""
         if self._is_matrix:
-            return values
-        columns = dict(zip(self.names, values.T, strict=True))
+            return stack(values, self.n_runs)
+        columns = dict(zip(self.names, values, strict=True))
         library = self.library if self.library in LIBRARIES else "pandas"
         return make_frame(library, columns) if find_spec(library) else columns
 
@@ -156,7 +156,7 @@ def _shape_of(labels: list[Any], columns: list[Any]) -> tuple[int, int]:
     return shapes[0][0] if shapes else 0, len(columns)
 
 
-def _stack(columns: list[NDArray[Any]], n_runs: int) -> NDArray[Any]:
+def stack(columns: list[NDArray[Any]], n_runs: int) -> NDArray[Any]:
     """Join columns without turning numbers into text or booleans into numbers."""
     if not columns:
         return np.empty((n_runs, 0))

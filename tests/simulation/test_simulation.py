@@ -11,7 +11,7 @@ from sklearn.pipeline import make_pipeline
 from sklearn_gdsarm import GDSARMSelector, GDSSelector, InteractionExpander
 from sklearn_gdsarm.simulation import make_screening, screening_study
 
-from ..helpers import fraction, load_design
+from ..helpers import factorial, fraction, load_design
 
 
 class TakeFirst(BaseEstimator):
@@ -213,3 +213,35 @@ def test_default_scenarios_are_those_that_fit():
 def test_a_huge_study_is_refused_at_once():
     with pytest.raises(ValueError, match=r"n_responses.*above the limit"):
         quick_study(GDSSelector(), n_responses=10**12)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_squares_and_levels_act_as_they_are_named(seed):
+    design = factorial(a=[1, 2, 3], wood=list("wxyz"), b=[0, 1], c=[5, 6, 7])
+    _, y, effects = make_screening(
+        design=design,
+        n_interactions=2,
+        n_squares=1,
+        noise=0,
+        effect_sd=0,
+        random_state=seed,
+    )
+    *_, square = effects
+    assert abs(effects[square]) == 10
+    assert square.removesuffix("^2") in effects
+    columns = InteractionExpander(terms=list(effects)).fit_transform(design)
+    assert np.ptp(y - columns @ list(effects.values())) < 1e-9
+
+
+def test_squares_need_three_levels():
+    assert set(make_screening(n_squares=1)[0].ravel()) == {-1, 0, 1}
+    with pytest.raises(ValueError, match="n_squares=1 is above the 0"):
+        make_screening(design=fraction(4), n_squares=1)
+
+
+def test_a_study_with_squares_labels_and_blocks():
+    design = factorial(day=[1, 2, 3], lot=[1, 2, 3], a=[-1, 0, 1], b=[0, 1])
+    roles = {"block": "day", "categorical": ["lot"]}
+    selector = GDSSelector(threshold="0.1*max", **roles)
+    result = quick_study(selector, design, scenarios=[(2, 0, 1)], noise=0.1, **roles)
+    assert (result.power, result.error) == (1, 0)
