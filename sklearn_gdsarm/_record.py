@@ -1,5 +1,6 @@
 """The record that every selector leaves of its fit, for reports to read."""
 
+from itertools import zip_longest
 from typing import Any, TypedDict
 
 from ._typing import FloatArray, IntArray
@@ -18,6 +19,8 @@ class Evidence(TypedDict):
         Likewise for each input column.
     score
         The name of the number that ranks ``top_models_``.
+    joint
+        For the first of those models, the factors of each joint one; else none.
     notes
         Cautions that are peculiar to the method.
     """
@@ -28,6 +31,7 @@ class Evidence(TypedDict):
     factors: FloatArray | None
     factor_cutoff: float | None
     score: str
+    joint: list[list[str]]
     notes: list[str]
 
 
@@ -58,9 +62,13 @@ def record_of(selector: Any) -> Record:
 
 
 def distinct_top_models(selector: Any, most: int) -> list[dict[str, Any]]:
-    """Return a fitted selector's best models, each once: ``effects`` and ``score``."""
-    scores = {
-        tuple(model["effects"]): model.get("criterion", model.get("probability"))
-        for model in selector.top_models_
-    }
-    return [{"effects": list(key), "score": scores[key]} for key in list(scores)[:most]]
+    """Return a fitted selector's best models, each once, as in `Summary.models`."""
+    models: dict[tuple[str, ...], dict[str, Any]] = {}
+    joint = record_of(selector)["evidence"]["joint"]
+    for model, factors in zip_longest(selector.top_models_, joint):
+        models[tuple(model["effects"])] = {
+            "effects": list(model["effects"]),
+            "score": model.get("criterion", model.get("probability")),
+            "joint": list(factors or []),
+        }
+    return list(models.values())[:most]

@@ -12,6 +12,11 @@ from ..regression._least_squares import DEPENDENT, chunks, project_off
 _G = 8.0 * 4.0 ** np.arange(23)
 
 
+def log_evidence(log_det: FloatArray, misfit: FloatArray, df: int) -> FloatArray:
+    """Integrate the noise out, for y with covariance V: `misfit` is ``y' inv(V) y``."""
+    return -(log_det + df * np.log(misfit)) / 2
+
+
 class MarginalLikelihood:
     """Independent normal coefficients (Box and Meyer), averaged over their scale.
 
@@ -43,7 +48,7 @@ class MarginalLikelihood:
             )
             spread = 1 + values[:, :, None] * g
             misfit = rss[piece, None] + (explained[:, :, None] / spread).sum(axis=1)
-            terms = -(np.log(spread).sum(axis=1) + self._df * np.log(misfit)) / 2
+            terms = log_evidence(np.log(spread).sum(axis=1), misfit, self._df)
             top = terms.max(axis=1)
             result[piece] = top + np.log(np.exp(terms - top[:, None]) @ weight)
         return result

@@ -1,13 +1,14 @@
 """From scored models to probabilities, important factors and one model."""
 
+from collections import defaultdict
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import logsumexp
+from scipy.special import logsumexp, softmax
 
 from .._typing import BoolArray, FloatArray, IntArray, Model
 from ..design._candidates import Candidates
-from ..regression._criteria import SCORE_TIE, best_first
+from ..regression._criteria import SCORE_TIE, rank_models
 from ..regression._least_squares import independent_model
 from ._search import Level, best_models
 
@@ -16,34 +17,94 @@ _TIE = 1e-6
 
 
 @dataclass(frozen=True)
-class Posterior:
-    """Scored models, with log weights that sum to 1, and inclusion probabilities."""
+class Family:
+    """The scored models of one family, and its prior probability."""
 
     levels: list[Level]
+    prior: float
+
+
+@dataclass(frozen=True)
+class Rival:
+    model: Model
+    probability: float
+    joint: bool
+
+
+@dataclass(frozen=True)
+class Posterior:
+    """Each family's models, with weights that sum to 1, and inclusion probabilities."""
+
+    sparse: list[Level]
+    joint: list[Level]
+    joint_probability: float
     effects: FloatArray
     factors: FloatArray
 
-    def top_models(self, count: int) -> list[tuple[Model, float]]:
-        """Return the most probable models and their probabilities, best first."""
-        scored = [(model, -weight) for model, weight in best_models(self.levels, count)]
-        return [(model, float(np.exp(-s))) for model, s in best_first(sorted(scored))]
+    def rivals(self, count: int) -> list[Rival]:
+        """Return the most probable models of both families, best first."""
+        weights: dict[tuple[Model, bool], float] = defaultdict(float)
+        families = (
+            (self.sparse, 1 - self.joint_probability),
+            (self.joint, self.joint_probability),
+        )
+        for (levels, share), joint in zip(families, (False, True), strict=True):
+            for model, weight in best_models(levels, count) if share else []:
+                weights[model, joint] += share * np.exp(weight)
+        found = [
+            Rival(model, float(p), joint)
+            for (model, joint), p in sorted(weights.items())
+            if p
+        ]
+        return _best_first(found)[:count]
+
+    def top_models(self, candidates: Candidates, count: int) -> list[Rival]:
+        """Do as `rivals`, but list each column once, and each list of effects once."""
+        merged: dict[Model, Rival] = {}
+        for rival in self.rivals(4 * count):
+            leaders = candidates.leader[list(rival.model)]
+            first = np.sort(np.unique(leaders, return_index=True)[1])
+            model = tuple(rival.model[i] for i in first)
+            same = merged.get(model, Rival(model, 0.0, rival.joint))
+            merged[model] = Rival(
+                model, same.probability + rival.probability, same.joint and rival.joint
+            )
+        return _best_first(list(merged.values()))[:count]
 
 
-def average(candidates: Candidates, levels: list[Level]) -> Posterior:
-    total = logsumexp(np.concatenate([level.log_weight for level in levels]))
-    levels = [Level(level.models, level.log_weight - total) for level in levels]
+def average(candidates: Candidates, sparse: Family, joint: Family) -> Posterior:
+    """Weight the two families by prior times evidence, and each model within them."""
+    families = sparse, joint
+    evidence = np.array([_log_total(family.levels) for family in families])
+    with np.errstate(divide="ignore"):
+        shares = softmax(evidence + np.log([family.prior for family in families]))
+    scaled = [
+        [Level(level.models, level.log_weight - total) for level in family.levels]
+        for family, total in zip(families, evidence, strict=True)
+    ]
     effects = np.zeros(len(candidates.effects))
     factors = np.zeros(candidates.n_factors)
-    for level in levels:
-        weight = np.exp(level.log_weight)
-        np.add.at(effects, level.models, weight[:, None])
-        factors += weight @ _involved(candidates, level.models)
+    for levels, share in zip(scaled, shares, strict=True):
+        for level in levels:
+            weight = share * np.exp(level.log_weight)
+            factors += weight @ _involved(candidates, level.models)
+            # A joint model can hold several aliases, which share its weight.
+            copies = (
+                _copies(candidates.leader[level.models]) if levels is scaled[1] else 1
+            )
+            np.add.at(effects, level.models, weight[:, None] / copies)
     # One square stood for all that have its column.
     leaders = candidates.leader[candidates.nameless]
     effects[candidates.nameless] = effects[leaders] / np.bincount(leaders)[leaders]
     effects[list(candidates.forced)] = 1.0
     factors[list(candidates.factors(candidates.forced))] = 1.0
-    return Posterior(levels, np.minimum(effects, 1.0), np.minimum(factors, 1.0))
+    return Posterior(
+        scaled[0],
+        scaled[1],
+        float(shares[1]),
+        np.minimum(effects, 1.0),
+        np.minimum(factors, 1.0),
+    )
 
 
 def important_factors(
@@ -69,7 +130,7 @@ def important_factors(
 def representative_model(
     candidates: Candidates, posterior: Posterior, important: BoolArray
 ) -> Model:
-    """Return the best model that involves the important factors and no others.
+    """Return the best sparse model that involves the important factors and no others.
 
     The best model of all can be the empty one while several factors are probable.
     An effect also accounts for the factors of its aliases, since it stands for them.
@@ -81,7 +142,7 @@ def representative_model(
     inside = np.flatnonzero(within | nameless)
 
     options: list[tuple[int, float, Model]] = []
-    for level in posterior.levels:
+    for level in posterior.sparse:
         eligible = np.isin(level.models, inside).all(axis=1)
         models, weights = level.models[eligible], level.log_weight[eligible]
         covered = accounts[candidates.leader[models]].any(axis=1).sum(axis=1)
@@ -107,6 +168,25 @@ def representative_model(
     ]
     effects = named.astype(int).tolist() + mains
     return independent_model(candidates, effects, candidates.max_size)
+
+
+def _best_first(rivals: list[Rival]) -> list[Rival]:
+    scores = -np.log([rival.probability for rival in rivals])
+    sizes = np.array([len(rival.model) for rival in rivals])
+    return [rivals[i] for i in rank_models(scores, sizes)]
+
+
+def _log_total(levels: list[Level]) -> float:
+    return float(
+        logsumexp(np.concatenate([[-np.inf], *(level.log_weight for level in levels)]))
+    )
+
+
+def _copies(rows: IntArray) -> IntArray:
+    """Count how often each entry occurs in its row."""
+    keys = rows + (rows.max(initial=0) + 1) * np.arange(len(rows))[:, None]
+    _, which, counts = np.unique(keys, return_inverse=True, return_counts=True)
+    return counts[which].reshape(rows.shape)
 
 
 def _involved(candidates: Candidates, models: IntArray) -> BoolArray:

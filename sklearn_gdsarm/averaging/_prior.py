@@ -15,7 +15,7 @@ _SECOND_PARENT = 3
 _LIKELIEST_INTERACTION = 0.3
 # The chance of curvature in an active factor, or at the centre runs; and how many
 # squares are expected among the factors that have no main effect.
-_CURVED, _ORPHAN_SQUARES = 0.2, 0.1
+CURVED, _ORPHAN_SQUARES = 0.5, 0.1
 
 
 @dataclass(frozen=True)
@@ -27,6 +27,10 @@ class PriorSettings:
     heredity: str | None
     # The share of active main effects is Beta with this a + b.
     firmness: float = 16.0
+
+    @property
+    def has_interactions(self) -> bool:
+        return bool(self.interactions_per_factor or self.orphan_interactions)
 
 
 class ModelPrior:
@@ -56,7 +60,7 @@ class ModelPrior:
             odds = np.expm1(-np.log1p(-pair) / cells[:, None])
             self._log_odds[effects.is_interaction] = np.log(odds)
         # A square's factor counts as both its parents, each with half of the step.
-        low, high = logit([orphan, _CURVED])
+        low, high = logit([orphan, CURVED])
         self._log_odds[own_square] = low, (low + high) / 2, high
         self._log_odds[candidates.nameless] = -np.inf
         self._log_odds[centre] = high
@@ -70,11 +74,11 @@ class ModelPrior:
             log_set_prior(candidates, settings, k)
             + pairs @ np.log1p(-pair)
             + own_square.sum() * np.log1p(-orphan)
-            + len(centre) * np.log1p(-_CURVED)
+            + len(centre) * np.log1p(-CURVED)
         )
         self._within = _log_level_prior(effects.widths, forced)
         curved = effects.parents[own_square, 0]
-        self._within[curved, 1:] += np.log1p(-_CURVED) - np.log1p(-orphan)
+        self._within[curved, 1:] += np.log1p(-CURVED) - np.log1p(-orphan)
 
     def log_probability(self, models: IntArray) -> FloatArray:
         log_prior = self._without_null(models, *self._activity(models))

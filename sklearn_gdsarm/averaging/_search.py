@@ -14,7 +14,7 @@ from ._likelihood import MarginalLikelihood
 from ._prior import ModelPrior
 
 # This far in log weight below the best size, the beam narrows; and then stops.
-_FADING, _NEGLIGIBLE = 1.0, 7.0
+FADING, _NEGLIGIBLE = 1.0, 7.0
 # The beam narrows past this size, and past this many models x effects, so that
 # time and memory stay bounded.
 _FULL_WIDTH_SIZE, _BEAM_CELLS = 16, 15_000_000
@@ -69,7 +69,7 @@ class ModelSearch:
             if beam.shape[1] >= patience and not exhaustive:
                 if total < best - _NEGLIGIBLE:
                     return False
-                fading = total < best - _FADING
+                fading = total < best - FADING
 
     def _swap(self, best: list[Model], width: int) -> None:
         """Drop each effect from these models in turn, and add the best others."""

@@ -6,8 +6,14 @@ import numpy as np
 
 from .._record import Evidence
 from .._validation import check_integer, check_number
+from ..averaging._joint import search_joint
 from ..averaging._likelihood import MarginalLikelihood
-from ..averaging._posterior import average, important_factors, representative_model
+from ..averaging._posterior import (
+    Family,
+    average,
+    important_factors,
+    representative_model,
+)
 from ..averaging._prior import ModelPrior, PriorSettings
 from ..averaging._search import ModelSearch
 from ..regression._heredity import name_aliases
@@ -16,24 +22,30 @@ from ._docstrings import with_shared_entries
 from ._experiment import Experiment
 
 _TOP_MODELS = 50
+# A set of factors covers what many sparse models do, so its beam can be narrower.
+_JOINT_NARROWER, _NARROWEST_JOINT = 12, 80
 
 
 @with_shared_entries
 class ModelAveragingSelector(BaseSelector):
     """Select factors by their posterior probability, averaged over models.
 
-    Models of main effects, two-factor interactions and squares are weighted by
-    their posterior probability. A factor's probability is the weight of the models
-    that involve it. Nothing is random. The active effects are the best model that
-    involves the important factors and no others.
+    Two families of models are searched. A sparse model holds a few main effects,
+    interactions and squares. A joint model is a set of factors that all act, and all
+    interact a little. A factor's probability is the posterior weight of the models
+    that involve it. Nothing is random. The active effects are the best sparse model
+    that involves the important factors and no others.
 
     Parameters
     ----------
     min_probability : float, default=0.3
         A factor is important from this probability on. It is below one half because
         a missed factor costs more than a spare one.
+    joint_probability : float, default=0.5
+        Prior: the weight of the joint family. 0 uses sparse models alone.
     width : int, default=1000
-        The most models of each size that the search carries forward.
+        The most sparse models of each size that the search carries forward; it
+        carries a twelfth as many joint ones, and at least 80.
     main_effect_share : float, default=0.25
         Prior: the share of the factors that you expect to have a main effect.
     interactions_per_factor : float, default=0.35
@@ -57,9 +69,13 @@ class ModelAveragingSelector(BaseSelector):
     factor_probability_ : ndarray of shape (n_factors,)
         The probability that each column is in an active effect.
     effect_probability_ : dict of str to float
-        The probability of every effect, highest first. Aliases share theirs.
+        The probability that each effect is in the model, highest first. Aliases share
+        theirs. In a joint model an interaction is present but small.
     top_models_ : list of dict
-        Up to 50 models, best first: ``"effects"`` and ``"probability"``.
+        Up to 50 models, best first: ``"effects"`` and ``"probability"``. A joint
+        model lists all the effects of its factors.
+    joint_probability_ : float
+        The posterior weight of the joint family.
     {input_attributes}
 
     See Also
@@ -82,6 +98,7 @@ class ModelAveragingSelector(BaseSelector):
         self,
         *,
         min_probability: float = 0.3,
+        joint_probability: float = 0.5,
         width: int = 1000,
         main_effect_share: float = 0.25,
         interactions_per_factor: float = 0.35,
@@ -97,6 +114,7 @@ class ModelAveragingSelector(BaseSelector):
         output: str = "factors",
     ) -> None:
         self.min_probability = min_probability
+        self.joint_probability = joint_probability
         self.width = width
         self.main_effect_share = main_effect_share
         self.interactions_per_factor = interactions_per_factor
@@ -113,6 +131,7 @@ class ModelAveragingSelector(BaseSelector):
 
     def _check_parameters(self) -> None:
         check_number("min_probability", self.min_probability, 0, 1)
+        check_number("joint_probability", self.joint_probability, 0, 1)
         check_integer("width", self.width, 1)
         check_number("main_effect_share", self.main_effect_share, 0, 1, ends="()")
         check_number("interactions_per_factor", self.interactions_per_factor, 0)
@@ -133,7 +152,13 @@ class ModelAveragingSelector(BaseSelector):
         prior = ModelPrior(candidates, settings)
         likelihood = MarginalLikelihood(candidates, self.max_effect_size)
         levels = ModelSearch(candidates, prior, likelihood).run(int(self.width))
-        posterior = average(candidates, levels)
+        weight, width = (
+            self.joint_probability,
+            max(int(self.width) // _JOINT_NARROWER, _NARROWEST_JOINT),
+        )
+        joint = search_joint(candidates, settings, width) if weight else []
+        sparse = Family(levels, 1.0 - weight if joint else 1.0)
+        posterior = average(candidates, sparse, Family(joint, float(weight)))
         important = important_factors(candidates, posterior, self.min_probability)
         model = representative_model(candidates, posterior, important)
         named = np.arange(len(candidates.effects))
@@ -149,13 +174,16 @@ class ModelAveragingSelector(BaseSelector):
             experiment.effects.names[i]: float(chances[i])
             for i in np.argsort(-chances.round(9), kind="stable")
         }
+        self.joint_probability_ = posterior.joint_probability
+        top = posterior.top_models(candidates, _TOP_MODELS)
         self.top_models_ = [
             {
-                "effects": experiment.name_model(named[list(top)]),
-                "probability": probability,
+                "effects": experiment.name_model(named[list(r.model)]),
+                "probability": r.probability,
             }
-            for top, probability in posterior.top_models(_TOP_MODELS)
+            for r in top
         ]
+        factors = candidates.effects.factors
         evidence = Evidence(
             label="Probability",
             effects=self.effect_probability_,
@@ -163,6 +191,24 @@ class ModelAveragingSelector(BaseSelector):
             factors=self.factor_probability_,
             factor_cutoff=float(self.min_probability),
             score="Probability",
-            notes=[],
+            notes=[_describe_families(posterior.joint_probability)] if joint else [],
+            joint=[
+                [factors[j] for j in sorted(candidates.factors(r.model))]
+                if r.joint
+                else []
+                for r in top
+            ],
         )
         return Selection(model, evidence, frozenset(np.flatnonzero(important).tolist()))
+
+
+def _describe_families(posterior: float) -> str:
+    if abs(posterior - 0.5) < 0.1:
+        verdict = "The runs favour neither family of models"
+    elif posterior > 0.5:
+        verdict = "The runs favour joint models, whose factors all interact a little"
+    else:
+        verdict = "The runs favour sparse models, of a few sharp effects"
+    return (
+        f"{verdict} (probability: sparse {1 - posterior:.2f}, joint {posterior:.2f})."
+    )

@@ -147,6 +147,7 @@ class GDSSelector(DantzigSelector):
             factors=None,
             factor_cutoff=None,
             score=CRITERIA[self.criterion],
+            joint=[],
             notes=[],
         )
         return Selection(tuple(named[list(model)].tolist()), evidence)

@@ -26,6 +26,8 @@ from ._docstrings import with_shared_entries
 from ._experiment import Experiment
 
 _SAFE_CHANCE = 0.9
+# The paper's share of the interactions, and ours for designs beyond two levels.
+_SHARE, _WIDER_SHARE = 0.2, 0.4
 
 
 @with_shared_entries
@@ -35,8 +37,8 @@ class GDSARMSelector(DantzigSelector):
     (a) Run the Gauss-Dantzig selector `nrep` times, on all main effects and `nint`
     random interactions. (b) Take the `ntop` best models. (c) Keep the effects that
     are in a share `pkeep` of them. (d) Refine those by stepwise regression, in which
-    any main effect may enter. The defaults are the paper's; K is the number of pairs
-    of factors.
+    any main effect may enter. The defaults are the paper's; K is the number of
+    candidate interactions.
 
     Parameters
     ----------
@@ -44,7 +46,8 @@ class GDSARMSelector(DantzigSelector):
         The number of repetitions; "auto" is K.
     nint : int, float or "auto", default="auto"
         Interactions in each repetition: a count (at most K is used), or a share in
-        (0, 1] of K. "auto" is the share 0.2.
+        (0, 1] of K. "auto" is the share 0.2, or 0.4 beyond two levels, where the
+        paper has no advice.
     ntop : int or "auto", default="auto"
         The number of top models (at most `nrep` is used); "auto" is
         ``max(20, nrep * nint / (2 * K))``.
@@ -169,11 +172,11 @@ class GDSARMSelector(DantzigSelector):
         check_verbose(self.verbose)
         super()._check_parameters()
 
-    def _sizes(self, pairs: int) -> tuple[int, int, int]:
+    def _sizes(self, pairs: int, share: float = _SHARE) -> tuple[int, int, int]:
         """Return nrep, nint and ntop as counts."""
         nrep = max(pairs, 1) if isinstance(self.nrep, str) else int(self.nrep)
         nint = count_interactions(
-            0.2 if isinstance(self.nint, str) else self.nint, pairs
+            share if isinstance(self.nint, str) else self.nint, pairs
         )
         auto_ntop = max(20, -(-nrep * nint // max(2 * pairs, 1)))
         ntop = auto_ntop if isinstance(self.ntop, str) else int(self.ntop)
@@ -188,13 +191,17 @@ class GDSARMSelector(DantzigSelector):
 
     def _select(self, experiment: Experiment) -> Selection:
         candidates = experiment.candidates
-        n_pairs = int(candidates.effects.is_interaction.sum())
-        self.nrep_, self.nint_, self.ntop_ = self._sizes(n_pairs)
+        effects = candidates.effects
+        n_pairs = int(effects.is_interaction.sum())
+        n_single = len(effects) - n_pairs
+        two_level = n_single - candidates.nameless.sum() == candidates.n_factors
+        share = _SHARE if two_level else _WIDER_SHARE
+        self.nrep_, self.nint_, self.ntop_ = self._sizes(n_pairs, share)
         warn_if_slow(
             self.solver,
             self.nrep_ * int(self.nrounds),
             candidates.n_runs,
-            len(candidates.effects) - n_pairs + self.nint_,
+            n_single + self.nint_,
             self.ndelta,
             effective_n_jobs(self.n_jobs),
         )
@@ -242,5 +249,6 @@ class GDSARMSelector(DantzigSelector):
             factors=self.factor_frequency_ if voted else None,
             factor_cutoff=None,
             score=CRITERIA[self.criterion],
+            joint=[],
             notes=[seldom] if self.nint_ and chance < _SAFE_CHANCE else [],
         )

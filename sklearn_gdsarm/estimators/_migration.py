@@ -23,10 +23,14 @@ def _selector_of_0_1(state: dict[str, Any]) -> None:
     effects = list_effects(state["coding_"])
     regression = state.pop("_regression_")
     n_runs = regression["df_resid"] + len(regression["coef"])
+    evidence = state.pop("_evidence_")
+    evidence["joint"] = []
+    if "factor_probability_" in state:
+        state["joint_probability_"] = 0.0
     state.update(block_effects_={}, confounded_effects_=[])
     state["_record_"] = Record(
         active=effects.find("active_effects_", state["active_effects_"]),
-        evidence=state.pop("_evidence_"),
+        evidence=evidence,
         regression={**regression, "n_runs": n_runs, "shifts": np.empty(0)},
         lack_of_fit=None,
         rivals=state.pop("_rivals_"),

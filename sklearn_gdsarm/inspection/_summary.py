@@ -36,7 +36,8 @@ class Summary:
         ``evidence``, ``aliases``, and ``rivals`` (the most correlated other effects,
         with their correlations). In an exact fit, t and p are NaN.
     models : list of dict
-        The best distinct models: ``effects`` and ``score``.
+        The best distinct models: ``effects``, ``score``, and ``joint`` (the factors of
+        a joint model, else empty).
     intercept : float
         The prediction where every coded factor is 0.
     r2 : float
@@ -166,8 +167,7 @@ class Summary:
     def _models(self) -> ReportTable:
         spec = ".3f" if self.score_label == "Probability" else ".2f"
         rows = [
-            [format(row["score"], spec), ", ".join(row["effects"]) or "(mean only)"]
-            for row in self.models
+            [format(row["score"], spec), _describe_model(row)] for row in self.models
         ]
         return ReportTable(
             "Best models", [self.score_label, "Effects"], rows, left=(1,)
@@ -176,6 +176,12 @@ class Summary:
 
 def _count(items: list[Any], noun: str) -> str:
     return f"{len(items)} {noun}{'' if len(items) == 1 else 's'}"
+
+
+def _describe_model(model: dict[str, Any]) -> str:
+    if model.get("joint"):
+        return f"jointly: {', '.join(model['joint'])}"
+    return ", ".join(model["effects"]) or "(mean only)"
 
 
 def _list_levels(levels: list[Any]) -> str:

@@ -1,18 +1,37 @@
-from itertools import combinations
+from collections import Counter
+from itertools import combinations, product
 
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
+from scipy.special import comb
 from scipy.stats import betabinom
 
 from sklearn_gdsarm import ModelAveragingSelector
 from sklearn_gdsarm.simulation import make_screening
 
-from ..helpers import all_effects, fraction, load_design, load_experiment, standardize
+from ..helpers import (
+    all_effects,
+    factorial,
+    fraction,
+    load_design,
+    load_experiment,
+    noisy,
+    standardize,
+)
 
 
 def brute_force(
-    X, y, heredity=None, force=(), share=0.25, one=0.35, none=0.15, null=0.05, size=8.0
+    X,
+    y,
+    joint,
+    heredity=None,
+    force=(),
+    share=0.25,
+    one=0.35,
+    none=0.15,
+    null=0.05,
+    size=8.0,
 ):
     """Enumerate the posterior of docs/model_averaging.md, with n x n covariances."""
     (n, m), E = X.shape, all_effects(X)
@@ -48,16 +67,50 @@ def brute_force(
                 likelihood, weights=1 / (1 + g / (n * size**2))
             )
 
-    total = sum(weights.values())
+    weights = [(model, w * (1 - joint)) for model, w in weights.items()]
+    sets = [
+        set(S)
+        for k in range(2, m + 1)
+        for S in combinations(range(m), k)
+        if {*force} <= {*S}
+    ]
+    options, counts = m - len(force), np.array([len(S) - len(force) for S in sets])
+    priors = betabinom.pmf(counts, options, 16 * share, 16 * (1 - share)) / comb(
+        options, counts
+    )
+    for S, prior in [
+        *zip(sets, priors / priors.sum() * (1 - null), strict=True),
+        ({*force}, null),
+    ]:
+        model = [e for e, factors in enumerate(effects) if factors <= S]
+        likelihoods = []
+        for t, r in product([1, 4, 16], [0.03, 0.1]):
+            variance = [n * t * (1 if e < m else r) for e in model]
+            V = np.eye(len(z)) + Z[:, model] * variance @ Z[:, model].T
+            likelihoods.append(
+                np.linalg.det(V) ** -0.5 * (z @ np.linalg.solve(V, z)) ** (-len(z) / 2)
+            )
+        weights.append((frozenset(model), joint * prior * np.mean(likelihoods)))
+    total = sum(w for _, w in weights)
+    same = np.abs(np.corrcoef(E.T)) > 1 - 1e-9
 
     def probability(among):
-        return sum(w for model, w in weights.items() if model & among) / total
+        return sum(w for model, w in weights if model & among) / total
 
-    by_effect = [probability({e}) for e in range(len(effects))]
+    def shared(e):
+        return (
+            sum(w / same[e, list(model)].sum() for model, w in weights if e in model)
+            / total
+        )
+
+    by_effect = [shared(e) for e in range(len(effects))]
     by_factor = [
         probability({e for e, f in enumerate(effects) if j in f}) for j in range(m)
     ]
-    return by_effect, by_factor, max(weights.values()) / total
+    merged = Counter()
+    for model, w in weights:
+        merged[model] += w / total
+    return by_effect, by_factor, max(merged.values())
 
 
 SMALL = {
@@ -84,15 +137,18 @@ SETTINGS = [
 
 @pytest.mark.parametrize("design", SMALL)
 @pytest.mark.parametrize(("options", "reference"), SETTINGS)
-def test_probabilities_match_brute_force(design, options, reference):
+@pytest.mark.parametrize("joint", [0, 0.5, 1])
+def test_probabilities_match_brute_force(design, options, reference, joint):
     X = SMALL[design]
     y = np.random.default_rng(1).normal(1.2 * X[:, 0] + X[:, 0] * X[:, 2])
-    selector = ModelAveragingSelector(curvature=False, **options).fit(X, y)
-    by_effect, by_factor, best = brute_force(X, y, **reference)
+    selector = ModelAveragingSelector(
+        curvature=False, joint_probability=joint, **options
+    ).fit(X, y)
+    by_effect, by_factor, best = brute_force(X, y, joint, **reference)
     names = [f"x{j}" for j in range(4)] + [
         f"x{i}:x{j}" for i, j in combinations(range(4), 2)
     ]
-    assert any(0.05 < p < 0.95 for p in by_factor)
+    assert any(0.02 < p < 0.98 for p in by_factor)
     assert_allclose(
         [selector.effect_probability_[e] for e in names], by_effect, atol=1e-7
     )
@@ -186,3 +242,44 @@ def test_min_probability_sets_the_support():
     for bar in (0, 0.2, 0.6):
         selector = ModelAveragingSelector(min_probability=bar).fit(X, y)
         assert (selector.get_support() == (selector.factor_probability_ >= bar)).all()
+
+
+def test_many_small_interactions_favour_the_joint_family():
+    X = load_design("n18_m22").to_numpy()
+    signs = np.random.default_rng(0).choice([-1, 1], 6)
+    y = noisy(all_effects(X[:, :4]) @ [3, -2.5, 2, 2, *(0.7 * signs)], deviation=0.5)
+    selector = ModelAveragingSelector().fit(X, y)
+    assert selector.important_factors_ == ["x0", "x1", "x2", "x3"]
+    assert len(selector.top_models_[0]["effects"]) == 10
+    text = str(selector.summary())
+    assert "jointly: x0, x1, x2, x3" in text
+    assert "favour joint models" in text
+
+
+def test_a_few_sharp_effects_favour_the_sparse_family():
+    X, y, _ = make_screening(design=load_design("n18_m22"), n_main=5, random_state=0)
+    assert "favour sparse models" in str(ModelAveragingSelector().fit(X, y).summary())
+
+
+@pytest.mark.parametrize("replicates", [1, 5])
+def test_the_joint_family_beyond_two_levels_matches_a_direct_formula(replicates):
+    X = factorial(replicates, day=[1, 2], wood=list("abc"), heat=[-1, 0, 1])
+    y = noisy(0.2 * X.heat + X.day, deviation=1)
+    selector = ModelAveragingSelector(joint_probability=1, block="day").fit(X, y)
+
+    contrasts = np.linalg.svd(np.c_[X.day == 1, X.day == 2] * 1.0)[0][:, 2:]
+    wood = np.column_stack([(X.wood == level) - 1 / 3 for level in "abc"])
+    Z = contrasts.T @ np.c_[wood, X.heat, wood * X[["heat"]].to_numpy(), X.heat**2]
+    Z, z = Z / np.linalg.norm(Z, axis=0), contrasts.T @ y
+    ratios = []
+    for t, r in product([1, 4, 16], [0.03, 0.1]):
+        variance = (len(X) - 1) * t * np.repeat([1 / 3, 1, r / 3, r], [3, 1, 3, 1])
+        V = np.eye(len(z)) + Z * variance @ Z.T
+        ratios.append(
+            np.linalg.det(V) ** -0.5
+            * (z @ np.linalg.solve(V, z) / (z @ z)) ** (-len(z) / 2)
+        )
+    odds = 0.95 / 0.05 * np.mean(ratios)
+    assert_allclose(
+        selector.factor_probability_, np.array([0, 1, 1]) * odds / (1 + odds)
+    )

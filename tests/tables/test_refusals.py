@@ -150,6 +150,7 @@ INVALID = {
     "heredity": ["none", True],
     "interactions": ["yes", None],
     "interactions_per_factor": [-1, np.inf],
+    "joint_probability": [-0.1, 1.5, None],
     "main_effect_share": [0, 1],
     "max_effect_size": [0, np.nan],
     "min_factors": [-1, 1.5, 7],
