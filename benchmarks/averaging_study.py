@@ -1,9 +1,10 @@
 """Power, error and calibration of model averaging at its defaults.
 
-Takes about 30 minutes of one core.
+Takes about 25 minutes of one core.
 """
 
 import argparse
+import warnings
 from collections.abc import Callable
 from functools import partial
 
@@ -12,6 +13,7 @@ from common import (
     ROWS,
     load_design,
     power_and_error,
+    print_calibration,
     print_header,
     print_row,
     row_label,
@@ -19,11 +21,10 @@ from common import (
 from joblib import Parallel, delayed
 from responses import KINDS
 
-from sklearn_gdsarm import GDSARMSelector, ModelAveragingSelector
+from sklearn_gdsarm import GDSARMSelector, LackOfFitWarning, ModelAveragingSelector
 from sklearn_gdsarm.simulation import make_screening, screening_study
 
 SCENARIOS = [(3, 0), (4, 0), (5, 0), (3, 1), (4, 1), (3, 2), (4, 2)]
-BINS = [0, 0.1, 0.3, 0.5, 0.7, 0.9, 1.01]
 
 
 def as_in_paper(
@@ -44,11 +45,14 @@ def as_in_paper(
 
 
 def analyse(X: np.ndarray, scenario: Callable, seed: int) -> np.ndarray:
-    """Return the truth, the probabilities and two selections, a row each."""
+    """Return the truth, the probabilities and three selections, a row each."""
     y, important = scenario(X, np.random.RandomState(seed))
-    averaging = ModelAveragingSelector().fit(X, y)
-    arm = GDSARMSelector(solver="simplex", random_state=seed).fit(X, y)
-    supports = averaging.get_support(), arm.get_support()
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", LackOfFitWarning)
+        averaging = ModelAveragingSelector().fit(X, y)
+        sparse = ModelAveragingSelector(joint_probability=0).fit(X, y)
+        arm = GDSARMSelector(solver="simplex", random_state=seed).fit(X, y)
+    supports = [fit.get_support() for fit in (averaging, sparse, arm)]
     return np.array([important, averaging.factor_probability_, *supports])
 
 
@@ -59,7 +63,7 @@ def simulate(X: np.ndarray, scenarios: list[Callable], n_jobs: int) -> np.ndarra
 
 def report(label: str, fits: np.ndarray) -> None:
     truth, cells = fits[:, 0], []
-    for selected in (fits[:, 2], fits[:, 3]):
+    for selected in fits[:, 2:].swapaxes(0, 1):
         power, error = (
             np.ma.masked_where(truth != among, selected).mean(axis=1)
             for among in (1, 0)
@@ -73,21 +77,12 @@ def report(label: str, fits: np.ndarray) -> None:
 
 
 def calibration(groups: dict[str, list[np.ndarray]]) -> None:
-    print_header("stated probability", *groups)
-    columns = []
-    for fits in groups.values():
-        truth, stated = (
-            np.concatenate([f[:, i].ravel() for f in fits]) for i in (0, 1)
-        )
-        bins = [np.digitize(stated, BINS) == i for i in range(1, len(BINS))]
-        columns.append(
-            [
-                f"{stated[b].mean():.2f}: {truth[b].mean():.2f}" if b.any() else "-"
-                for b in bins
-            ]
-        )
-    for i, cells in enumerate(zip(*columns, strict=True)):
-        print_row([f"{BINS[i]} to {min(BINS[i + 1], 1)}", *cells])
+    print_calibration(
+        {
+            name: np.hstack([fit[:2] for fits in group for fit in fits])
+            for name, group in groups.items()
+        }
+    )
 
 
 def cutoffs_under_aliasing(n_responses: int, n_jobs: int) -> None:
@@ -109,11 +104,11 @@ def cutoffs_under_aliasing(n_responses: int, n_jobs: int) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--responses", type=int, default=100, help="for each of S1-S7")
+    parser.add_argument("--responses", type=int, default=50, help="for each of S1-S7")
     parser.add_argument("--n-jobs", type=int, default=-1)
     args = parser.parse_args()
     run = partial(simulate, n_jobs=args.n_jobs)
-    columns = ("model averaging", "SE", "GDS-ARM")
+    columns = ("model averaging", "SE", "sparse models alone", "GDS-ARM")
 
     print_header("design, mean effect, heredity", *columns)
     paper = {}
@@ -123,16 +118,16 @@ def main() -> None:
         paper[row] = run(load_design(row[0]), scenarios * args.responses)
         report(row_label(*row), paper[row])
     for name in ("n18_m22", "n12_m8"):
-        noise = [partial(as_in_paper, counts=(0, 0))] * (5 * args.responses)
+        noise = [partial(as_in_paper, counts=(0, 0))] * (10 * args.responses)
         report(f"`{name}`, pure noise", run(load_design(name), noise))
 
     print_header("kind of response", *columns)
     others = []
     for label, (design, scenario) in KINDS.items():
-        others.append(run(design, [scenario] * args.responses))
+        others.append(run(design, [scenario] * (2 * args.responses)))
         report(label, others[-1])
 
-    cutoffs_under_aliasing(2 * args.responses, args.n_jobs)
+    cutoffs_under_aliasing(4 * args.responses, args.n_jobs)
 
     sizes = np.resize([sum(counts) for counts in SCENARIOS], 7 * args.responses)
     calibration(

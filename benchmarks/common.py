@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Callable, Iterable
+from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
@@ -67,3 +68,15 @@ def largest_se(results: Iterable[StudyResult]) -> float:
         for se in (result.power_se, result.error_se)
     ]
     return float(np.nanmax(np.concatenate(errors)))
+
+
+def print_calibration(groups: dict[str, np.ndarray]) -> None:
+    """Each group holds a row of truths and a row of stated probabilities."""
+    print_header("stated probability", *groups)
+    for low, high in pairwise([0, 0.1, 0.3, 0.5, 0.7, 0.9, 1]):
+        cells = []
+        for truth, stated in groups.values():
+            held = (stated >= low) & ((stated < high) | (high == 1))
+            pair = (stated[held].mean(), truth[held].mean()) if held.any() else None
+            cells.append("{:.2f}: {:.2f}".format(*pair) if pair else "-")
+        print_row([f"{low} to {high}", *cells])

@@ -1,9 +1,10 @@
 """Kinds of response that played no part in choosing model averaging's defaults."""
 
 from functools import partial
-from itertools import combinations, product
+from itertools import combinations
 
 import numpy as np
+from arrays import fraction
 from common import load_design
 
 from sklearn_gdsarm.simulation import make_screening
@@ -40,13 +41,6 @@ def respond(
     return y, np.isin(np.arange(m), np.concatenate(effects))
 
 
-def _fraction() -> np.ndarray:
-    """The 16-run fraction of resolution IV in 8 factors."""
-    base = np.array(list(product([-1.0, 1.0], repeat=4)))
-    words = [base[:, word].prod(axis=1) for word in combinations(range(4), 3)]
-    return np.column_stack([base, *words])
-
-
 _N18, _N20 = load_design("n18_m22"), load_design("n20_m24")
 _N24 = load_design("n24_m16")
 KINDS = {
@@ -62,7 +56,7 @@ KINDS = {
         partial(respond, mains=8, pairs=3),
     ),
     "7 main effects, `n18_m22`": (_N18, partial(respond, mains=7, pairs=0)),
-    "16-run fraction, 8 factors": (_fraction(), partial(respond, mains=3)),
+    "16-run fraction, 8 factors": (fraction(), partial(respond, mains=3)),
     "12 runs, 16 factors": (
         make_screening(12, 16, random_state=0)[0],
         partial(respond, mains=3),
