@@ -88,8 +88,9 @@ def main() -> None:
     print_header("design", "response", *selectors)
     results = []
     for label, design in DESIGNS.items():
-        for kind, scenarios in (("curved", CURVED), ("straight", STRAIGHT)):
-            results.append(study(selectors, design, scenarios=scenarios))
+        for kind, (scenarios, heredity) in RESPONSES.items():
+            result = study(selectors, design, scenarios=scenarios, heredity=heredity)
+            results.append(result)
             print_row([label, kind, *power_and_error(results[-1])])
     results.append(
         study(list(selectors.values())[::2], with_four_levels(), scenarios=STRAIGHT)
