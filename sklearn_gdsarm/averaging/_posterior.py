@@ -8,6 +8,7 @@ from scipy.special import logsumexp, softmax
 
 from .._typing import BoolArray, FloatArray, IntArray, Model
 from ..design._candidates import Candidates
+from ..regression._beam import best_few
 from ..regression._criteria import SCORE_TIE, rank_models
 from ..regression._least_squares import independent_model
 from ._search import Level, best_models
@@ -56,7 +57,7 @@ class Posterior:
             for (model, joint), p in sorted(weights.items())
             if p
         ]
-        return _best_first(found)[:count]
+        return _best_first(found, count)
 
     def top_models(self, candidates: Candidates, count: int) -> list[Rival]:
         """Do as `rivals`, but list each column once, and each list of effects once."""
@@ -69,7 +70,7 @@ class Posterior:
             merged[model] = Rival(
                 model, same.probability + rival.probability, same.joint and rival.joint
             )
-        return _best_first(list(merged.values()))[:count]
+        return _best_first(list(merged.values()), count)
 
 
 def average(candidates: Candidates, sparse: Family, joint: Family) -> Posterior:
@@ -170,7 +171,9 @@ def representative_model(
     return independent_model(candidates, effects, candidates.max_size)
 
 
-def _best_first(rivals: list[Rival]) -> list[Rival]:
+def _best_first(rivals: list[Rival], count: int) -> list[Rival]:
+    taken = best_few(np.log([rival.probability for rival in rivals]), count)
+    rivals = sorted((rivals[i] for i in taken), key=lambda rival: rival.model)
     scores = -np.log([rival.probability for rival in rivals])
     sizes = np.array([len(rival.model) for rival in rivals])
     return [rivals[i] for i in rank_models(scores, sizes)]
