@@ -63,7 +63,7 @@ def cvxpy_paths(batch: Batch, solver: str) -> FloatArray:
         excess = np.abs((batch.y - coef @ X.T) @ X) - bounds
         if not excess.max() <= _FEASIBLE:
             raise solver_failure(solver, "its answer breaks the constraints")
-        paths.append(coef)
+        paths.append(coef + 0.0)  # turns -0.0 into 0.0
     return np.array(paths)
 
 

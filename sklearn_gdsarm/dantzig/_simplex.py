@@ -21,6 +21,8 @@ _VIOLATED = 1e-11
 _SMALLEST_PIVOT = 1e-9
 _CERTIFIED = 1e-9
 _NONE = -1
+# A constraint is watched if it is broken by this share of the worst.
+_WATCHED = 0.3
 
 
 def _compiled(function: Callable[..., Any]) -> Any:
@@ -29,6 +31,8 @@ def _compiled(function: Callable[..., Any]) -> Any:
         "nogil": True,
         "error_model": "numpy",
         "forceinline": True,
+        # Lets sums vectorise. NaN keeps its meaning, as the certificate needs.
+        "fastmath": {"contract", "reassoc"},
     }
     try:
         return njit(cache=True, **options)(function)
@@ -39,16 +43,19 @@ def _compiled(function: Callable[..., Any]) -> Any:
 class _State(NamedTuple):
     """One path's arrays. Of those indexed by A or C, the first k entries count."""
 
-    X: FloatArray  # (n_rows, p)
-    c: FloatArray
+    X: FloatArray  # (n_rows, p), for products with all columns
+    y: FloatArray
+    pool: FloatArray  # the batch's columns as rows, for products with a few
+    subset: IntArray  # where this path's columns are in the pool
     w: FloatArray
     r: FloatArray  # each constraint's bound, over delta
+    c: FloatArray
     A: IntArray
     z: FloatArray
     C: IntArray
     s: FloatArray
-    GA: FloatArray  # the rows A of G
-    GC: FloatArray  # the rows C of G
+    XA: FloatArray  # the columns A, as rows
+    XC: FloatArray  # the columns C, as rows
     M: FloatArray  # rows follow A, columns follow C
     b: FloatArray  # coefficients on A
     lam: FloatArray  # multipliers on C
@@ -56,40 +63,52 @@ class _State(NamedTuple):
     q: FloatArray  # G lam
     d: FloatArray  # the direction of lam
     h: FloatArray  # the direction of q
+    watched: IntArray  # the constraints that were worst at the last look at all
     e: FloatArray  # scratch, on A or C
+    u: FloatArray  # scratch, on the rows
+    v: FloatArray  # scratch, on the columns
 
 
 def simplex_paths(batch: Batch) -> tuple[FloatArray, BoolArray]:
     """Return the coefficients, and for each path whether it is proved optimal."""
     n_paths, p = batch.subsets.shape
-    state = _allocate(len(batch.y), p)
+    state = _allocate(batch)
     coef = np.zeros((n_paths, batch.deltas.shape[1], p))
     certified = np.zeros(n_paths, dtype=bool)
-    # One layout for every argument means one compilation.
-    columns, y, weights, reach, deltas = (
-        np.require(array, np.float64, ["C", "W", "E"])
-        for array in (batch.columns, batch.y, batch.weights, batch.reach, batch.deltas)
-    )
+    weights, reach, deltas = map(_floats, (batch.weights, batch.reach, batch.deltas))
     subsets = np.require(batch.subsets, np.int64, ["C", "W", "E"])
-    _solve_all(state, columns, y, weights, reach, subsets, deltas, coef, certified)
+    _solve_all(state, weights, reach, subsets, deltas, coef, certified)
     return coef, certified
 
 
-def _allocate(n_rows: int, p: int) -> _State:
+def _floats(array: FloatArray) -> FloatArray:
+    """Give every argument one layout, which means one compilation."""
+    return np.require(array, np.float64, ["C", "W", "E"])
+
+
+def _allocate(batch: Batch) -> _State:
+    n_rows, p = len(batch.y), batch.subsets.shape[1]
     size = min(n_rows, p) + 1  # the last place holds what is about to enter
-    A, C = np.zeros((2, size), dtype=np.int64)
-    z, s, b, lam, d, e = np.zeros((6, size))
-    c, w, r, g, q, h = np.zeros((6, p))
-    GA, GC = np.zeros((2, size, p))
-    X, M = np.zeros((n_rows, p)), np.zeros((size, size))
-    return _State(X, c, w, r, A, z, C, s, GA, GC, M, b, lam, g, q, d, h, e)
+    arrays: dict[str, Any] = {
+        **{name: np.zeros(size, dtype=np.int64) for name in ("A", "C")},
+        **{name: np.zeros(p, dtype=np.int64) for name in ("subset", "watched")},
+        **{name: np.zeros(size) for name in ("z", "s", "b", "lam", "d", "e")},
+        **{name: np.zeros(p) for name in ("w", "r", "c", "g", "q", "h", "v")},
+        **{name: np.zeros((size, n_rows)) for name in ("XA", "XC")},
+    }
+    return _State(
+        X=np.zeros((n_rows, p)),
+        y=_floats(batch.y),
+        pool=_floats(batch.columns),
+        M=np.zeros((size, size)),
+        u=np.zeros(n_rows),
+        **arrays,
+    )
 
 
 @_compiled
 def _solve_all(
     state: _State,
-    columns: FloatArray,
-    y: FloatArray,
     weights: FloatArray,
     reach: FloatArray,
     subsets: IntArray,
@@ -98,43 +117,43 @@ def _solve_all(
     certified: BoolArray,
 ) -> None:
     for path in range(len(subsets)):
-        _load(state, columns, y, weights, reach, subsets[path])
+        _load(state, weights, reach, subsets[path])
         certified[path] = _solve_path(state, deltas[path], coef[path])
 
 
 @_compiled
 def _load(
-    state: _State,
-    columns: FloatArray,
-    y: FloatArray,
-    weights: FloatArray,
-    reach: FloatArray,
-    subset: IntArray,
+    state: _State, weights: FloatArray, reach: FloatArray, subset: IntArray
 ) -> None:
     """Set up one path, at the empty basis."""
     for j in range(len(subset)):
-        for run in range(len(y)):
-            state.X[run, j] = columns[subset[j], run]
-        state.w[j] = weights[subset[j]]
-        state.r[j] = reach[subset[j]]
-        state.q[j] = 0.0
-    _combine_rows(state.c, state.X, y, len(y))
+        state.subset[j], state.q[j] = subset[j], 0.0
+        state.w[j], state.r[j] = weights[subset[j]], reach[subset[j]]
+        for run in range(len(state.y)):
+            state.X[run, j] = state.pool[subset[j], run]
+    _combine_rows(state.c, state.X, state.y, len(state.y))
 
 
 @_compiled
 def _solve_path(state: _State, deltas: FloatArray, coef: FloatArray) -> bool:
     """Carry one basis down the deltas; it stays dual feasible as delta falls."""
-    k = len(state.A[:0])  # not the literal 0, for which numba would compile all again
+    k = n_watched = len(state.A[:0])  # for a literal 0, numba would compile all again
     for step in range(len(deltas)):
+        delta = deltas[step]
         for _ in range(100 * len(state.A) + 1000):  # a bound, in case of cycling
-            _update_primal(state, k, deltas[step])
-            constraint, position = _worst_violation(state, k, deltas[step])
+            _update_primal(state, k, delta)
+            for j in state.watched[:n_watched]:
+                state.g[j] = _dot(state.pool, state.subset[j], state.u)
+            constraint, position = _worst_violation(state, k, n_watched, delta)
             if constraint == _NONE and position == _NONE:
-                break
+                n_watched = _watch(state, delta)
+                if not n_watched:
+                    break
+                constraint, position = _worst_violation(state, k, n_watched, delta)
             k = _pivot(state, k, constraint, position)
             if k == _NONE:
                 return False
-        if not _is_certified(state, k, deltas[step]):
+        if n_watched or not _is_certified(state, k, delta):
             return False
         for a in range(k):
             coef[step, state.A[a]] = state.b[a]
@@ -143,24 +162,38 @@ def _solve_path(state: _State, deltas: FloatArray, coef: FloatArray) -> bool:
 
 @_compiled
 def _update_primal(state: _State, k: int, delta: float) -> None:
-    """Set ``b = M (c[C] - delta r[C] s)`` and ``g = c - G b``."""
+    """Set ``b = M (c[C] - delta r[C] s)``, and u to the residual."""
     for i in range(k):
         state.e[i] = state.c[state.C[i]] - delta * state.r[state.C[i]] * state.s[i]
     for a in range(k):
-        total = 0.0
-        for i in range(k):
-            total += state.M[a, i] * state.e[i]
-        state.b[a] = total
-    _combine_rows(state.g, state.GA, state.b, k)
-    for j in range(len(state.g)):
-        state.g[j] = state.c[j] - state.g[j]
+        state.b[a] = _dot(state.M, a, state.e[:k])
+    _combine_rows(state.u, state.XA, state.b, k)
+    for run in range(len(state.u)):
+        state.u[run] = state.y[run] - state.u[run]
 
 
 @_compiled
-def _worst_violation(state: _State, k: int, delta: float) -> tuple[int, int]:
-    """Find a broken constraint, or the position in A of a wrong sign."""
-    worst, constraint, position = _VIOLATED, _NONE, _NONE
+def _watch(state: _State, delta: float) -> int:
+    """Compute all of g from the residual, and list the worst broken constraints."""
+    _combine_rows(state.g, state.X, state.u, len(state.u))
+    worst, count = 0.0, len(state.A[:0])
     for j in range(len(state.g)):
+        state.v[j] = abs(state.g[j]) - delta * state.r[j]
+        worst = max(worst, state.v[j])
+    if worst > _VIOLATED:
+        for j in range(len(state.g)):
+            state.watched[count] = j
+            count += state.v[j] > _WATCHED * worst
+    return count
+
+
+@_compiled
+def _worst_violation(
+    state: _State, k: int, n_watched: int, delta: float
+) -> tuple[int, int]:
+    """Find a broken watched constraint, or the position in A of a wrong sign."""
+    worst, constraint, position = _VIOLATED / 2, _NONE, _NONE
+    for j in state.watched[:n_watched]:
         if abs(state.g[j]) - delta * state.r[j] > worst:
             worst, constraint = abs(state.g[j]) - delta * state.r[j], j
     for a in range(k):
@@ -177,7 +210,7 @@ def _pivot(state: _State, k: int, constraint: int, position: int) -> int:
     else:
         _aim_at_sign(state, k, position)
     moving = k + (constraint != _NONE)
-    _combine_rows(state.h, state.GC, state.d, moving)
+    _times_gram(state, state.h, state.d, moving)
     for a in range(k):  # exactly zero in theory, so these must not block the step
         if a != position:
             state.h[state.A[a]] = 0.0
@@ -210,9 +243,9 @@ def _aim_at_constraint(state: _State, k: int, constraint: int) -> None:
     """Give the constraint a multiplier, in place k, leaving ``q[A]`` as it is."""
     sign = 1.0 if state.g[constraint] > 0 else -1.0
     state.C[k], state.s[k], state.lam[k] = constraint, sign, 0.0
-    _gram_row(state.GC[k], state.X, constraint)
+    _copy_row(state.pool, state.subset[constraint], state.XC, k)
     for a in range(k):
-        state.e[a] = -sign * state.GA[a, constraint]
+        state.e[a] = -sign * _dot(state.XA, a, state.XC[k])
     _combine_rows(state.d[:k], state.M, state.e, k)
     state.d[k] = sign
 
@@ -228,11 +261,13 @@ def _aim_at_sign(state: _State, k: int, position: int) -> None:
 def _ratio_test(state: _State, k: int) -> tuple[float, int, int]:
     """Find the step at which a column's |q| reaches its weight or a multiplier 0."""
     step, column, released = np.inf, _NONE, _NONE
-    for j in range(len(state.h)):
+    for j in range(len(state.h)):  # without branches, so that it vectorises
         speed = abs(state.h[j])
         room = state.w[j] - state.q[j] * np.copysign(1.0, state.h[j])
-        if room < step * speed and speed > _SMALLEST_PIVOT:
-            step, column = room / speed, j
+        state.v[j] = room / speed if speed > _SMALLEST_PIVOT else np.inf
+    for j in range(len(state.h)):
+        if state.v[j] < step:
+            step, column = state.v[j], j
     for i in range(k):
         speed = -state.s[i] * state.d[i]
         room = state.s[i] * state.lam[i]
@@ -286,8 +321,8 @@ def _shrink(state: _State, k: int, position: int, released: int) -> None:
             _subtract_row(state.M, a, position, ratio, k)
     for a in range(k):
         state.M[a, released] = state.M[a, last]
-    _copy_row(state.M, last, position)
-    _copy_row(state.GA, last, position)
+    _copy_row(state.M, last, state.M, position)
+    _copy_row(state.XA, last, state.XA, position)
     state.A[position], state.z[position] = state.A[last], state.z[last]
     _move_constraint(state, last, released)
 
@@ -298,58 +333,72 @@ def _is_certified(state: _State, k: int, delta: float) -> bool:
 
     M is not trusted: g was computed from b, and q is computed afresh here.
     """
-    _combine_rows(state.q, state.GC, state.lam, k)
+    _times_gram(state, state.q, state.lam, k)
+    feasible = True
     for j in range(len(state.q)):
-        primal = abs(state.g[j]) <= delta * state.r[j] + _CERTIFIED
-        if not (primal and abs(state.q[j]) <= state.w[j] * (1 + _CERTIFIED)):
-            return False
+        feasible &= abs(state.g[j]) <= delta * state.r[j] + _CERTIFIED
+        feasible &= abs(state.q[j]) <= state.w[j] * (1 + _CERTIFIED)
     cost, bound = 0.0, 0.0
     for i in range(k):
         cost += state.w[state.A[i]] * abs(state.b[i])
         j, lam = state.C[i], state.lam[i]
         bound += state.c[j] * lam - delta * state.r[j] * abs(lam)
-    return abs(cost - bound) <= _CERTIFIED * cost + _VIOLATED
+    return feasible and abs(cost - bound) <= _CERTIFIED * cost + _VIOLATED
 
 
 @_compiled
 def _express_column(state: _State, k: int, column: int) -> None:
     """Set ``e = M G[C, column]``."""
+    for i in range(k):
+        state.v[i] = _dot(state.XC, i, state.pool[state.subset[column]])
     for a in range(k):
-        total = 0.0
-        for i in range(k):
-            total += state.M[a, i] * state.GC[i, column]
-        state.e[a] = total
+        state.e[a] = _dot(state.M, a, state.v[:k])
 
 
 @_compiled
 def _enter_column(state: _State, position: int, column: int) -> None:
     state.A[position] = column
     state.z[position] = 1.0 if state.h[column] > 0 else -1.0
-    _gram_row(state.GA[position], state.X, column)
+    _copy_row(state.pool, state.subset[column], state.XA, position)
 
 
 @_compiled
 def _move_constraint(state: _State, source: int, target: int) -> None:
     state.C[target], state.s[target] = state.C[source], state.s[source]
     state.lam[target] = state.lam[source]
-    _copy_row(state.GC, source, target)
+    _copy_row(state.XC, source, state.XC, target)
 
 
 @_compiled
-def _gram_row(out: FloatArray, X: FloatArray, j: int) -> None:
-    """Compute one row of G. No other part of G is ever formed."""
-    _combine_rows(out, X, X[:, j], len(X))
+def _times_gram(state: _State, out: FloatArray, by: FloatArray, k: int) -> None:
+    """Set ``out = G[:, C] by``, through X. No part of G is ever formed."""
+    _combine_rows(state.u, state.XC, by, k)
+    _combine_rows(out, state.X, state.u, len(state.u))
 
 
 @_compiled
 def _combine_rows(out: FloatArray, rows: FloatArray, by: FloatArray, k: int) -> None:
-    """Set ``out = by[:k] @ rows[:k]``."""
+    """Set ``out = by[:k] @ rows[:k]``, four rows to a pass over `out`."""
     for j in range(len(out)):
         out[j] = 0.0
-    for i in range(k):
-        factor = by[i]
+    for i in range(0, k - 3, 4):
+        f0, f1, f2, f3 = by[i], by[i + 1], by[i + 2], by[i + 3]
+        r0, r1, r2, r3 = rows[i], rows[i + 1], rows[i + 2], rows[i + 3]
         for j in range(len(out)):
-            out[j] += factor * rows[i, j]
+            out[j] += f0 * r0[j] + f1 * r1[j] + f2 * r2[j] + f3 * r3[j]
+    for i in range(k - k % 4, k):
+        factor, row = by[i], rows[i]
+        for j in range(len(out)):
+            out[j] += factor * row[j]
+
+
+@_compiled
+def _dot(rows: FloatArray, i: int, by: FloatArray) -> float:
+    """Multiply `by` with as much of row i as it is long."""
+    total, row = 0.0, rows[i]
+    for j in range(len(by)):
+        total += row[j] * by[j]
+    return total
 
 
 @_compiled
@@ -359,6 +408,6 @@ def _subtract_row(M: FloatArray, target: int, source: int, by: float, k: int) ->
 
 
 @_compiled
-def _copy_row(rows: FloatArray, source: int, target: int) -> None:
+def _copy_row(rows: FloatArray, source: int, to: FloatArray, target: int) -> None:
     for j in range(rows.shape[1]):
-        rows[target, j] = rows[source, j]
+        to[target, j] = rows[source, j]

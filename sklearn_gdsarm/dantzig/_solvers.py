@@ -44,9 +44,12 @@ def solve_paths(batch: Batch, solver: str) -> FloatArray:
         from ._cvxpy import cvxpy_paths
 
         coef = cvxpy_paths(batch, "HIGHS" if solver == "cvxpy" else solver.upper())
-    largest = np.maximum(coef.max(axis=2), -coef.min(axis=2))[..., None]
-    coef *= (coef > _ZERO * largest) | (coef < -_ZERO * largest)
-    coef += 0.0  # turns -0.0 into 0.0
+    steps = coef.reshape(-1, coef.shape[2])
+    step, column = np.divmod(np.flatnonzero(steps != 0), steps.shape[1])
+    size, largest = np.abs(steps[step, column]), np.zeros(len(steps))
+    np.maximum.at(largest, step, size)
+    noise = size <= _ZERO * largest[step]
+    steps[step[noise], column[noise]] = 0.0
     return coef
 
 

@@ -110,10 +110,8 @@ def test_the_simplex_needs_no_fallback_on_the_designs(name):
 @pytest.mark.parametrize("field", ["b", "lam", "g"])
 def test_certificate_rejects_a_spoilt_solution(field):
     batch = random_batch("n18_m22")
-    state, coef = _simplex._allocate(len(batch.y), 30), np.zeros((1, 3, 30))
+    state, coef = _simplex._allocate(batch), np.zeros((1, 3, 30))
     arguments = (
-        batch.columns,
-        batch.y,
         batch.weights,
         batch.reach,
         batch.subsets[:1],
