@@ -45,8 +45,10 @@ def map_batches(
 
     results: list[Result] = []
     started = reported = time.monotonic()
-    # With a preference, joblib would overlook the n_jobs of a `parallel_config`.
-    for batch in _streaming_pool(workers if workers > 1 else n_jobs, prefer)(tasks):
+    # With a preference, joblib would overlook the n_jobs of a `parallel_config`. A
+    # lone batch is not worth starting a pool for.
+    jobs = 1 if count == 1 else workers if workers > 1 else n_jobs
+    for batch in _streaming_pool(jobs, prefer)(tasks):
         before = len(results)
         results.extend(batch)
         now = time.monotonic()

@@ -22,13 +22,13 @@ def curved_factors(
     coding: Mapping[str, Coding], coded: FloatArray, curvature: str | bool
 ) -> list[str]:
     """Name the numeric factors with enough levels, and for "auto" not too many."""
-    if not curvature:
+    if not curvature or (np.abs(coded) == 1).all():
         return []
     most = _MOST_LEVELS if curvature == "auto" else np.inf
     effects = list_effects(coding)
-    names = [effects.factors[j] for j in effects.owner]
     return [
         name
-        for name, column in zip(names, coded.T, strict=True)
-        if is_numeric(coding[name]) and 3 <= len(distinct_levels(column)) <= most
+        for i in range(coded.shape[1])
+        if is_numeric(coding[name := effects.factors[effects.owner[i]]])
+        and 3 <= len(distinct_levels(coded[:, i])) <= most
     ]

@@ -55,7 +55,7 @@ def gds_arm(
         partial(_repeat_gds, candidates, settings),
         seeds.ravel(),
         largest=max(1, _BATCH_CELLS // max(cells, len(candidates.effects), 1)),
-        smallest=max(1, _BATCH_CELLS // 16 // max(cells, 1)) if simplex else 1,
+        smallest=max(1, _BATCH_CELLS // 2 // max(cells, 1)) if simplex else 1,
         n_jobs=n_jobs,
         verbose=verbose,
         label="repetitions",
@@ -108,7 +108,10 @@ def frequent_effects(models: Sequence[Model], needed: int) -> list[int]:
 def draw_interactions(seeds: IntArray, n_pairs: int, nint: int) -> IntArray:
     """Expand each seed into `nint` distinct pairs, every choice equally likely."""
     keys = scramble(seeds[:, None] + np.arange(n_pairs))
-    return np.argsort(keys, axis=1)[:, :nint]
+    if nint == n_pairs:
+        return np.tile(np.arange(n_pairs), (len(seeds), 1))
+    lowest = keys < np.partition(keys, nint, axis=1)[:, nint, None]
+    return np.flatnonzero(lowest).reshape(len(seeds), nint) % n_pairs
 
 
 def chance_of_enough_draws(

@@ -69,8 +69,9 @@ def gauss_dantzig(
         coef[worth] = solve_paths(batch.select(worth), settings.solver)
 
     counts = np.maximum((subsets >= 0).sum(axis=1), 1)[:, None, None]
-    keep = above_threshold(coef, counts, settings.threshold, coef_unit(candidates))
-    supports, model_at = _distinct_supports(subsets, keep)
+    ever, used = _ever_nonzero(subsets, coef)
+    keep = above_threshold(used, counts, settings.threshold, coef_unit(candidates))
+    supports, model_at = _distinct_supports(ever, keep)
     models = [
         enforce_heredity(candidates, candidates.forced + support, settings.heredity)
         for support in supports
@@ -133,6 +134,17 @@ def _make_batch(
     # Where y is orthogonal to the columns but for rounding, the answer is zero.
     deltas[largest**2 <= candidates.rss_floor] = 0.0
     return Batch(free, y, weights, np.ones(len(pool)), local, deltas)
+
+
+def _ever_nonzero(subsets: IntArray, coef: FloatArray) -> tuple[IntArray, FloatArray]:
+    """Drop most of the columns that are zero all along their path, as most are."""
+    unused = ~np.einsum("wdp,wdp->wp", coef, coef).astype(bool)
+    width = max(1, unused.shape[1] - unused.sum(axis=1).min())
+    order = np.argsort(unused, axis=1, kind="stable")[:, :width]
+    paths = np.arange(len(order))[:, None]
+    return subsets[paths, order], np.ascontiguousarray(
+        coef[paths, :, order].swapaxes(1, 2)
+    )
 
 
 def _distinct_supports(

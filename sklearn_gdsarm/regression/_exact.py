@@ -9,8 +9,9 @@ import numpy as np
 from .._typing import IntArray, Model
 from ..design._candidates import Candidates
 from ._beam import best_few, extend
+from ._forward import Forward
 from ._heredity import enforce_heredity
-from ._least_squares import residual_ss, rss_after_adding
+from ._least_squares import residual_ss
 from ._stepwise import drop_worst
 
 # The beam's width at each step, from no effects and from the selected ones. Every fit
@@ -52,30 +53,30 @@ def prefer_exact(candidates: Candidates, model: Model, heredity: str | None) -> 
 
 def _search(candidates: Candidates, start: Model, widths: list[int]) -> list[Model]:
     """Return the first exact models that a beam search by RSS adds to `start`."""
-    if _is_exact(candidates, start):
+    beam = Forward.start(candidates, start)
+    if beam.rss()[0] <= candidates.rss_floor:
         return [start]
-    pool = candidates.distinct()
-    widest = max(1, _MOST_WORK // max(1, len(pool) * len(candidates.y)))
-    models: IntArray = np.array([start], dtype=np.intp)
+    widest = max(1, _MOST_WORK // max(1, beam.columns.size))
     for width in widths:
-        rss = rss_after_adding(candidates, models, pool).ravel()
+        rss = beam.rss_after_adding().ravel()
         chosen: IntArray = np.flatnonzero(rss <= candidates.rss_floor)[:widest]
         if not (done := chosen.size):
             chosen = best_few(-candidates.n_runs * np.log(rss), min(width, widest))
         if not chosen.size:
             break
-        rows, added = np.divmod(chosen, len(pool))
-        models, _ = extend(models[rows], pool[added])
+        rows, added = np.divmod(chosen, len(beam.pool))
+        models, first = extend(beam.models[rows], beam.pool[added])
         if done:
             return [m for m in map(tuple, models.tolist()) if _is_exact(candidates, m)]
+        beam = beam.add(rows[first], added[first])
     return []
 
 
 def _prune(candidates: Candidates, model: Model) -> Model:
     """Drop the effects that an exact model does not need."""
     while True:
-        smaller = drop_worst(candidates, model)
-        if smaller == model or not _is_exact(candidates, smaller):
+        smaller, rss = drop_worst(candidates, model)
+        if rss > candidates.rss_floor:
             return model
         model = smaller
 

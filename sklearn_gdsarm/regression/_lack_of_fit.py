@@ -10,8 +10,8 @@ from .._typing import FloatArray, Model
 from ..design._candidates import Candidates
 from ..design._runs import Runs
 from ._exact import most_for_exact_fit
-from ._least_squares import residual_ss
-from ._stepwise import add_best
+from ._forward import Forward
+from ._stepwise import first_lowest
 
 _SEARCH_LEVEL, _PURE_ERROR_LEVEL = 1e-3, 5e-3
 _MOST_ADDED, _FEWEST_DF = 6, 3
@@ -44,36 +44,32 @@ def left_out_effects(
 
     Several are added in turn, because each hides the others in the residual.
     """
-    pool, df = candidates.distinct(), candidates.n_runs - 1 - len(model)
-    before = residual_ss(candidates, [model])[0]
-    found, lowest, larger = None, np.log(_SEARCH_LEVEL), model
-    if not candidates.rss_floor < before < np.inf:
-        return None
-    for count in range(1, min(_MOST_ADDED, df - _FEWEST_DF) + 1):
-        larger = add_best(candidates, larger, pool)
-        after = residual_ss(candidates, [larger])[0]
+    path, df = Forward.start(candidates, model), candidates.n_runs - 1 - len(model)
+    before, choices = path.rss()[0], len(path.pool) - len(model)
+    found, lowest = None, np.log(_SEARCH_LEVEL)
+    for count in range(1, min(_MOST_ADDED, df - _FEWEST_DF, choices) + 1):
+        rss = path.rss_after_adding()[0]
+        best = first_lowest(candidates, rss)
+        if (after := rss[best]) == np.inf:
+            break
+        path = path.add(np.array([0]), np.array([best]))
         # A rounded response is often fitted exactly by chance.
         exact = after <= candidates.rss_floor
-        lucky = exact and len(larger) > most_for_exact_fit(candidates.n_runs)
-        if len(larger) < len(model) + count or lucky:
+        if exact and len(model) + count > most_for_exact_fit(candidates.n_runs):
             break
         test = _f_test(before, df, after, df - count)
-        choices = len(pool) - len(model)
         sets = gammaln(choices + 1) - gammaln(count + 1) - gammaln(choices - count + 1)
         bound = np.log(max(test.p_value, 1e-300)) + sets
         if bound < lowest and test.ratio > _LEAST_RATIO:
-            found, lowest = (tuple(e for e in larger if e not in model), test), bound
+            found, lowest = (tuple(path.models[0, -count:].tolist()), test), bound
     return found
 
 
 def pure_error_test(runs: Runs, y: FloatArray, rss: float, df: int) -> FTest | None:
     """Compare a model's residual with the scatter of runs repeated within a block."""
-    setting = np.zeros(len(y))
-    columns = [*runs.coded.T, *runs.blocks.columns.T]
-    for column, weight in zip(
-        columns, generic_fractions(np.arange(len(columns))), strict=True
-    ):
-        setting += weight * column.round(9)
+    columns = np.hstack([runs.coded, runs.blocks.columns.round(9)])
+    columns *= generic_fractions(np.arange(columns.shape[1]))
+    setting = columns.sum(axis=1)
     _, group, sizes = np.unique(setting, return_inverse=True, return_counts=True)
     pure = float(np.sum((y - (np.bincount(group, y) / sizes)[group]) ** 2))
     pure_df = len(y) - len(sizes)

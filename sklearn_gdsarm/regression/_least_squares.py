@@ -41,7 +41,8 @@ def residual_ss(candidates: Candidates, models: Sequence[Model]) -> FloatArray:
             stack = np.empty((len(which), k + 1, n_rows))
             stack[:, :k] = candidates.columns[np.array([models[i] for i in which], int)]
             stack[:, k] = candidates.y
-            triangles = np.asarray(np.linalg.qr(stack.swapaxes(1, 2), mode="r"))
+            # The diagonal of R is all that is needed, and "raw" spares copying it out.
+            triangles = np.linalg.qr(stack.swapaxes(1, 2), mode="raw")[0]
             left = triangles.diagonal(axis1=1, axis2=2) ** 2
             full_rank = (left[:, :k] > DEPENDENT).all(axis=1)
             rss[which] = np.where(full_rank, left[:, k], np.inf)

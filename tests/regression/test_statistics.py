@@ -17,7 +17,9 @@ from sklearn_gdsarm.gds._arm import (
 from sklearn_gdsarm.gds._thresholds import Threshold, above_threshold
 from sklearn_gdsarm.regression._beam import best_few
 from sklearn_gdsarm.regression._criteria import best_first, in_units_of_y, score_models
+from sklearn_gdsarm.regression._forward import Forward
 from sklearn_gdsarm.regression._heredity import enforce_heredity
+from sklearn_gdsarm.regression._least_squares import residual_ss, rss_after_dropping
 from sklearn_gdsarm.regression._stepwise import p_value, stepwise
 
 from ..helpers import all_effects, candidates_of, fraction, load_design
@@ -111,7 +113,8 @@ def test_ties_go_to_the_smaller_model_then_the_earlier():
 def test_p_values_match_statsmodels():
     c, ols = noisy_experiment(0)
     model = (0, 3, 5, 9, 20)
-    ours = [p_value(c, model[:i] + model[i + 1 :], model) for i in range(5)]
+    [rss] = residual_ss(c, [model])
+    ours = [p_value(c, higher, rss, 5) for higher in rss_after_dropping(c, model)]
     assert_allclose(ours, ols(model).pvalues[1:], rtol=1e-8)
 
 
@@ -171,3 +174,13 @@ def test_the_beam_takes_ties_together():
         [0, 1, 2, 3],
     ]
     assert best_few(np.zeros(5), 2).tolist() == [0, 1]
+
+
+def test_growing_a_model_matches_refitting_it():
+    c, ols = noisy_experiment(0)
+    beam = Forward.start(c, (3,)).add(np.array([0, 0]), np.array([0, 9]))
+    for model, row in zip(beam.models.tolist(), beam.rss_after_adding(), strict=True):
+        refits = [
+            np.inf if e in model else 1 - ols([*model, e]).rsquared for e in beam.pool
+        ]
+        assert_allclose(row, refits)
