@@ -26,7 +26,12 @@ from ..regression._lack_of_fit import LackOfFitWarning
 from ..regression._stepwise import top_up
 from ..tables._coding import code_blocks
 from ..tables._response import read_response
-from ..tables._suspects import warn_of_forced_blocks, warn_of_odd_columns
+from ..tables._suspects import (
+    warn_of_forced_blocks,
+    warn_of_odd_columns,
+    warn_of_second_responses,
+    warn_of_shuffled_index,
+)
 from ..tables._table import find_columns
 from ._coded import CodedEstimator
 from ._experiment import (
@@ -122,6 +127,8 @@ class BaseSelector(SelectorMixin, RegressorMixin, CodedEstimator):
 
             warn_of_odd_columns(self.coding_, table, force)
             warn_of_forced_blocks(self.coding_, table, force)
+            warn_of_second_responses(self.coding_, table, response.unit, force)
+            warn_of_shuffled_index(X, y)
             if response.is_constant:
                 warn("y is constant, so no effect can be found. Its mean is predicted.")
             experiment = prepare_experiment(

@@ -1,17 +1,21 @@
 """Warnings about columns that are probably not what the analysis takes them for."""
 
+from collections import Counter
 from collections.abc import Collection
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
+from .._typing import FloatArray
 from .._validation import quoted, warn
+from ._bookkeeping import is_bookkeeping, is_order
 from ._cells import read_cells
-from ._coding import Coding, is_numeric
+from ._coding import Coding, is_numeric, is_used
+from ._frames import frame_library
 from ._table import Table
 
-_FEWEST_RUNS_FOR_IDENTIFIER = 6
+_MOST_DESIGNED_LEVELS = 5
+_NEARLY_ALONE = 0.8
 
 
 def warn_of_odd_columns(
@@ -27,21 +31,68 @@ def warn_of_odd_columns(
             f"once: {quoted(labels)}. Drop it from X, or name it in categorical."
         )
 
-    many = [j for j, kind in enumerate(kinds.values()) if kind == "continuous"]
-    levelled = sum(kind in ("levels", "text", "labels") for kind in kinds.values())
-    if levelled >= len(many) and all(_counts_runs(table.column(j)) for j in many):
-        suspects = [table.names[j] for j in many if j not in intended]
-        if suspects:
+    designed = _is_designed(coding)
+    suspects = [
+        name
+        for j, (name, rule) in enumerate(coding.items())
+        if is_numeric(rule)
+        and j not in intended
+        and (is_bookkeeping(name) or _counts_runs(rule, table, j, designed))
+    ]
+    if suspects:
+        warn(
+            f"Looks like a run number or an identifier: {quoted(suspects)}. It is "
+            "analysed as a factor, and can displace the real ones; drop it from X if "
+            "it is not one."
+        )
+
+
+def warn_of_second_responses(
+    coding: dict[str, Coding], table: Table, y: FloatArray, intended: Collection[int]
+) -> None:
+    """Point out a measured column that explains y, given centred and of length 1."""
+    for j, (name, rule) in enumerate(coding.items() if _is_designed(coding) else ()):
+        if rule["kind"] != "continuous" or j in intended:
+            continue
+        numbers = read_cells(table.column(j), "")
+        if len(np.unique(numbers)) <= _MOST_DESIGNED_LEVELS or is_order(numbers):
+            continue
+        unit = (numbers - numbers.min()) / np.ptp(numbers)
+        share = (unit @ y) ** 2 / (unit.var() * len(unit))
+        if share >= _NEARLY_ALONE:
             warn(
-                f"Looks like a run number or an identifier: {quoted(suspects)}. It is "
-                "analysed as a continuous factor; drop it from X if it is not one."
+                f"Looks like a second response: {name!r} has many values and explains "
+                f"{share:.0%} of y by itself. Drop it from X, or name it in force if it "
+                "was known before each run."
             )
 
 
-def _counts_runs(values: NDArray[Any]) -> bool:
-    numbers = read_cells(values, "")
-    distinct = len(np.unique(numbers)) == len(numbers) >= _FEWEST_RUNS_FOR_IDENTIFIER
-    return distinct and bool((numbers == np.round(numbers)).all())
+def warn_of_shuffled_index(X: Any, y: Any) -> None:
+    """Rows are matched by position, where a user of pandas may expect labels."""
+    if frame_library(X) != "pandas" or "pandas" not in (
+        frame_library(y),
+        frame_library(y, "Series"),
+    ):
+        return
+    if not X.index.equals(y.index) and Counter(X.index) == Counter(y.index):
+        warn(
+            "X and y have the same index labels in a different order, and rows are "
+            "matched by position. To match them by label, pass y.loc[X.index]."
+        )
+
+
+def _is_designed(coding: dict[str, Coding]) -> bool:
+    """Tell whether at least half of the factors were set to a few levels."""
+    kinds = [rule["kind"] for rule in coding.values() if is_used(rule)]
+    return kinds.count("continuous") <= len(kinds) / 2
+
+
+def _counts_runs(rule: Coding, table: Table, j: int, designed: bool) -> bool:
+    if rule["kind"] != "continuous":
+        return False
+    numbers = read_cells(table.column(j), "")
+    distinct = len(np.unique(numbers)) == len(numbers) > _MOST_DESIGNED_LEVELS
+    return is_order(numbers) or (designed and distinct and not (numbers % 1).any())
 
 
 def warn_of_forced_blocks(

@@ -20,7 +20,10 @@ from ..helpers import clear_experiment
 
 # The checks fit to noise, to constant columns and to counters on purpose.
 expected_warnings = pytest.mark.filterwarnings(
-    "ignore:No features were selected", "ignore:Left out", "ignore:y is constant"
+    "ignore:No features were selected",
+    "ignore:Left out",
+    "ignore:y is constant",
+    "ignore:Looks like",
 )
 
 
