@@ -104,7 +104,7 @@ def cutoffs_under_aliasing(n_responses: int, n_jobs: int) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--responses", type=int, default=50, help="for each of S1-S7")
+    parser.add_argument("--responses", type=int, default=30, help="for each of S1-S7")
     parser.add_argument("--n-jobs", type=int, default=-1)
     args = parser.parse_args()
     run = partial(simulate, n_jobs=args.n_jobs)
@@ -124,10 +124,10 @@ def main() -> None:
     print_header("kind of response", *columns)
     others = []
     for label, (design, scenario) in KINDS.items():
-        others.append(run(design, [scenario] * (2 * args.responses)))
+        others.append(run(design, [scenario] * (3 * args.responses)))
         report(label, others[-1])
 
-    cutoffs_under_aliasing(4 * args.responses, args.n_jobs)
+    cutoffs_under_aliasing(3 * args.responses, args.n_jobs)
 
     sizes = np.resize([sum(counts) for counts in SCENARIOS], 7 * args.responses)
     calibration(

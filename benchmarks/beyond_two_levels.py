@@ -66,7 +66,7 @@ def doubted(seed: int) -> list[tuple[bool, bool]]:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--responses", type=int, default=40, help="for each scenario")
+    parser.add_argument("--responses", type=int, default=30, help="for each scenario")
     parser.add_argument("--n-jobs", type=int, default=-1)
     args = parser.parse_args()
     study = partial(

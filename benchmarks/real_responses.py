@@ -40,7 +40,7 @@ def lenth(X: np.ndarray, y: np.ndarray) -> np.ndarray:
 def lasso(X: np.ndarray, y: np.ndarray) -> np.ndarray:
     """The factors in a five-fold lasso on main effects and interactions."""
     expander = InteractionExpander()
-    fit = LassoCV(eps=0.02).fit(expander.fit_transform(X), y)
+    fit = LassoCV(alphas=np.geomspace(1, 0.02, 15)).fit(expander.fit_transform(X), y)
     kept = expander.get_feature_names_out()[np.abs(fit.coef_) > 1e-9]
     factors = {factor for effect in kept for factor in effect.split(":")}
     return np.array([f"x{j}" in factors for j in range(X.shape[1])])

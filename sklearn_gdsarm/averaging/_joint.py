@@ -19,7 +19,7 @@ from ._search import FADING, Level
 
 # The prior variance of a main effect's coefficient, over that of the noise; and the
 # share of it that an interaction or a square has.
-SCALES = list(product((1.0, 4.0, 16.0), (0.03, 0.1)))
+SCALES = list(product((0.25, 1.0, 4.0, 16.0), (0.03, 0.1)))
 _SEARCH_SCALE = [(4.0, 0.06)]
 # One factor by itself is a sparse model.
 _FEWEST_FACTORS, _MOST_FACTORS = 2, 9

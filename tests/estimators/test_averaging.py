@@ -84,7 +84,7 @@ def brute_force(
     ]:
         model = [e for e, factors in enumerate(effects) if factors <= S]
         likelihoods = []
-        for t, r in product([1, 4, 16], [0.03, 0.1]):
+        for t, r in product([0.25, 1, 4, 16], [0.03, 0.1]):
             variance = [n * t * (1 if e < m else r) for e in model]
             V = np.eye(len(z)) + Z[:, model] * variance @ Z[:, model].T
             likelihoods.append(
@@ -272,7 +272,7 @@ def test_the_joint_family_beyond_two_levels_matches_a_direct_formula(replicates)
     Z = contrasts.T @ np.c_[wood, X.heat, wood * X[["heat"]].to_numpy(), X.heat**2]
     Z, z = Z / np.linalg.norm(Z, axis=0), contrasts.T @ y
     ratios = []
-    for t, r in product([1, 4, 16], [0.03, 0.1]):
+    for t, r in product([0.25, 1, 4, 16], [0.03, 0.1]):
         variance = (len(X) - 1) * t * np.repeat([1 / 3, 1, r / 3, r], [3, 1, 3, 1])
         V = np.eye(len(z)) + Z * variance @ Z.T
         ratios.append(
