@@ -6,6 +6,7 @@ from .estimators._averaging import ModelAveragingSelector
 from .estimators._expander import InteractionExpander
 from .estimators._gds import GDSSelector
 from .estimators._gdsarm import GDSARMSelector
+from .files._read import read_experiment
 from .regression._lack_of_fit import LackOfFitWarning
 
 __version__ = "0.1.0"
@@ -18,5 +19,6 @@ __all__ = [
     "ModelAveragingSelector",
     "dantzig_path",
     "inspection",
+    "read_experiment",
     "simulation",
 ]

@@ -21,6 +21,7 @@ from .helpers import ROOT, clear_experiment
 PACKAGE = ROOT / "sklearn_gdsarm"
 LAYERS = [
     "tables",
+    "files",
     "design",
     "regression",
     "dantzig",
@@ -29,6 +30,7 @@ LAYERS = [
     "inspection",
     "estimators",
     "simulation",
+    "command",
 ]
 
 

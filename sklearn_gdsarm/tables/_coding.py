@@ -20,11 +20,12 @@ from ._cells import (
 )
 from ._labels import (
     dates_as_text,
+    find_typing_error,
     format_label,
+    is_mostly_lone,
     known_level_numbers,
     learn_levels,
     level_numbers,
-    refuse_typing_errors,
 )
 from ._levels import is_quantity
 from ._table import Table
@@ -182,7 +183,7 @@ def _learn_text(
     if len(counts) > 2 and n_text < counts.total() / 2:
         read_numbers(values, where, "The rest are mostly numbers: correct that cell.")
     few = len(counts) <= 2 and counts.total() == len(keys)
-    if not few and not order and list(counts.values()).count(1) > len(counts) / 2:
+    if not few and not order and is_mostly_lone(keys):
         # Readings such as "12,5" or "7 mg" can all differ too, and are no notes.
         if sum(map(is_quantity, counts)) <= len(counts) / 2:
             return Coding(kind="identifier", low=None, high=None)
@@ -193,8 +194,12 @@ def _learn_text(
             "categorical."
         )
     levels = learn_levels(values, order, where)
-    if 2 < len(levels) <= MAX_FACTORS and not order:
-        refuse_typing_errors(values, where)
+    checked = 2 < len(levels) <= MAX_FACTORS and not order
+    if checked and (slip := find_typing_error(values, where)):
+        row, diagnosis = slip
+        what = f"the level {str(values[row])!r} only once,"
+        remedy = "Correct it, or name the column in categorical if it is a level."
+        raise bad_cell(where, what, row, f"{diagnosis} {remedy}")
     return _label_coding(levels)
 
 

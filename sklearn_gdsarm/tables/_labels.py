@@ -3,6 +3,7 @@
 import datetime
 import re
 from collections import Counter
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -85,8 +86,14 @@ def known_level_numbers(
     return numbers
 
 
-def refuse_typing_errors(values: NDArray[Any], where: str) -> None:
-    """Refuse a level that is met once and looks like a slip for another."""
+def is_mostly_lone(keys: Iterable[Key]) -> bool:
+    """Tell whether most levels occur once, as in notes. Gaps do not count."""
+    counts = Counter(key for key in keys if key == key)
+    return list(counts.values()).count(1) > len(counts) / 2
+
+
+def find_typing_error(values: NDArray[Any], where: str) -> tuple[int, str] | None:
+    """Find a level that is met once and looks like a slip: its row, and a diagnosis."""
     keys = label_keys(values, where)
     counts = Counter(key for key in keys if isinstance(key, str))
     for lone in (key for key, count in counts.items() if count == 1):
@@ -99,14 +106,8 @@ def refuse_typing_errors(values: NDArray[Any], where: str) -> None:
             meant = "or a missing value"
         else:
             continue
-        row = keys.index(lone)
-        raise bad_cell(
-            where,
-            f"the level {str(values[row])!r} only once,",
-            row,
-            f"It is probably a typing error {meant}. Correct it, or name the column in "
-            "categorical if it is a level.",
-        )
+        return keys.index(lone), f"It is probably a typing error {meant}."
+    return None
 
 
 def _letters(text: str) -> str:

@@ -62,8 +62,8 @@ def warn_of_second_responses(
         if share >= _NEARLY_ALONE:
             warn(
                 f"Looks like a second response: {name!r} has many values and explains "
-                f"{share:.0%} of y by itself. Drop it from X, or name it in force if it "
-                "was known before each run."
+                f"{share:.0%} of y by itself. Drop it from X, or name it in force "
+                "if it was known before each run."
             )
 
 

@@ -1,0 +1,1 @@
+"""From a saved file to columns and a response, and back. Private."""
