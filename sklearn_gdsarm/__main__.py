@@ -1,0 +1,6 @@
+"""Arguments in, report out."""
+
+from .command._main import main
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,144 @@
+"""Read, fit and report."""
+
+import argparse
+import io
+import sys
+import warnings
+from typing import Any
+
+from ..estimators._averaging import ModelAveragingSelector
+from ..estimators._gds import GDSSelector
+from ..estimators._gdsarm import GDSARMSelector
+from ..files._read import Sheet, read_sheet
+from ..regression._lack_of_fit import LackOfFitWarning
+from ..simulation import make_screening
+from ..tables._bookkeeping import is_block_name
+from ._arguments import parse_arguments
+from ._page import write_page
+
+# GDS-ARM's answer depends on its seed, so rounds vote, as many as fit in this many
+# repetitions.
+_REPETITIONS = 1500
+
+
+def main() -> None:
+    args = parse_arguments()
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="replace")  # for terminals without "²"
+    cautions: list[str] = []
+
+    def show(
+        message: Warning | str, category: type[Warning], *_: Any, **__: Any
+    ) -> None:
+        # Each selector's lack of fit is reported with its answer.
+        if str(message) not in cautions and category is not LackOfFitWarning:
+            cautions.append(str(message))
+            print(f"Warning: {message}", file=sys.stderr)
+
+    with warnings.catch_warnings():
+        warnings.simplefilter("always", UserWarning)
+        warnings.showwarning = show
+        try:
+            _run(args, cautions)
+        except (OSError, ImportError, RuntimeError, TypeError, ValueError) as error:
+            sys.exit(f"Error: {error}")
+
+
+def _run(args: argparse.Namespace, cautions: list[str]) -> None:
+    sheet, origin = _load(args)
+    named = {*args.block, *args.force, *args.categorical}
+    blocks = args.block + [n for n in sheet.X if is_block_name(n) and n not in named]
+    lines = [origin, *([f"Blocks: {', '.join(blocks)}"] if blocks else [])]
+    selectors = _make_selectors(args, len(sheet.X) - len(blocks), blocks)
+    print(*lines, f"Selector: {selectors[0]}", sep="\n", flush=True)
+    for selector in selectors:
+        selector.fit(sheet.X, sheet.y)
+
+    answers = _answers(*selectors)
+    print(*answers, "", selectors[0].summary(), sep="\n")
+    if args.html:
+        title = args.file.name if args.file else "Simulated experiment"
+        write_page(args.html, title, lines + answers, cautions, selectors[0], sheet)
+        print(f"\nWrote {args.html}")
+
+
+def _load(args: argparse.Namespace) -> tuple[Sheet, str]:
+    if args.file is None:
+        X, y, effects = make_screening(16, 12, random_state=args.seed)
+        columns = {f"x{j}": column for j, column in enumerate(X.T)}
+        truth = f"Simulated experiment. True effects: {', '.join(effects)}"
+        return Sheet(columns, y, "y", ",", "."), truth
+    sheet = read_sheet(
+        args.file,
+        args.response or args.column,
+        args.ignore,
+        [*args.keep, *args.block, *args.categorical, *args.force],
+        args.sheet,
+        args.encoding,
+        args.decimal,
+    )
+    return sheet, f"Response: {sheet.response}"
+
+
+def _make_selectors(
+    args: argparse.Namespace, n_factors: int, blocks: list[str]
+) -> list[Any]:
+    roles: dict[str, Any] = {
+        "force": args.force or None,
+        "block": blocks or None,
+        "categorical": args.categorical or None,
+    }
+    affordable = _REPETITIONS // max(n_factors * (n_factors - 1) // 2, 10)
+    nrounds = affordable | 1 if args.rounds is None else args.rounds  # odd: no tie
+    averaging = ModelAveragingSelector(**roles)
+    arm = GDSARMSelector(
+        nrounds=nrounds, random_state=args.seed, solver=args.solver, **roles
+    )
+    gds = GDSSelector(
+        interactions=args.selector == "gds-2fi", solver=args.solver, **roles
+    )
+    choices: dict[str, list[Any]] = {
+        "both": [averaging, arm],
+        "averaging": [averaging],
+        "gdsarm": [arm],
+    }
+    return choices.get(args.selector, [gds])
+
+
+def _answers(first: Any, arm: Any = None) -> list[str]:
+    """Give the answer, and any second opinion with where it differs."""
+    lines = [
+        f"Important factors: {_listed(first.important_factors_)}",
+        f"Active effects: {_listed(first.active_effects_)}",
+    ]
+    if misfit := first.summary().lack_of_fit:
+        lines.append(f"Caution: {misfit}")
+    if arm is None:
+        return lines
+    lines += [
+        f"GDS-ARM's factors: {_listed(arm.important_factors_)}",
+        f"GDS-ARM's effects: {_listed(arm.active_effects_)}",
+    ]
+    if misfit := arm.summary().lack_of_fit:
+        lines.append(f"Caution on GDS-ARM: {misfit}")
+    differences = [
+        f"only {name} selects {_listed(own)}"
+        for name, one, other in (
+            ("model averaging", first, arm),
+            ("GDS-ARM", arm, first),
+        )
+        if (
+            own := [
+                f for f in one.important_factors_ if f not in other.important_factors_
+            ]
+        )
+    ]
+    if differences:
+        return [*lines, f"The two disagree: {'; '.join(differences)}."]
+    if first.active_effects_ != arm.active_effects_:
+        return [*lines, "The two agree on the factors, but not on the effects."]
+    return [*lines, "Model averaging and GDS-ARM agree."]
+
+
+def _listed(names: list[str]) -> str:
+    return ", ".join(names) or "none"
