@@ -7,6 +7,8 @@ from .estimators._expander import InteractionExpander
 from .estimators._gds import GDSSelector
 from .estimators._gdsarm import GDSARMSelector
 from .files._read import read_experiment
+from .planning._follow_up import follow_up
+from .planning._plan import Plan
 from .regression._lack_of_fit import LackOfFitWarning
 
 __version__ = "0.1.0"
@@ -17,7 +19,9 @@ __all__ = [
     "InteractionExpander",
     "LackOfFitWarning",
     "ModelAveragingSelector",
+    "Plan",
     "dantzig_path",
+    "follow_up",
     "inspection",
     "read_experiment",
     "simulation",

@@ -21,6 +21,9 @@ class Evidence(TypedDict):
         The name of the number that ranks ``top_models_``.
     joint
         For the first of those models, the factors of each joint one; else none.
+    contenders
+        More models than ``top_models_`` lists, if the method has them, for planning:
+        ``effects``, ``probability``, and whether it is ``joint``.
     notes
         Cautions that are peculiar to the method.
     """
@@ -32,6 +35,7 @@ class Evidence(TypedDict):
     factor_cutoff: float | None
     score: str
     joint: list[list[str]]
+    contenders: list[dict[str, Any]]
     notes: list[str]
 
 

@@ -1,5 +1,6 @@
 """`python -m sklearn_gdsarm`, mostly through the example script that calls it."""
 
+import csv
 import re
 import runpy
 import shutil
@@ -8,6 +9,8 @@ import sys
 from html.parser import HTMLParser
 
 import pytest
+
+from sklearn_gdsarm import read_experiment
 
 from .helpers import ROOT, data_path, factorial, noisy
 from .test_docs import PAGES
@@ -149,3 +152,41 @@ def test_the_page_never_replaces_the_input(screen, tmp_path):
     with pytest.raises(SystemExit):
         screen(runs, "--html", tmp_path / "." / "runs.csv")
     assert runs.read_text() == "a,y"
+
+
+@pytest.mark.parametrize("delimiter", [",", ";"])
+def test_the_follow_up_sheet_reads_back_and_holds_no_formula(
+    screen, tmp_path, delimiter
+):
+    X = factorial(
+        **{"=a": ["-", "+"], "b": ["=1+1", "@x", "-y", "'z"], "c": [-1.125, 2]}
+    )
+    runs, sheet = tmp_path / "runs.csv", tmp_path / "next.csv"
+    table = X.assign(y=noisy(X.c + (X.b == "@x")).round(3)).replace("'z", "''z")
+    table.assign(cost=3).to_csv(
+        runs, sep=delimiter, decimal=".,"[delimiter == ";"], index=False
+    )
+    options = (
+        "y",
+        "--ignore",
+        "cost",
+        "--selector",
+        "averaging",
+        "--decimal",
+        ".,"[delimiter == ";"],
+    )
+    assert "New runs" in screen(runs, *options, "--follow-up", 4, "--out", sheet)
+
+    rows = list(
+        csv.reader(sheet.read_text("utf-8-sig").splitlines(), delimiter=delimiter)
+    )
+    assert not [c for row in rows for c in row if re.match(r"[=@]|[+-][^\d]", c)]
+    assert [row[0] + row[-1] for row in rows[17:]] == ["2"] * 4
+    sheet.write_text(sheet.read_text("utf-8").replace('""\n', '"1"\n'), "utf-8")
+    again, y = read_experiment(sheet, ignore="cost")
+    assert {name: again[name][:16].tolist() for name in X} == X.to_dict("list")
+    assert y.tolist() == [*table.y, 1, 1, 1, 1]
+    assert "Blocks: Block" in screen(sheet, *options)
+    for taken in (runs, sheet):
+        with pytest.raises(SystemExit):
+            screen(runs, "--follow-up", 4, "--out", taken)

@@ -30,6 +30,7 @@ LAYERS = [
     "inspection",
     "estimators",
     "simulation",
+    "planning",
     "command",
 ]
 

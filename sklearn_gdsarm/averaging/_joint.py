@@ -41,11 +41,8 @@ class JointLikelihood:
         self._y = project_off(candidates, forced, candidates.y)
         self._df = candidates.n_runs - 1 - len(forced)
 
-        # An effect of a many-level factor is spread over several columns.
-        widths = effects.widths[effects.parents]
-        cells = np.where(effects.is_interaction, widths.prod(axis=1), widths[:, 0])
-        columns = project_off(candidates, forced, candidates.columns)
-        self._columns, self._variance = columns, candidates.n_runs / cells
+        self._variance = candidates.n_runs / effects.spread
+        self._columns = project_off(candidates, forced, candidates.columns)
         self._is_major = effects.is_main | candidates.nameless
 
         # The effects of each pair of factors, or of one, stand together in `_listed`.

@@ -9,7 +9,7 @@ from ..regression._least_squares import DEPENDENT, chunks, project_off
 
 # The prior variance of a unit column's coefficient, over that of the noise. The
 # grid goes on to where a fit counts as exact.
-_G = 8.0 * 4.0 ** np.arange(23)
+G = 8.0 * 4.0 ** np.arange(23)
 
 
 def log_evidence(log_det: FloatArray, misfit: FloatArray, df: int) -> FloatArray:
@@ -31,7 +31,7 @@ class MarginalLikelihood:
         self._y = project_off(candidates, self._forced, candidates.y)
         self._df = candidates.n_runs - 1 - len(self._forced)
         self._most_exact = most_for_exact_fit(candidates.n_runs)
-        self._usual_g = max(candidates.n_runs * max_effect_size**2, _G[0])
+        self._usual_g = max(candidates.n_runs * max_effect_size**2, G[0])
 
     def log_likelihood(self, models: IntArray, rss: FloatArray) -> FloatArray:
         """Score models of one size and full rank, given their least-squares RSS."""
@@ -61,6 +61,6 @@ class MarginalLikelihood:
 
     def _scales(self, size: int) -> tuple[FloatArray, FloatArray]:
         """Return the grid of g and its weights, which fall as 1/g past the usual."""
-        g = _G if size <= self._most_exact else _G[4 * self._usual_g >= _G]
+        g = G if size <= self._most_exact else G[4 * self._usual_g >= G]
         weight = 1 / (1 + g / self._usual_g)
         return g, weight / weight.sum()

@@ -56,7 +56,7 @@ class ModelPrior:
         self._log_odds = np.zeros((len(effects), 3))
         with np.errstate(divide="ignore"):
             # The columns of a pair of factors share the pair's chance.
-            cells = effects.widths[effects.parents[effects.is_interaction]].prod(axis=1)
+            cells = effects.spread[effects.is_interaction]
             odds = np.expm1(-np.log1p(-pair) / cells[:, None])
             self._log_odds[effects.is_interaction] = np.log(odds)
         # A square's factor counts as both its parents, each with half of the step.

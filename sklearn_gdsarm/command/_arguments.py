@@ -8,6 +8,7 @@ _DESCRIPTION = """Find the important factors of a screening experiment.
   python -m sklearn_gdsarm                    a simulated experiment
   python -m sklearn_gdsarm runs.xlsx yield    a workbook or CSV file, and its response
   python -m sklearn_gdsarm runs.csv yield --block day --html report.html
+  python -m sklearn_gdsarm runs.csv yield --follow-up 4 --out next.csv
 
 The file has a row of column names, then one row per run. Factors are numbers in any
 units, or text."""
@@ -48,10 +49,28 @@ def parse_arguments() -> argparse.Namespace:
     add("--decimal", choices=[".", ","], metavar="MARK", help="'.' or ',', if in doubt")
     add("--encoding", help="if the file is not UTF-8, UTF-16 or Windows-1252")
     add("--html", type=Path, metavar="FILE", help="also write the report as one page")
+    add("--follow-up", type=int, metavar="N", help="choose N runs to do next")
+    add(
+        "--out",
+        type=Path,
+        metavar="FILE",
+        help="write old and new runs to a new CSV file",
+    )
     args = parser.parse_args()
 
-    if args.html and _is_same_file(args.html, args.file):
-        parser.error("--html names the input file, which is never overwritten")
+    for flag, path in (("--html", args.html), ("--out", args.out)):
+        if path and _is_same_file(path, args.file):
+            parser.error(f"{flag} names the input file, which is never overwritten")
+    if args.follow_up is not None and args.selector in ("gds", "gds-2fi"):
+        parser.error("--follow-up needs --selector both, averaging or gdsarm")
+    if args.out and args.follow_up is None:
+        parser.error("--out needs --follow-up N")
+    if args.out and args.out.suffix.lower() in (".xlsx", ".xls"):
+        parser.error("--out writes CSV: give it a name that ends in .csv")
+    if args.out and (args.out.exists() or _is_same_file(args.out, args.html)):
+        parser.error(
+            f"--out: {args.out} is taken, and may hold responses; name another"
+        )
     return args
 
 

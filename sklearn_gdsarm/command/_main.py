@@ -10,6 +10,8 @@ from ..estimators._averaging import ModelAveragingSelector
 from ..estimators._gds import GDSSelector
 from ..estimators._gdsarm import GDSARMSelector
 from ..files._read import Sheet, read_sheet
+from ..files._write import write_sheet
+from ..planning._follow_up import follow_up
 from ..regression._lack_of_fit import LackOfFitWarning
 from ..simulation import make_screening
 from ..tables._bookkeeping import is_block_name
@@ -56,9 +58,28 @@ def _run(args: argparse.Namespace, cautions: list[str]) -> None:
 
     answers = _answers(*selectors)
     print(*answers, "", selectors[0].summary(), sep="\n")
+    reports = [selectors[0].summary()]
+    if args.follow_up is not None:
+        plan = follow_up(
+            selectors[0], sheet.X, sheet.y, args.follow_up, random_state=args.seed
+        )
+        reports.append(plan)
+        print("", "Follow-up", plan, sep="\n")
+        if args.out:
+            write_sheet(
+                args.out,
+                _join(sheet, plan.runs, blocks),
+                sheet.delimiter,
+                sheet.decimal,
+            )
+            print(
+                f"\nWrote {args.out}. Fill in {sheet.response!r}, and analyse it again."
+            )
     if args.html:
         title = args.file.name if args.file else "Simulated experiment"
-        write_page(args.html, title, lines + answers, cautions, selectors[0], sheet)
+        write_page(
+            args.html, title, lines + answers, cautions, reports, selectors[0], sheet
+        )
         print(f"\nWrote {args.html}")
 
 
@@ -67,7 +88,7 @@ def _load(args: argparse.Namespace) -> tuple[Sheet, str]:
         X, y, effects = make_screening(16, 12, random_state=args.seed)
         columns = {f"x{j}": column for j, column in enumerate(X.T)}
         truth = f"Simulated experiment. True effects: {', '.join(effects)}"
-        return Sheet(columns, y, "y", ",", "."), truth
+        return Sheet(columns, y, "y", {}, ",", "."), truth
     sheet = read_sheet(
         args.file,
         args.response or args.column,
@@ -103,6 +124,22 @@ def _make_selectors(
         "gdsarm": [arm],
     }
     return choices.get(args.selector, [gds])
+
+
+def _join(
+    sheet: Sheet, runs: dict[str, Any], blocks: list[str]
+) -> dict[str, list[Any]]:
+    """List the old runs and the new, with a block column and blank responses."""
+    columns = {name: [*sheet.X[name], *values] for name, values in runs.items()}
+    n_old, n_new = len(sheet.y), len(next(iter(runs.values())))
+    if not blocks:
+        name = next(
+            n for n in ("Block", "Blocks", "BLOCK") if n not in [*runs, sheet.response]
+        )
+        columns = {name: [1] * n_old + [2] * n_new, **columns}
+    for name, cells in sheet.ignored.items():  # so that the same flags read the file
+        columns[name] = [*cells, *[None] * n_new]
+    return {**columns, sheet.response: [*sheet.y, *[None] * n_new]}
 
 
 def _answers(first: Any, arm: Any = None) -> list[str]:

@@ -52,6 +52,7 @@ def write_page(
     title: str,
     lines: list[str],
     cautions: list[str],
+    reports: list[Any],
     selector: Any,
     sheet: Sheet,
 ) -> None:
@@ -60,7 +61,7 @@ def write_page(
     if cautions:
         items = "".join(f"<li>{escape(caution)}</li>" for caution in cautions)
         parts.append(f'<ul class="warnings">{items}</ul>')
-    parts.append(selector.summary()._repr_html_())
+    parts.extend(report._repr_html_() for report in reports)
     if find_spec("matplotlib"):
         parts.extend(_pictures(selector, sheet))
     else:

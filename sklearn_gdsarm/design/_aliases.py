@@ -28,13 +28,13 @@ def find_leaders(columns: FloatArray) -> IntArray:
         first = np.repeat(np.minimum.reduceat(pending, starts), sizes)
         same = first == pending
         overlap = np.einsum("ij,ij->i", columns[pending[~same]], columns[first[~same]])
-        same[~same] = _is_alias(overlap)
+        same[~same] = is_alias(overlap)
         leader[pending[same]] = first[same]
         pending = pending[~same]
     return leader
 
 
-def _is_alias(correlation: FloatArray) -> BoolArray:
+def is_alias(correlation: FloatArray) -> BoolArray:
     return np.abs(correlation) >= 1 - SAME_COLUMN**2
 
 
@@ -48,7 +48,7 @@ def find_rivals(
     )
     for effect, r in zip(active, correlations, strict=True):
         name = names[effect]
-        same = _is_alias(r)
+        same = is_alias(r)
         aliases[name] = [names[i] for i in np.flatnonzero(same) if names[i] != name]
         closeness = np.where(same, 0.0, np.abs(r).round(6))
         closest = np.argsort(-closeness, kind="stable")[:_RIVALS]

@@ -67,6 +67,12 @@ class Effects:
         return np.bincount(self.owner, minlength=len(self.factors))
 
     @cached_property
+    def spread(self) -> IntArray:
+        """For each effect, how many like it its factors have: one for each level."""
+        widths = self.widths[self.parents]
+        return np.where(self.is_interaction, widths.prod(axis=1), widths[:, 0])
+
+    @cached_property
     def names(self) -> list[str]:
         """A different name for each effect.
 

@@ -21,7 +21,7 @@ from ._base import BaseSelector, Selection
 from ._docstrings import with_shared_entries
 from ._experiment import Experiment
 
-_TOP_MODELS = 50
+_TOP_MODELS, _CONTENDERS = 50, 150
 # A set of factors covers what many sparse models do, so its beam can be narrower.
 _JOINT_NARROWER, _NARROWEST_JOINT = 12, 80
 
@@ -192,6 +192,14 @@ class ModelAveragingSelector(BaseSelector):
             factor_cutoff=float(self.min_probability),
             score="Probability",
             notes=[_describe_families(posterior.joint_probability)] if joint else [],
+            contenders=[
+                {
+                    "effects": experiment.name_model(r.model),
+                    "probability": r.probability,
+                    "joint": r.joint,
+                }
+                for r in posterior.rivals(_CONTENDERS)
+            ],
             joint=[
                 [factors[j] for j in sorted(candidates.factors(r.model))]
                 if r.joint

@@ -148,6 +148,7 @@ class GDSSelector(DantzigSelector):
             factor_cutoff=None,
             score=CRITERIA[self.criterion],
             joint=[],
+            contenders=[],
             notes=[],
         )
         return Selection(tuple(named[list(model)].tolist()), evidence)

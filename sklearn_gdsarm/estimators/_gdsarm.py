@@ -250,5 +250,6 @@ class GDSARMSelector(DantzigSelector):
             factor_cutoff=None,
             score=CRITERIA[self.criterion],
             joint=[],
+            contenders=[],
             notes=[seldom] if self.nint_ and chance < _SAFE_CHANCE else [],
         )

@@ -24,7 +24,7 @@ def _selector_of_0_1(state: dict[str, Any]) -> None:
     regression = state.pop("_regression_")
     n_runs = regression["df_resid"] + len(regression["coef"])
     evidence = state.pop("_evidence_")
-    evidence["joint"] = []
+    evidence.update(joint=[], contenders=[])
     if "factor_probability_" in state:
         state["joint_probability_"] = 0.0
     state.update(block_effects_={}, confounded_effects_=[])

@@ -47,7 +47,7 @@ def _decode(data: bytes, encoding: str | None) -> str:
     marked = next(
         (name for mark, name in _MARKS.items() if data.startswith(mark)), None
     )
-    name, guessed = encoding or marked or "utf-8", False
+    name, guessed = marked or encoding or "utf-8", False
     if not (encoding or marked):
         even, odd = data[::2].count(0), data[1::2].count(0)
         if max(even, odd) > len(data) / 4:

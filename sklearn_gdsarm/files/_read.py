@@ -31,6 +31,7 @@ class Sheet:
     X: dict[str, NDArray[Any]]
     y: FloatArray
     response: str
+    ignored: dict[str, list[str]]
     delimiter: str | None
     decimal: str
 
@@ -116,6 +117,7 @@ def read_sheet(
         {c.name: c.values(decimals, trusted=j in kept) for j, c in columns.items()},
         answers.numbers(decimals),
         answers.name,
+        {layout.header.cells[j]: layout.cells(j) for j in sorted(ignored - {target})},
         grid.delimiter,
         decimal or ("," if proven == {","} else "."),
     )
@@ -137,7 +139,7 @@ def _read_grid(path: Any, sheet: str | int | None, encoding: str | None) -> Grid
             "workbook, or as CSV."
         )
     if sheet is not None:
-        raise ValueError(f"sheet={sheet!r} was given, but the file is no workbook.")
+        warn(f"The file is no workbook, so sheet={sheet!r} has no effect.")
     return read_delimited(data, encoding)
 
 

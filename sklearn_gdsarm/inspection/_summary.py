@@ -167,7 +167,7 @@ class Summary:
     def _models(self) -> ReportTable:
         spec = ".3f" if self.score_label == "Probability" else ".2f"
         rows = [
-            [format(row["score"], spec), _describe_model(row)] for row in self.models
+            [format(row["score"], spec), describe_model(row)] for row in self.models
         ]
         return ReportTable(
             "Best models", [self.score_label, "Effects"], rows, left=(1,)
@@ -178,7 +178,7 @@ def _count(items: list[Any], noun: str) -> str:
     return f"{len(items)} {noun}{'' if len(items) == 1 else 's'}"
 
 
-def _describe_model(model: dict[str, Any]) -> str:
+def describe_model(model: dict[str, Any]) -> str:
     if model.get("joint"):
         return f"jointly: {', '.join(model['joint'])}"
     return ", ".join(model["effects"]) or "(mean only)"

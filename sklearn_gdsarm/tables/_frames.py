@@ -5,6 +5,7 @@ bring it. It is used where it is present, for the libraries not named here.
 """
 
 import sys
+from contextlib import suppress
 from importlib import import_module
 from importlib.util import find_spec
 from typing import Any
@@ -92,3 +93,21 @@ def make_frame(library: str, columns: dict[str, NDArray[Any]]) -> Any:
     }
     options = {"strict": False} if library == "polars" else {}
     return import_module(library).DataFrame(cells, **options)
+
+
+def continue_frame(old: Any, new: Any) -> Any:
+    """Give new rows the labels of the old, and its dtypes wherever the values fit."""
+    if frame_library(old) == "polars":
+        pairs = zip(new, new.cast(old.schema, strict=False), strict=True)
+        return type(old)(
+            [cast if cast.to_list() == raw.to_list() else raw for raw, cast in pairs]
+        )
+    for name, dtype in zip(new.columns, old.dtypes, strict=True):
+        known = getattr(dtype, "categories", None)
+        if known is None or new[name].isin(known).all():
+            with suppress(TypeError, ValueError):
+                cast = new[name].astype(dtype)
+                new[name] = cast if cast.tolist() == new[name].tolist() else new[name]
+    if old.index.dtype.kind == "i":
+        new.index += old.index.max() + 1
+    return new.set_axis(old.columns, axis=1)

@@ -47,6 +47,24 @@ def dates_as_text(values: NDArray[Any]) -> NDArray[Any]:
     return written
 
 
+def new_label(values: NDArray[Any]) -> NDArray[Any]:
+    """Return, as an array of one, a label of the same kind that is not among these."""
+    if values.dtype.kind == "M":
+        return values.max(keepdims=True) + np.timedelta64(1, "D")
+    if all(isinstance(cell, datetime.date) for cell in values):
+        return np.array([max(values) + datetime.timedelta(days=1)])
+    keys = set(label_keys(dates_as_text(values), "block"))
+    if numbers := [key for key in keys if isinstance(key, float)]:
+        number = max(numbers) + 1
+        if not isinstance(values[0], str):
+            return np.array(
+                [number if values.dtype.kind == "f" or number % 1 else int(number)]
+            )
+        return np.array([format_label(number)], dtype=object)
+    names = ("follow-up", *(f"follow-up {i + 2}" for i in range(len(keys))))
+    return np.array([next(name for name in names if name not in keys)], dtype=object)
+
+
 def learn_levels(values: NDArray[Any], order: list[Any], where: str) -> list[Any]:
     """List the levels from low to high, each in its commonest spelling."""
     keys = label_keys(values, where)

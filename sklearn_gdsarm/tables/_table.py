@@ -16,6 +16,7 @@ from .._validation import check_list, is_integer, quoted, refuse
 from ._frames import (
     LIBRARIES,
     category_order,
+    continue_frame,
     frame_library,
     make_frame,
     other_frame,
@@ -70,6 +71,18 @@ class Table:
         columns = dict(zip(self.names, values, strict=True))
         library = self.library if self.library in LIBRARIES else "pandas"
         return make_frame(library, columns) if find_spec(library) else columns
+
+    def continued(self, values: list[NDArray[Any]], original: Any) -> Any:
+        """Put further runs in the container of `original`, this table's source."""
+        if self._is_matrix:
+            rows = stack(values, 0)
+            return rows.tolist() if isinstance(original, list) else rows
+        columns = dict(zip(self.names, values, strict=True))
+        if self.library in LIBRARIES:
+            return continue_frame(original, make_frame(self.library, columns))
+        if hasattr(original, "from_pydict"):  # Arrow
+            return original.from_pydict({n: v.tolist() for n, v in columns.items()})
+        return dict(zip(self.names if self.library else original, values, strict=True))
 
     @property
     def _is_matrix(self) -> bool:

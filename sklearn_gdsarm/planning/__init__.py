@@ -1,0 +1,1 @@
+"""Which runs to do next. Private but for `sklearn_gdsarm.follow_up`."""

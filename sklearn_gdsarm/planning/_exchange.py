@@ -1,0 +1,142 @@
+"""Choose runs by exchanging one at a time for a better one."""
+
+from math import prod
+from typing import Protocol
+
+import numpy as np
+
+from .._typing import FloatArray, IntArray
+from ..design._effects import Effects
+from ..design._runs import Runs
+from ._overlap import Pairs, overlap_after_adding
+from ._predictions import Predictor
+
+# How many runs are tried in one exchange, as neighbours and at random.
+_NEAR, _FAR = 128, 64
+_MOST_LEVELS = 5
+_PASSES, _MOST_STARTS = 3, 20
+# Pairs x offered runs x exchanges in one pass, over all starts.
+_WORK = 3_000_000
+
+
+class Choices(Protocol):
+    """The possible runs. A run names, for each column, the row of `coded` to copy."""
+
+    coded: FloatArray
+    count: int
+
+    def draw(self, count: int, rng: np.random.RandomState) -> IntArray:
+        """Return that many runs at random, or all of them if there are no more."""
+
+    def near(self, run: IntArray, rng: np.random.RandomState) -> IntArray:
+        """Return runs that are like this one."""
+
+
+class SeenLevels:
+    """Any combination of the levels in the runs so far."""
+
+    def __init__(self, runs: Runs, effects: Effects) -> None:
+        self.coded = runs.coded
+        self._rows = []
+        for j, width in enumerate(effects.widths):
+            own = runs.coded[:, effects.owner == j].round(6)
+            rows = (
+                np.unique(own, axis=0, return_index=True)[1] if width else np.array([0])
+            )
+            if width == 1 and len(rows) > _MOST_LEVELS:  # a measurement
+                rows = rows[np.linspace(0, len(rows) - 1, _MOST_LEVELS).astype(int)]
+            self._rows.append(rows)
+        self.count = prod(len(rows) for rows in self._rows)
+
+    def draw(self, count: int, rng: np.random.RandomState) -> IntArray:
+        if self.count > count:
+            return np.column_stack([rng.choice(rows, count) for rows in self._rows])
+        runs = np.empty((self.count, len(self._rows)), dtype=np.intp)
+        numbers = np.arange(self.count)
+        for j, rows in enumerate(self._rows):
+            numbers, digit = np.divmod(numbers, len(rows))
+            runs[:, j] = rows[digit]
+        return runs
+
+    def near(self, run: IntArray, rng: np.random.RandomState) -> IntArray:
+        changes = [
+            (j, row)
+            for j, rows in enumerate(self._rows)
+            for row in rows
+            if row != run[j]
+        ]
+        columns, rows = (
+            rng.permutation(np.reshape(changes, (-1, 2)))[:_NEAR].astype(int).T
+        )
+        runs = np.tile(run, (len(rows), 1))
+        runs[np.arange(len(rows)), columns] = rows
+        return runs
+
+
+class Listed:
+    """The rows of a table of candidates."""
+
+    def __init__(self, coded: FloatArray, n_columns: int) -> None:
+        self.coded, self.count, self._n_columns = coded, len(coded), n_columns
+
+    def draw(self, count: int, rng: np.random.RandomState) -> IntArray:
+        return self._runs(rng.permutation(self.count)[:count])
+
+    def near(self, run: IntArray, rng: np.random.RandomState) -> IntArray:
+        distances = np.count_nonzero(self.coded != self.coded[run[0]], axis=1)
+        return self._runs(np.argsort(distances, kind="stable")[:_NEAR])
+
+    def _runs(self, rows: IntArray) -> IntArray:
+        return np.tile(rows[:, None], self._n_columns)
+
+
+def code_choice(choices: Choices, effects: Effects, runs: IntArray) -> FloatArray:
+    return choices.coded[runs[:, effects.owner], np.arange(len(effects.owner))]
+
+
+def choose_runs(
+    choices: Choices,
+    effects: Effects,
+    predictor: Predictor,
+    pairs: Pairs,
+    n_runs: int,
+    rng: np.random.RandomState,
+) -> tuple[IntArray, float]:
+    """Return the best runs from several starts, and their overlap."""
+
+    def exchange(runs: IntArray, k: int) -> float:
+        others = np.delete(runs, k, axis=0)
+        offered = np.vstack(
+            [runs[k], choices.near(runs[k], rng), choices.draw(_FAR, rng)]
+        )
+        offered = offered[np.sort(np.unique(offered, axis=0, return_index=True)[1])]
+        # No run is repeated while another is left.
+        uses = (offered[:, None] == others).all(axis=2).sum(axis=1)
+        offered = offered[uses == uses.min()]
+        forecasts = (
+            predictor.forecast(code_choice(choices, effects, r))
+            for r in (others, offered)
+        )
+        overlaps = overlap_after_adding(pairs, *forecasts)
+        best = int(np.argmax(overlaps <= overlaps.min() * (1 + 1e-6)))
+        runs[k] = offered[best]
+        return float(overlaps[best])
+
+    work = (
+        max(len(pairs.weights), 500)
+        * min(choices.count, _FAR + len(effects.owner))
+        * n_runs
+    )
+    found = []
+    for _ in range(np.clip(_WORK // work, 1, _MOST_STARTS)):
+        runs = np.resize(
+            rng.permutation(choices.draw(n_runs, rng)), (n_runs, len(effects.factors))
+        )
+        for _ in range(_PASSES):
+            before = runs.copy()
+            overlap = [exchange(runs, k) for k in range(n_runs)][-1]
+            if (runs == before).all():
+                break
+        found.append((runs, overlap))
+    lowest = min(overlap for _, overlap in found)
+    return next(pair for pair in found if pair[1] <= lowest * (1 + 1e-6))

@@ -1,0 +1,112 @@
+"""The plan that `follow_up` returns."""
+
+import textwrap
+from dataclasses import dataclass
+from html import escape
+from typing import Any
+
+from ..inspection._summary import describe_model
+from ..inspection._tables import ReportTable, format_level
+from ..tables._table import read_table
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Plan:
+    """The runs to do next, and the question that they settle.
+
+    It prints as text and shows as HTML in a notebook.
+
+    Attributes
+    ----------
+    runs : array, data frame or dict
+        The new runs, in the container, columns, units and words of X. If the selector
+        has blocks and the runs form a new one, it has a new label.
+    factors_in_doubt : dict of str to float
+        The factors whose weight is between 0.15 and 0.85: their probability, or for
+        GDS-ARM their share of the rivals.
+    effects_in_doubt : dict of str to float
+        Likewise for effects, by their share of the sparse rivals.
+    rivals : list of dict
+        The leading rivals: ``effects``, ``joint`` (the factors of a joint model, else
+        empty), ``weight`` (its share of all rivals), and ``predictions`` for `runs`.
+    overlap : float
+        How far the rivals' predictions for these runs overlap, on average: 1 if the
+        runs cannot tell them apart, and 0 if they surely will.
+    new_block : bool
+        Whether the plan allows for a shift between the old runs and the new.
+    """
+
+    runs: Any
+    factors_in_doubt: dict[str, float]
+    effects_in_doubt: dict[str, float]
+    rivals: list[dict[str, Any]]
+    overlap: float
+    new_block: bool
+
+    def __repr__(self) -> str:
+        question, advice = (
+            "\n".join(textwrap.fill(line, 80, subsequent_indent="  ") for line in lines)
+            for lines in (self._question(), self._advice())
+        )
+        return "\n\n".join([question, *(t.text() for t in self._tables()), advice])
+
+    def _repr_html_(self) -> str:
+        question, advice = (
+            "".join(f"<p>{escape(line)}</p>" for line in lines)
+            for lines in (self._question(), self._advice())
+        )
+        tables = "".join(table.html() for table in self._tables())
+        return f"<div><h3>Follow-up runs</h3>{question}{tables}{advice}</div>"
+
+    def _question(self) -> list[str]:
+        doubts = {"Factors": self.factors_in_doubt, "Effects": self.effects_in_doubt}
+        lines = [
+            f"{kind} in doubt: "
+            + ", ".join(f"{name} ({p:.2f})" for name, p in some.items())
+            for kind, some in doubts.items()
+            if some
+        ]
+        if self.factors_in_doubt:
+            return lines
+        return [
+            "Little is in doubt: new runs are unlikely to change the factors.",
+            *lines,
+        ]
+
+    def _tables(self) -> list[ReportTable]:
+        table = read_table(self.runs)
+        numbers = [f"Run {i + 1}" for i in range(table.n_runs)]
+        settings = [
+            [name, *map(format_level, table.column(j).tolist())]
+            for j, name in enumerate(table.names)
+        ]
+        predictions = [
+            [
+                f"{row['weight']:.2f}",
+                *(f"{y:.5g}" for y in row["predictions"]),
+                describe_model(row),
+            ]
+            for row in self.rivals
+        ]
+        header = ["Weight", *numbers, "Model"]
+        return [
+            ReportTable("New runs", ["Factor", *numbers], settings),
+            ReportTable(
+                "What the leading rivals predict",
+                header,
+                predictions,
+                (len(header) - 1,),
+            ),
+        ]
+
+    def _advice(self) -> list[str]:
+        return [
+            f"Overlap of the rivals on these runs: {self.overlap:.2f} "
+            "(0 is none, 1 is total).",
+            "Do the runs in random order, and refit on old and new runs together"
+            + (
+                ", with a block column that tells them apart."
+                if self.new_block
+                else "."
+            ),
+        ]
