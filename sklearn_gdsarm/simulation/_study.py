@@ -1,6 +1,6 @@
 """Power and error of selectors, by simulation."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from functools import partial
 from typing import Any
 from zlib import crc32
@@ -16,27 +16,14 @@ from .._validation import (
     check_n_jobs,
     check_verbose,
     make_rng,
-    quoted,
     refuse,
-    warn,
 )
 from ._design import Design, code_design
 from ._responses import Recipe
 from ._result import StudyResult, mean_and_se, share_selected
+from ._scenarios import Scenario, make_scenarios
 from ._support import selected_factors
 
-Scenario = Callable[[Design, np.random.RandomState], tuple[Any, Any]]
-
-_PAPER = {
-    "S1": (3, 0),
-    "S2": (4, 0),
-    "S3": (5, 0),
-    "S4": (3, 1),
-    "S5": (4, 1),
-    "S6": (3, 2),
-    "S7": (4, 2),
-}
-_NAMED = {**_PAPER, "noise": (0, 0)}
 _LARGEST_BATCH = 50
 
 
@@ -128,7 +115,7 @@ def screening_study(
         noise=noise,
         heredity=heredity,
     )
-    makers = _make_scenarios(scenarios, recipe, runs)
+    makers = make_scenarios(scenarios, recipe, runs)
     fits = int(n_responses) * len(makers) * len(named_selectors)
     what = "Fits, n_responses x scenarios x selectors"
     check_limit(fits, MAX_STUDY_FITS, what, "Lower n_responses.")
@@ -210,59 +197,3 @@ def _name_selectors(selectors: Any) -> dict[str, Any]:
     if not named or not all(hasattr(selector, "fit") for selector in named.values()):
         raise refuse("selectors", selectors, expected, not named)
     return named
-
-
-def _name_scenarios(scenarios: Any) -> dict[str, Any]:
-    expected = "a non-empty list or dict of differently named scenarios"
-    if isinstance(scenarios, Mapping):
-        names, items = list(map(str, scenarios)), list(scenarios.values())
-    else:
-        items = (
-            [scenarios]
-            if callable(scenarios)
-            else check_list("scenarios", scenarios, expected)
-        )
-        names = [getattr(item, "__name__", str(item)) for item in items]
-    if not names or len(set(names)) < len(names):
-        raise refuse("scenarios", scenarios, expected, True)
-    return dict(zip(names, items, strict=True))
-
-
-def _make_scenarios(
-    scenarios: Any, recipe: Callable[..., Recipe], design: Design
-) -> dict[str, Scenario]:
-    if scenarios is None:
-        n_factors = len(design.factors)
-        scenarios = [name for name, counts in _PAPER.items() if counts[0] <= n_factors]
-        if not scenarios:
-            raise ValueError(
-                f"The paper's scenarios need 3 factors or more; the design has "
-                f"{n_factors}. Give scenarios, such as [(1, 0), (2, 1)]."
-            )
-        if skipped := [name for name in _PAPER if name not in scenarios]:
-            warn(f"Left out, as too large for {n_factors} factors: {quoted(skipped)}.")
-    return {
-        name: _make_scenario(scenario, recipe, design)
-        for name, scenario in _name_scenarios(scenarios).items()
-    }
-
-
-def _make_scenario(
-    scenario: Any, recipe: Callable[..., Recipe], design: Design
-) -> Scenario:
-    if callable(scenario):
-        return partial(_call_scenario, scenario)
-    counts = _NAMED.get(scenario) if isinstance(scenario, str) else scenario
-    if not isinstance(counts, tuple | list) or len(counts) not in (2, 3):
-        expected = (
-            "'S1' to 'S7', 'noise', pairs (n_main, n_interactions), triples with "
-            "n_squares, or functions"
-        )
-        raise refuse("scenarios", scenario, expected, True)
-    made = recipe(*counts)
-    made.check(design)
-    return made
-
-
-def _call_scenario(function: Any, design: Design, rng: np.random.RandomState) -> Any:
-    return function(design.numbers.copy(), rng)
