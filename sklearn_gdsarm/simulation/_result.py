@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from .._typing import BoolArray, FloatArray
+from .._typing import BoolArray, FloatArray, IntArray
 from .._validation import import_extra
 from ..inspection._tables import ReportTable
 
@@ -15,6 +15,8 @@ _MEASURES = ("power", "power_se", "error", "error_se")
 @dataclass(frozen=True, repr=False, eq=False)
 class StudyResult:
     """The result of `screening_study`. It prints as a table.
+
+    With a `param_grid`, each cell counts as a selector, and the table ranks them.
 
     Attributes
     ----------
@@ -34,6 +36,13 @@ class StudyResult:
         scenario that has none.
     error_se : ndarray of shape (n_selectors, n_scenarios)
         Its standard error.
+    score_se : ndarray of shape (n_selectors,)
+        The standard error of `score`.
+    gap_se : ndarray of shape (n_selectors,)
+        The standard error of the difference from the best score. It is smaller than
+        `score_se` suggests, because all selectors saw the same responses.
+    params : list of dict or None
+        With a `param_grid`, the parameters of each row.
     """
 
     selectors: list[str]
@@ -43,6 +52,25 @@ class StudyResult:
     power_se: FloatArray
     error: FloatArray
     error_se: FloatArray
+    score_se: FloatArray | None = None
+    gap_se: FloatArray | None = None
+    params: list[dict[str, Any]] | None = None
+
+    @property
+    def rank(self) -> IntArray:
+        """Each row's place by `score`; 1 is the best, and ties share a place."""
+        score = self.score.round(12)
+        return 1 + (score[:, None] < score).sum(axis=1)
+
+    @property
+    def score(self) -> FloatArray:
+        """Each row's power minus error, averaged over scenarios; NaN counts as 0."""
+        return (np.nan_to_num(self.power) - np.nan_to_num(self.error)).mean(axis=1)
+
+    @property
+    def best_params(self) -> dict[str, Any] | None:
+        """The first cell of the `param_grid` with the best score; None without one."""
+        return dict(self.params[self.rank.argmin()]) if self.params else None
 
     def to_frame(self) -> Any:
         """Return a pandas DataFrame with a row for each selector and scenario."""
@@ -65,14 +93,42 @@ class StudyResult:
         ]
 
     def _table(self) -> ReportTable:
-        rows = [
-            row[:2] + ["-" if np.isnan(value) else f"{value:.3f}" for value in row[2:]]
-            for row in self._rows()
-        ]
-        header = ["Selector", "Scenario", "Power", "SE", "Error", "SE"]
-        return ReportTable(
-            f"{self.n_responses} responses a scenario", header, rows, (0, 1)
+        title = f"{self.n_responses} responses a scenario"
+        if self.params is None:
+            rows = [row[:2] + _figures(row[2:]) for row in self._rows()]
+            header = ["Selector", "Scenario", "Power", "SE", "Error", "SE"]
+            return ReportTable(title, header, rows, (0, 1))
+        means = (
+            np.ma.masked_invalid(x).mean(axis=1).filled(np.nan)
+            for x in (self.power, self.error)
         )
+        columns: list[Any] = [
+            *means,
+            self.score,
+            self.score_se,
+            self.score.max() - self.score,
+            self.gap_se,
+        ]
+        rows = [
+            [str(self.rank[i]), self.selectors[i], *_figures([c[i] for c in columns])]
+            for i in np.argsort(self.rank, kind="stable")
+        ]
+        header = ["Rank", "Parameters", "Power", "Error", "Score", "SE", "Gap", "SE"]
+        return ReportTable(title, header, rows, (1,))
+
+
+def _figures(values: list[float]) -> list[str]:
+    return ["-" if np.isnan(value) else f"{value:.3f}" for value in values]
+
+
+def score_errors(power: FloatArray, error: FloatArray) -> tuple[FloatArray, FloatArray]:
+    """From (scenario, response, selector), return `score_se` and `gap_se`."""
+    scores = np.nan_to_num(power) - np.nan_to_num(error)
+    gaps = scores - scores[..., [scores.mean(axis=(0, 1)).argmax()]]
+    score_se, gap_se = (
+        np.sqrt((mean_and_se(x)[1] ** 2).sum(axis=1)) / len(x) for x in (scores, gaps)
+    )
+    return score_se, gap_se
 
 
 def share_selected(selected: BoolArray, among: BoolArray) -> FloatArray:

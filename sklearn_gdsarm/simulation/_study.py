@@ -6,6 +6,8 @@ from typing import Any
 from zlib import crc32
 
 import numpy as np
+from sklearn.base import clone
+from sklearn.model_selection import ParameterGrid
 
 from .._limits import MAX_STUDY_FITS, check_limit
 from .._parallel import map_batches
@@ -20,17 +22,19 @@ from .._validation import (
 )
 from ._design import Design, code_design
 from ._responses import Recipe
-from ._result import StudyResult, mean_and_se, share_selected
+from ._result import StudyResult, mean_and_se, score_errors, share_selected
 from ._scenarios import Scenario, make_scenarios
 from ._support import selected_factors
 
 _LARGEST_BATCH = 50
+_MOST_CELLS = 10_000
 
 
 def screening_study(
     selectors: Any,
     design: Any,
     *,
+    param_grid: Any = None,
     scenarios: Any = None,
     n_responses: int = 100,
     effect_size: float = 5.0,
@@ -58,6 +62,9 @@ def screening_study(
     design : array-like or data frame of shape (n_runs, n_factors)
         In any form that the estimators take. The selectors get its coded columns,
         under the same names, but labels and blocks as they are.
+    param_grid : dict or list of dict, default=None
+        As in ``GridSearchCV``, for a single selector. Every cell is fitted to the same
+        responses with the same seeds, and the result ranks them.
     scenarios : list or dict, default=None
         None is the paper's ``"S1"`` to ``"S7"``, with (3, 0), (4, 0), (5, 0),
         (3, 1), (4, 1), (3, 2) and (4, 2) active main effects and interactions; any
@@ -107,6 +114,9 @@ def screening_study(
     check_n_jobs(n_jobs)
     check_verbose(verbose)
     named_selectors = _name_selectors(selectors)
+    cells = None
+    if param_grid is not None:
+        named_selectors, cells = _expand_grid(named_selectors, param_grid)
     runs = code_design(design, categorical, block)
     recipe = partial(
         Recipe,
@@ -139,6 +149,8 @@ def screening_study(
         n_responses,
         *mean_and_se(power),
         *mean_and_se(error),
+        *score_errors(power, error),
+        cells,
     )
 
 
@@ -197,3 +209,25 @@ def _name_selectors(selectors: Any) -> dict[str, Any]:
     if not named or not all(hasattr(selector, "fit") for selector in named.values()):
         raise refuse("selectors", selectors, expected, not named)
     return named
+
+
+def _expand_grid(
+    selectors: dict[str, Any], param_grid: Any
+) -> tuple[dict[str, Any], list[dict[str, Any]]]:
+    """Make a selector of each cell, named after its parameters."""
+    if len(selectors) > 1:
+        raise ValueError(f"param_grid needs one selector; got {len(selectors)}.")
+    [selector], grid = selectors.values(), ParameterGrid(param_grid)
+    if not len(grid):
+        raise refuse(
+            "param_grid", param_grid, "a dict or a non-empty list of them", True
+        )
+    check_limit(len(grid), _MOST_CELLS, "Cells in param_grid", "List fewer values.")
+    cells = list(grid)
+    named: dict[str, Any] = {}
+    for i, cell in enumerate(cells):
+        name = ", ".join(f"{key}={value}" for key, value in cell.items()) or "as given"
+        named[f"{name} ({i + 1})" if name in named else name] = clone(
+            selector
+        ).set_params(**clone(cell, safe=False))
+    return named, cells

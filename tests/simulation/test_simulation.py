@@ -2,6 +2,7 @@ import joblib
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal, assert_equal
+from scipy.stats import sem
 from sklearn.base import BaseEstimator
 from sklearn.feature_selection import RFECV, SelectFromModel, SelectKBest, f_regression
 from sklearn.linear_model import Lasso, LinearRegression
@@ -245,3 +246,33 @@ def test_a_study_with_squares_labels_and_blocks():
     selector = GDSSelector(threshold="0.1*max", **roles)
     result = quick_study(selector, design, scenarios=[(2, 0, 1)], noise=0.1, **roles)
     assert (result.power, result.error) == (1, 0)
+
+
+def test_a_grid_is_its_cells_on_the_same_responses():
+    selector = GDSARMSelector(solver="simplex")
+    grid = [{"nint": [0, 0.6], "pkeep": [0.25]}, {"nint": [0]}]
+    options = {"scenarios": ["S6"], "n_responses": 12}
+    result = quick_study(selector, param_grid=grid, **options)
+    alone = quick_study(GDSARMSelector(solver="simplex", nint=0.6), **options)
+    assert_array_equal(result.power[1], alone.power[0])
+    assert result.best_params == {"nint": 0.6, "pkeep": 0.25}
+    assert result.rank.tolist() == [2, 1, 2]
+    assert str(result).splitlines()[2].split()[:2] == ["1", "nint=0.6,"]
+    assert selector.nint == "auto"
+    with pytest.raises(ValueError, match="param_grid needs one selector"):
+        quick_study([selector, selector], param_grid=grid)
+
+
+def test_standard_errors_of_scores_and_gaps():
+    truths = iter(np.eye(4, dtype=bool)[[0, 1, 1, 2, 3]])
+    result = screening_study(
+        TakeFirst(1),
+        fraction(4),
+        param_grid={"count": [1, 2]},
+        scenarios=[lambda X, rng: (X[:, 0], next(truths))],
+        n_responses=5,
+    )
+    scores = np.array([[3, -1, -1, -1, -1], [2, 2, 2, -2, -2]]) / 3
+    assert_allclose(result.score, scores.mean(axis=1))
+    assert_allclose(result.score_se, sem(scores, axis=1))
+    assert_allclose(result.gap_se, [sem(scores[0] - scores[1]), 0])
