@@ -12,7 +12,7 @@ _TIE_BREAK = 1e-4
 class Batch:
     """Dantzig paths on several subsets of one pool of columns.
 
-    Solvers' tolerances assume that y and the columns have lengths near 1.
+    Solvers' tolerances assume that y and the columns are about 1 long, and no longer.
 
     Attributes
     ----------

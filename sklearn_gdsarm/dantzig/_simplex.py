@@ -20,6 +20,7 @@ from ._batch import Batch
 _VIOLATED = 1e-11
 _SMALLEST_PIVOT = 1e-9
 _CERTIFIED = 1e-9
+_SINGLE, _TINY = 2.0**-24, 1e-30
 _NONE = -1
 # A constraint is watched if it is broken by this share of the worst.
 _WATCHED = 0.3
@@ -43,13 +44,13 @@ def _compiled(function: Callable[..., Any]) -> Any:
 class _State(NamedTuple):
     """One path's arrays. Of those indexed by A or C, the first k entries count."""
 
-    X: FloatArray  # (n_rows, p), for products with all columns
+    X: FloatArray  # (n_rows, p) in single precision, for rough products with all
     y: FloatArray
     pool: FloatArray  # the batch's columns as rows, for products with a few
     subset: IntArray  # where this path's columns are in the pool
     w: FloatArray
     r: FloatArray  # each constraint's bound, over delta
-    c: FloatArray
+    c: FloatArray  # X'y, on C
     A: IntArray
     z: FloatArray
     C: IntArray
@@ -59,13 +60,17 @@ class _State(NamedTuple):
     M: FloatArray  # rows follow A, columns follow C
     b: FloatArray  # coefficients on A
     lam: FloatArray  # multipliers on C
-    g: FloatArray  # c - G b
-    q: FloatArray  # G lam
+    g: FloatArray  # c - G b, for the watched constraints
+    t: FloatArray  # X lam, so that q = X't
+    q: FloatArray  # G lam, roughly
+    doubt: FloatArray  # one number: how far q may be off
     d: FloatArray  # the direction of lam
-    h: FloatArray  # the direction of q
+    h: FloatArray  # the direction of q, for the columns that the ratio test tried
+    rough: FloatArray  # X'u, roughly
     watched: IntArray  # the constraints that were worst at the last look at all
     e: FloatArray  # scratch, on A or C
     u: FloatArray  # scratch, on the rows
+    u32: FloatArray  # u in single precision
     v: FloatArray  # scratch, on the columns
 
 
@@ -89,19 +94,23 @@ def _floats(array: FloatArray) -> FloatArray:
 def _allocate(batch: Batch) -> _State:
     n_rows, p = len(batch.y), batch.subsets.shape[1]
     size = min(n_rows, p) + 1  # the last place holds what is about to enter
+    padded = -(-p // 8) * 8  # whole vector registers
     arrays: dict[str, Any] = {
         **{name: np.zeros(size, dtype=np.int64) for name in ("A", "C")},
         **{name: np.zeros(p, dtype=np.int64) for name in ("subset", "watched")},
-        **{name: np.zeros(size) for name in ("z", "s", "b", "lam", "d", "e")},
-        **{name: np.zeros(p) for name in ("w", "r", "c", "g", "q", "h", "v")},
+        **{name: np.zeros(size) for name in ("z", "s", "c", "b", "lam", "d", "e")},
+        **{name: np.zeros(p) for name in ("w", "r", "g", "q", "h", "v")},
+        **{name: np.zeros(n_rows) for name in ("t", "u")},
         **{name: np.zeros((size, n_rows)) for name in ("XA", "XC")},
     }
     return _State(
-        X=np.zeros((n_rows, p)),
+        X=np.zeros((n_rows, padded), dtype=np.float32),
+        rough=np.zeros(padded, dtype=np.float32),
+        u32=np.zeros(n_rows, dtype=np.float32),
         y=_floats(batch.y),
         pool=_floats(batch.columns),
         M=np.zeros((size, size)),
-        u=np.zeros(n_rows),
+        doubt=np.zeros(1),
         **arrays,
     )
 
@@ -131,7 +140,9 @@ def _load(
         state.w[j], state.r[j] = weights[subset[j]], reach[subset[j]]
         for run in range(len(state.y)):
             state.X[run, j] = state.pool[subset[j], run]
-    _combine_rows(state.c, state.X, state.y, len(state.y))
+    for run in range(len(state.y)):
+        state.t[run] = 0.0
+    state.doubt[0] = 0.0
 
 
 @_compiled
@@ -139,22 +150,23 @@ def _solve_path(state: _State, deltas: FloatArray, coef: FloatArray) -> bool:
     """Carry one basis down the deltas; it stays dual feasible as delta falls."""
     k = n_watched = len(state.A[:0])  # for a literal 0, numba would compile all again
     for step in range(len(deltas)):
-        delta = deltas[step]
-        for _ in range(100 * len(state.A) + 1000):  # a bound, in case of cycling
+        delta, pivots = deltas[step], 0
+        while True:
             _update_primal(state, k, delta)
-            for j in state.watched[:n_watched]:
-                state.g[j] = _dot(state.pool, state.subset[j], state.u)
             constraint, position = _worst_violation(state, k, n_watched, delta)
             if constraint == _NONE and position == _NONE:
                 n_watched = _watch(state, delta)
-                if not n_watched:
-                    break
                 constraint, position = _worst_violation(state, k, n_watched, delta)
-            k = _pivot(state, k, constraint, position)
-            if k == _NONE:
+                if constraint == _NONE:
+                    break
+            k, pivots = _pivot(state, k, constraint, position), pivots + 1
+            if k == _NONE or pivots > 100 * len(state.A) + 1000:  # stuck, or cycling
                 return False
-        if n_watched or not _is_certified(state, k, delta):
+        if (pivots and not _is_dual_feasible(state, k)) or not _has_no_gap(
+            state, k, delta
+        ):
             return False
+        n_watched *= 0
         for a in range(k):
             coef[step, state.A[a]] = state.b[a]
     return True
@@ -164,7 +176,7 @@ def _solve_path(state: _State, deltas: FloatArray, coef: FloatArray) -> bool:
 def _update_primal(state: _State, k: int, delta: float) -> None:
     """Set ``b = M (c[C] - delta r[C] s)``, and u to the residual."""
     for i in range(k):
-        state.e[i] = state.c[state.C[i]] - delta * state.r[state.C[i]] * state.s[i]
+        state.e[i] = state.c[i] - delta * state.r[state.C[i]] * state.s[i]
     for a in range(k):
         state.b[a] = _dot(state.M, a, state.e[:k])
     _combine_rows(state.u, state.XA, state.b, k)
@@ -174,16 +186,16 @@ def _update_primal(state: _State, k: int, delta: float) -> None:
 
 @_compiled
 def _watch(state: _State, delta: float) -> int:
-    """Compute all of g from the residual, and list the worst broken constraints."""
-    _combine_rows(state.g, state.X, state.u, len(state.u))
+    """List the worst broken constraints, or else all that may be broken."""
+    doubt = _screen(state)
     worst, count = 0.0, len(state.A[:0])
     for j in range(len(state.g)):
-        state.v[j] = abs(state.g[j]) - delta * state.r[j]
+        state.v[j] = abs(state.rough[j]) - delta * state.r[j]
         worst = max(worst, state.v[j])
-    if worst > _VIOLATED:
-        for j in range(len(state.g)):
-            state.watched[count] = j
-            count += state.v[j] > _WATCHED * worst
+    bar = _WATCHED * worst if worst > 2 * doubt + _VIOLATED else -doubt
+    for j in range(len(state.g)):
+        state.watched[count] = j
+        count += state.v[j] >= bar
     return count
 
 
@@ -192,8 +204,10 @@ def _worst_violation(
     state: _State, k: int, n_watched: int, delta: float
 ) -> tuple[int, int]:
     """Find a broken watched constraint, or the position in A of a wrong sign."""
-    worst, constraint, position = _VIOLATED / 2, _NONE, _NONE
-    for j in state.watched[:n_watched]:
+    worst, constraint, position = _VIOLATED, _NONE, _NONE
+    for i in range(n_watched):
+        j = state.watched[i]
+        state.g[j] = _dot(state.pool, state.subset[j], state.u)
         if abs(state.g[j]) - delta * state.r[j] > worst:
             worst, constraint = abs(state.g[j]) - delta * state.r[j], j
     for a in range(k):
@@ -210,18 +224,19 @@ def _pivot(state: _State, k: int, constraint: int, position: int) -> int:
     else:
         _aim_at_sign(state, k, position)
     moving = k + (constraint != _NONE)
-    _times_gram(state, state.h, state.d, moving)
-    for a in range(k):  # exactly zero in theory, so these must not block the step
-        if a != position:
-            state.h[state.A[a]] = 0.0
+    _combine_rows(state.u, state.XC, state.d, moving)
+    doubt = _screen(state)
 
-    step, column, released = _ratio_test(state, k)
+    step, column, released = _ratio_test(state, k, position, doubt)
     if step == np.inf:
         return _NONE
     for i in range(moving):
         state.lam[i] += step * state.d[i]
+    for run in range(len(state.t)):
+        state.t[run] += step * state.u[run]
     for j in range(len(state.q)):
-        state.q[j] += step * state.h[j]
+        state.q[j] += step * state.rough[j]
+    state.doubt[0] += step * doubt
 
     if constraint != _NONE and column != _NONE:
         if k + 1 == len(state.A):
@@ -244,6 +259,7 @@ def _aim_at_constraint(state: _State, k: int, constraint: int) -> None:
     sign = 1.0 if state.g[constraint] > 0 else -1.0
     state.C[k], state.s[k], state.lam[k] = constraint, sign, 0.0
     _copy_row(state.pool, state.subset[constraint], state.XC, k)
+    state.c[k] = _dot(state.XC, k, state.y)
     for a in range(k):
         state.e[a] = -sign * _dot(state.XA, a, state.XC[k])
     _combine_rows(state.d[:k], state.M, state.e, k)
@@ -258,21 +274,34 @@ def _aim_at_sign(state: _State, k: int, position: int) -> None:
 
 
 @_compiled
-def _ratio_test(state: _State, k: int) -> tuple[float, int, int]:
-    """Find the step at which a column's |q| reaches its weight or a multiplier 0."""
+def _ratio_test(
+    state: _State, k: int, position: int, doubt: float
+) -> tuple[float, int, int]:
+    """Find the step at which a multiplier reaches 0, or a column's |q| its weight."""
     step, column, released = np.inf, _NONE, _NONE
-    for j in range(len(state.h)):  # without branches, so that it vectorises
-        speed = abs(state.h[j])
-        room = state.w[j] - state.q[j] * np.copysign(1.0, state.h[j])
-        state.v[j] = room / speed if speed > _SMALLEST_PIVOT else np.inf
-    for j in range(len(state.h)):
-        if state.v[j] < step:
-            step, column = state.v[j], j
     for i in range(k):
         speed = -state.s[i] * state.d[i]
         room = state.s[i] * state.lam[i]
         if room < step * speed and speed > _SMALLEST_PIVOT:
-            step, column, released = room / speed, _NONE, i
+            step, released = room / speed, i
+
+    # A lower bound on each column's step says which are worth computing exactly.
+    q_doubt = state.doubt[0]
+    for j in range(len(state.q)):
+        rough, q = state.rough[j], state.q[j]
+        ahead = q * np.copysign(1.0, rough) if abs(rough) > doubt else abs(q)
+        state.v[j] = (state.w[j] - ahead - q_doubt) / (abs(rough) + doubt)
+    for a in range(k):  # their h is zero in theory, so they must not block the step
+        if a != position:
+            state.v[state.A[a]] = np.inf
+    for j in range(len(state.q)):
+        if state.v[j] < step:
+            h = state.h[j] = _dot(state.pool, state.subset[j], state.u)
+            room = state.w[j] - _dot(
+                state.pool, state.subset[j], state.t
+            ) * np.copysign(1.0, h)
+            if room < step * abs(h) and abs(h) > _SMALLEST_PIVOT:
+                step, column, released = room / abs(h), j, _NONE
     return max(step, 0.0), column, released
 
 
@@ -328,22 +357,30 @@ def _shrink(state: _State, k: int, position: int, released: int) -> None:
 
 
 @_compiled
-def _is_certified(state: _State, k: int, delta: float) -> bool:
-    """Check primal and dual feasibility and a zero gap, from b and lam alone.
-
-    M is not trusted: g was computed from b, and q is computed afresh here.
-    """
-    _times_gram(state, state.q, state.lam, k)
+def _is_dual_feasible(state: _State, k: int) -> bool:
+    """Check ``|q| <= w``, with q computed afresh from lam. M is not trusted."""
+    _combine_rows(state.u, state.XC, state.lam, k)
+    state.doubt[0] = doubt = _screen(state)
+    for run in range(len(state.t)):
+        state.t[run] = state.u[run]
     feasible = True
     for j in range(len(state.q)):
-        feasible &= abs(state.g[j]) <= delta * state.r[j] + _CERTIFIED
-        feasible &= abs(state.q[j]) <= state.w[j] * (1 + _CERTIFIED)
+        state.q[j] = state.rough[j]
+        if not abs(state.q[j]) + doubt <= state.w[j]:
+            q = _dot(state.pool, state.subset[j], state.t)
+            feasible &= abs(q) <= state.w[j] * (1 + _CERTIFIED)
+    return feasible
+
+
+@_compiled
+def _has_no_gap(state: _State, k: int, delta: float) -> bool:
+    """Check that b and lam have the same objective: if feasible, both are optimal."""
     cost, bound = 0.0, 0.0
     for i in range(k):
+        lam = state.lam[i]
         cost += state.w[state.A[i]] * abs(state.b[i])
-        j, lam = state.C[i], state.lam[i]
-        bound += state.c[j] * lam - delta * state.r[j] * abs(lam)
-    return feasible and abs(cost - bound) <= _CERTIFIED * cost + _VIOLATED
+        bound += state.c[i] * lam - delta * state.r[state.C[i]] * abs(lam)
+    return abs(cost - bound) <= _CERTIFIED * cost + _VIOLATED
 
 
 @_compiled
@@ -365,15 +402,23 @@ def _enter_column(state: _State, position: int, column: int) -> None:
 @_compiled
 def _move_constraint(state: _State, source: int, target: int) -> None:
     state.C[target], state.s[target] = state.C[source], state.s[source]
-    state.lam[target] = state.lam[source]
+    state.lam[target], state.c[target] = state.lam[source], state.c[source]
     _copy_row(state.XC, source, state.XC, target)
 
 
 @_compiled
-def _times_gram(state: _State, out: FloatArray, by: FloatArray, k: int) -> None:
-    """Set ``out = G[:, C] by``, through X. No part of G is ever formed."""
-    _combine_rows(state.u, state.XC, by, k)
-    _combine_rows(out, state.X, state.u, len(state.u))
+def _screen(state: _State) -> float:
+    """Set `rough` to X'u in single precision, and bound its error.
+
+    This is the only pass over all of X, and half the bytes are twice as fast. The
+    bound is that of a sum of n products, for columns no longer than 1.
+    """
+    squares = 0.0
+    for run in range(len(state.u)):
+        state.u32[run] = state.u[run]
+        squares += state.u[run] ** 2
+    _combine_rows(state.rough, state.X, state.u32, len(state.u))
+    return (len(state.u) + 4) * _SINGLE * np.sqrt(squares) + _TINY
 
 
 @_compiled

@@ -107,7 +107,7 @@ def test_the_simplex_needs_no_fallback_on_the_designs(name):
     assert coef.any(axis=2).all()
 
 
-@pytest.mark.parametrize("field", ["b", "lam", "g"])
+@pytest.mark.parametrize("field", ["b", "lam"])
 def test_certificate_rejects_a_spoilt_solution(field):
     batch = random_batch("n18_m22")
     state, coef = _simplex._allocate(batch), np.zeros((1, 3, 30))
@@ -119,9 +119,11 @@ def test_certificate_rejects_a_spoilt_solution(field):
     )
     _simplex._solve_all(state, *arguments, coef, np.zeros(1, dtype=bool))
     k, delta = np.count_nonzero(coef[0, -1]), batch.deltas[0, -1]
-    assert _simplex._is_certified(state, k, delta)
+    assert _simplex._is_dual_feasible(state, k)
+    assert _simplex._has_no_gap(state, k, delta)
     getattr(state, field)[:] *= 1.0001
-    assert not _simplex._is_certified(state, k, delta)
+    assert not _simplex._has_no_gap(state, k, delta)
+    assert _simplex._is_dual_feasible(state, k) == (field == "b")
 
 
 def test_an_uncertified_path_is_solved_again_through_cvxpy(monkeypatch):
