@@ -54,8 +54,12 @@ def describe_models(
 ) -> list[dict[str, Any]]:
     """Put scored models of leaders in plain values, under their reported names."""
     scores = in_units_of_y(experiment.candidates, np.array([s for _, s in scored]))
+    names, places = experiment.effects.names, experiment.positions[named].tolist()
     return [
-        {"effects": experiment.name_model(named[list(model)]), "criterion": score}
+        {
+            "effects": [names[i] for i in sorted(places[e] for e in model)],
+            "criterion": score,
+        }
         for (model, _), score in zip(scored, scores.tolist(), strict=True)
     ]
 

@@ -120,8 +120,8 @@ def _distinct_free_leaders(
 def _make_batch(
     candidates: Candidates, subsets: IntArray, exempt: Model, ndelta: int
 ) -> Batch:
-    pool, local = np.unique(subsets, return_inverse=True)
-    local = local.reshape(subsets.shape)
+    present = np.bincount(subsets.ravel() + 1) > 0
+    pool, local = np.flatnonzero(present) - 1, (present.cumsum() - 1)[subsets + 1]
     real = pool >= 0
     columns, weights = np.zeros((len(pool), len(candidates.y))), np.ones(len(pool))
     columns[real] = candidates.columns[pool[real]]

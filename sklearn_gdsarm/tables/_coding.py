@@ -214,6 +214,8 @@ def _label_coding(levels: list[Any]) -> Coding:
 def _code_numbers(rule: Coding, values: NDArray[Any], where: str) -> FloatArray:
     numbers = read_numbers(values, where, "It was numeric in fit: give a number.")
     low, high = float(rule["low"]), float(rule["high"])
+    if ((is_high := numbers == high) | (numbers == low)).all():  # the usual case
+        return np.where(is_high, 1.0, -1.0)
     with np.errstate(over="ignore"):
         coded = (numbers - low) / ((high - low) / 2) - 1
     row = int(np.abs(coded).argmax())

@@ -31,6 +31,8 @@ def to_array(data: Any) -> NDArray[Any]:
 
     A missing value becomes None or NaN.
     """
+    if type(data) is np.ndarray:
+        return data
     library = frame_library(data, "Series")
     if library == "pandas" and data.hasnans:
         return np.where(data.isna(), np.array(None), data.to_numpy(dtype=object))
@@ -56,6 +58,8 @@ def to_array(data: Any) -> NDArray[Any]:
 
 def category_order(column: Any) -> list[Any]:
     """Return the categories of an ordered categorical column, else nothing."""
+    if isinstance(column, np.ndarray):
+        return []
     if frame_library(column, "Series") == "polars":
         is_enum = isinstance(column.dtype, sys.modules["polars"].Enum)
         return column.dtype.categories.to_list() if is_enum else []

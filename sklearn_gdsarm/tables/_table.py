@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from importlib.util import find_spec
 from typing import Any
 
@@ -44,7 +45,7 @@ class Table:
 
     def column(self, j: int) -> NDArray[Any]:
         values = to_array(self._native(j))
-        return values[:, 0] if sparse.issparse(self.data) else np.atleast_1d(values)
+        return values[:, 0] if self._is_sparse else np.atleast_1d(values)
 
     def category_order(self, j: int) -> list[Any]:
         return category_order(self._native(j))
@@ -88,6 +89,10 @@ class Table:
     def _is_matrix(self) -> bool:
         return self.library is None and self.columns is None
 
+    @cached_property
+    def _is_sparse(self) -> bool:
+        return bool(sparse.issparse(self.data))
+
     def _native(self, j: int) -> Any:
         if self.columns is not None:
             return self.columns[j]
@@ -95,7 +100,7 @@ class Table:
             return self.data.iloc[:, j]
         if self.library == "polars":
             return self.data.to_series(j)
-        return self.data[:, [j] if sparse.issparse(self.data) else j]
+        return self.data[:, [j] if self._is_sparse else j]
 
 
 def read_table(X: Any) -> Table:
