@@ -18,7 +18,9 @@ from .._record import Evidence, Record
 from .._typing import BoolArray, FloatArray, Model
 from .._validation import HEREDITIES, check_integer, check_option, quoted, warn
 from ..design._aliases import find_rivals
+from ..design._curvature import curved_factors
 from ..design._effects import count_pairs
+from ..design._runs import code_runs
 from ..inspection._summarize import summarize
 from ..inspection._summary import Summary
 from ..regression._inference import regress
@@ -32,7 +34,7 @@ from ..tables._suspects import (
     warn_of_second_responses,
     warn_of_shuffled_index,
 )
-from ..tables._table import find_columns
+from ..tables._table import Table, find_columns
 from ._coded import CodedEstimator
 from ._experiment import (
     Experiment,
@@ -107,36 +109,50 @@ class BaseSelector(SelectorMixin, RegressorMixin, CodedEstimator):
         with self._all_or_nothing():
             self._check_parameters()
             table = self._read_training_table(X, _FEWEST_RUNS)
-            m = self.n_features_in_
-            self._check_size(table.n_runs, m, count_pairs(m))
-            if self.min_factors > self.n_features_in_:
-                raise ValueError(
-                    f"min_factors={self.min_factors} is above the "
-                    f"{self.n_features_in_} feature(s) of X. Lower it."
-                )
-            force = find_columns("force", self.force, table.names)
-            block = find_columns("block", self.block, table.names)
-            if both := [table.names[j] for j in force if j in block]:
-                raise ValueError(f"force and block both hold {quoted(both)}. Use one.")
-            runs = self._learn_runs(table, block)
-            check_room(table.n_runs, runs.blocks, len(force))
-            response = read_response(y, table.n_runs)
-            effects = self._effects()
-            n_pairs = int(effects.is_interaction.sum())
-            self._check_size(table.n_runs, len(effects) - n_pairs, n_pairs)
-
-            warn_of_odd_columns(self.coding_, table, force)
-            warn_of_forced_blocks(self.coding_, table, force)
-            warn_of_second_responses(self.coding_, table, response.unit, force)
+            experiment = self._prepare(table, y)
             warn_of_shuffled_index(X, y)
-            if response.is_constant:
-                warn("y is constant, so no effect can be found. Its mean is predicted.")
-            experiment = prepare_experiment(
-                effects, runs, response, self._uses_interactions(), force
-            )
-            warn_of_lost_factors(experiment, force)
             self._store(experiment, self._select(experiment))
         return self
+
+    def _prepare(self, table: Table, y: Any) -> Experiment:
+        """Code the table and the response, and warn of what looks wrong in them."""
+        m = self.n_features_in_
+        self._check_size(table.n_runs, m, count_pairs(m))
+        force, block = self._find_roles(table.names)
+        self._learn_coding(table, block)
+        runs = code_runs(self.coding_, table)
+        self.curved_factors_ = curved_factors(self.coding_, runs.coded, self.curvature)
+        check_room(table.n_runs, runs.blocks, len(force))
+        response = read_response(y, table.n_runs)
+        effects = self._effects()
+        n_pairs = int(effects.is_interaction.sum())
+        self._check_size(table.n_runs, len(effects) - n_pairs, n_pairs)
+
+        warn_of_odd_columns(self.coding_, table, force)
+        warn_of_forced_blocks(self.coding_, table, force)
+        warn_of_second_responses(self.coding_, table, response.unit, force)
+        if response.is_constant:
+            warn("y is constant, so no effect can be found. Its mean is predicted.")
+        experiment = prepare_experiment(
+            effects, runs, response, self._uses_interactions(), force
+        )
+        warn_of_lost_factors(experiment, force)
+        return experiment
+
+    def _find_roles(self, names: list[str]) -> tuple[list[int], list[int]]:
+        """Return the forced columns and the block columns."""
+        if self.min_factors > len(names):
+            raise ValueError(
+                f"min_factors={self.min_factors} is above the {len(names)} feature(s) "
+                "of X. Lower it."
+            )
+        force = find_columns("force", self.force, names)
+        block = find_columns("block", self.block, names)
+        if both := [names[j] for j in force if j in block]:
+            raise ValueError(f"force and block both hold {quoted(both)}. Use one.")
+        if len(block) == len(names):
+            raise ValueError("block names every column of X, which leaves no factor.")
+        return force, block
 
     def _store(self, experiment: Experiment, selection: Selection) -> None:
         candidates = experiment.candidates

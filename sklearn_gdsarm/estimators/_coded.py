@@ -15,9 +15,8 @@ from sklearn.utils.validation import check_is_fitted, validate_data
 
 from .._typing import FloatArray
 from .._validation import quoted
-from ..design._curvature import check_curvature, curved_factors
+from ..design._curvature import check_curvature
 from ..design._effects import Effects, list_effects
-from ..design._runs import Runs, code_runs
 from ..tables._coding import Coding, apply_coding, learn_coding
 from ..tables._frames import frame_library
 from ..tables._table import Table, find_columns, read_table
@@ -104,14 +103,10 @@ class CodedEstimator(TransformerMixin, BaseEstimator):
             self.feature_names_in_ = np.array(table.names, dtype=object)
         return table
 
-    def _learn_runs(self, table: Table, block: Collection[int] = ()) -> Runs:
-        """Learn the coding and the curved factors, and code the table."""
+    def _learn_coding(self, table: Table, block: Collection[int] = ()) -> None:
         check_curvature(self.curvature)
         categorical = find_columns("categorical", self.categorical, table.names)
         self.coding_ = learn_coding(table, categorical, block)
-        runs = code_runs(self.coding_, table)
-        self.curved_factors_ = curved_factors(self.coding_, runs.coded, self.curvature)
-        return runs
 
     def _read_new_table(self, X: Any) -> tuple[Table, FloatArray]:
         """Return a table that matches the one seen in `fit`, and its coded form."""

@@ -11,9 +11,10 @@ from numpy.typing import NDArray
 from .._limits import MAX_CELLS, check_limit
 from .._typing import BoolArray, IntArray, Seed
 from .._validation import make_rng
+from ..design._curvature import curved_factors
 from ..design._effects import list_effects
 from ..design._shares import check_nint, count_interactions
-from ..tables._coding import is_numeric, is_used
+from ..tables._coding import apply_coding, is_numeric, is_used
 from ..tables._suspects import warn_of_odd_columns
 from ._coded import CodedEstimator
 from ._docstrings import with_shared_entries
@@ -96,7 +97,13 @@ class InteractionExpander(CodedEstimator):
                 raise ValueError("Give nint or terms, not both.")
             rng = make_rng(self.random_state)
             table = self._read_training_table(X, fewest_runs=2)
-            self._learn_runs(table)
+            self._learn_coding(table)
+            self.curved_factors_ = []
+            if self.curvature:
+                coded = apply_coding(self.coding_, table)
+                self.curved_factors_ = curved_factors(
+                    self.coding_, coded, self.curvature
+                )
             if self.terms is None:
                 self._positions_ = self._draw(rng)
             else:

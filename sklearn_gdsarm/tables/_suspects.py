@@ -37,7 +37,7 @@ def warn_of_odd_columns(
         for j, (name, rule) in enumerate(coding.items())
         if is_numeric(rule)
         and j not in intended
-        and (is_bookkeeping(name) or _counts_runs(rule, table, j, designed))
+        and _counts_runs(rule, table, j, designed)
     ]
     if suspects:
         warn(
@@ -88,11 +88,13 @@ def _is_designed(coding: dict[str, Coding]) -> bool:
 
 
 def _counts_runs(rule: Coding, table: Table, j: int, designed: bool) -> bool:
-    if rule["kind"] != "continuous":
+    named = is_bookkeeping(table.names[j])
+    if rule["kind"] != "continuous" and not named:
         return False
     numbers = read_cells(table.column(j), "")
     distinct = len(np.unique(numbers)) == len(numbers) > _MOST_DESIGNED_LEVELS
-    return is_order(numbers) or (designed and distinct and not (numbers % 1).any())
+    whole = not (numbers % 1).any()
+    return is_order(numbers) or (whole and (named or (designed and distinct)))
 
 
 def warn_of_forced_blocks(

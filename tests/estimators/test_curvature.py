@@ -58,7 +58,9 @@ def test_coefficients_of_squares_match_statsmodels(make_selector):
 )
 def test_which_factors_are_curved(make_estimator, curvature, expected):
     levels = {"two": 2, "three": 3, "five": 5, "six": 6}
-    X = pd.DataFrame({name: np.arange(30) % count for name, count in levels.items()})
+    X = pd.DataFrame(
+        {name: np.arange(30) % count * 10 for name, count in levels.items()}
+    )
     fitted = make_estimator(curvature=curvature).fit(X, noisy(X.five))
     assert fitted.curved_factors_ == expected
 

@@ -158,6 +158,8 @@ def test_blocks_that_cannot_be_used(make_selector):
     X, y = three_days(0)
     with pytest.raises(ValueError, match="force and block both hold 'day'"):
         make_selector(force="day", block=0).fit(X, y)
+    with pytest.raises(ValueError, match="leaves no factor"):
+        make_selector(block="day").fit(X[["day"]], y)
     with pytest.raises(ValueError, match="block takes 24 means"):
         make_selector(block="day").fit(X.assign(day=range(24)), y)
 
