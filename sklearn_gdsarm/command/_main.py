@@ -52,7 +52,7 @@ def _run(args: argparse.Namespace, cautions: list[str]) -> None:
     blocks = args.block + [n for n in sheet.X if is_block_name(n) and n not in named]
     lines = [origin, *([f"Blocks: {', '.join(blocks)}"] if blocks else [])]
     selectors = _make_selectors(args, len(sheet.X) - len(blocks), blocks)
-    print(*lines, f"Selector: {selectors[0]}", sep="\n", flush=True)
+    print(*lines, *(f"Selector: {s}" for s in selectors), sep="\n", flush=True)
     for selector in selectors:
         selector.fit(sheet.X, sheet.y)
 

@@ -104,11 +104,15 @@ def follow_up(
         for j, rule in enumerate(runs.coding.values())
     ]
     means = predictor.forecast(code_choice(choices, effects, chosen)).means
-    shares = getattr(selector, "factor_probability_", weights @ factors)
+    effect_shares = _effect_shares(rivals, effects)
+    shares = np.array(getattr(selector, "factor_probability_", weights @ factors))
+    # Any factor may be the source of the curvature at centre runs.
+    squares = effects.is_square
+    np.maximum.at(shares, effects.parents[squares, 0], effect_shares[squares])
     return Plan(
         runs=table.continued(columns, X),
         factors_in_doubt=_in_doubt(effects.factors, shares),
-        effects_in_doubt=_in_doubt(effects.names, _effect_shares(rivals, effects)),
+        effects_in_doubt=_in_doubt(effects.names, effect_shares),
         rivals=[
             {
                 "effects": [effects.names[e] for e in rival.model],

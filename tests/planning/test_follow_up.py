@@ -175,3 +175,12 @@ def test_bad_arguments():
             follow_up(selector, X, y, n_runs)
     with pytest.warns(UserWarning, match="only that block's shift"):
         follow_up(selector, X, y, 1)
+
+
+def test_new_runs_find_the_source_of_curvature_at_the_centre():
+    X = factorial(a=[-1, 1], b=[-1, 1], c=[-1, 1]).reindex(range(12), fill_value=0)
+    y = noisy(2 * X.a + 1.5 * X.b + 6 * (X.a == 0))
+    plan = follow_up(ModelAveragingSelector().fit(X, y), X, y)
+    assert "c" in plan.factors_in_doubt
+    squares = (plan.runs**2).diff().dropna().T
+    assert not squares.duplicated().any()
