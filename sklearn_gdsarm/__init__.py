@@ -11,7 +11,7 @@ from .planning._follow_up import follow_up
 from .planning._plan import Plan
 from .regression._lack_of_fit import LackOfFitWarning
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 __all__ = [
     "GDSARMSelector",
