@@ -1,6 +1,6 @@
 """Power and error with curvature and text factors, and how often lack of fit is seen.
 
-Takes about 20 minutes of one core.
+Takes about 15 minutes of one core.
 """
 
 import argparse
@@ -78,27 +78,23 @@ def main() -> None:
     )
 
     selectors = {
-        f"{name}{suffix}": make(curvature=curvature)
-        for name, make in (
-            ("model averaging", ModelAveragingSelector),
-            ("GDS-ARM", ARM),
-        )
-        for suffix, curvature in (("", "auto"), (", no squares", False))
+        "model averaging": ModelAveragingSelector(),
+        "GDS-ARM": ARM(),
+        "GDS-ARM, no squares": ARM(curvature=False),
+        "model averaging, no squares": ModelAveragingSelector(curvature=False),
     }
     print_header("design", "response", *selectors)
-    results = []
+    results, some = [], list(selectors.values())
     for label, design in DESIGNS.items():
         for kind, (scenarios, heredity) in RESPONSES.items():
-            result = study(selectors, design, scenarios=scenarios, heredity=heredity)
-            results.append(result)
-            print_row([label, kind, *power_and_error(results[-1])])
-    results.append(
-        study(list(selectors.values())[::2], with_four_levels(), scenarios=STRAIGHT)
-    )
-    averaging, arm = power_and_error(results[-1])
-    print_row(
-        ["two four-level text factors, 24 x 8", "straight", averaging, "", arm, ""]
-    )
+            count = 4 if kind == "straight" else 3
+            results.append(
+                study(some[:count], design, scenarios=scenarios, heredity=heredity)
+            )
+            print_row([label, kind, *power_and_error(results[-1]), *[""] * (4 - count)])
+    results.append(study(some[:2], with_four_levels(), scenarios=STRAIGHT))
+    label = "two four-level text factors, 24 x 8"
+    print_row([label, "straight, weak heredity", *power_and_error(results[-1]), "", ""])
     print(f"\nLargest standard error: {largest_se(results):.3f}")
 
     sizes = {f"`nint={share}`": ARM(nint=share) for share in (0.1, 0.2, 0.4, 0.7)}
