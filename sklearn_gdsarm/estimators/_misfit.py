@@ -94,7 +94,7 @@ def _remedy(selector: Any, wide: Experiment, added: Any) -> str:
     if effects.is_main[added].all():
         return "Use ModelAveragingSelector, or name these factors in force."
     return "Use ModelAveragingSelector" + (
-        ", or raise nint." if "nint" in options else "."
+        ", or raise nrep and nint." if "nint" in options else "."
     )
 
 
