@@ -3,7 +3,7 @@
 The plain loop has one parametrised cvxpy problem on the Gram matrix and calls
 `solve(solver="HIGHS")` for each delta of each repetition. It is timed on its LPs
 alone; the estimators are timed on a whole `fit`. The contenders take turns, so that a
-change in the machine's load falls on all of them. Takes about three minutes.
+change in the machine's load falls on all of them. Takes about two minutes.
 """
 
 import os
@@ -20,7 +20,7 @@ from threadpoolctl import threadpool_limits
 from sklearn_gdsarm import GDSARMSelector, InteractionExpander, ModelAveragingSelector
 from sklearn_gdsarm.simulation import make_screening
 
-TURNS = 5
+TURNS = 3
 FIRST_FIT = """
 import time
 start = time.perf_counter()
