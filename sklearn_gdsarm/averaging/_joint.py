@@ -109,7 +109,7 @@ def search_joint(
     if explained or candidates.n_factors < _FEWEST_FACTORS:
         return []
     forced = np.array(candidates.forced, dtype=np.intp)
-    centre = np.unique(candidates.leader[candidates.nameless])
+    centre = candidates.nameless_leaders()
     variants = (
         [(centre[:0], 1 - CURVED), (centre, CURVED)] if centre.size else [(centre, 1)]
     )

@@ -51,7 +51,7 @@ class ModelPrior:
         pair[: PARENTS_NEEDED[settings.heredity]] = 0.0
         orphan = 0.0 if settings.heredity else _ORPHAN_SQUARES / max(m, 1)
         own_square = effects.is_square & ~candidates.nameless
-        centre = np.unique(candidates.leader[candidates.nameless])
+        centre = candidates.nameless_leaders()
 
         self._log_odds = np.zeros((len(effects), 3))
         with np.errstate(divide="ignore"):

@@ -6,6 +6,7 @@ import sys
 import warnings
 from typing import Any
 
+from ..design._effects import count_pairs
 from ..estimators._averaging import ModelAveragingSelector
 from ..estimators._gds import GDSSelector
 from ..estimators._gdsarm import GDSARMSelector
@@ -109,7 +110,7 @@ def _make_selectors(
         "block": blocks or None,
         "categorical": args.categorical or None,
     }
-    affordable = _REPETITIONS // max(n_factors * (n_factors - 1) // 2, 10)
+    affordable = _REPETITIONS // max(count_pairs(n_factors), 10)
     nrounds = affordable | 1 if args.rounds is None else args.rounds  # odd: no tie
     averaging = ModelAveragingSelector(**roles)
     arm = GDSARMSelector(

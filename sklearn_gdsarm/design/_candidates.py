@@ -67,6 +67,10 @@ class Candidates:
         shared = np.bincount(self.leader[squares], minlength=len(squares)) > 1
         return squares & (shared & self.effects.is_square)[self.leader]
 
+    def nameless_leaders(self) -> IntArray:
+        """Return one square for each column of nameless curvature."""
+        return np.unique(self.leader[self.nameless])
+
     def distinct(self) -> IntArray:
         """Return the leaders: one effect for each distinct, varying column."""
         return np.flatnonzero(self.leader == np.arange(len(self.leader)))

@@ -46,7 +46,7 @@ class Experiment:
 
     def name_model(self, model: Iterable[int]) -> list[str]:
         names = self.effects.names
-        return [names[i] for i in sorted(self.positions[list(model)].tolist())]
+        return [names[i] for i in self.place(model).tolist()]
 
     def per_column(self, values: FloatArray) -> FloatArray:
         """Spread one value per factor over the table's columns, 0 for an unused one."""

@@ -102,7 +102,7 @@ def _unpenalised(candidates: Candidates) -> Model:
     """
     if not candidates.nameless.any():
         return candidates.forced
-    curvature = np.unique(candidates.leader[candidates.nameless]).tolist()
+    curvature = candidates.nameless_leaders().tolist()
     return independent_model(candidates, curvature, candidates.max_size)
 
 

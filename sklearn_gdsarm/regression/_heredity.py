@@ -14,12 +14,12 @@ def enforce_heredity(
     """Drop each interaction or square for which no alias has enough active parents."""
     if heredity is None:
         return model
-    effects, leader = candidates.effects, candidates.leader
+    effects = candidates.effects
     mains = [effect for effect in model if effects.is_main[effect]]
     active = effects.with_main_in(e for main in mains for e in candidates.members(main))
 
     def is_supported(effect: int) -> bool:
-        support = active[effects.parents[leader == leader[effect]]].sum(axis=1)
+        support = active[effects.parents[candidates.members(effect)]].sum(axis=1)
         return support.max() >= PARENTS_NEEDED[heredity]
 
     return tuple(
