@@ -7,11 +7,12 @@ from collections.abc import Iterator
 from itertools import product
 
 import numpy as np
-from scipy.special import gammaln, logsumexp
+from scipy.special import logsumexp
 
 from .._typing import FloatArray, IntArray
 from ..design._candidates import Candidates
 from ..regression._beam import best_few, extend
+from ..regression._criteria import log_choose
 from ..regression._least_squares import chunks, project_off, residual_ss
 from ._likelihood import log_evidence
 from ._prior import CURVED, PriorSettings, log_set_prior
@@ -168,10 +169,6 @@ def _log_size_prior(
     m = candidates.n_factors
     sizes = np.clip(np.arange(m + 1), n_forced, m)
     prior = log_set_prior(candidates, settings, sizes)
-    sets = (
-        gammaln(m - n_forced + 1)
-        - gammaln(sizes - n_forced + 1)
-        - gammaln(m - sizes + 1)
-    )
+    sets = log_choose(m - n_forced, sizes - n_forced)
     allowed = logsumexp((prior + sets)[max(n_forced, _FEWEST_FACTORS) :])
     return prior - allowed + np.log1p(-settings.null_probability)

@@ -3,11 +3,12 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import betaln, gammaln, logit
+from scipy.special import betaln, logit
 
 from .._typing import FloatArray, IntArray
 from ..design._candidates import Candidates
 from ..design._effects import count_pairs
+from ..regression._criteria import log_choose
 from ..regression._heredity import PARENTS_NEEDED
 
 # How much likelier an interaction is with two active parents than with one.
@@ -146,7 +147,6 @@ def _log_level_prior(widths: IntArray, forced: list[int]) -> FloatArray:
     """
     w, s = widths[:, None], np.arange(widths.max(initial=0) + 2)
     most = np.maximum(w - 1, 1)
-    sets = gammaln(w + 1) - gammaln(s + 1) - gammaln(np.maximum(w - s, 0) + 1)
-    prior = -sets - np.log(most)
+    prior = -log_choose(w, s) - np.log(most)
     prior[:, 0] = prior[forced] = 0.0
     return np.where(s <= most, prior, -np.inf)

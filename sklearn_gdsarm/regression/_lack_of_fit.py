@@ -3,12 +3,13 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import fdtrc, gammaln
+from scipy.special import fdtrc
 
 from .._hashing import generic_fractions
 from .._typing import FloatArray, Model
 from ..design._candidates import Candidates
 from ..design._runs import Runs
+from ._criteria import log_choose
 from ._exact import most_for_exact_fit
 from ._forward import Forward
 from ._stepwise import first_lowest
@@ -58,7 +59,7 @@ def left_out_effects(
         if exact and len(model) + count > most_for_exact_fit(candidates.n_runs):
             break
         test = _f_test(before, df, after, df - count)
-        sets = gammaln(choices + 1) - gammaln(count + 1) - gammaln(choices - count + 1)
+        sets = log_choose(choices, count)
         bound = np.log(max(test.p_value, 1e-300)) + sets
         if bound < lowest and test.ratio > _LEAST_RATIO:
             found, lowest = (tuple(path.models[0, -count:].tolist()), test), bound
