@@ -29,7 +29,7 @@ _OPTIONS: dict[str, list[dict[str, float]]] = {
         dict.fromkeys(["tol_gap_abs", "tol_gap_rel", "tol_feas"], tolerance)
         for tolerance in (1e-11, 1e-10, 1e-9, 1e-8)
     ],
-    "HIGHS": [dict.fromkeys(TOLERANCES, 1e-10)],
+    "HIGHS": [TOLERANCES],
     "SCS": [{"eps": 1e-9}, {"eps": 1e-7}, {}],
 }
 _FEASIBLE = 1e-4

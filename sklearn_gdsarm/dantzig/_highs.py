@@ -12,9 +12,12 @@ import numpy as np
 from .._typing import FloatArray
 
 # These are set tight enough to resolve the tie-break weights.
-TOLERANCES = ("primal_feasibility_tolerance", "dual_feasibility_tolerance")
+TOLERANCES = {
+    "primal_feasibility_tolerance": 1e-10,
+    "dual_feasibility_tolerance": 1e-10,
+}
 _OPTIONS: dict[str, Any] = {
-    **dict.fromkeys(TOLERANCES, 1e-10),
+    **TOLERANCES,
     "output_flag": False,
     "presolve": "off",
     "small_matrix_value": 1e-12,

@@ -7,11 +7,8 @@ import numpy as np
 
 from .._typing import FloatArray
 from .._validation import check_option
-from ..tables._coding import Coding, distinct_levels, is_numeric
+from ..tables._coding import MOST_DESIGNED_LEVELS, Coding, distinct_levels, is_numeric
 from ._effects import list_effects
-
-# A central composite design has five levels. More are a measurement, not a design.
-_MOST_LEVELS = 5
 
 
 def check_curvature(curvature: Any) -> None:
@@ -24,7 +21,7 @@ def curved_factors(
     """Name the numeric factors with enough levels, and for "auto" not too many."""
     if not curvature or (np.abs(coded) == 1).all():
         return []
-    most = _MOST_LEVELS if curvature == "auto" else np.inf
+    most = MOST_DESIGNED_LEVELS if curvature == "auto" else np.inf
     effects = list_effects(coding)
     return [
         name

@@ -13,6 +13,7 @@ from .._limits import MAX_FILE_BYTES, check_limit
 from .._typing import FloatArray
 from .._validation import check_list, check_option, quoted, refuse, warn
 from ..tables._bookkeeping import is_block_name, is_bookkeeping, is_order
+from ..tables._coding import MOST_DESIGNED_LEVELS
 from ._columns import Column, Decimals
 from ._delimited import read_delimited
 from ._grid import Grid
@@ -21,7 +22,6 @@ from ._numbers import is_blank, is_number, parse_number, proven_marks
 from ._workbook import read_workbook
 
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
-_MOST_DESIGNED_LEVELS = 5
 
 
 @dataclass(frozen=True)
@@ -200,7 +200,7 @@ def _guess_response(layout: Layout, offered: list[int]) -> int:
             _is_bookkeeping(column) or is_block_name(column.name) or counts_runs
         ):
             sizes[j] = len(set(column.cells))
-    most = min(_MOST_DESIGNED_LEVELS, len(layout.runs) / 2)
+    most = min(MOST_DESIGNED_LEVELS, len(layout.runs) / 2)
     measured = [j for j, size in sizes.items() if size > most]
     last = max((j for j in offered if names[j]), default=None)
     if not measured and last not in sizes:

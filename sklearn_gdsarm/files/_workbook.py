@@ -10,6 +10,7 @@ from typing import Any
 
 from .._limits import MAX_FILE_BYTES, check_limit
 from .._validation import import_extra, is_integer, quoted, refuse, warn
+from ..tables._labels import format_date
 from ._grid import Grid, make_grid
 
 
@@ -80,7 +81,7 @@ def _as_text(value: object) -> str:
         # With an exponent, no reading of the marks can take 1.234 for 1,234.
         return f"{value:.16e}"
     if isinstance(value, datetime.date | datetime.time):
-        return value.isoformat().removesuffix("T00:00:00")
+        return format_date(value)
     return "" if value is None else str(value)
 
 

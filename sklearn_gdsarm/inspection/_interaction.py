@@ -11,6 +11,7 @@ import numpy as np
 from .._record import record_of
 from .._typing import FloatArray
 from .._validation import check_list
+from ..tables._coding import MOST_DESIGNED_LEVELS
 from ..tables._table import find_column
 from ._factor_levels import FactorAxis, factor_axis, within_blocks
 from ._plotting import (
@@ -99,7 +100,10 @@ class InteractionDisplay(Display):
         values, response = within_blocks(runs, y)
         names = [list(runs.coding)[j] for j in _find_pair(estimator, factors)]
         curved = _with_own_square(estimator)
-        axes = [factor_axis(runs, name, 5 if name in curved else 2) for name in names]
+        axes = [
+            factor_axis(runs, name, MOST_DESIGNED_LEVELS if name in curved else 2)
+            for name in names
+        ]
         return cls(
             factors=names,
             levels=[tuple(axis.levels) for axis in axes],

@@ -8,12 +8,12 @@ import numpy as np
 from .._typing import FloatArray, IntArray
 from ..design._effects import Effects
 from ..design._runs import Runs
+from ..tables._coding import MOST_DESIGNED_LEVELS
 from ._overlap import Pairs, overlap_after_adding
 from ._predictions import Predictor
 
 # How many runs are tried in one exchange, as neighbours and at random.
 _NEAR, _FAR = 128, 64
-_MOST_LEVELS = 5
 _PASSES, _MOST_STARTS = 3, 20
 # Pairs x offered runs x exchanges in one pass, over all starts.
 _WORK = 3_000_000
@@ -43,8 +43,10 @@ class SeenLevels:
             rows = (
                 np.unique(own, axis=0, return_index=True)[1] if width else np.array([0])
             )
-            if width == 1 and len(rows) > _MOST_LEVELS:  # a measurement
-                rows = rows[np.linspace(0, len(rows) - 1, _MOST_LEVELS).astype(int)]
+            if width == 1 and len(rows) > MOST_DESIGNED_LEVELS:  # a measurement
+                rows = rows[
+                    np.linspace(0, len(rows) - 1, MOST_DESIGNED_LEVELS).astype(int)
+                ]
             self._rows.append(rows)
         self.count = prod(len(rows) for rows in self._rows)
 

@@ -91,7 +91,13 @@ def make_screening(
         design = make(n_runs, n_factors, rng)
     runs = code_design(design, categorical, block)
     recipe = Recipe(
-        n_main, n_interactions, n_squares, effect_size, effect_sd, noise, heredity
+        n_main,
+        n_interactions,
+        n_squares,
+        effect_size=effect_size,
+        effect_sd=effect_sd,
+        noise=noise,
+        heredity=heredity,
     )
     recipe.check(runs)
     y, effects, coef = recipe.draw(runs, rng)

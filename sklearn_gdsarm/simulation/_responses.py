@@ -1,6 +1,6 @@
 """Responses drawn as in the simulations of Singh and Stufken."""
 
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass
 
 import numpy as np
 
@@ -18,10 +18,11 @@ class Recipe:
     n_main: int
     n_interactions: int
     n_squares: int = 0
-    effect_size: float = 5.0
-    effect_sd: float = 1.0
-    noise: float = 1.0
-    heredity: str | None = "weak"
+    _: KW_ONLY
+    effect_size: float
+    effect_sd: float
+    noise: float
+    heredity: str | None
 
     def check(self, design: Design) -> None:
         for name in ("n_main", "n_interactions", "n_squares"):

@@ -33,6 +33,8 @@ from ._table import Table
 # Values closer than this share of a column's range are one level.
 _SAME_LEVEL = 1e-6
 _FARTHEST_CODED = 1e100
+# A central composite design has five levels. More are a measurement, not a design.
+MOST_DESIGNED_LEVELS = 5
 
 
 class _Ends(TypedDict):

@@ -34,6 +34,10 @@ def format_label(level: object) -> str:
     return f"{level:.15g}" if isinstance(level, float) else str(level)
 
 
+def format_date(moment: datetime.date | datetime.time) -> str:
+    return moment.isoformat().removesuffix("T00:00:00")
+
+
 def dates_as_text(values: NDArray[Any]) -> NDArray[Any]:
     """Write any dates in ISO form, so that they can be labels."""
     if values.dtype.kind == "M":
@@ -43,7 +47,7 @@ def dates_as_text(values: NDArray[Any]) -> NDArray[Any]:
     written = values.copy()
     for row, cell in enumerate(values):
         if isinstance(cell, datetime.date | datetime.time):
-            written[row] = cell.isoformat().removesuffix("T00:00:00")
+            written[row] = format_date(cell)
     return written
 
 

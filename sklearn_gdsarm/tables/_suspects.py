@@ -10,11 +10,10 @@ from .._typing import FloatArray
 from .._validation import quoted, warn
 from ._bookkeeping import is_bookkeeping, is_order
 from ._cells import read_cells
-from ._coding import Coding, is_numeric, is_used
+from ._coding import MOST_DESIGNED_LEVELS, Coding, is_numeric, is_used
 from ._frames import frame_library
 from ._table import Table
 
-_MOST_DESIGNED_LEVELS = 5
 _NEARLY_ALONE = 0.8
 
 
@@ -55,7 +54,7 @@ def warn_of_second_responses(
         if rule["kind"] != "continuous" or j in intended:
             continue
         numbers = read_cells(table.column(j), "")
-        if len(np.unique(numbers)) <= _MOST_DESIGNED_LEVELS or is_order(numbers):
+        if len(np.unique(numbers)) <= MOST_DESIGNED_LEVELS or is_order(numbers):
             continue
         unit = (numbers - numbers.min()) / np.ptp(numbers)
         share = (unit @ y) ** 2 / (unit.var() * len(unit))
@@ -92,7 +91,7 @@ def _counts_runs(rule: Coding, table: Table, j: int, designed: bool) -> bool:
     if rule["kind"] != "continuous" and not named:
         return False
     numbers = read_cells(table.column(j), "")
-    distinct = len(np.unique(numbers)) == len(numbers) > _MOST_DESIGNED_LEVELS
+    distinct = len(np.unique(numbers)) == len(numbers) > MOST_DESIGNED_LEVELS
     whole = not (numbers % 1).any()
     return is_order(numbers) or (whole and (named or (designed and distinct)))
 
