@@ -6,6 +6,7 @@ import sys
 import warnings
 from typing import Any
 
+from .._record import record_of
 from ..design._effects import count_pairs
 from ..estimators._averaging import ModelAveragingSelector
 from ..estimators._gds import GDSSelector
@@ -58,8 +59,8 @@ def _run(args: argparse.Namespace, cautions: list[str]) -> None:
         selector.fit(sheet.X, sheet.y)
 
     answers = _answers(*selectors)
-    print(*answers, "", selectors[0].summary(), sep="\n")
     reports = [selectors[0].summary()]
+    print(*answers, "", reports[0], sep="\n")
     if args.follow_up is not None:
         plan = follow_up(
             selectors[0], sheet.X, sheet.y, args.follow_up, random_state=args.seed
@@ -149,7 +150,7 @@ def _answers(first: Any, arm: Any = None) -> list[str]:
         f"Important factors: {_listed(first.important_factors_)}",
         f"Active effects: {_listed(first.active_effects_)}",
     ]
-    if misfit := first.summary().lack_of_fit:
+    if misfit := record_of(first)["lack_of_fit"]:
         lines.append(f"Caution: {misfit}")
     if arm is None:
         return lines
@@ -157,7 +158,7 @@ def _answers(first: Any, arm: Any = None) -> list[str]:
         f"GDS-ARM's factors: {_listed(arm.important_factors_)}",
         f"GDS-ARM's effects: {_listed(arm.active_effects_)}",
     ]
-    if misfit := arm.summary().lack_of_fit:
+    if misfit := record_of(arm)["lack_of_fit"]:
         lines.append(f"Caution on GDS-ARM: {misfit}")
     differences = [
         f"only {name} selects {_listed(own)}"

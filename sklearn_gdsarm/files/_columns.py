@@ -3,6 +3,7 @@
 import math
 import re
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -33,7 +34,7 @@ class Column:
     cells: list[str]
     rows: list[int]
 
-    @property
+    @cached_property
     def is_numeric(self) -> bool:
         filled = [cell for cell in self.cells if not is_blank(cell)]
         # In a column of "-", "0" and "+", the dash is a level and no gap.

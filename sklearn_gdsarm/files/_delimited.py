@@ -52,12 +52,11 @@ def _decode(data: bytes, encoding: str | None) -> str:
         even, odd = data[::2].count(0), data[1::2].count(0)
         if max(even, odd) > len(data) / 4:
             name, guessed = "utf-16-be" if even > odd else "utf-16-le", True
-        elif data.decode(errors="ignore").encode() != data:
+        elif stray := len(data) - len(
+            (intact := data.decode(errors="ignore")).encode()
+        ):
             # One stray byte in UTF-8 is damage, and no other encoding.
-            intact = data.decode(errors="ignore")
-            damaged = len(data) - len(intact.encode()) < len(intact.encode()) - len(
-                intact
-            )
+            damaged = stray < len(data) - stray - len(intact)
             name, guessed = ("utf-8", False) if damaged else ("windows-1252", True)
     try:
         text = data.decode(name)
