@@ -5,7 +5,8 @@ docs/solvers.md derives each step, in the same letters. With ``G = X'X`` and
 equally large set C of tight constraints (signs s), and ``M = inv(G[C, A])``.
 
 The kernel is one file because numba's cache does not notice edits to other files.
-Its loops are written out: array expressions would allocate on every pivot.
+Its loops are written out: array expressions would allocate on every pivot. They go a
+vector at a time, so every row is padded with zeros, and so is M past column k.
 """
 
 from collections.abc import Callable
@@ -16,24 +17,41 @@ from numba import njit
 
 from .._typing import BoolArray, FloatArray, IntArray
 from ._batch import Batch
+from ._vectors import (
+    DOUBLES,
+    SINGLES,
+    borrowed,
+    exceeding,
+    largest,
+    load,
+    lowest_bit,
+    maximum,
+    padded_zeros,
+    pair_sums,
+    store,
+    total,
+    vectors,
+    zeros,
+)
 
 _VIOLATED = 1e-11
 _SMALLEST_PIVOT = 1e-9
 _CERTIFIED = 1e-9
 _SINGLE, _TINY = 2.0**-24, 1e-30
 _NONE = -1
+# Unsigned, so that numba does not test each one for counting from the end.
+_INDEX = np.uint32
+# A step that nothing stops. It is finite so that it can multiply a zero.
+_ENDLESS = 1e100
 # A constraint is watched if it is broken by this share of the worst.
 _WATCHED = 0.3
 
 
 def _compiled(function: Callable[..., Any]) -> Any:
-    # Inlining lets numba drop its reference counting, which is a third of the time.
     options: dict[str, Any] = {
         "nogil": True,
         "error_model": "numpy",
         "forceinline": True,
-        # Lets sums vectorise. NaN keeps its meaning, as the certificate needs.
-        "fastmath": {"contract", "reassoc"},
     }
     try:
         return njit(cache=True, **options)(function)
@@ -44,23 +62,27 @@ def _compiled(function: Callable[..., Any]) -> Any:
 class _State(NamedTuple):
     """One path's arrays. Of those indexed by A or C, the first k entries count."""
 
-    X: FloatArray  # (n_rows, p) in single precision, for rough products with all
+    X: FloatArray  # in single precision: all rows of a vector of columns, then the next
     y: FloatArray
     pool: FloatArray  # the batch's columns as rows, for products with a few
     subset: IntArray  # where this path's columns are in the pool
     w: FloatArray
+    limit: FloatArray  # w, but infinite on A, whose columns must not block a step
     r: FloatArray  # each constraint's bound, over delta
+    bound: FloatArray  # delta r
     c: FloatArray  # X'y, on C
     A: IntArray
     z: FloatArray
     C: IntArray
     s: FloatArray
-    XA: FloatArray  # the columns A, as rows
-    XC: FloatArray  # the columns C, as rows
+    XA: IntArray  # where the columns A are in the pool
+    XC: IntArray  # and the columns C
+    XW: IntArray  # and the watched ones
+    order: IntArray  # 0, 1, 2, ...
     M: FloatArray  # rows follow A, columns follow C
     b: FloatArray  # coefficients on A
     lam: FloatArray  # multipliers on C
-    g: FloatArray  # c - G b, for the watched constraints
+    g: FloatArray  # c - G b, on the watched constraints
     t: FloatArray  # X lam, so that q = X't
     q: FloatArray  # G lam, roughly
     doubt: FloatArray  # one number: how far q may be off
@@ -71,7 +93,7 @@ class _State(NamedTuple):
     e: FloatArray  # scratch, on A or C
     u: FloatArray  # scratch, on the rows
     u32: FloatArray  # u in single precision
-    v: FloatArray  # scratch, on the columns
+    f: FloatArray  # more scratch, on C
 
 
 def simplex_paths(batch: Batch) -> tuple[FloatArray, BoolArray]:
@@ -94,25 +116,34 @@ def _floats(array: FloatArray) -> FloatArray:
 def _allocate(batch: Batch) -> _State:
     n_rows, p = len(batch.y), batch.subsets.shape[1]
     size = min(n_rows, p) + 1  # the last place holds what is about to enter
-    padded = -(-p // 8) * 8  # whole vector registers
-    arrays: dict[str, Any] = {
-        **{name: np.zeros(size, dtype=np.int64) for name in ("A", "C")},
-        **{name: np.zeros(p, dtype=np.int64) for name in ("subset", "watched")},
-        **{name: np.zeros(size) for name in ("z", "s", "c", "b", "lam", "d", "e")},
-        **{name: np.zeros(p) for name in ("w", "r", "g", "q", "h", "v")},
-        **{name: np.zeros(n_rows) for name in ("t", "u")},
-        **{name: np.zeros((size, n_rows)) for name in ("XA", "XC")},
-    }
-    return _State(
-        X=np.zeros((n_rows, padded), dtype=np.float32),
-        rough=np.zeros(padded, dtype=np.float32),
-        u32=np.zeros(n_rows, dtype=np.float32),
-        y=_floats(batch.y),
-        pool=_floats(batch.columns),
-        M=np.zeros((size, size)),
+    places, width = DOUBLES * vectors(size), -(-p // SINGLES) * SINGLES
+    y, pool = padded_zeros(n_rows), padded_zeros(len(batch.columns), n_rows)
+    y[:n_rows], pool[:, :n_rows] = batch.y, batch.columns
+
+    def rows(names: str, length: int, dtype: Any = float) -> dict[str, Any]:
+        block = padded_zeros(len(names.split()), length, dtype=dtype)
+        return dict(zip(names.split(), block, strict=True))
+
+    state = _State(
+        X=padded_zeros(
+            width // SINGLES * -(-n_rows // 4) * 4, SINGLES, dtype=np.float32
+        ),
+        y=y,
+        pool=pool,
+        r=np.zeros(p),
+        order=np.arange(places, dtype=_INDEX),
+        M=padded_zeros(places, places),
         doubt=np.zeros(1),
-        **arrays,
+        u32=padded_zeros(n_rows, dtype=np.float32),
+        **{name: np.zeros(size, _INDEX) for name in ("A", "C")},
+        **rows("XA XC", size, _INDEX),
+        **rows("z s c b lam d e f", size),
+        **rows("subset watched XW", width, _INDEX),
+        **rows("w limit bound g q h rough", width),
+        **rows("t u", n_rows),
     )
+    state.w[p:] = state.limit[p:] = state.bound[p:] = np.inf
+    return state
 
 
 @_compiled
@@ -125,9 +156,10 @@ def _solve_all(
     coef: FloatArray,
     certified: BoolArray,
 ) -> None:
+    uncounted = borrowed(state)  # counting references would take a third of the time
     for path in range(len(subsets)):
-        _load(state, weights, reach, subsets[path])
-        certified[path] = _solve_path(state, deltas[path], coef[path])
+        _load(uncounted, weights, reach, subsets[path])
+        certified[path] = _solve_path(uncounted, deltas[path], coef[path])
 
 
 @_compiled
@@ -135,14 +167,22 @@ def _load(
     state: _State, weights: FloatArray, reach: FloatArray, subset: IntArray
 ) -> None:
     """Set up one path, at the empty basis."""
+    depth = _depth(state)
     for j in range(len(subset)):
-        state.subset[j], state.q[j] = subset[j], 0.0
-        state.w[j], state.r[j] = weights[subset[j]], reach[subset[j]]
-        for run in range(len(state.y)):
-            state.X[run, j] = state.pool[subset[j], run]
-    for run in range(len(state.y)):
-        state.t[run] = 0.0
-    state.doubt[0] = 0.0
+        column = state.subset[j] = subset[j]
+        state.w[j] = state.limit[j] = weights[column]
+        state.r[j] = reach[column]
+        block = state.X[j // SINGLES * depth :]
+        for run in range(depth):
+            block[run, j % SINGLES] = state.pool[column, run]
+    state.q[:] = state.t[:] = state.doubt[:] = 0.0
+    state.M[:] = state.e[:] = state.f[:] = 0.0  # a failed path can leave NaN here
+
+
+@_compiled
+def _depth(state: _State) -> int:
+    """Return the rows of X that each vector of columns takes: a multiple of four."""
+    return len(state.X) * SINGLES // len(state.q)
 
 
 @_compiled
@@ -151,20 +191,20 @@ def _solve_path(state: _State, deltas: FloatArray, coef: FloatArray) -> bool:
     k = n_watched = len(state.A[:0])  # for a literal 0, numba would compile all again
     for step in range(len(deltas)):
         delta, pivots = deltas[step], 0
+        for j in range(len(state.r)):
+            state.bound[j] = delta * state.r[j]
         while True:
-            _update_primal(state, k, delta)
-            constraint, position = _worst_violation(state, k, n_watched, delta)
+            _update_primal(state, k)
+            constraint, position = _worst_violation(state, k, n_watched)
             if constraint == _NONE and position == _NONE:
-                n_watched = _watch(state, delta)
-                constraint, position = _worst_violation(state, k, n_watched, delta)
+                n_watched = _watch(state)
+                constraint, position = _worst_violation(state, k, n_watched)
                 if constraint == _NONE:
                     break
             k, pivots = _pivot(state, k, constraint, position), pivots + 1
             if k == _NONE or pivots > 100 * len(state.A) + 1000:  # stuck, or cycling
                 return False
-        if (pivots and not _is_dual_feasible(state, k)) or not _has_no_gap(
-            state, k, delta
-        ):
+        if (pivots and not _is_dual_feasible(state, k)) or not _has_no_gap(state, k):
             return False
         n_watched *= 0
         for a in range(k):
@@ -173,43 +213,43 @@ def _solve_path(state: _State, deltas: FloatArray, coef: FloatArray) -> bool:
 
 
 @_compiled
-def _update_primal(state: _State, k: int, delta: float) -> None:
+def _update_primal(state: _State, k: int) -> None:
     """Set ``b = M (c[C] - delta r[C] s)``, and u to the residual."""
     for i in range(k):
-        state.e[i] = state.c[i] - delta * state.r[state.C[i]] * state.s[i]
-    for a in range(k):
-        state.b[a] = _dot(state.M, a, state.e[:k])
-    _combine_rows(state.u, state.XA, state.b, k)
-    for run in range(len(state.u)):
-        state.u[run] = state.y[run] - state.u[run]
+        state.e[i] = state.c[i] - state.bound[state.C[i]] * state.s[i]
+    _multiply(state.b, state.M, state.order, state.e, k, k)
+    _combine(state.u, state.pool, state.XA, state.b, k, len(state.u))
+    for j in range(vectors(len(state.u))):
+        store(state.u, j, load(state.y, j) - load(state.u, j))
 
 
 @_compiled
-def _watch(state: _State, delta: float) -> int:
+def _watch(state: _State) -> int:
     """List the worst broken constraints, or else all that may be broken."""
     doubt = _screen(state)
-    worst, count = 0.0, len(state.A[:0])
-    for j in range(len(state.g)):
-        state.v[j] = abs(state.rough[j]) - delta * state.r[j]
-        worst = max(worst, state.v[j])
+    excess, count = zeros(state.bound), len(state.A[:0])
+    for j in range(vectors(len(state.bound))):
+        excess = maximum(abs(load(state.rough, j)) - load(state.bound, j), excess)
+    worst = largest(excess)
     bar = _WATCHED * worst if worst > 2 * doubt + _VIOLATED else -doubt
-    for j in range(len(state.g)):
-        state.watched[count] = j
-        count += state.v[j] >= bar
+    for j in range(vectors(len(state.bound))):
+        lanes = exceeding(abs(load(state.rough, j)) - load(state.bound, j), bar)
+        while lanes:
+            constraint = state.watched[count] = DOUBLES * j + lowest_bit(lanes)
+            state.XW[count] = state.subset[constraint]
+            count, lanes = count + 1, lanes & (lanes - 1)
     return count
 
 
 @_compiled
-def _worst_violation(
-    state: _State, k: int, n_watched: int, delta: float
-) -> tuple[int, int]:
-    """Find a broken watched constraint, or the position in A of a wrong sign."""
+def _worst_violation(state: _State, k: int, n_watched: int) -> tuple[int, int]:
+    """Find the place of a broken constraint in `watched`, or of a wrong sign in A."""
     worst, constraint, position = _VIOLATED, _NONE, _NONE
+    _multiply(state.g, state.pool, state.XW, state.u, n_watched, len(state.u))
     for i in range(n_watched):
-        j = state.watched[i]
-        state.g[j] = _dot(state.pool, state.subset[j], state.u)
-        if abs(state.g[j]) - delta * state.r[j] > worst:
-            worst, constraint = abs(state.g[j]) - delta * state.r[j], j
+        excess = abs(state.g[i]) - state.bound[state.watched[i]]
+        if excess > worst:
+            worst, constraint = excess, i
     for a in range(k):
         if -state.z[a] * state.b[a] > worst:
             worst, constraint, position = -state.z[a] * state.b[a], _NONE, a
@@ -224,18 +264,15 @@ def _pivot(state: _State, k: int, constraint: int, position: int) -> int:
     else:
         _aim_at_sign(state, k, position)
     moving = k + (constraint != _NONE)
-    _combine_rows(state.u, state.XC, state.d, moving)
+    _combine(state.u, state.pool, state.XC, state.d, moving, len(state.u))
     doubt = _screen(state)
 
-    step, column, released = _ratio_test(state, k, position, doubt)
-    if step == np.inf:
+    step, column, released = _ratio_test(state, k, doubt)
+    if step == _ENDLESS:
         return _NONE
-    for i in range(moving):
-        state.lam[i] += step * state.d[i]
-    for run in range(len(state.t)):
-        state.t[run] += step * state.u[run]
-    for j in range(len(state.q)):
-        state.q[j] += step * state.rough[j]
+    _add(state.lam, state.d, step, moving)
+    _add(state.t, state.u, step, len(state.t))
+    _add(state.q, state.rough, step, len(state.q))
     state.doubt[0] += step * doubt
 
     if constraint != _NONE and column != _NONE:
@@ -257,62 +294,61 @@ def _pivot(state: _State, k: int, constraint: int, position: int) -> int:
 def _aim_at_constraint(state: _State, k: int, constraint: int) -> None:
     """Give the constraint a multiplier, in place k, leaving ``q[A]`` as it is."""
     sign = 1.0 if state.g[constraint] > 0 else -1.0
-    state.C[k], state.s[k], state.lam[k] = constraint, sign, 0.0
-    _copy_row(state.pool, state.subset[constraint], state.XC, k)
-    state.c[k] = _dot(state.XC, k, state.y)
-    for a in range(k):
-        state.e[a] = -sign * _dot(state.XA, a, state.XC[k])
-    _combine_rows(state.d[:k], state.M, state.e, k)
+    state.C[k], state.XC[k] = state.watched[constraint], state.XW[constraint]
+    state.s[k], state.lam[k] = sign, 0.0
+    state.c[k] = _correlate(state, state.C[k], state.y)
+    _multiply(state.e, state.pool, state.XA, state.pool[state.XC[k]], k, len(state.y))
+    for a in range(vectors(k)):
+        store(state.e, a, load(state.e, a) * -sign)
+    _combine(state.d, state.M, state.order, state.e, k, k + 1)
     state.d[k] = sign
 
 
 @_compiled
 def _aim_at_sign(state: _State, k: int, position: int) -> None:
     """Move one column's q off its weight, leaving the rest of ``q[A]`` as it is."""
-    for i in range(k):
-        state.d[i] = -state.z[position] * state.M[position, i]
+    column = state.A[position]
+    state.limit[column] = state.w[column]
+    for i in range(vectors(k)):
+        store(state.d, i, load(state.M, (position, i)) * -state.z[position])
 
 
 @_compiled
-def _ratio_test(
-    state: _State, k: int, position: int, doubt: float
-) -> tuple[float, int, int]:
+def _ratio_test(state: _State, k: int, doubt: float) -> tuple[float, int, int]:
     """Find the step at which a multiplier reaches 0, or a column's |q| its weight."""
-    step, column, released = np.inf, _NONE, _NONE
+    step, column, released = _ENDLESS, _NONE, _NONE
     for i in range(k):
         speed = -state.s[i] * state.d[i]
-        room = state.s[i] * state.lam[i]
-        if room < step * speed and speed > _SMALLEST_PIVOT:
-            step, released = room / speed, i
+        reach = -state.lam[i] / state.d[i]
+        if (reach < step) & (speed > _SMALLEST_PIVOT):  # `and` would branch twice
+            step, released = reach, i
 
-    # A lower bound on each column's step says which are worth computing exactly.
-    q_doubt = state.doubt[0]
-    for j in range(len(state.q)):
-        rough, q = state.rough[j], state.q[j]
-        ahead = q * np.copysign(1.0, rough) if abs(rough) > doubt else abs(q)
-        state.v[j] = (state.w[j] - ahead - q_doubt) / (abs(rough) + doubt)
-    for a in range(k):  # their h is zero in theory, so they must not block the step
-        if a != position:
-            state.v[state.A[a]] = np.inf
-    for j in range(len(state.q)):
-        if state.v[j] < step:
-            h = state.h[j] = _dot(state.pool, state.subset[j], state.u)
-            room = state.w[j] - _dot(
-                state.pool, state.subset[j], state.t
-            ) * np.copysign(1.0, h)
+    # Only a column that the step so far may take past its weight is computed exactly.
+    for group in range(vectors(len(state.r))):
+        lanes = _may_overshoot(state, group, step, doubt)
+        while lanes:
+            j = DOUBLES * group + lowest_bit(lanes)
+            h = state.h[j] = _correlate(state, j, state.u)
+            room = state.limit[j] - _correlate(state, j, state.t) * np.copysign(1.0, h)
             if room < step * abs(h) and abs(h) > _SMALLEST_PIVOT:
                 step, column, released = room / abs(h), j, _NONE
+            lanes &= (lanes - 1) & _may_overshoot(state, group, step, doubt)
     return max(step, 0.0), column, released
+
+
+@_compiled
+def _may_overshoot(state: _State, group: int, step: float, doubt: float) -> int:
+    q = load(state.q, group) + load(state.rough, group) * step
+    return exceeding(abs(q) + (state.doubt[0] + step * doubt), load(state.limit, group))
 
 
 @_compiled
 def _grow(state: _State, k: int, column: int) -> None:
     """Add a column to A and the waiting constraint to C: M gains a border."""
     _express_column(state, k, column)
-    for i in range(k + 1):
-        state.M[k, i] = state.d[i] / state.h[column]
+    for i in range(vectors(k + 1)):
+        store(state.M, (k, i), load(state.d, i) * (1 / state.h[column]))
     for a in range(k):
-        state.M[a, k] = 0.0
         _subtract_row(state.M, a, k, state.e[a], k + 1)
     _enter_column(state, k, column)
 
@@ -320,11 +356,11 @@ def _grow(state: _State, k: int, column: int) -> None:
 @_compiled
 def _swap_constraint(state: _State, k: int, released: int) -> None:
     """Put the waiting constraint in the place of one whose multiplier is zero."""
+    sign, state.d[k] = state.d[k], 0.0
     for a in range(k):
         ratio = state.M[a, released] / state.d[released]
-        for i in range(k):
-            state.M[a, i] -= ratio * state.d[i]
-        state.M[a, released] = -ratio * state.d[k]
+        _add(state.M[a], state.d, -ratio, k)
+        state.M[a, released] = -ratio * sign
     _move_constraint(state, k, released)
 
 
@@ -332,8 +368,9 @@ def _swap_constraint(state: _State, k: int, released: int) -> None:
 def _swap_column(state: _State, k: int, position: int, column: int) -> None:
     """Put a column in the place of one whose coefficient had the wrong sign."""
     _express_column(state, k, column)
-    for i in range(k):
-        state.M[position, i] /= state.e[position]
+    for i in range(vectors(k)):
+        row = load(state.M, (position, i))
+        store(state.M, (position, i), row * (1 / state.e[position]))
     for a in range(k):
         if a != position:
             _subtract_row(state.M, a, position, state.e[a], k)
@@ -349,9 +386,10 @@ def _shrink(state: _State, k: int, position: int, released: int) -> None:
             ratio = state.M[a, released] / state.M[position, released]
             _subtract_row(state.M, a, position, ratio, k)
     for a in range(k):
-        state.M[a, released] = state.M[a, last]
-    _copy_row(state.M, last, state.M, position)
-    _copy_row(state.XA, last, state.XA, position)
+        state.M[a, released], state.M[a, last] = state.M[a, last], 0.0
+    for i in range(vectors(k)):
+        store(state.M, (position, i), load(state.M, (last, i)))
+    state.XA[position] = state.XA[last]
     state.A[position], state.z[position] = state.A[last], state.z[last]
     _move_constraint(state, last, released)
 
@@ -359,51 +397,54 @@ def _shrink(state: _State, k: int, position: int, released: int) -> None:
 @_compiled
 def _is_dual_feasible(state: _State, k: int) -> bool:
     """Check ``|q| <= w``, with q computed afresh from lam. M is not trusted."""
-    _combine_rows(state.u, state.XC, state.lam, k)
+    _combine(state.u, state.pool, state.XC, state.lam, k, len(state.u))
     state.doubt[0] = doubt = _screen(state)
-    for run in range(len(state.t)):
-        state.t[run] = state.u[run]
+    for j in range(vectors(len(state.t))):
+        store(state.t, j, load(state.u, j))
     feasible = True
-    for j in range(len(state.q)):
-        state.q[j] = state.rough[j]
-        if not abs(state.q[j]) + doubt <= state.w[j]:
-            q = _dot(state.pool, state.subset[j], state.t)
-            feasible &= abs(q) <= state.w[j] * (1 + _CERTIFIED)
+    for group in range(vectors(len(state.q))):
+        q = load(state.rough, group)
+        store(state.q, group, q)
+        lanes = exceeding(abs(q) + doubt, load(state.w, group))
+        while lanes:
+            j = DOUBLES * group + lowest_bit(lanes)
+            exact = _correlate(state, j, state.t)
+            feasible &= abs(exact) <= state.w[j] * (1 + _CERTIFIED)
+            lanes &= lanes - 1
     return feasible
 
 
 @_compiled
-def _has_no_gap(state: _State, k: int, delta: float) -> bool:
+def _has_no_gap(state: _State, k: int) -> bool:
     """Check that b and lam have the same objective: if feasible, both are optimal."""
     cost, bound = 0.0, 0.0
     for i in range(k):
         lam = state.lam[i]
         cost += state.w[state.A[i]] * abs(state.b[i])
-        bound += state.c[i] * lam - delta * state.r[state.C[i]] * abs(lam)
+        bound += state.c[i] * lam - state.bound[state.C[i]] * abs(lam)
     return abs(cost - bound) <= _CERTIFIED * cost + _VIOLATED
 
 
 @_compiled
 def _express_column(state: _State, k: int, column: int) -> None:
     """Set ``e = M G[C, column]``."""
-    for i in range(k):
-        state.v[i] = _dot(state.XC, i, state.pool[state.subset[column]])
-    for a in range(k):
-        state.e[a] = _dot(state.M, a, state.v[:k])
+    x = state.pool[state.subset[column]]
+    _multiply(state.f, state.pool, state.XC, x, k, len(x))
+    _multiply(state.e, state.M, state.order, state.f, k, k)
 
 
 @_compiled
 def _enter_column(state: _State, position: int, column: int) -> None:
-    state.A[position] = column
+    state.A[position], state.limit[column] = column, np.inf
     state.z[position] = 1.0 if state.h[column] > 0 else -1.0
-    _copy_row(state.pool, state.subset[column], state.XA, position)
+    state.XA[position] = state.subset[column]
 
 
 @_compiled
 def _move_constraint(state: _State, source: int, target: int) -> None:
     state.C[target], state.s[target] = state.C[source], state.s[source]
     state.lam[target], state.c[target] = state.lam[source], state.c[source]
-    _copy_row(state.XC, source, state.XC, target)
+    state.XC[target] = state.XC[source]
 
 
 @_compiled
@@ -413,46 +454,85 @@ def _screen(state: _State) -> float:
     This is the only pass over all of X, and half the bytes are twice as fast. The
     bound is that of a sum of n products, for columns no longer than 1.
     """
-    squares = 0.0
-    for run in range(len(state.u)):
-        state.u32[run] = state.u[run]
-        squares += state.u[run] ** 2
-    _combine_rows(state.rough, state.X, state.u32, len(state.u))
-    return (len(state.u) + 4) * _SINGLE * np.sqrt(squares) + _TINY
+    X, u, squares, depth = state.X, state.u32, zeros(state.u), _depth(state)
+    for run in range(vectors(len(state.u))):
+        part = load(state.u, run)
+        store(u, run, part)
+        squares += part * part
+    for block in range(len(state.rough) // SINGLES):
+        # Four sums, so that no product waits for the one before it.
+        s0, s1, s2, s3 = zeros(X), zeros(X), zeros(X), zeros(X)
+        for quad in range(depth // 4):
+            run, row = 4 * quad, block * depth + 4 * quad
+            s0 += load(X, (row, 0)) * u[run]
+            s1 += load(X, (row + 1, 0)) * u[run + 1]
+            s2 += load(X, (row + 2, 0)) * u[run + 2]
+            s3 += load(X, (row + 3, 0)) * u[run + 3]
+        store(state.rough, block, s0 + s1 + (s2 + s3))
+    return (depth + 4) * _SINGLE * np.sqrt(total(squares)) + _TINY
 
 
 @_compiled
-def _combine_rows(out: FloatArray, rows: FloatArray, by: FloatArray, k: int) -> None:
-    """Set ``out = by[:k] @ rows[:k]``, four rows to a pass over `out`."""
-    for j in range(len(out)):
-        out[j] = 0.0
-    for i in range(0, k - 3, 4):
-        f0, f1, f2, f3 = by[i], by[i + 1], by[i + 2], by[i + 3]
-        r0, r1, r2, r3 = rows[i], rows[i + 1], rows[i + 2], rows[i + 3]
-        for j in range(len(out)):
-            out[j] += f0 * r0[j] + f1 * r1[j] + f2 * r2[j] + f3 * r3[j]
-    for i in range(k - k % 4, k):
-        factor, row = by[i], rows[i]
-        for j in range(len(out)):
-            out[j] += factor * row[j]
+def _correlate(state: _State, column: int, by: FloatArray) -> float:
+    sums = zeros(by)
+    for j in range(vectors(len(by))):
+        sums += load(state.pool, (state.subset[column], j)) * load(by, j)
+    return total(sums)
 
 
 @_compiled
-def _dot(rows: FloatArray, i: int, by: FloatArray) -> float:
-    """Multiply `by` with as much of row i as it is long."""
-    total, row = 0.0, rows[i]
-    for j in range(len(by)):
-        total += row[j] * by[j]
-    return total
+def _combine(
+    out: FloatArray,
+    rows: FloatArray,
+    which: IntArray,
+    by: FloatArray,
+    k: int,
+    width: int,
+) -> None:
+    """Set `out` to ``by[:k] @ rows[which[:k], :width]``."""
+    for j in range(vectors(width)):
+        sums = zeros(out)
+        for i in range(k):
+            sums += load(rows, (which[i], j)) * by[i]
+        store(out, j, sums)
+
+
+@_compiled
+def _multiply(
+    out: FloatArray,
+    rows: FloatArray,
+    which: IntArray,
+    by: FloatArray,
+    k: int,
+    width: int,
+) -> None:
+    """Set `out` to ``rows[which[:k], :width] @ by[:width]``, a vector of it at once."""
+    for group in range(vectors(k)):
+        i = DOUBLES * group
+        s0, s1, s2, s3 = zeros(by), zeros(by), zeros(by), zeros(by)
+        s4, s5, s6, s7 = zeros(by), zeros(by), zeros(by), zeros(by)
+        for j in range(vectors(width)):
+            part = load(by, j)
+            s0 += load(rows, (which[i], j)) * part
+            s1 += load(rows, (which[i + 1], j)) * part
+            s2 += load(rows, (which[i + 2], j)) * part
+            s3 += load(rows, (which[i + 3], j)) * part
+            s4 += load(rows, (which[i + 4], j)) * part
+            s5 += load(rows, (which[i + 5], j)) * part
+            s6 += load(rows, (which[i + 6], j)) * part
+            s7 += load(rows, (which[i + 7], j)) * part
+        low = pair_sums(pair_sums(s0, s1), pair_sums(s2, s3))
+        high = pair_sums(pair_sums(s4, s5), pair_sums(s6, s7))
+        store(out, group, pair_sums(low, high))
+
+
+@_compiled
+def _add(to: FloatArray, direction: FloatArray, step: float, width: int) -> None:
+    for j in range(vectors(width)):
+        store(to, j, load(to, j) + load(direction, j) * step)
 
 
 @_compiled
 def _subtract_row(M: FloatArray, target: int, source: int, by: float, k: int) -> None:
-    for i in range(k):
-        M[target, i] -= by * M[source, i]
-
-
-@_compiled
-def _copy_row(rows: FloatArray, source: int, to: FloatArray, target: int) -> None:
-    for j in range(rows.shape[1]):
-        to[target, j] = rows[source, j]
+    for j in range(vectors(k)):
+        store(M, (target, j), load(M, (target, j)) - load(M, (source, j)) * by)

@@ -11,6 +11,7 @@ from numpy.testing import assert_allclose
 from sklearn_gdsarm import GDSARMSelector, GDSSelector, dantzig_path
 from sklearn_gdsarm.dantzig import _simplex
 from sklearn_gdsarm.dantzig._batch import Batch, tie_break_weights
+from sklearn_gdsarm.dantzig._solvers import solve_paths
 from sklearn_gdsarm.simulation import make_screening
 
 from ..helpers import (
@@ -107,6 +108,21 @@ def test_the_simplex_needs_no_fallback_on_the_designs(name):
     assert coef.any(axis=2).all()
 
 
+@pytest.mark.parametrize("n_rows", [1, 3, 7, 8, 9, 16, 17, 33])
+@pytest.mark.parametrize("p", [1, 8, 15, 16, 17, 40])
+def test_sizes_at_the_edges_of_a_vector_need_no_fallback(n_rows, p):
+    rng = np.random.default_rng(0)
+    pool = rng.normal(size=(p + 4, n_rows))
+    pool /= np.linalg.norm(pool, axis=1, keepdims=True)
+    subsets = np.array([rng.permutation(p + 3)[:p] for _ in range(3)])
+    deltas = np.tile([0.4, 0.1, 0.01, 0.001], (3, 1))
+    weights = rng.uniform(1, 2, p + 3)
+    batch = Batch(pool[1:], pool[0], weights, np.ones(p + 3), subsets, deltas)
+    coef, certified = _simplex.simplex_paths(batch)
+    assert certified.all()
+    assert_allclose(coef, solve_paths(batch, "cvxpy"), rtol=0, atol=1e-6)
+
+
 @pytest.mark.parametrize("field", ["b", "lam"])
 def test_certificate_rejects_a_spoilt_solution(field):
     batch = random_batch("n18_m22")
@@ -118,11 +134,11 @@ def test_certificate_rejects_a_spoilt_solution(field):
         batch.deltas[:1],
     )
     _simplex._solve_all(state, *arguments, coef, np.zeros(1, dtype=bool))
-    k, delta = np.count_nonzero(coef[0, -1]), batch.deltas[0, -1]
+    k = np.count_nonzero(coef[0, -1])
     assert _simplex._is_dual_feasible(state, k)
-    assert _simplex._has_no_gap(state, k, delta)
+    assert _simplex._has_no_gap(state, k)
     getattr(state, field)[:] *= 1.0001
-    assert not _simplex._has_no_gap(state, k, delta)
+    assert not _simplex._has_no_gap(state, k)
     assert _simplex._is_dual_feasible(state, k) == (field == "b")
 
 
