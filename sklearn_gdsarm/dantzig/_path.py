@@ -87,7 +87,7 @@ def _solve(
         X, y = triangle[:, :-1], triangle[:, -1]
     weights = tie_break_weights(np.column_stack([np.arange(p)] * 2)) * ratio
     batch = Batch(X.T, y, weights, ratio, np.arange(p)[None], deltas[None])
-    coef = solve_paths(batch, solver)[0]
+    coef = solve_paths(batch, solver).dense(p)[0]
     if (np.abs((y - coef @ X.T) @ X) > np.outer(deltas, ratio) + _FEASIBLE).any():
         raise solver_failure(solver, "its answer breaks the constraints")
     return coef

@@ -17,6 +17,7 @@ from numba import njit
 
 from .._typing import BoolArray, FloatArray, IntArray
 from ._batch import Batch
+from ._solution import ZERO, Solution
 from ._vectors import (
     DOUBLES,
     SINGLES,
@@ -96,16 +97,18 @@ class _State(NamedTuple):
     f: FloatArray  # more scratch, on C
 
 
-def simplex_paths(batch: Batch) -> tuple[FloatArray, BoolArray]:
-    """Return the coefficients, and for each path whether it is proved optimal."""
-    n_paths, p = batch.subsets.shape
+def simplex_paths(batch: Batch) -> tuple[Solution, BoolArray]:
+    """Return the solution, and for each path whether it is proved optimal."""
     state = _allocate(batch)
-    coef = np.zeros((n_paths, batch.deltas.shape[1], p))
+    (n_paths, n_deltas), width = batch.deltas.shape, len(state.A) - 1
+    found = Solution.zero(n_paths, n_deltas, width)
     certified = np.zeros(n_paths, dtype=bool)
     weights, reach, deltas = map(_floats, (batch.weights, batch.reach, batch.deltas))
     subsets = np.require(batch.subsets, np.int64, ["C", "W", "E"])
-    _solve_all(state, weights, reach, subsets, deltas, coef, certified)
-    return coef, certified
+    _solve_all(
+        state, weights, reach, subsets, deltas, found.columns, found.coef, certified
+    )
+    return found, certified
 
 
 def _floats(array: FloatArray) -> FloatArray:
@@ -153,13 +156,16 @@ def _solve_all(
     reach: FloatArray,
     subsets: IntArray,
     deltas: FloatArray,
+    columns: IntArray,
     coef: FloatArray,
     certified: BoolArray,
 ) -> None:
     uncounted = borrowed(state)  # counting references would take a third of the time
     for path in range(len(subsets)):
         _load(uncounted, weights, reach, subsets[path])
-        certified[path] = _solve_path(uncounted, deltas[path], coef[path])
+        certified[path] = _solve_path(
+            uncounted, deltas[path], columns[path], coef[path]
+        )
 
 
 @_compiled
@@ -186,7 +192,9 @@ def _depth(state: _State) -> int:
 
 
 @_compiled
-def _solve_path(state: _State, deltas: FloatArray, coef: FloatArray) -> bool:
+def _solve_path(
+    state: _State, deltas: FloatArray, columns: IntArray, coef: FloatArray
+) -> bool:
     """Carry one basis down the deltas; it stays dual feasible as delta falls."""
     k = n_watched = len(state.A[:0])  # for a literal 0, numba would compile all again
     for step in range(len(deltas)):
@@ -207,9 +215,19 @@ def _solve_path(state: _State, deltas: FloatArray, coef: FloatArray) -> bool:
         if (pivots and not _is_dual_feasible(state, k)) or not _has_no_gap(state, k):
             return False
         n_watched *= 0
-        for a in range(k):
-            coef[step, state.A[a]] = state.b[a]
+        _record(state, k, columns[step], coef[step])
     return True
+
+
+@_compiled
+def _record(state: _State, k: int, columns: IntArray, coef: FloatArray) -> None:
+    """Write the coefficients, with zero for those that only rounding keeps from it."""
+    most = 0.0
+    for a in range(k):
+        most = max(most, abs(state.b[a]))
+    for a in range(k):
+        columns[a] = state.XA[a]
+        coef[a] = state.b[a] if abs(state.b[a]) > ZERO * most else 0.0
 
 
 @_compiled

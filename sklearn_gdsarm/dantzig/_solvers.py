@@ -3,15 +3,11 @@
 import math
 from typing import Any
 
-import numpy as np
-
 from .._parallel import format_duration
-from .._typing import FloatArray
 from .._validation import import_extra, quoted, refuse, warn
 from ._batch import Batch
+from ._solution import Solution
 
-# What is left of a zero after solving, as a share of the largest coefficient.
-_ZERO = 1e-9
 _SLOW_SECONDS = 90
 
 
@@ -29,28 +25,20 @@ def check_solver(solver: Any) -> None:
             raise refuse("solver", solver, expected, True)
 
 
-def solve_paths(batch: Batch, solver: str) -> FloatArray:
-    """Return the coefficients, of shape (n_paths, n_deltas, p).
-
-    Each solver is imported here because each takes a second or so to load.
-    """
+def solve_paths(batch: Batch, solver: str) -> Solution:
+    """Solve every path. The solvers are imported here, as each takes a second."""
     if solver == "simplex":
         from ._simplex import simplex_paths
 
-        coef, certified = simplex_paths(batch)
-        if not certified.all():
-            coef[~certified] = solve_paths(batch.select(~certified), "cvxpy")
-    else:
-        from ._cvxpy import cvxpy_paths
+        found, certified = simplex_paths(batch)
+        if certified.all():
+            return found
+        return found.replace(~certified, solve_paths(batch.select(~certified), "cvxpy"))
 
-        coef = cvxpy_paths(batch, "HIGHS" if solver == "cvxpy" else solver.upper())
-    steps = coef.reshape(-1, coef.shape[2])
-    step, column = np.divmod(np.flatnonzero(steps != 0), steps.shape[1])
-    size, largest = np.abs(steps[step, column]), np.zeros(len(steps))
-    np.maximum.at(largest, step, size)
-    noise = size <= _ZERO * largest[step]
-    steps[step[noise], column[noise]] = 0.0
-    return coef
+    from ._cvxpy import cvxpy_paths
+
+    coef = cvxpy_paths(batch, "HIGHS" if solver == "cvxpy" else solver.upper())
+    return Solution.from_dense(batch.subsets, coef)
 
 
 def warn_if_slow(

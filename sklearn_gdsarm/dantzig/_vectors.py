@@ -212,9 +212,9 @@ def _address(context: Any, builder: Any, signature: Any, args: Any, vector: Any)
         args[1],
     )
     start = array.data
-    if isinstance(signature.args[1], types.BaseTuple):
+    if not isinstance(signature.args[1], types.Integer):
         row = builder.extract_value(at, 0)
-        row = context.cast(builder, row, signature.args[1].types[0], types.intp)
+        row = context.cast(builder, row, signature.args[1][0], types.intp)
         offset = builder.mul(row, builder.extract_value(array.shape, 1))
         start, at = builder.gep(start, [offset]), builder.extract_value(at, 1)
     return builder.gep(builder.bitcast(start, vector.as_pointer()), [at])

@@ -1,12 +1,14 @@
 """The Gauss-Dantzig selector, on many subsets of the candidates at once."""
 
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
 from .._hashing import scramble
 from .._typing import BoolArray, FloatArray, IntArray, Model
 from ..dantzig._batch import Batch, tie_break_weights
+from ..dantzig._solution import Solution
 from ..dantzig._solvers import solve_paths
 from ..design._candidates import Candidates
 from ..regression._criteria import SCORE_TIE, Scored, rank_models, score_models
@@ -30,10 +32,9 @@ class GDSPaths:
 
     Attributes
     ----------
-    subsets : (n_paths, p)
-        The leaders behind `coef`; -1 where there is none.
+    pool
+        The leaders behind the columns of `solution`.
     deltas, scores : (n_paths, ndelta)
-    coef : (n_paths, ndelta, p)
     models
         The distinct thresholded models.
     model_at : (n_paths, ndelta)
@@ -42,9 +43,9 @@ class GDSPaths:
         The chosen step of each path.
     """
 
-    subsets: IntArray
+    pool: IntArray
+    solution: Solution
     deltas: FloatArray
-    coef: FloatArray
     models: list[Model]
     model_at: IntArray
     scores: FloatArray
@@ -63,15 +64,16 @@ def gauss_dantzig(
     """Run GDS on each row of `effects`: solve, threshold, refit, and choose a delta."""
     exempt = _unpenalised(candidates)
     subsets = _distinct_free_leaders(candidates, effects, exempt)
-    batch = _make_batch(candidates, subsets, exempt, settings.ndelta)
-    coef = np.zeros((*batch.deltas.shape, subsets.shape[1]))
+    pool, batch = _make_batch(candidates, subsets, exempt, settings.ndelta)
+    solution = Solution.zero(len(subsets), settings.ndelta)
     if (worth := batch.deltas[:, 0] > 0).any():
-        coef[worth] = solve_paths(batch.select(worth), settings.solver)
+        solved = solve_paths(batch.select(worth), settings.solver)
+        solution = solution.replace(worth, solved)
 
     counts = np.maximum((subsets >= 0).sum(axis=1), 1)[:, None, None]
-    ever, used = _ever_nonzero(subsets, coef)
-    keep = above_threshold(used, counts, settings.threshold, coef_unit(candidates))
-    supports, model_at = _distinct_supports(ever, keep)
+    unit = coef_unit(candidates)
+    keep = above_threshold(solution.coef, counts, settings.threshold, unit)
+    supports, model_at = _distinct_supports(pool, solution.columns, keep)
     models = [
         enforce_heredity(candidates, candidates.forced + support, settings.heredity)
         for support in supports
@@ -87,7 +89,7 @@ def gauss_dantzig(
     scores = scores[model_at]
     sizes = np.array([len(model) for model in models])[model_at]
     best = rank_models(scores, sizes)[:, 0]
-    return GDSPaths(subsets, batch.deltas, coef, models, model_at, scores, best)
+    return GDSPaths(pool, solution, batch.deltas, models, model_at, scores, best)
 
 
 def coef_unit(candidates: Candidates) -> float:
@@ -119,7 +121,8 @@ def _distinct_free_leaders(
 
 def _make_batch(
     candidates: Candidates, subsets: IntArray, exempt: Model, ndelta: int
-) -> Batch:
+) -> tuple[IntArray, Batch]:
+    """Return the leaders that the subsets use, -1 for padding, and the work."""
     present = np.bincount(subsets.ravel() + 1) > 0
     pool, local = np.flatnonzero(present) - 1, (present.cumsum() - 1)[subsets + 1]
     real = pool >= 0
@@ -133,37 +136,23 @@ def _make_batch(
     deltas = np.outer(largest, np.arange(ndelta, 0, -1) / (ndelta + 1))
     # Where y is orthogonal to the columns but for rounding, the answer is zero.
     deltas[largest**2 <= candidates.rss_floor] = 0.0
-    return Batch(free, y, weights, np.ones(len(pool)), local, deltas)
-
-
-def _ever_nonzero(subsets: IntArray, coef: FloatArray) -> tuple[IntArray, FloatArray]:
-    """Drop most of the columns that are zero all along their path, as most are."""
-    unused = ~np.einsum("wdp,wdp->wp", coef, coef).astype(bool)
-    width = max(1, unused.shape[1] - unused.sum(axis=1).min())
-    order = np.argsort(unused, axis=1, kind="stable")[:, :width]
-    paths = np.arange(len(order))[:, None]
-    return subsets[paths, order], np.ascontiguousarray(
-        coef[paths, :, order].swapaxes(1, 2)
-    )
+    return pool, Batch(free, y, weights, np.ones(len(pool)), local, deltas)
 
 
 def _distinct_supports(
-    subsets: IntArray, keep: BoolArray
+    pool: IntArray, columns: IntArray, keep: BoolArray
 ) -> tuple[list[Model], IntArray]:
     """List each kept set of effects once, since most of them recur."""
-    kept = np.flatnonzero(keep)
-    step, column = np.divmod(kept, keep.shape[2])
-    effects = subsets[step // keep.shape[1], column]
-    edges = np.searchsorted(step, np.arange(keep[..., 0].size + 1))
+    shape, width = keep.shape[:2], keep.shape[2]
+    columns, keep = columns.reshape(-1, width), keep.reshape(-1, width)
     # A 64-bit key for each set: the sum of its effects' scrambled positions.
-    keys = np.diff(np.append(np.uint64(0), scramble(effects).cumsum())[edges])
+    keys = np.einsum("sk,sk->s", scramble(pool)[columns], keep)
     _, first, positions = np.unique(keys, return_index=True, return_inverse=True)
-    flat, spans = (
-        tuple(effects.tolist()),
-        (edges[first].tolist(), edges[first + 1].tolist()),
-    )
-    supports = [flat[start:stop] for start, stop in zip(*spans, strict=True)]
-    return supports, positions.reshape(keep.shape[:2])
+    last = np.iinfo(pool.dtype).max
+    rows = np.sort(np.where(keep[first], pool[columns[first]], last), axis=1)
+    flat = tuple(rows[rows < last].tolist())
+    edges = [0, *keep[first].sum(axis=1).cumsum().tolist()]
+    return [flat[i:j] for i, j in pairwise(edges)], positions.reshape(shape)
 
 
 def full_coefficients(
@@ -173,8 +162,8 @@ def full_coefficients(
 
     `named` gives the alias that is to hold each leader's estimate.
     """
-    real = paths.subsets[0] >= 0
-    leaders, estimates = paths.subsets[0, real], paths.coef[0][:, real]
+    real = paths.pool >= 0
+    leaders, estimates = paths.pool[real], paths.solution.dense(len(real))[0][:, real]
     columns, holders = candidates.columns, named[leaders]
     coef = np.zeros((len(estimates), len(columns)))
     signs = np.sign(np.einsum("pr,pr->p", columns[leaders], columns[holders]))

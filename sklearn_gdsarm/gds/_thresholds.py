@@ -37,8 +37,8 @@ def above_threshold(
 ) -> BoolArray:
     """Mark the estimates to keep, along the last axis.
 
-    `counts` says how many estimates are real, the rest being zeros that pad, and
-    `unit` is an estimate of 1 in the units of y.
+    `counts` says how many estimates there are, since any number of zeros may have been
+    added or left out. `unit` is an estimate of 1 in the units of y.
     """
     size = np.abs(coef)
     if threshold.kind == "cluster":
@@ -58,13 +58,14 @@ def two_means_cut(size: FloatArray, counts: IntArray) -> FloatArray:
     Every cut of the sorted values is tried. Of equally good cuts the one with the
     smaller upper cluster wins, and values that are all equal are one cluster.
     """
-    # An optimal cut never puts a zero in the upper cluster.
-    most = max(1, int(np.count_nonzero(size, axis=-1).max()))
-    falling = np.sort(size, axis=-1)[..., : -most - 1 : -1]
-    upper = np.arange(1, most + 1)
-    running = np.cumsum(falling, axis=-1)
-    surplus = running - running[..., -1:] * upper / counts
-    between = surplus**2 / np.maximum(upper * (counts - upper), 1) * (upper < counts)
-    best = between >= between.max(axis=-1, keepdims=True) * (1 - _TIE)
-    cut = np.take_along_axis(falling, best.argmax(axis=-1)[..., None], axis=-1)
+    # An optimal cut never puts a zero in the upper cluster, so absent ones are no loss.
+    # The cuts go along the first axis, over which NumPy reduces fastest.
+    falling = np.sort(size, axis=-1).T[::-1].copy()
+    upper = np.arange(1, len(falling) + 1).reshape(-1, *[1] * (size.ndim - 1))
+    share = upper / counts.T
+    running = np.cumsum(falling, axis=0)
+    between = (running - running[-1] * share) ** 2
+    between *= (share < 1) / np.maximum(upper * (counts.T - upper), 1)
+    best = between >= between.max(axis=0) * (1 - _TIE)
+    cut = (falling * best).max(axis=0, keepdims=True).T
     return cut * (1 - _TIE)

@@ -103,9 +103,9 @@ def random_batch(name):
 @pytest.mark.parametrize("name", DESIGNS)
 def test_the_simplex_needs_no_fallback_on_the_designs(name):
     """Otherwise the agreement tests would be comparing cvxpy with itself."""
-    coef, certified = _simplex.simplex_paths(random_batch(name))
+    found, certified = _simplex.simplex_paths(random_batch(name))
     assert certified.all()
-    assert coef.any(axis=2).all()
+    assert found.coef.any(axis=2).all()
 
 
 @pytest.mark.parametrize("n_rows", [1, 3, 7, 8, 9, 16, 17, 33])
@@ -118,9 +118,10 @@ def test_sizes_at_the_edges_of_a_vector_need_no_fallback(n_rows, p):
     deltas = np.tile([0.4, 0.1, 0.01, 0.001], (3, 1))
     weights = rng.uniform(1, 2, p + 3)
     batch = Batch(pool[1:], pool[0], weights, np.ones(p + 3), subsets, deltas)
-    coef, certified = _simplex.simplex_paths(batch)
+    found, certified = _simplex.simplex_paths(batch)
     assert certified.all()
-    assert_allclose(coef, solve_paths(batch, "cvxpy"), rtol=0, atol=1e-6)
+    expected = solve_paths(batch, "cvxpy").dense(p + 3)
+    assert_allclose(found.dense(p + 3), expected, rtol=0, atol=1e-6)
 
 
 @pytest.mark.parametrize("field", ["b", "lam"])
@@ -133,7 +134,9 @@ def test_certificate_rejects_a_spoilt_solution(field):
         batch.subsets[:1],
         batch.deltas[:1],
     )
-    _simplex._solve_all(state, *arguments, coef, np.zeros(1, dtype=bool))
+    _simplex._solve_all(
+        state, *arguments, coef.astype(np.int64), coef, np.zeros(1, dtype=bool)
+    )
     k = np.count_nonzero(coef[0, -1])
     assert _simplex._is_dual_feasible(state, k)
     assert _simplex._has_no_gap(state, k)
@@ -148,9 +151,9 @@ def test_an_uncertified_path_is_solved_again_through_cvxpy(monkeypatch):
     honest = _simplex.simplex_paths
 
     def failing(batch):
-        coef, certified = honest(batch)
-        coef[::2], certified[::2] = 7.0, False
-        return coef, certified
+        found, certified = honest(batch)
+        found.coef[::2], certified[::2] = 7.0, False
+        return found, certified
 
     monkeypatch.setattr(_simplex, "simplex_paths", failing)
     fitted = GDSARMSelector(solver="simplex", random_state=0).fit(X, y)

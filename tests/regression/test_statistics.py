@@ -59,6 +59,10 @@ def test_two_means_matches_brute_force(values, padding):
         min(within_ss(size, s) for s in splits), abs=1e-4
     )
     assert upper[size.argmax()] == size.any()
+    if size.any():  # the zeros need only be counted
+        held, count = size > 0, np.array(len(values))
+        kept = above_threshold(size[held], count, Threshold("cluster"), 1.0)
+        assert_array_equal(kept, upper[held])
 
 
 @pytest.mark.parametrize(
