@@ -4,10 +4,9 @@ import numpy as np
 
 from ._typing import FloatArray, IntArray
 
-_ROUNDS = np.array(
-    [(0x9E3779B97F4A7C15, 30), (0xBF58476D1CE4E5B9, 27), (0x94D049BB133111EB, 31)],
-    dtype=np.uint64,
-)
+_ONE = np.uint64(1)
+_FACTORS = 0x9E3779B97F4A7C15, 0xBF58476D1CE4E5B9, 0x94D049BB133111EB
+_ROUNDS = list(zip(map(np.uint64, _FACTORS), map(np.uint64, (30, 27, 31)), strict=True))
 
 
 def scramble(keys: IntArray) -> IntArray:
@@ -17,7 +16,7 @@ def scramble(keys: IntArray) -> IntArray:
     depend on these numbers, so the arithmetic is spelled out.
     """
     z = keys.astype(np.uint64)
-    z += np.uint64(1)
+    z += _ONE
     for factor, shift in _ROUNDS:
         z *= factor
         z ^= z >> shift

@@ -2,7 +2,7 @@
 
 import math
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from itertools import pairwise
 from typing import Any, TypeVar
 
@@ -41,14 +41,16 @@ def map_batches(
     )
     count = min(count, total)
     edges = [total * i // count for i in range(count + 1)]
-    tasks = (delayed(function)(items[start:stop]) for start, stop in pairwise(edges))
+    pieces = (items[start:stop] for start, stop in pairwise(edges))
 
     results: list[Result] = []
     started = reported = time.monotonic()
-    # With a preference, joblib would overlook the n_jobs of a `parallel_config`. A
-    # lone batch is not worth starting a pool for.
-    jobs = 1 if count == 1 else workers if workers > 1 else n_jobs
-    for batch in _streaming_pool(jobs, prefer)(tasks):
+    batches: Iterable[list[Result]] = map(function, pieces)
+    if count > 1:  # a lone batch is not worth a pool
+        # With a preference, joblib would overlook the n_jobs of a `parallel_config`.
+        pool = _streaming_pool(workers if workers > 1 else n_jobs, prefer)
+        batches = pool(map(delayed(function), pieces))
+    for batch in batches:
         before = len(results)
         results.extend(batch)
         now = time.monotonic()

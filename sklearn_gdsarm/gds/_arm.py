@@ -111,7 +111,8 @@ def draw_interactions(seeds: IntArray, n_pairs: int, nint: int) -> IntArray:
     if nint == n_pairs:
         return np.tile(np.arange(n_pairs), (len(seeds), 1))
     lowest = keys < np.partition(keys, nint, axis=1)[:, nint, None]
-    return np.flatnonzero(lowest).reshape(len(seeds), nint) % n_pairs
+    starts = n_pairs * np.arange(len(seeds))[:, None]
+    return np.flatnonzero(lowest).reshape(len(seeds), nint) - starts
 
 
 def chance_of_enough_draws(

@@ -42,7 +42,7 @@ def best_first(scored: Sequence[Scored]) -> list[Scored]:
     usable = [pair for pair in scored if pair[1] < np.inf]
     scores = np.array([score for _, score in usable])
     sizes = np.array([len(model) for model, _ in usable])
-    return [usable[i] for i in rank_models(scores, sizes)]
+    return [usable[i] for i in rank_models(scores, sizes).tolist()]
 
 
 def rank_models(scores: FloatArray, sizes: IntArray) -> IntArray:

@@ -57,10 +57,10 @@ def _search(candidates: Candidates, start: Model, widths: list[int]) -> list[Mod
     if beam.rss()[0] <= candidates.rss_floor:
         return [start]
     widest = max(1, _MOST_WORK // max(1, beam.columns.size))
-    for width in widths:
+    for step, width in enumerate(widths, 1):
         rss = beam.rss_after_adding().ravel()
         chosen: IntArray = np.flatnonzero(rss <= candidates.rss_floor)[:widest]
-        if not (done := chosen.size):
+        if not (done := chosen.size) and step < len(widths):
             chosen = best_few(-candidates.n_runs * np.log(rss), min(width, widest))
         if not chosen.size:
             break

@@ -30,10 +30,10 @@ def project_off(candidates: Candidates, model: Model, rows: FloatArray) -> Float
 def residual_ss(candidates: Candidates, models: Sequence[Model]) -> FloatArray:
     """Return each model's RSS; inf if it is rank deficient or has no residual df."""
     rss = np.full(len(models), np.inf)
-    by_size = defaultdict(list)
-    for i, model in enumerate(models):
-        if len(model) <= candidates.max_size:
-            by_size[len(model)].append(i)
+    by_size, most = defaultdict(list), candidates.max_size
+    for i, k in enumerate(map(len, models)):
+        if k <= most:
+            by_size[k].append(i)
     n_rows = len(candidates.y)
     for k, same_size in by_size.items():
         for piece in chunks(len(same_size), n_rows * (k + 1)):
