@@ -246,19 +246,28 @@ def _update_primal(state: _State, k: int) -> None:
 
 @_compiled
 def _watch(state: _State) -> int:
-    """List the worst broken constraints, or else all that may be broken."""
+    """Watch the worst broken constraints, or else all that may be broken."""
     doubt = _screen(state)
-    excess, count = zeros(state.bound), len(state.A[:0])
+    excess = zeros(state.bound)
     for j in range(vectors(len(state.bound))):
         excess = maximum(abs(load(state.rough, j)) - load(state.bound, j), excess)
     worst = largest(excess)
     bar = _WATCHED * worst if worst > 2 * doubt + _VIOLATED else -doubt
-    for j in range(vectors(len(state.bound))):
-        lanes = exceeding(abs(load(state.rough, j)) - load(state.bound, j), bar)
-        while lanes:
-            constraint = state.watched[count] = DOUBLES * j + lowest_bit(lanes)
-            state.XW[count] = state.subset[constraint]
-            count, lanes = count + 1, lanes & (lanes - 1)
+    return _watch_beyond(state, state.bound, bar)
+
+
+@_compiled
+def _watch_beyond(state: _State, limit: FloatArray, bar: float) -> int:
+    """List and count the columns whose `rough` is more than `bar` past its limit."""
+    count, bits, n = len(state.A[:0]), 0, vectors(len(limit))
+    for j in range(n):
+        lanes = exceeding(abs(load(state.rough, j)) - load(limit, j), bar)
+        bits |= lanes << (DOUBLES * j % 64)
+        # A loop of unknown length is costly, so each one waits for 64 columns.
+        while (DOUBLES * (j + 1) % 64 == 0 or j + 1 == n) and bits:
+            column = state.watched[count] = DOUBLES * j // 64 * 64 + lowest_bit(bits)
+            state.XW[count] = state.subset[column]
+            count, bits = count + 1, bits & (bits - 1)
     return count
 
 
@@ -423,16 +432,12 @@ def _is_dual_feasible(state: _State, k: int) -> bool:
     state.doubt[0] = doubt = _screen(state)
     for j in range(vectors(len(state.t))):
         store(state.t, j, load(state.u, j))
-    feasible = True
-    for group in range(vectors(len(state.q))):
-        q = load(state.rough, group)
-        store(state.q, group, q)
-        lanes = exceeding(abs(q) + doubt, load(state.w, group))
-        while lanes:
-            j = DOUBLES * group + lowest_bit(lanes)
-            exact = _correlate(state, j, state.t)
-            feasible &= abs(exact) <= state.w[j] * (1 + _CERTIFIED)
-            lanes &= lanes - 1
+    for j in range(vectors(len(state.q))):
+        store(state.q, j, load(state.rough, j))
+    count, feasible = _watch_beyond(state, state.w, -doubt), True
+    _multiply(state.g, state.pool, state.XW, state.t, count, len(state.t))
+    for i in range(count):
+        feasible &= abs(state.g[i]) <= state.w[state.watched[i]] * (1 + _CERTIFIED)
     return feasible
 
 
