@@ -98,7 +98,8 @@ class Effects:
         return names
 
     def mains_of(self, factors: Iterable[int]) -> list[int]:
-        return np.flatnonzero(np.isin(self.owner, list(factors))).tolist()
+        wanted = set(factors)
+        return [i for i, j in enumerate(self.owner.tolist()) if j in wanted]
 
     def with_main_in(self, model: Iterable[int]) -> BoolArray:
         """Mark the factors that have a main effect in the model."""

@@ -87,7 +87,7 @@ def gauss_dantzig(
             models[i], scores[i] = curved[i], rescored[i]
 
     scores = scores[model_at]
-    sizes = np.array([len(model) for model in models])[model_at]
+    sizes = np.array(list(map(len, models)))[model_at]
     best = rank_models(scores, sizes)[:, 0]
     return GDSPaths(pool, solution, batch.deltas, models, model_at, scores, best)
 

@@ -87,6 +87,8 @@ def independent_model(
     """Add effects in turn to the forced ones, skipping any that depend on those in."""
     model = candidates.forced
     effects = [effect for effect in effects if effect not in model]
+    if not effects:
+        return model
     whole = (*model, *effects[: max(0, most - len(model))])
     if np.isfinite(residual_ss(candidates, [whole])[0]):  # the usual case, in one step
         return whole
