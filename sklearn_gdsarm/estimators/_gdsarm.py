@@ -28,6 +28,7 @@ from ._experiment import Experiment
 _SAFE_CHANCE = 0.9
 # The paper's share of the interactions, and ours for designs beyond two levels.
 _SHARE, _WIDER_SHARE = 0.2, 0.4
+_SMALLER_LP = "Lower nint, or drop some factors."
 
 
 @with_shared_entries
@@ -184,8 +185,8 @@ class GDSARMSelector(DantzigSelector):
 
     def _check_size(self, n_runs: int, n_single: int, n_pairs: int) -> None:
         nrep, nint, _ = self._sizes(n_pairs)
-        p, total = n_single + nint, nrep * int(self.nrounds)
-        check_lp_size(n_runs, p, self.ndelta, "Lower nint, or drop some factors.")
+        check_lp_size(n_runs, n_single + nint, self.ndelta, _SMALLER_LP)
+        total = nrep * int(self.nrounds)
         check_limit(total, MAX_REPETITIONS, "nrep x nrounds", "Lower one of them.")
         super()._check_size(n_runs, n_single, n_pairs)
 
@@ -197,11 +198,13 @@ class GDSARMSelector(DantzigSelector):
         two_level = n_single - candidates.nameless.sum() == candidates.n_factors
         share = _SHARE if two_level else _WIDER_SHARE
         self.nrep_, self.nint_, self.ntop_ = self._sizes(n_pairs, share)
+        p = n_single + self.nint_
+        check_lp_size(candidates.n_runs, p, self.ndelta, _SMALLER_LP)
         warn_if_slow(
             self.solver,
             self.nrep_ * int(self.nrounds),
             candidates.n_runs,
-            n_single + self.nint_,
+            p,
             self.ndelta,
             effective_n_jobs(self.n_jobs),
         )

@@ -1,1 +1,1 @@
-"""What the user brought: files, frames, cells, levels and their coding. Private."""
+"""What the user brought: frames, cells, levels and their coding. Private."""

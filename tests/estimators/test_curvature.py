@@ -6,7 +6,13 @@ import pytest
 import statsmodels.formula.api as smf
 from numpy.testing import assert_allclose, assert_array_equal
 
-from sklearn_gdsarm import GDSSelector, InteractionExpander, ModelAveragingSelector
+from sklearn_gdsarm import (
+    GDSARMSelector,
+    GDSSelector,
+    InteractionExpander,
+    ModelAveragingSelector,
+    _limits,
+)
 
 from ..helpers import factorial, load_experiment, noisy
 
@@ -93,3 +99,10 @@ def test_three_numbered_vendors(make_selector):
 def test_accepted_factors_of_a_definitive_screening_design():
     selector = ModelAveragingSelector().fit(*load_experiment("protein_dsd17"))
     assert set(selector.important_factors_) == {"protein", "pH", "HCHO_protein"}
+
+
+def test_the_limit_on_the_lp_counts_the_wider_share_of_interactions(monkeypatch):
+    X = np.random.default_rng(0).choice([-1, 0, 1], (20, 6))
+    monkeypatch.setattr(_limits, "MAX_LP_COLUMNS", 17)  # 12 + 3 pass, but not 12 + 6
+    with pytest.raises(ValueError, match="Columns in one LP: 18 is above"):
+        GDSARMSelector().fit(X, noisy(X[:, 0]))
