@@ -4,7 +4,7 @@ docs/solvers.md derives each step, in the same letters. With ``G = X'X`` and
 ``c = X'y``, a basis pairs the set A of nonzero coefficients (signs z) with an
 equally large set C of tight constraints (signs s), and ``M = inv(G[C, A])``.
 
-The kernel is one file because numba's cache does not notice edits to other files.
+The method is one file because numba's cache does not notice edits to other files.
 Its loops are written out: array expressions would allocate on every pivot. They go a
 vector at a time, so every row is padded with zeros, and so is M past column k.
 """
@@ -95,9 +95,9 @@ class _State(NamedTuple):
     rough: FloatArray  # X'u, roughly
     watched: IntArray  # the constraints that were worst at the last look at all
     e: FloatArray  # scratch, on A or C
+    f: FloatArray  # more scratch, on C
     u: FloatArray  # scratch, on the rows
     u32: FloatArray  # u in single precision
-    f: FloatArray  # more scratch, on C
 
 
 def simplex_paths(batch: Batch) -> tuple[Solution, BoolArray]:
@@ -427,7 +427,10 @@ def _shrink(state: _State, k: int, position: int, released: int) -> None:
 
 @_compiled
 def _is_dual_feasible(state: _State, k: int) -> bool:
-    """Check ``|q| <= w``, with q computed afresh from lam. M is not trusted."""
+    """Check ``|q| <= w``, with q computed afresh from lam. M is not trusted.
+
+    This overwrites the list of watched constraints.
+    """
     _combine(state.u, state.pool, state.XC, state.lam, k, len(state.u))
     state.doubt[0] = doubt = _screen(state)
     for j in range(vectors(len(state.t))):
