@@ -1,6 +1,6 @@
 """Power, error and calibration of model averaging at its defaults.
 
-Takes about 25 minutes of one core.
+Takes about 50 minutes of one core.
 """
 
 import argparse
@@ -62,7 +62,7 @@ def simulate(X: np.ndarray, scenarios: list[Callable], n_jobs: int) -> np.ndarra
 
 
 def report(label: str, fits: np.ndarray) -> None:
-    truth, cells = fits[:, 0], []
+    truth, cells, gains = fits[:, 0], [], []
     for selected in fits[:, 2:].swapaxes(0, 1):
         power, error = (
             np.ma.masked_where(truth != among, selected).mean(axis=1)
@@ -70,10 +70,10 @@ def report(label: str, fits: np.ndarray) -> None:
         )
         shown = f"{power.mean():.3f}" if truth.any() else "-"
         cells.append(f"{shown} / {error.mean():.3f}")
-        if len(cells) == 1:
-            gain = power.filled(0) - error
-            cells.append(f"{gain.std() / np.sqrt(gain.count()):.3f}")
-    print_row([label, *cells])
+        gains.append(power.filled(0) - error)
+    change = gains[0] - gains[1]
+    se, change_se = (x.std() / np.sqrt(x.count()) for x in (gains[0], change))
+    print_row([label, *cells, f"{se:.3f}", f"{change.mean():+.3f} ({change_se:.3f})"])
 
 
 def calibration(groups: dict[str, list[np.ndarray]]) -> None:
@@ -108,7 +108,8 @@ def main() -> None:
     parser.add_argument("--n-jobs", type=int, default=-1)
     args = parser.parse_args()
     run = partial(simulate, n_jobs=args.n_jobs)
-    columns = ("model averaging", "SE", "sparse models alone", "GDS-ARM")
+    columns = ["model averaging", "sparse models alone", "GDS-ARM"]
+    columns += ["SE of the first", "first less second (SE)"]
 
     print_header("design, mean effect, heredity", *columns)
     paper = {}
@@ -124,7 +125,7 @@ def main() -> None:
     print_header("kind of response", *columns)
     others = []
     for label, (design, scenario) in KINDS.items():
-        others.append(run(design, [scenario] * (3 * args.responses)))
+        others.append(run(design, [scenario] * (10 * args.responses)))
         report(label, others[-1])
 
     cutoffs_under_aliasing(3 * args.responses, args.n_jobs)

@@ -1,4 +1,4 @@
-"""Kinds of response that played no part in choosing model averaging's defaults."""
+"""Kinds of response that played no part in choosing the sparse models' prior."""
 
 from functools import partial
 from itertools import combinations

@@ -3,8 +3,7 @@
 docs/model_averaging.md gives the formulas.
 """
 
-from collections.abc import Iterator
-from itertools import product
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 from scipy.special import logsumexp
@@ -20,10 +19,13 @@ from ._search import FADING, Level
 
 # The prior variance of a main effect's coefficient, over that of the noise; and the
 # share of it that an interaction or a square has.
-SCALES = list(product((0.25, 1.0, 4.0, 16.0), (0.03, 0.1)))
-_SEARCH_SCALE = [(4.0, 0.06)]
-# One factor by itself is a sparse model.
-_FEWEST_FACTORS, _MOST_FACTORS = 2, 9
+SCALES, MINOR_SHARE = (0.25, 1.0, 4.0, 16.0), 0.1
+_SEARCH_SCALE = (4.0,)
+# Sparse models describe one or two factors well enough.
+_FEWEST_FACTORS, _MOST_FACTORS = 3, 9
+# The share of factors in a set is Beta with this a + b. It is firmer than that of
+# sparse models, since a spare factor costs a joint model less.
+_FIRMNESS = 32.0
 # The beam narrows past this many multiplications for one size of set.
 _BEAM_WORK = 1e9
 
@@ -42,9 +44,9 @@ class JointLikelihood:
         self._y = project_off(candidates, forced, candidates.y)
         self._df = candidates.n_runs - 1 - len(forced)
 
-        self._variance = candidates.n_runs / effects.spread
+        share = np.where(effects.is_main | candidates.nameless, 1.0, MINOR_SHARE)
+        self._deviation = np.sqrt(candidates.n_runs * share / effects.spread)
         self._columns = project_off(candidates, forced, candidates.columns)
-        self._is_major = effects.is_main | candidates.nameless
 
         # The effects of each pair of factors, or of one, stand together in `_listed`.
         offered = (candidates.leader >= 0) & ~candidates.nameless
@@ -69,15 +71,12 @@ class JointLikelihood:
             centre = np.tile(self._centre, (len(rows), 1))
             yield rows, np.hstack([listed.reshape(len(rows), size), centre])
 
-    def log_likelihood(
-        self, sets: IntArray, scales: list[tuple[float, float]]
-    ) -> FloatArray:
+    def log_likelihood(self, sets: IntArray, scales: Sequence[float]) -> FloatArray:
         """Average over the scales, for sorted sets of one size."""
         terms = np.empty((len(scales), len(sets)))
         for rows, models in self.models(sets):
             for piece in chunks(len(rows), models.shape[1] * len(self._y)):
-                for i, (t, r) in enumerate(scales):
-                    terms[i, rows[piece]] = self._at_scale(models[piece], t, r)
+                terms[:, rows[piece]] = self._at_scales(models[piece], scales)
         return logsumexp(terms, axis=0) - np.log(len(scales))
 
     def work(self, size: int) -> float:
@@ -86,28 +85,36 @@ class JointLikelihood:
         count, n_rows = effects * size * (size + 1) / 2, len(self._y)
         return max(count * n_rows * min(count, n_rows), 1.0)
 
-    def _at_scale(self, models: IntArray, t: float, r: float) -> FloatArray:
-        """Factorise I + Z'Z or I + ZZ', whichever is smaller, with a border for y."""
-        variance = self._variance[models] * np.where(self._is_major[models], t, t * r)
-        Z = self._columns[models] * np.sqrt(variance)[..., None]
+    def _at_scales(self, models: IntArray, scales: Sequence[float]) -> FloatArray:
+        """Factorise I + tZ'Z or I + tZZ', whichever is smaller, with a border for y."""
+        Z = self._columns[models] * self._deviation[models, None]
         few = models.shape[1] <= len(self._y)
-        k = min(models.shape[1], len(self._y))
-        bordered = np.empty((len(models), k + 1, k + 1))
-        bordered[:, :k, :k] = Z @ Z.swapaxes(1, 2) if few else Z.swapaxes(1, 2) @ Z
-        bordered[:, k, :k] = bordered[:, :k, k] = Z @ self._y if few else self._y
-        bordered[:, range(k), range(k)] += 1
-        bordered[:, k, k] = corner = (self._y @ self._y) * (1 if few else 2)
-        squares = np.linalg.cholesky(bordered).diagonal(axis1=1, axis2=2) ** 2
-        misfit = squares[:, k] if few else corner - squares[:, k]
-        return log_evidence(np.log(squares[:, :k]).sum(axis=1), misfit, self._df)
+        k, t = min(models.shape[1], len(self._y)), np.reshape(scales, (-1, 1, 1))
+        gram = Z @ Z.swapaxes(1, 2) if few else Z.swapaxes(1, 2) @ Z
+        border = Z @ self._y * np.sqrt(t) if few else self._y
+        bordered = np.empty((len(t), len(models), k + 1, k + 1))
+        bordered[..., :k, :k] = t[..., None] * gram
+        bordered[..., k, :k] = bordered[..., :k, k] = border
+        bordered[..., range(k), range(k)] += 1
+        bordered[..., k, k] = corner = (self._y @ self._y) * (1 if few else 2)
+        squares = np.linalg.cholesky(bordered).diagonal(axis1=2, axis2=3) ** 2
+        misfit = squares[..., k] if few else corner - squares[..., k]
+        return log_evidence(np.log(squares[..., :k]).sum(axis=2), misfit, self._df)
+
+
+def joint_weight(
+    candidates: Candidates, settings: PriorSettings, joint_probability: float
+) -> float:
+    """Return the family's prior probability once its small sets are struck out."""
+    kept = joint_probability * np.exp(_log_chance_of_enough(candidates, settings))
+    return float(kept and kept / (kept + (1 - joint_probability)))
 
 
 def search_joint(
     candidates: Candidates, settings: PriorSettings, width: int
 ) -> list[Level]:
     """Return the likeliest joint models, as lists of effects with log weights."""
-    explained = residual_ss(candidates, [candidates.forced])[0] <= candidates.rss_floor
-    if explained or candidates.n_factors < _FEWEST_FACTORS:
+    if residual_ss(candidates, [candidates.forced])[0] <= candidates.rss_floor:
         return []
     forced = np.array(candidates.forced, dtype=np.intp)
     centre = candidates.nameless_leaders()
@@ -143,11 +150,12 @@ def _climb(
         [sorted(candidates.factors(candidates.forced))], dtype=np.intp
     )
     largest = min(m, sets.shape[1] + _MOST_FACTORS)
-    prior = _log_size_prior(candidates, settings, sets.shape[1])
+    enough = _log_chance_of_enough(candidates, settings)
     while True:
         size = sets.shape[1]
         if size >= _FEWEST_FACTORS:
-            weight = likelihood.log_likelihood(sets, SCALES) + prior[size]
+            prior = log_set_prior(candidates, settings, size, _FIRMNESS) - enough
+            weight = likelihood.log_likelihood(sets, SCALES) + prior
             yield sets, weight
             total = logsumexp(weight)
             best = max(best, total)
@@ -162,13 +170,12 @@ def _climb(
             sets = sets[best_few(likelihood.log_likelihood(sets, _SEARCH_SCALE), room)]
 
 
-def _log_size_prior(
-    candidates: Candidates, settings: PriorSettings, n_forced: int
-) -> FloatArray:
-    """Return the sparse family's prior of a set of each size, given enough factors."""
-    m = candidates.n_factors
-    sizes = np.clip(np.arange(m + 1), n_forced, m)
-    prior = log_set_prior(candidates, settings, sizes)
-    sets = log_choose(m - n_forced, sizes - n_forced)
-    allowed = logsumexp((prior + sets)[max(n_forced, _FEWEST_FACTORS) :])
-    return prior - allowed + np.log1p(-settings.null_probability)
+def _log_chance_of_enough(candidates: Candidates, settings: PriorSettings) -> float:
+    """Return the log chance that a set, the null's share aside, is not too small."""
+    m, forced = candidates.n_factors, len(candidates.factors(candidates.forced))
+    sizes = np.arange(max(forced, _FEWEST_FACTORS), m + 1)
+    if not sizes.size:
+        return -np.inf
+    sets = log_choose(m - forced, sizes - forced)
+    chance = logsumexp(log_set_prior(candidates, settings, sizes, _FIRMNESS) + sets)
+    return float(chance - np.log1p(-settings.null_probability))

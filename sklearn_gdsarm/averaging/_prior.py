@@ -1,6 +1,6 @@
 """The prior probability of a model; docs/model_averaging.md gives the formulas."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.special import betaln, logit
@@ -11,6 +11,11 @@ from ..design._effects import count_pairs
 from ..regression._criteria import log_choose
 from ..regression._heredity import PARENTS_NEEDED
 
+# The share of active main effects is Beta with this a + b.
+_FIRMNESS = 16.0
+# Joint models pass an interaction without active parents off as noise. So the sparse
+# family expects more of those: this many times more at a joint weight of 1.
+_MORE_ORPHANS = 3
 # How much likelier an interaction is with two active parents than with one.
 _SECOND_PARENT = 3
 _LIKELIEST_INTERACTION = 0.3
@@ -26,12 +31,15 @@ class PriorSettings:
     orphan_interactions: float
     null_probability: float
     heredity: str | None
-    # The share of active main effects is Beta with this a + b.
-    firmness: float = 16.0
 
     @property
     def has_interactions(self) -> bool:
         return bool(self.interactions_per_factor or self.orphan_interactions)
+
+    def beside_joint(self, weight: float) -> "PriorSettings":
+        """Return the sparse family's settings, given the joint family's weight."""
+        orphans = self.orphan_interactions * (1 + _MORE_ORPHANS * weight)
+        return replace(self, orphan_interactions=orphans)
 
 
 class ModelPrior:
@@ -72,7 +80,7 @@ class ModelPrior:
             [(m - k) * (m - k - 1) / 2, k * (m - k), k * (k - 1) / 2]
         )
         self._mains_only = (
-            log_set_prior(candidates, settings, k)
+            log_set_prior(candidates, settings, k, _FIRMNESS)
             + pairs @ np.log1p(-pair)
             + own_square.sum() * np.log1p(-orphan)
             + len(centre) * np.log1p(-CURVED)
@@ -129,12 +137,15 @@ class ModelPrior:
 
 
 def log_set_prior(
-    candidates: Candidates, settings: PriorSettings, size: IntArray | int
+    candidates: Candidates,
+    settings: PriorSettings,
+    size: IntArray | int,
+    firmness: float,
 ) -> FloatArray:
     """Return the log prior of a given set of active factors, forced ones included."""
     m, forced = candidates.n_factors, len(candidates.factors(candidates.forced))
-    a = settings.firmness * settings.main_effect_share
-    b = settings.firmness - a
+    a = firmness * settings.main_effect_share
+    b = firmness - a
     chosen = betaln(a + size - forced, b + m - size) - betaln(a, b)
     return chosen + np.log1p(-settings.null_probability)
 

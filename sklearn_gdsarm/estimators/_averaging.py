@@ -6,7 +6,7 @@ import numpy as np
 
 from .._record import Evidence
 from .._validation import check_integer, check_number
-from ..averaging._joint import search_joint
+from ..averaging._joint import joint_weight, search_joint
 from ..averaging._likelihood import MarginalLikelihood
 from ..averaging._posterior import (
     Family,
@@ -42,7 +42,8 @@ class ModelAveragingSelector(BaseSelector):
         A factor is important from this probability on. It is below one half because
         a missed factor costs more than a spare one.
     joint_probability : float, default=0.5
-        Prior: the weight of the joint family. 0 uses sparse models alone.
+        Prior: the weight of the joint family, before its sets of fewer than three
+        factors are struck out. 0 uses sparse models alone.
     width : int, default=1000
         The most sparse models of each size that the search carries forward; it
         carries a twelfth as many joint ones, and at least 80.
@@ -53,7 +54,8 @@ class ModelAveragingSelector(BaseSelector):
         with. A pair of active factors is three times as likely to interact.
     orphan_interactions : float, default=0.15
         Prior: about how many interactions you expect between factors of which
-        neither has a main effect.
+        neither has a main effect. The joint family has none, so its weight raises
+        this number for the sparse one.
     null_probability : float, default=0.05
         Prior: the chance set aside for nothing at all being active.
     max_effect_size : float, default=8.0
@@ -149,16 +151,14 @@ class ModelAveragingSelector(BaseSelector):
             null_probability=self.null_probability,
             heredity=self.heredity,
         )
-        prior = ModelPrior(candidates, settings)
+        weight = joint_weight(candidates, settings, self.joint_probability)
+        prior = ModelPrior(candidates, settings.beside_joint(weight))
         likelihood = MarginalLikelihood(candidates, self.max_effect_size)
         levels = ModelSearch(candidates, prior, likelihood).run(int(self.width))
-        weight, width = (
-            self.joint_probability,
-            max(int(self.width) // _JOINT_NARROWER, _NARROWEST_JOINT),
-        )
+        width = max(int(self.width) // _JOINT_NARROWER, _NARROWEST_JOINT)
         joint = search_joint(candidates, settings, width) if weight else []
         sparse = Family(levels, 1.0 - weight if joint else 1.0)
-        posterior = average(candidates, sparse, Family(joint, float(weight)))
+        posterior = average(candidates, sparse, Family(joint, weight))
         important = important_factors(candidates, posterior, self.min_probability)
         model = representative_model(candidates, posterior, important)
         named = np.arange(len(candidates.effects))

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from .._typing import FloatArray, IntArray
-from ..averaging._joint import SCALES
+from ..averaging._joint import MINOR_SHARE, SCALES
 from ..averaging._likelihood import G, log_evidence
 from ..averaging._posterior import Rival
 from ..design._effects import Effects
@@ -96,13 +96,8 @@ def _regress(
     """Return the coefficients' mean and covariance root, and the noise variance."""
     model, gram = list(rival.model), rows @ rows.T
     if rival.joint:
-        t, r = np.array(SCALES).T[..., None]
-        variances = (
-            (df + 1)
-            * t
-            * np.where(effects.is_main[model], 1, r)
-            / effects.spread[model]
-        )
+        share = np.where(effects.is_main[model], 1, MINOR_SHARE)
+        variances = np.outer(SCALES, (df + 1) * share / effects.spread[model])
     else:
         variances = np.outer(_SPARSE_SCALES, np.ones(len(model)))
     deviations = np.sqrt(variances / gram.diagonal())

@@ -1,5 +1,5 @@
 from collections import Counter
-from itertools import combinations, product
+from itertools import combinations
 
 import numpy as np
 import pytest
@@ -36,6 +36,18 @@ def brute_force(
     """Enumerate the posterior of docs/model_averaging.md, with n x n covariances."""
     (n, m), E = X.shape, all_effects(X)
     effects = [{j} for j in range(m)] + [set(p) for p in combinations(range(m), 2)]
+    sets = [
+        set(S)
+        for k in range(3, m + 1)
+        for S in combinations(range(m), k)
+        if {*force} <= {*S}
+    ]
+    options, counts = m - len(force), np.array([len(S) - len(force) for S in sets])
+    priors = betabinom.pmf(counts, options, 32 * share, 32 * (1 - share)) / comb(
+        options, counts
+    )
+    joint = joint * priors.sum() / (joint * priors.sum() + 1 - joint)
+    none *= 1 + 3 * joint
     chance = np.minimum([none / (len(effects) - m), one / m, 3 * one / m], 0.3)
     chance[: {None: 0, "weak": 1, "strong": 2}[heredity]] = 0
     known = np.c_[np.ones(n), E[:, list(force)]]
@@ -68,24 +80,14 @@ def brute_force(
             )
 
     weights = [(model, w * (1 - joint)) for model, w in weights.items()]
-    sets = [
-        set(S)
-        for k in range(2, m + 1)
-        for S in combinations(range(m), k)
-        if {*force} <= {*S}
-    ]
-    options, counts = m - len(force), np.array([len(S) - len(force) for S in sets])
-    priors = betabinom.pmf(counts, options, 16 * share, 16 * (1 - share)) / comb(
-        options, counts
-    )
     for S, prior in [
         *zip(sets, priors / priors.sum() * (1 - null), strict=True),
         ({*force}, null),
     ]:
         model = [e for e, factors in enumerate(effects) if factors <= S]
         likelihoods = []
-        for t, r in product([0.25, 1, 4, 16], [0.03, 0.1]):
-            variance = [n * t * (1 if e < m else r) for e in model]
+        for t in [0.25, 1, 4, 16]:
+            variance = [n * t * (1 if e < m else 0.1) for e in model]
             V = np.eye(len(z)) + Z[:, model] * variance @ Z[:, model].T
             likelihoods.append(
                 np.linalg.det(V) ** -0.5 * (z @ np.linalg.solve(V, z)) ** (-len(z) / 2)
@@ -256,6 +258,16 @@ def test_many_small_interactions_favour_the_joint_family():
     assert "favour joint models" in text
 
 
+@pytest.mark.parametrize("joint", [0.5, 1])
+def test_two_factors_have_sparse_models_alone(joint):
+    X = factorial(3, a=[-1, 1], b=[-1, 1])
+    y = noisy(X.a, deviation=1)
+    both = ModelAveragingSelector(joint_probability=joint).fit(X, y)
+    sparse = ModelAveragingSelector(joint_probability=0).fit(X, y)
+    assert both.joint_probability_ == 0
+    assert both.effect_probability_ == sparse.effect_probability_
+
+
 def test_a_few_sharp_effects_favour_the_sparse_family():
     X, y, _ = make_screening(design=load_design("n18_m22"), n_main=5, random_state=0)
     assert "favour sparse models" in str(ModelAveragingSelector().fit(X, y).summary())
@@ -263,17 +275,23 @@ def test_a_few_sharp_effects_favour_the_sparse_family():
 
 @pytest.mark.parametrize("replicates", [1, 5])
 def test_the_joint_family_beyond_two_levels_matches_a_direct_formula(replicates):
-    X = factorial(replicates, day=[1, 2], wood=list("abc"), heat=[-1, 0, 1])
+    X = factorial(
+        replicates, day=[1, 2], wood=list("abc"), heat=[-1, 0, 1], oil=[-1, 1]
+    )
     y = noisy(0.2 * X.heat + X.day, deviation=1)
     selector = ModelAveragingSelector(joint_probability=1, block="day").fit(X, y)
 
     contrasts = np.linalg.svd(np.c_[X.day == 1, X.day == 2] * 1.0)[0][:, 2:]
     wood = np.column_stack([(X.wood == level) - 1 / 3 for level in "abc"])
-    Z = contrasts.T @ np.c_[wood, X.heat, wood * X[["heat"]].to_numpy(), X.heat**2]
+    heat, oil = X[["heat"]].to_numpy(), X[["oil"]].to_numpy()
+    Z = (
+        contrasts.T
+        @ np.c_[wood, heat, oil, wood * heat, wood * oil, heat * oil, heat**2]
+    )
     Z, z = Z / np.linalg.norm(Z, axis=0), contrasts.T @ y
     ratios = []
-    for t, r in product([0.25, 1, 4, 16], [0.03, 0.1]):
-        variance = (len(X) - 1) * t * np.repeat([1 / 3, 1, r / 3, r], [3, 1, 3, 1])
+    for t in [0.25, 1, 4, 16]:
+        variance = (len(X) - 1) * t * np.repeat([1 / 3, 1, 0.1 / 3, 0.1], [3, 2, 6, 2])
         V = np.eye(len(z)) + Z * variance @ Z.T
         ratios.append(
             np.linalg.det(V) ** -0.5
@@ -281,5 +299,5 @@ def test_the_joint_family_beyond_two_levels_matches_a_direct_formula(replicates)
         )
     odds = 0.95 / 0.05 * np.mean(ratios)
     assert_allclose(
-        selector.factor_probability_, np.array([0, 1, 1]) * odds / (1 + odds)
+        selector.factor_probability_, np.array([0, 1, 1, 1]) * odds / (1 + odds)
     )
