@@ -4,6 +4,7 @@ docs/model_averaging.md gives the formulas.
 """
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 from scipy.special import logsumexp
@@ -26,6 +27,9 @@ _FEWEST_FACTORS, _MOST_FACTORS = 3, 9
 # The share of factors in a set is Beta with this a + b. It is firmer than that of
 # sparse models, since a spare factor costs a joint model less.
 _FIRMNESS = 32.0
+# On the family's prior odds, and on its share for the empty model. Without them, sparse
+# responses in a dozen runs lose too many real effects to it.
+_DISCOUNT, _NULL_DISCOUNT = 0.75, 0.5
 # The beam narrows past this many multiplications for one size of set.
 _BEAM_WORK = 1e9
 
@@ -106,7 +110,8 @@ def joint_weight(
     candidates: Candidates, settings: PriorSettings, joint_probability: float
 ) -> float:
     """Return the family's prior probability once its small sets are struck out."""
-    kept = joint_probability * np.exp(_log_chance_of_enough(candidates, settings))
+    enough = np.exp(_log_chance_of_enough(candidates, settings))
+    kept = joint_probability * enough * _DISCOUNT
     return float(kept and kept / (kept + (1 - joint_probability)))
 
 
@@ -116,6 +121,9 @@ def search_joint(
     """Return the likeliest joint models, as lists of effects with log weights."""
     if residual_ss(candidates, [candidates.forced])[0] <= candidates.rss_floor:
         return []
+    settings = replace(
+        settings, null_probability=settings.null_probability * _NULL_DISCOUNT
+    )
     forced = np.array(candidates.forced, dtype=np.intp)
     centre = candidates.nameless_leaders()
     variants = (

@@ -42,8 +42,8 @@ class ModelAveragingSelector(BaseSelector):
         A factor is important from this probability on. It is below one half because
         a missed factor costs more than a spare one.
     joint_probability : float, default=0.5
-        Prior: the weight of the joint family, before its sets of fewer than three
-        factors are struck out. 0 uses sparse models alone.
+        Prior: the weight of the joint family, before a discount that is mostly for its
+        lacking sets of fewer than three factors. 0 uses sparse models alone.
     width : int, default=1000
         The most sparse models of each size that the search carries forward; it
         carries a twelfth as many joint ones, and at least 80.

@@ -46,7 +46,8 @@ def brute_force(
     priors = betabinom.pmf(counts, options, 32 * share, 32 * (1 - share)) / comb(
         options, counts
     )
-    joint = joint * priors.sum() / (joint * priors.sum() + 1 - joint)
+    kept = 0.75 * joint * priors.sum()
+    joint = kept / (kept + (1 - joint))
     none *= 1 + 3 * joint
     chance = np.minimum([none / (len(effects) - m), one / m, 3 * one / m], 0.3)
     chance[: {None: 0, "weak": 1, "strong": 2}[heredity]] = 0
@@ -81,8 +82,8 @@ def brute_force(
 
     weights = [(model, w * (1 - joint)) for model, w in weights.items()]
     for S, prior in [
-        *zip(sets, priors / priors.sum() * (1 - null), strict=True),
-        ({*force}, null),
+        *zip(sets, priors / priors.sum() * (1 - null / 2), strict=True),
+        ({*force}, null / 2),
     ]:
         model = [e for e, factors in enumerate(effects) if factors <= S]
         likelihoods = []
@@ -297,7 +298,7 @@ def test_the_joint_family_beyond_two_levels_matches_a_direct_formula(replicates)
             np.linalg.det(V) ** -0.5
             * (z @ np.linalg.solve(V, z) / (z @ z)) ** (-len(z) / 2)
         )
-    odds = 0.95 / 0.05 * np.mean(ratios)
+    odds = 0.975 / 0.025 * np.mean(ratios)
     assert_allclose(
         selector.factor_probability_, np.array([0, 1, 1, 1]) * odds / (1 + odds)
     )
