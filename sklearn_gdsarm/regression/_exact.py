@@ -8,7 +8,7 @@ import numpy as np
 
 from .._typing import IntArray, Model
 from ..design._candidates import Candidates
-from ._beam import best_few, extend
+from ._beam import best_few
 from ._forward import Forward
 from ._heredity import enforce_heredity
 from ._least_squares import residual_ss
@@ -59,16 +59,16 @@ def _search(candidates: Candidates, start: Model, widths: list[int]) -> list[Mod
     widest = max(1, _MOST_WORK // max(1, beam.columns.size))
     for step, width in enumerate(widths, 1):
         rss = beam.rss_after_adding().ravel()
-        chosen: IntArray = np.flatnonzero(rss <= candidates.rss_floor)[:widest]
-        if not (done := chosen.size) and step < len(widths):
+        if done := rss.min(initial=np.inf) <= candidates.rss_floor:
+            chosen: IntArray = np.flatnonzero(rss <= candidates.rss_floor)[:widest]
+        elif step < len(widths):
             chosen = best_few(-candidates.n_runs * np.log(rss), min(width, widest))
-        if not chosen.size:
+        else:
             break
-        rows, added = np.divmod(chosen, len(beam.pool))
-        models, first = extend(beam.models[rows], beam.pool[added])
-        if done:
-            return [m for m in map(tuple, models.tolist()) if _is_exact(candidates, m)]
-        beam = beam.add(rows[first], added[first])
+        larger = beam.distinct_extensions(chosen)
+        if done or not larger:
+            return [m for m in larger if _is_exact(candidates, m)]
+        beam = beam.add(*np.array(list(larger.values())).T)
     return []
 
 

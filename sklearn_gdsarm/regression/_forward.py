@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from operator import itemgetter
 
 import numpy as np
 
 from .._typing import FloatArray, IntArray, Model
 from ..design._candidates import Candidates
-from ._least_squares import DEPENDENT
+from ._least_squares import DEPENDENT, factorise
 
 
 @dataclass(frozen=True)
@@ -42,7 +43,7 @@ class Forward:
             if len(pool) == len(candidates.columns)
             else candidates.columns[pool]
         )
-        q = np.linalg.qr(candidates.columns[list(model)].T)[0]
+        q = factorise(candidates, model)[0]
         left = 1 - ((columns @ q) ** 2).sum(axis=1)
         models = np.array([model], dtype=np.intp)
         return cls(
@@ -69,8 +70,16 @@ class Forward:
         np.subtract(self.rss()[:, None], rss, out=rss)
         np.maximum(rss, self.candidates.rss_floor, out=rss)
         full = self.models.shape[1] >= self.candidates.max_size
-        rss[(self.left <= DEPENDENT) | full] = np.inf
+        rss[full or self.left <= DEPENDENT] = np.inf
         return rss
+
+    def distinct_extensions(self, cells: IntArray) -> dict[Model, tuple[int, int]]:
+        """Map the larger model at each flat position to its first row and column."""
+        models, found = self.models.tolist(), {}
+        for cell in reversed(cells.tolist()):
+            row, column = divmod(cell, len(self.pool))
+            found[tuple(sorted([*models[row], int(self.pool[column])]))] = row, column
+        return dict(sorted(found.items(), key=itemgetter(1)))
 
     def add(self, rows: IntArray, added: IntArray) -> Forward:
         """Return the models in `rows`, each with its column of the pool added."""
@@ -83,7 +92,7 @@ class Forward:
             self.candidates,
             self.pool,
             self.columns,
-            np.column_stack([self.models[rows], self.pool[added]]),
+            np.concatenate([self.models[rows], self.pool[added, None]], axis=1),
             np.concatenate([basis, new], axis=1),
             residual - np.einsum("wr,wr->w", residual, unit)[:, None] * unit,
             self.left[rows] - (unit @ self.columns.T) ** 2,

@@ -36,8 +36,9 @@ def name_aliases(candidates: Candidates, model: Model) -> IntArray:
     """
     effects, leader = candidates.effects, candidates.leader
     support = effects.with_main_in(model)[effects.parents].sum(axis=1)
-    involved = np.isin(effects.parents[:, 0], list(candidates.factors(model)))
-    support[candidates.nameless] = involved[candidates.nameless]
+    involved = candidates.factors(model)
+    for square in np.flatnonzero(candidates.nameless):
+        support[square] = effects.parents[square, 0] in involved
     others = np.flatnonzero((leader >= 0) & ~effects.is_main[leader])
     best_first = others[np.argsort(-support[others], kind="stable")]
     leaders, first = np.unique(leader[best_first], return_index=True)

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
+from scipy.linalg.lapack import dgeqrf, dorgqr, dtrtri
 
 from .._typing import FloatArray, IntArray, Model
 from ..design._candidates import Candidates
@@ -17,6 +18,18 @@ def chunks(count: int, cells_each: int) -> Iterator[slice]:
     """Cut `count` items into pieces whose arrays stay in the processor's cache."""
     step = max(1, _CHUNK_CELLS // max(1, cells_each))
     return (slice(start, start + step) for start in range(0, count, step))
+
+
+def factorise(candidates: Candidates, model: Model) -> tuple[FloatArray, FloatArray]:
+    """Return Q, and a square whose upper triangle is R, for a model's columns.
+
+    At these sizes `numpy.linalg.qr` spends most of its time around LAPACK.
+    """
+    columns = candidates.columns[list(model)].T
+    if not model:
+        return columns, columns[:0]
+    packed, reflectors, _, _ = dgeqrf(columns)
+    return dorgqr(packed, reflectors)[0], packed[: len(model)]
 
 
 def project_off(candidates: Candidates, model: Model, rows: FloatArray) -> FloatArray:
@@ -74,8 +87,8 @@ def rss_after_adding(
 
 def rss_after_dropping(candidates: Candidates, model: Model) -> FloatArray:
     """Return the RSS of a model of full rank without each of its effects."""
-    q, r = np.linalg.qr(candidates.columns[list(model)].T)
-    inverse, along = np.linalg.inv(r), candidates.y @ q
+    q, r = factorise(candidates, model)
+    inverse, along = np.triu(dtrtri(r)[0]), candidates.y @ q
     residual = candidates.y - q @ along
     loss = (inverse @ along) ** 2 / (inverse**2).sum(axis=1)
     return np.maximum(residual @ residual + loss, candidates.rss_floor)
