@@ -94,7 +94,10 @@ class Effects:
             for j, level in zip(self.owner.tolist(), self.levels, strict=True)
         ]
         for i, j in self.columns[~self.is_main].tolist():
-            names.append(unique("{}^2" if i == j else "{}:{}", names[i], names[j]))
+            if i == j or (name := f"{names[i]}:{names[j]}") in taken:
+                name = unique("{}^2" if i == j else "{}:{}", names[i], names[j])
+            taken.add(name)
+            names.append(name)
         return names
 
     def mains_of(self, factors: Iterable[int]) -> list[int]:

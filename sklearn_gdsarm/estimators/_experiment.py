@@ -98,6 +98,8 @@ def warn_of_lost_factors(experiment: Experiment, force: list[int]) -> None:
             f"Confounded with the blocks, so these runs say nothing of it: "
             f"{quoted(experiment.name_model(lost))}."
         )
+    if not force:
+        return
     kept = experiment.used[list(candidates.factors([*candidates.forced, *lost]))]
     if skipped := np.setdiff1d(np.intersect1d(force, experiment.used), kept).tolist():
         names = [experiment.effects.factors[int(j)] for j in skipped]

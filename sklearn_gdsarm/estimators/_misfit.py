@@ -67,9 +67,8 @@ def _widen(experiment: Experiment, model: Model) -> tuple[Experiment, Model]:
     """Offer the interactions and squares that the selector's arguments ruled out."""
     runs, effects = experiment.runs, experiment.effects
     curved = {effects.factors[j] for j in effects.parents[effects.is_square, 0]}
-    everything = list_effects(
-        runs.coding, {*curved, *curved_factors(runs.coding, runs.coded, "auto")}
-    )
+    more = set(curved_factors(runs.coding, runs.coded, "auto")) - curved
+    everything = list_effects(runs.coding, curved | more) if more else effects
     cells = len(runs.coded) * len(everything)
     if len(everything) == len(experiment.positions) or cells > _MOST_CELLS:
         return experiment, model

@@ -73,11 +73,12 @@ def gauss_dantzig(
     counts = np.maximum((subsets >= 0).sum(axis=1), 1)[:, None, None]
     unit = coef_unit(candidates)
     keep = above_threshold(solution.coef, counts, settings.threshold, unit)
-    supports, model_at = _distinct_supports(pool, solution.columns, keep)
-    models = [
-        enforce_heredity(candidates, candidates.forced + support, settings.heredity)
-        for support in supports
-    ]
+    models, model_at = _distinct_supports(pool, solution.columns, keep)
+    if candidates.forced or settings.heredity:
+        models = [
+            enforce_heredity(candidates, candidates.forced + model, settings.heredity)
+            for model in models
+        ]
 
     scores = score_models(candidates, models, settings.criterion)
     for curvature in exempt[len(candidates.forced) :]:

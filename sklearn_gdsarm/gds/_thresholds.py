@@ -63,8 +63,9 @@ def two_means_cut(size: FloatArray, counts: IntArray) -> FloatArray:
     falling = np.sort(size, axis=-1).T[::-1].copy()
     upper = np.arange(1, len(falling) + 1).reshape(-1, *[1] * (size.ndim - 1))
     share = upper / counts.T
-    running = np.cumsum(falling, axis=0)
-    between = (running - running[-1] * share) ** 2
+    between = np.tensordot(np.tri(len(falling)), falling, 1)  # a quick cumulative sum
+    between -= between[-1] * share
+    between *= between
     between *= (share < 1) / np.maximum(upper * (counts.T - upper), 1)
     best = between >= between.max(axis=0) * (1 - _TIE)
     cut = (falling * best).max(axis=0, keepdims=True).T
