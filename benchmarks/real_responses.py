@@ -61,7 +61,7 @@ def analyse(cut: Cut) -> tuple[np.ndarray, np.ndarray]:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--cuts", type=int, default=12, help="of each file and design")
-    # Seeds 0 and 1 gave the cuts on which the joint family's prior was chosen.
+    # Seeds 0, 1 and 4 gave the cuts on which the joint family's prior was chosen.
     parser.add_argument("--seed", type=int, default=2)
     parser.add_argument("--n-jobs", type=int, default=-1)
     args = parser.parse_args()
