@@ -380,7 +380,7 @@ def _grow(state: _State, k: int, column: int) -> None:
     for i in range(vectors(k + 1)):
         store(state.M, (k, i), load(state.d, i) * (1 / state.h[column]))
     for a in range(k):
-        _subtract_row(state.M, a, k, state.e[a], k + 1)
+        _add(state.M[a], state.M[k], -state.e[a], k + 1)
     _enter_column(state, k, column)
 
 
@@ -404,7 +404,7 @@ def _swap_column(state: _State, k: int, position: int, column: int) -> None:
         store(state.M, (position, i), row * (1 / state.e[position]))
     for a in range(k):
         if a != position:
-            _subtract_row(state.M, a, position, state.e[a], k)
+            _add(state.M[a], state.M[position], -state.e[a], k)
     _enter_column(state, position, column)
 
 
@@ -415,7 +415,7 @@ def _shrink(state: _State, k: int, position: int, released: int) -> None:
     for a in range(k):
         if a != position:
             ratio = state.M[a, released] / state.M[position, released]
-            _subtract_row(state.M, a, position, ratio, k)
+            _add(state.M[a], state.M[position], -ratio, k)
     for a in range(k):
         state.M[a, released], state.M[a, last] = state.M[a, last], 0.0
     for i in range(vectors(k)):
@@ -560,9 +560,3 @@ def _multiply(
 def _add(to: FloatArray, direction: FloatArray, step: float, width: int) -> None:
     for j in range(vectors(width)):
         store(to, j, load(to, j) + load(direction, j) * step)
-
-
-@_compiled
-def _subtract_row(M: FloatArray, target: int, source: int, by: float, k: int) -> None:
-    for j in range(vectors(k)):
-        store(M, (target, j), load(M, (target, j)) - load(M, (source, j)) * by)
