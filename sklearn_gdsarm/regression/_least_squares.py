@@ -36,7 +36,7 @@ def project_off(candidates: Candidates, model: Model, rows: FloatArray) -> Float
     """Remove from each row what the model's effects explain of it."""
     if not model:
         return rows
-    q = np.linalg.qr(candidates.columns[list(model)].T)[0]
+    q = factorise(candidates, model)[0]
     return rows - rows @ q @ q.T
 
 
