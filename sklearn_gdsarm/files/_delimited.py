@@ -7,10 +7,10 @@ import re
 import unicodedata
 from collections import Counter
 from collections.abc import Iterator
-from itertools import islice
+from itertools import accumulate, islice
 
 from .._validation import refuse, warn
-from ._grid import Grid, make_grid
+from ._grid import Grid, check_cells, make_grid
 
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -26,7 +26,7 @@ _SAMPLE_ROWS = 300
 
 def read_delimited(data: bytes, encoding: str | None) -> Grid:
     text = unicodedata.normalize("NFC", _decode(data, encoding)).lstrip("\ufeff")
-    text = re.sub(r"\r+\n|\r", "\n", text)
+    text = re.sub(r"(?<!\r)\r+\n", "\n", text).replace("\r", "\n")
     text = text.rstrip("\0")
     if "\0" in text:
         row = text.count("\n", 0, text.index("\0")) + 1
@@ -38,6 +38,11 @@ def read_delimited(data: bytes, encoding: str | None) -> Grid:
         delimiter, text = declared[1], text[declared.end() :]
     else:
         delimiter = _find_delimiter(text)
+    if delimiter != " ":  # padding after a closing quote
+        text = re.sub(rf'(?<=") +(?={re.escape(delimiter)}|$)', "", text, flags=re.M)
+    # Counting holds no row, so a file that is too large is refused cheaply.
+    for count in accumulate(len(cells) for _, cells in _parse(text, delimiter)):
+        check_cells(count)
     rows = list(_parse(text, delimiter))
     _name_row_labels(rows, certain=delimiter != "," or '\n"1",' in text)
     return make_grid(rows, delimiter)
@@ -93,8 +98,6 @@ def _find_delimiter(text: str) -> str:
 
 
 def _parse(text: str, delimiter: str) -> Iterator[tuple[int, list[str]]]:
-    if delimiter != " ":  # padding after a closing quote
-        text = re.sub(rf'(?<=") +(?={re.escape(delimiter)}|$)', "", text, flags=re.M)
     reader = csv.reader(
         io.StringIO(text), delimiter=delimiter, skipinitialspace=True, strict=True
     )
@@ -105,6 +108,12 @@ def _parse(text: str, delimiter: str) -> Iterator[tuple[int, list[str]]]:
                 yield number, cells
             number = reader.line_num + 1
     except csv.Error as error:
+        # A cell that runs on over many lines is more likely an open quote.
+        if "field limit" in str(error) and reader.line_num == number:
+            raise ValueError(
+                f"Row {number} of the file has a cell of more than "
+                f"{csv.field_size_limit():,} characters. Shorten it."
+            ) from None
         raise ValueError(
             f"Row {number} of the file has a quotation mark that is not closed where "
             f"its cell ends ({error}). Remove it, or double it."

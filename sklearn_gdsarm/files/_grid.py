@@ -39,11 +39,14 @@ def make_grid(rows: Iterable[tuple[int, Sequence[str]]], delimiter: str | None) 
         if tidy:
             kept.append(Row(number, tidy))
             width = max(width, len(tidy))
-        size = max(seen, width * len(kept))
-        check_limit(size, MAX_FILE_CELLS, "Cells in the file", "Read it with pandas.")
+        check_cells(max(seen, width * len(kept)))
     for row in kept:
         row.cells.extend([""] * (width - len(row.cells)))
     return Grid(kept, delimiter)
+
+
+def check_cells(count: int) -> None:
+    check_limit(count, MAX_FILE_CELLS, "Cells in the file", "Read it with pandas.")
 
 
 def _tidy(cell: str) -> str:

@@ -143,6 +143,10 @@ def test_what_is_ambiguous_is_refused_with_its_row(saved, content, message):
 def test_size_limits(saved):
     with pytest.raises(ValueError, match=r"Bytes in the file.*20,000,000"):
         read(saved(b"1,2\n" * 5_000_001))
+    with pytest.raises(ValueError, match=r"Cells in the file: 2,000,001 "):
+        read(saved(b"1\n" * 3_000_000))
+    with pytest.raises(ValueError, match=r"Row 3 .* more than 131,072 characters"):
+        read(saved(CLEAN.replace("47.9", "9" * 140_000)))
     packed = io.BytesIO()
     with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("xl/workbook.xml", b" " * 20_000_001)
