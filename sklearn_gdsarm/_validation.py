@@ -3,7 +3,9 @@
 import inspect
 import math
 import warnings
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from importlib import import_module
 from numbers import Integral, Real
 from pathlib import Path
@@ -15,6 +17,27 @@ import numpy as np
 from sklearn.utils import check_random_state
 
 HEREDITIES = (None, "weak", "strong")
+_IN_COMMAND = ContextVar("in_command", default=False)
+
+
+@contextmanager
+def command_wording() -> Iterator[None]:
+    """Have messages give their remedies as flags."""
+    token = _IN_COMMAND.set(True)
+    try:
+        yield
+    finally:
+        _IN_COMMAND.reset(token)
+
+
+def worded(in_python: str, in_command: str) -> str:
+    """Choose the words of the interface in use."""
+    return in_command if _IN_COMMAND.get() else in_python
+
+
+def option(name: str) -> str:
+    """Name an argument that is also a flag."""
+    return worded(f"{name}=", f"--{name.replace('_', '-')}")
 
 
 def is_integer(value: object) -> bool:
@@ -88,7 +111,7 @@ def import_extra(module: str, extra: str, purpose: str) -> ModuleType:
     try:
         return import_module(module)
     except ImportError as error:
-        package = module.partition(".")[0]
+        package = module.partition(".")[0].replace("_", "-")
         raise ImportError(
             f"{purpose} needs {package}. Install it with `pip install {package}`, or "
             f'with `pip install ".[{extra}]"` in the sklearn-gdsarm source folder.'

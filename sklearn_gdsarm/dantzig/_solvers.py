@@ -4,7 +4,7 @@ import math
 from typing import Any
 
 from .._parallel import format_duration
-from .._validation import import_extra, quoted, refuse, warn
+from .._validation import import_extra, quoted, refuse, warn, worded
 from ._batch import Batch
 from ._solution import Solution
 
@@ -57,8 +57,9 @@ def warn_if_slow(
         per_path *= 20
     seconds = per_path * math.ceil(n_paths / workers)
     if seconds > _SLOW_SECONDS:
+        faster = worded("solver='simplex'", "--solver simplex")
         warn(
-            f"With solver={solver!r} this fit will take minutes or more (roughly "
-            f"{format_duration(seconds)}). solver='simplex' gives the same result "
+            f"With the solver {solver!r} this fit will take minutes or more (roughly "
+            f"{format_duration(seconds)}). {faster} gives the same result "
             "many times faster; it needs numba (the 'fast' extra)."
         )

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from .._typing import Model
+from .._validation import option, worded
 from ..design._curvature import curved_factors
 from ..design._effects import list_effects
 from ..regression._heredity import name_aliases
@@ -86,15 +87,17 @@ def _remedy(selector: Any, wide: Experiment, added: Any) -> str:
         and not options.get("interactions", True),
         "heredity=None": not effects.is_main[added].all() and options["heredity"],
     }
+    averaging = worded("ModelAveragingSelector", "--selector averaging")
     if needed := [setting for setting, applies in settings.items() if applies]:
-        return f"Set {' and '.join(needed)}."
+        return worded(f"Set {' and '.join(needed)}.", f"Use {averaging}.")
     if "min_probability" in options:
-        return "Lower min_probability, or raise width."
+        return worded(
+            "Lower min_probability, or raise width.", "Name their factors in --force."
+        )
     if effects.is_main[added].all():
-        return "Use ModelAveragingSelector, or name these factors in force."
-    return "Use ModelAveragingSelector" + (
-        ", or raise nrep and nint." if "nint" in options else "."
-    )
+        return f"Use {averaging}, or name these factors in {option('force')}."
+    draws = worded(", or raise nrep and nint", "") if "nint" in options else ""
+    return f"Use {averaging}{draws}."
 
 
 def _times(ratio: float) -> str:

@@ -8,7 +8,7 @@ from sklearn.utils.validation import check_is_fitted
 from .._limits import MAX_NEW_RUNS, check_limit
 from .._record import record_of
 from .._typing import FloatArray, Seed
-from .._validation import check_integer, check_option, make_rng, quoted, warn
+from .._validation import check_integer, check_option, make_rng, quoted, warn, worded
 from ..averaging._posterior import Rival
 from ..design._effects import Effects
 from ..estimators._averaging import ModelAveragingSelector
@@ -141,8 +141,8 @@ def _check_arguments(selector: Any, n_runs: int, new_block: bool) -> None:
     check_option("new_block", new_block, (False, True))
     if new_block and n_runs == 1:
         warn(
-            "One run in a new block measures only that block's shift. Ask for more, or "
-            "set new_block=False."
+            "One run in a new block measures only that block's shift. Ask for more"
+            + worded(", or set new_block=False.", ".")
         )
 
 
