@@ -11,10 +11,14 @@ MAX_NEW_RUNS = 32
 MAX_STUDY_FITS = 10_000_000
 
 
+class LimitError(ValueError):
+    """Work is past a limit."""
+
+
 def check_limit(size: int, limit: int, what: str, remedy: str) -> None:
     """Refuse a size past its limit."""
     if size > limit:
-        raise ValueError(f"{what}: {size:,} is above the limit of {limit:,}. {remedy}")
+        raise LimitError(f"{what}: {size:,} is above the limit of {limit:,}. {remedy}")
 
 
 def check_lp_size(n_runs: int, n_columns: int, n_deltas: int, remedy: str) -> None:

@@ -11,9 +11,10 @@ from numpy.typing import NDArray
 
 from .._limits import MAX_FACTORS
 from .._typing import FloatArray
+from .._validation import option
 from ..tables._cells import cell_key
 from ..tables._labels import find_typing_error, is_mostly_lone
-from ._numbers import is_blank, is_number, parse_number, proven_marks
+from ._numbers import Stored, is_blank, is_number, parse_number, proven_marks
 
 _NOTE = re.compile(r"(note|comment|remark)s?", re.IGNORECASE)
 _UNIT = re.compile(r"(?<=\d)\s?[^\d\s.,]\D*$")
@@ -55,7 +56,7 @@ class Column:
             for c in self.cells
             if not is_blank(c)
         }
-        cells = [_UNIT.sub("", cell) for cell in self.cells]
+        cells = [c if isinstance(c, Stored) else _UNIT.sub("", c) for c in self.cells]
         return Column(self.name, cells, self.rows) if len(units) == 1 else self
 
     def values(self, decimals: Decimals, trusted: bool) -> NDArray[Any]:
@@ -107,10 +108,11 @@ class Column:
         hundreds = any(re.fullmatch(r"-?\d{3}", cell) for cell in self.cells)
         doubt = ",." if proven or (decimals.delimiter == ";" and hundreds) else ","
         for i, cell in enumerate(self.cells):
-            if is_number(cell) and any(mark in cell for mark in doubt):
+            typed = is_number(cell) and not isinstance(cell, Stored)
+            if typed and any(mark in cell for mark in doubt):
                 what = f"is {cell!r}, whose mark may be decimal or may group thousands"
                 raise self._error(
-                    i, what, "Name the decimal mark (decimal=, or --decimal)."
+                    i, what, f"Name the decimal mark ({option('decimal')})."
                 )
         return "."
 

@@ -1,10 +1,12 @@
 """The cells of a file, whatever its format."""
 
 import re
+from bisect import bisect_left
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from .._limits import MAX_FILE_CELLS, check_limit
+from ._numbers import Stored
 
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\x1a"))
 _COLOURS = re.compile(r"\x1b\[[\d;]*m")
@@ -15,10 +17,33 @@ _GUARDED = re.compile(r"""="(.*)"|'((?:[=+\-@']).*)""", re.DOTALL)
 
 @dataclass(frozen=True)
 class Row:
-    """`number` counts from 1, as an editor or a spreadsheet shows it."""
+    """`number` counts from 1, as an editor or a spreadsheet shows it.
+
+    `written` is how many cells a line of text had, and `copied` holds the columns
+    that only repeat a merged cell above.
+    """
 
     number: int
     cells: list[str]
+    written: int | None = None
+    copied: set[int] = field(default_factory=set)
+
+
+@dataclass(frozen=True)
+class Span:
+    """A merged cell: the numbers of its rows, and its columns from 0."""
+
+    rows: range
+    columns: range
+
+
+@dataclass(frozen=True)
+class Look:
+    """What a spreadsheet shows of a sheet beside its values."""
+
+    merged: list[Span] = field(default_factory=list)
+    hidden_rows: list[range] = field(default_factory=list)
+    hidden_columns: list[range] = field(default_factory=list)
 
 
 @dataclass(frozen=True)
@@ -27,22 +52,48 @@ class Grid:
 
     rows: list[Row]
     delimiter: str | None
+    look: Look = field(default_factory=Look)
 
 
-def make_grid(rows: Iterable[tuple[int, Sequence[str]]], delimiter: str | None) -> Grid:
+def make_grid(
+    rows: Iterable[tuple[int, Sequence[str]]],
+    delimiter: str | None,
+    look: Look | None = None,
+) -> Grid:
     kept, width, seen = [], 0, 0
     for number, cells in rows:
         seen += len(cells)
-        tidy = [_tidy(cell) if cell else "" for cell in cells]
+        tidy = [_tidy(cell) for cell in cells]
         while tidy and not tidy[-1]:
             tidy.pop()
         if tidy:
-            kept.append(Row(number, tidy))
+            kept.append(Row(number, tidy, len(cells) if delimiter else None))
             width = max(width, len(tidy))
         check_cells(max(seen, width * len(kept)))
     for row in kept:
         row.cells.extend([""] * (width - len(row.cells)))
-    return Grid(kept, delimiter)
+    grid = Grid(kept, delimiter, look or Look())
+    _spread_merged_cells(grid)
+    return grid
+
+
+def _spread_merged_cells(grid: Grid) -> None:
+    """Repeat a merged cell in its further rows, and name the 1, 2, 3 below one."""
+    numbers, spread = [row.number for row in grid.rows], 0
+    for span in grid.look.merged:
+        top, end = (bisect_left(numbers, n) for n in (span.rows.start, span.rows.stop))
+        j = span.columns.start
+        if top == end or j >= len(grid.rows[top].cells):
+            continue
+        check_cells(spread := spread + end - top)
+        name = grid.rows[top].cells[j]
+        for row in grid.rows[top + 1 : end]:
+            row.cells[j] = name
+            row.copied.add(j)
+        for row in grid.rows[end : end + 1]:
+            below = row.cells[j : span.columns.stop]
+            if len(below) > 1 and below == [str(i + 1) for i in range(len(below))]:
+                row.cells[j : span.columns.stop] = [f"{name} {i}" for i in below]
 
 
 def check_cells(count: int) -> None:
@@ -50,6 +101,8 @@ def check_cells(count: int) -> None:
 
 
 def _tidy(cell: str) -> str:
+    if not cell or isinstance(cell, Stored):
+        return cell
     cell = cell.translate(_INVISIBLE).strip()
     cell = _COLOURS.sub("", cell).translate(_FULL_WIDTH)
     guarded = _GUARDED.fullmatch(cell)

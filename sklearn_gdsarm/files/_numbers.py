@@ -4,6 +4,9 @@ import math
 import re
 from collections.abc import Iterable
 
+import numpy as np
+
+from .._typing import FloatArray
 from ..tables._cells import cell_key
 
 _DASHES = "\N{MINUS SIGN}\N{EN DASH}"
@@ -20,6 +23,10 @@ _PATTERNS = {
 _BLANKS = {"*", ".", "•", "?", "-", "--", "\N{EM DASH}", *_DASHES}
 
 
+class Stored(str):
+    """A number that a workbook holds as one, so that its point is surely decimal."""
+
+
 def is_blank(cell: str) -> bool:
     """Tell whether a cell of a numeric column stands for no value."""
     key = cell_key(cell)
@@ -28,6 +35,8 @@ def is_blank(cell: str) -> bool:
 
 def parse_number(cell: str, mark: str) -> float | None:
     """Read a cell whose decimal mark is `mark`; the other may group thousands."""
+    if isinstance(cell, Stored):
+        return float(cell)
     if not (match := _PATTERNS[mark].fullmatch(cell)):
         return None
     whole = re.sub(r"\D", "", match["whole"])
@@ -42,10 +51,24 @@ def is_number(cell: str) -> bool:
 def proven_marks(cells: Iterable[str]) -> set[str]:
     """Return the decimal marks without which some cell would be no number."""
     marks = set()
-    for cell in set(cells):
+    for cell, stored in {(cell, isinstance(cell, Stored)) for cell in cells}:
         fitting = [
             mark for mark, pattern in _PATTERNS.items() if pattern.fullmatch(cell)
         ]
-        if len(fitting) == 1:
+        if stored and "." in cell:
+            marks.add(".")
+        elif len(fitting) == 1:
             marks.add(fitting[0])
     return marks
+
+
+def rough_numbers(cells: list[str]) -> FloatArray:
+    """Read a column well enough to judge it: NaN for whatever is no number."""
+    mark = "," if proven_marks(cells) == {","} else "."
+    other = "." if mark == "," else ","
+    known = {}
+    for cell in set(cells):
+        number = parse_number(cell, mark)
+        known[cell] = parse_number(cell, other) if number is None else number
+    numbers = np.array([known[cell] for cell in cells], dtype=float)
+    return np.where(np.abs(numbers) < 1e100, numbers, np.nan)

@@ -19,9 +19,7 @@ from ._delimited import read_delimited
 from ._grid import Grid
 from ._layout import Layout, find_layout, name_rows
 from ._numbers import is_blank, is_number, parse_number, proven_marks
-from ._workbook import read_workbook
-
-_OLD_EXCEL = b"\xd0\xcf\x11\xe0"
+from ._workbook import is_workbook, read_workbook
 
 
 @dataclass(frozen=True)
@@ -131,13 +129,8 @@ def _read_grid(path: Any, sheet: str | int | None, encoding: str | None) -> Grid
     with open(path, "rb") as file:
         data = file.read(MAX_FILE_BYTES + 1)  # a pipe has no size
     check_limit(len(data), MAX_FILE_BYTES, "Bytes in the file", remedy)
-    if data.startswith(b"PK\x03\x04"):
+    if is_workbook(data):
         return read_workbook(data, sheet)
-    if data.startswith(_OLD_EXCEL):
-        raise ValueError(
-            "The file is an .xls workbook, or has a password. Save it as a plain .xlsx "
-            "workbook, or as CSV."
-        )
     if sheet is not None:
         warn(f"The file is no workbook, so sheet={sheet!r} has no effect.")
     return read_delimited(data, encoding)

@@ -1,42 +1,46 @@
-"""Excel workbooks, through openpyxl."""
+"""Workbooks: .xlsx through openpyxl, and .xls and .ods through calamine."""
 
 import datetime
 import io
 import warnings
-import zipfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import closing, contextmanager
+from dataclasses import dataclass
+from functools import partial
 from typing import Any
+from zipfile import ZipFile
 
-from .._limits import MAX_FILE_BYTES, check_limit
-from .._validation import import_extra, is_integer, quoted, refuse, warn
+from .._limits import MAX_FILE_BYTES, LimitError, check_limit
+from .._validation import import_extra, is_integer, option, quoted, refuse, warn
 from ..tables._labels import format_date
-from ._grid import Grid, make_grid
+from ._grid import Grid, Look, Span, check_cells, make_grid
+from ._look import ods_looks, xlsx_looks
+from ._numbers import Stored
+
+_ARCHIVE, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+
+
+@dataclass(frozen=True)
+class _Page:
+    title: str
+    visible: bool
+    read: Callable[[], Grid]
+
+
+def is_workbook(data: bytes) -> bool:
+    return data.startswith((_ARCHIVE, _OLD_EXCEL))
 
 
 def read_workbook(data: bytes, sheet: str | int | None) -> Grid:
-    with _damage_explained():
-        parts = zipfile.ZipFile(io.BytesIO(data)).infolist()
-    # zipfile never yields more than the size that an entry declares.
-    size, remedy = sum(part.file_size for part in parts), "Save the one sheet as CSV."
-    check_limit(size, MAX_FILE_BYTES, "Bytes in the unpacked workbook", remedy)
-    if not any(part.filename == "xl/workbook.xml" for part in parts):
-        raise ValueError(
-            "The file is an archive but no .xlsx workbook. Save it as one, or as CSV."
-        )
-    openpyxl = import_extra("openpyxl", "excel", "Reading a workbook")
-    with _damage_explained():
-        book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
-    with closing(book):
+    with _open(data) as pages:
         if sheet is not None:
-            return make_grid(_rows(_find_sheet(book, sheet)), None)
-        visible = [page for page in book.worksheets if page.sheet_state == "visible"]
-        grids = {page.title: make_grid(_rows(page), None) for page in visible}
+            return _find_sheet(pages, sheet).read()
+        grids = {page.title: page.read() for page in pages if page.visible}
     tables = [title for title, grid in grids.items() if _holds_a_table(grid)]
     if len(tables) > 1:
         raise ValueError(
             f"The workbook has tables on several sheets: {quoted(tables)}. Name one "
-            "(sheet=, or --sheet)."
+            f"({option('sheet')})."
         )
     if not tables:
         return max(
@@ -47,39 +51,108 @@ def read_workbook(data: bytes, sheet: str | int | None) -> Grid:
     return grids[tables[0]]
 
 
+def _open(data: bytes) -> Any:
+    if data.startswith(_OLD_EXCEL):
+        return _calamine_pages(data, None)
+    with _damage_explained():
+        archive = ZipFile(io.BytesIO(data))
+    # zipfile never yields more than the size that an entry declares.
+    size = sum(part.file_size for part in archive.infolist())
+    remedy = "Save the one sheet as CSV."
+    check_limit(size, MAX_FILE_BYTES, "Bytes in the unpacked workbook", remedy)
+    if "xl/workbook.xml" in archive.namelist():
+        return _xlsx_pages(data, archive)
+    if "content.xml" in archive.namelist():
+        return _calamine_pages(data, archive)
+    raise ValueError(
+        "The file is an archive but no .xlsx or .ods workbook. Save it as one, or as "
+        "CSV."
+    )
+
+
+@contextmanager
+def _xlsx_pages(data: bytes, archive: ZipFile) -> Iterator[list[_Page]]:
+    openpyxl = import_extra("openpyxl", "excel", "Reading an .xlsx workbook")
+    with _damage_explained():
+        looks = xlsx_looks(archive)
+        book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
+
+    def read(page: Any) -> Grid:
+        page.reset_dimensions()  # some programs declare a wrong size
+        return _grid(page.iter_rows(values_only=True), looks.get(page.title))
+
+    with closing(book):
+        yield [
+            _Page(page.title, page.sheet_state == "visible", partial(read, page))
+            for page in book.worksheets
+        ]
+
+
+@contextmanager
+def _calamine_pages(data: bytes, ods: ZipFile | None) -> Iterator[list[_Page]]:
+    purpose = f"Reading an {'.ods' if ods else '.xls'} workbook"
+    calamine = import_extra("python_calamine", "excel", purpose)
+    with _damage_explained():
+        looks = ods_looks(ods) if ods else {}
+        book = calamine.CalamineWorkbook.from_filelike(io.BytesIO(data))
+
+    def read(title: str) -> Grid:
+        with _damage_explained():
+            page = book.get_sheet_by_name(title)
+        bottom, right = page.end or (0, 0)
+        check_cells((bottom + 1) * (right + 1))
+        merged = [
+            Span(range(top + 1, bottom + 2), range(left, right + 1))
+            for (top, left), (bottom, right) in page.merged_cell_ranges or []
+        ]
+        rows = page.to_python(skip_empty_area=False)
+        return _grid(rows, looks.get(title, Look(merged)))
+
+    with closing(book):
+        shown = calamine.SheetVisibleEnum.Visible
+        yield [
+            _Page(page.name, page.visible == shown, partial(read, page.name))
+            for page in book.sheets_metadata
+            if page.typ == calamine.SheetTypeEnum.WorkSheet
+        ]
+
+
 @contextmanager
 def _damage_explained() -> Iterator[None]:
-    """openpyxl raises errors of many kinds, and warns of styles that it drops."""
+    """The libraries raise errors of many kinds, and warn of styles that they drop."""
     try:
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", module="openpyxl")
             yield
-    except Exception as error:
+    except (LimitError, KeyboardInterrupt):
+        raise
+    except BaseException as error:  # a panic in calamine is no Exception
         raise ValueError(
-            f"The workbook is damaged ({error}). Save it again."
+            f"The workbook is damaged or has a password ({error}). Save it again as a "
+            "plain .xlsx or .xls workbook, or as CSV."
         ) from error
 
 
-def _find_sheet(book: Any, sheet: str | int) -> Any:
-    for position, page in enumerate(book.worksheets):
-        if sheet == (position if is_integer(sheet) else page.title):
+def _find_sheet(pages: list[_Page], sheet: str | int) -> _Page:
+    """A title comes first, so that the sheet called "1" can be named."""
+    titles = [page.title for page in pages]
+    if sheet in titles:
+        return pages[titles.index(str(sheet))]
+    if (is_integer(sheet) or isinstance(sheet, str)) and str(sheet).isdecimal():
+        for page in pages[int(sheet) :][:1]:
             return page
-    titles = quoted(page.title for page in book.worksheets)
-    raise refuse("sheet", sheet, f"one of {titles}, or a position from 0", True)
+    raise refuse("sheet", sheet, f"one of {quoted(titles)}, or a position from 0", True)
 
 
-def _rows(page: Any) -> Iterator[tuple[int, list[str]]]:
-    page.reset_dimensions()  # some programs declare a wrong size
+def _grid(rows: Iterable[Iterable[object]], look: Look | None) -> Grid:
+    texts = ([_as_text(value) for value in values] for values in rows)
     with _damage_explained():
-        for number, values in enumerate(page.iter_rows(values_only=True), start=1):
-            if values:
-                yield number, [_as_text(value) for value in values]
+        return make_grid(enumerate(texts, start=1), None, look)
 
 
 def _as_text(value: object) -> str:
-    if isinstance(value, float):
-        # With an exponent, no reading of the marks can take 1.234 for 1,234.
-        return f"{value:.16e}"
+    if isinstance(value, int | float) and not isinstance(value, bool):
+        return Stored(repr(value).removesuffix(".0"))
     if isinstance(value, datetime.date | datetime.time):
         return format_date(value)
     return "" if value is None else str(value)

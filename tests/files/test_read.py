@@ -1,55 +1,12 @@
 import csv
 import io
-import sys
-import warnings
 import zipfile
-from pathlib import Path
 
-import openpyxl
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from sklearn_gdsarm import read_experiment
-
-LAYOUTS = Path(__file__).with_name("layouts")
-CLEAN = (LAYOUTS / "clean.csv").read_text()
-HEADER, *RUNS = csv.reader(io.StringIO(CLEAN))
-EXPECTED = {
-    name: [float(cell) if cell[0].isdigit() else cell for cell in cells]
-    for name, *cells in zip(HEADER, *RUNS, strict=True)
-}
-
-
-def read(path, *arguments, **options):
-    """Return the columns, with y as "yield", and all warnings as one text."""
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always")
-        X, y = read_experiment(path, *arguments, **options)
-    columns = {name: values.tolist() for name, values in {**X, "yield": y}.items()}
-    return columns, " ".join(str(warning.message) for warning in caught)
-
-
-@pytest.fixture
-def saved(tmp_path):
-    def save(content):
-        data = content.encode() if isinstance(content, str) else content
-        (tmp_path / "runs").write_bytes(data)
-        return tmp_path / "runs"
-
-    return save
-
-
-def workbook(**sheets):
-    book, data = openpyxl.Workbook(), io.BytesIO()
-    book.remove(book.active)
-    for title, rows in sheets.items():
-        page = book.create_sheet(title)
-        for row in rows:
-            page.append(row)
-    book.save(data)
-    return data.getvalue()
-
+from .helpers import CLEAN, EXPECTED, LAYOUTS, read
 
 TOLD = {
     "clean.csv": [],
@@ -89,25 +46,6 @@ def test_encodings(saved, encoding, guessed):
     assert columns["°C"] == EXPECTED["heat"]
     assert ("guessed" in told) == guessed
     assert read(path, encoding=encoding) == (columns, "")
-
-
-def test_workbooks(saved):
-    table = [HEADER, *zip(*EXPECTED.values(), strict=True)]
-    shifted = [["Curing trial"], [], *([None, None, *row] for row in table)]
-    assert read(saved(workbook(cover=[["Read me"]], runs=shifted)))[0] == EXPECTED
-    path = saved(workbook(old=table[:6], new=table))
-    assert read(path, sheet="new") == read(path, sheet=1) == (EXPECTED, "")
-    with pytest.raises(ValueError, match="several sheets: 'old', 'new'"):
-        read(path)
-    with pytest.raises(ValueError, match="sheet must be one of 'old', 'new'"):
-        read(path, sheet="newer")
-
-
-def test_a_workbook_without_openpyxl(saved, monkeypatch):
-    path = saved(workbook(runs=[HEADER]))
-    monkeypatch.setitem(sys.modules, "openpyxl", None)
-    with pytest.raises(ImportError, match=r"\[excel\]"):
-        read(path)
 
 
 @pytest.mark.parametrize(

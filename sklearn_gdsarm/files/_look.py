@@ -1,0 +1,97 @@
+"""Merged and hidden cells, from a workbook's XML.
+
+openpyxl gives these only if it loads the whole workbook, which fails where a drawing
+is missing, and calamine does not say what is hidden.
+"""
+
+from collections.abc import Iterator
+from pathlib import PurePosixPath
+from typing import IO
+from xml.etree.ElementTree import iterparse
+from zipfile import ZipFile
+
+from ._grid import Look, Span, check_cells
+
+_TRUE = ("1", "true")
+
+
+def xlsx_looks(archive: ZipFile) -> dict[str, Look]:
+    targets = {
+        attributes["Id"]: attributes["Target"]
+        for tag, attributes in _tags(archive.open("xl/_rels/workbook.xml.rels"))
+        if tag == "Relationship"
+    }
+    parts = {
+        attributes["name"]: str(PurePosixPath("/xl", targets[attributes["id"]]))[1:]
+        for tag, attributes in _tags(archive.open("xl/workbook.xml"))
+        if tag == "sheet" and attributes.get("id") in targets
+    }
+    present = set(parts.values()) & set(archive.namelist())
+    looks = {part: _xlsx_look(archive.open(part)) for part in present}
+    return {title: looks[part] for title, part in parts.items() if part in looks}
+
+
+def _xlsx_look(part: IO[bytes]) -> Look:
+    from openpyxl.utils import range_boundaries
+
+    look, number = Look(), 0
+    for tag, attributes in _tags(part):
+        hidden = attributes.get("hidden") in _TRUE
+        if tag == "row":
+            number = int(float(attributes.get("r", number + 1)))
+            if hidden:
+                look.hidden_rows.append(range(number, number + 1))
+        elif tag == "col" and hidden:
+            first, last = int(attributes["min"]), int(attributes["max"])
+            look.hidden_columns.append(range(first - 1, last))
+        elif tag == "mergeCell":
+            left, top, right, bottom = range_boundaries(attributes["ref"])
+            look.merged.append(Span(range(top, bottom + 1), range(left - 1, right)))
+    return look
+
+
+def ods_looks(archive: ZipFile) -> dict[str, Look]:
+    """Also count the cells, of which one tag can stand for millions."""
+    looks: dict[str, Look] = {}
+    look, rows, columns, cells = Look(), range(1, 1), range(0), range(0)
+    height = width = earlier = 0
+    for tag, attributes in _tags(archive.open("content.xml")):
+        hidden = attributes.get("visibility") in ("collapse", "filter")
+        if tag == "table":
+            look = looks[attributes.get("name", "")] = Look()
+            rows, columns = range(1, 1), range(0)
+            height, width, earlier = 0, 0, earlier + height * width
+        elif tag == "table-column":
+            columns = _following(columns, attributes.get("number-columns-repeated"))
+            look.hidden_columns.extend([columns] * hidden)
+        elif tag == "table-row":
+            rows = _following(rows, attributes.get("number-rows-repeated"))
+            look.hidden_rows.extend([rows] * hidden)
+            cells = range(0)
+        elif tag in ("table-cell", "covered-table-cell"):
+            cells = _following(cells, attributes.get("number-columns-repeated"))
+            if any("value" in name or name == "formula" for name in attributes):
+                height, width = rows.stop - 1, max(width, cells.stop)
+                check_cells(earlier + height * width)
+            if any(name.endswith("spanned") for name in attributes):
+                down, across = (
+                    range(at, at + int(attributes.get(f"number-{way}-spanned", 1)))
+                    for at, way in ((rows.start, "rows"), (cells.start, "columns"))
+                )
+                look.merged.append(Span(down, across))
+    return looks
+
+
+def _following(last: range, repeats: str | None) -> range:
+    return range(last.stop, last.stop + max(int(repeats or 1), 1))
+
+
+def _tags(part: IO[bytes]) -> Iterator[tuple[str, dict[str, str]]]:
+    """Yield each opening tag with its attributes, all without their namespaces."""
+    with part:
+        for event, element in iterparse(part, ("start", "end")):
+            if event == "end":
+                element.clear()
+                continue
+            attributes = {k.rpartition("}")[2]: v for k, v in element.attrib.items()}
+            yield element.tag.rpartition("}")[2], attributes

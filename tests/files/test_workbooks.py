@@ -1,0 +1,137 @@
+import io
+import sys
+import zipfile
+
+import matplotlib.pyplot as plt
+import openpyxl
+import pytest
+import xlwt
+from odf import opendocument, table, text
+from openpyxl.drawing.image import Image
+
+from .helpers import EXPECTED, HEADER, read
+
+TABLE = [HEADER, *map(list, zip(*EXPECTED.values(), strict=True))]
+
+
+def as_bytes(save):
+    data = io.BytesIO()
+    save(data)
+    return data.getvalue()
+
+
+def xlsx(sheets, merged=(), hidden_rows=(), hidden_columns=(), image=None):
+    """`merged` holds (top, bottom, left, right); everything counts from 0."""
+    book = openpyxl.Workbook()
+    book.remove(book.active)
+    for title, rows in sheets.items():
+        page = book.create_sheet(title)
+        for row in rows:
+            page.append(row)
+    for top, bottom, left, right in merged:
+        page.merge_cells(None, top + 1, left + 1, bottom + 1, right + 1)
+    for i in hidden_rows:
+        page.row_dimensions[i + 1].hidden = True
+    for j in hidden_columns:
+        page.column_dimensions["ABCDEFGH"[j]].hidden = True
+    if image:
+        page.add_image(image, "H2")
+    return as_bytes(book.save)
+
+
+def xls(sheets, merged=()):
+    book = xlwt.Workbook()
+    for title, rows in sheets.items():
+        page = book.add_sheet(title, cell_overwrite_ok=True)
+        for i, row in enumerate(rows):
+            for j, cell in enumerate(row):
+                page.write(i, j, cell)
+    for span in merged:
+        page.merge(*span)
+    return as_bytes(book.save)
+
+
+def ods(sheets, merged=(), hidden_rows=(), hidden_columns=(), repeats=1):
+    book = opendocument.OpenDocumentSpreadsheet()
+    spans = {
+        (top, left): {
+            "numberrowsspanned": bottom - top + 1,
+            "numbercolumnsspanned": right - left + 1,
+        }
+        for top, bottom, left, right in merged
+    }
+    for title, rows in sheets.items():
+        book.spreadsheet.addElement(page := table.Table(name=title))
+        for j in range(8):
+            shown = "collapse" if j in hidden_columns else "visible"
+            page.addElement(table.TableColumn(visibility=shown))
+        for i, row in enumerate(rows):
+            shown = "collapse" if i in hidden_rows else "visible"
+            line = table.TableRow(visibility=shown, numberrowsrepeated=repeats)
+            page.addElement(line)
+            for j, value in enumerate(row or [None]):
+                kind = {"valuetype": "float", "value": value}
+                if isinstance(value, str | None):
+                    kind = {"valuetype": "string"} if value else {}
+                line.addElement(
+                    cell := table.TableCell(**kind, **spans.get((i, j), {}))
+                )
+                if value is not None:
+                    cell.addElement(text.P(text=str(value)))
+    return as_bytes(book.write)
+
+
+FORMATS = pytest.mark.parametrize("workbook", [xlsx, xls, ods])
+
+
+@FORMATS
+def test_the_sheet_is_found_or_named(saved, workbook):
+    shifted = [["Curing trial"], [], *([None, None, *row] for row in TABLE)]
+    path = saved(workbook({"cover": [["Read me"]], "runs": shifted}))
+    assert read(path)[0] == EXPECTED
+    path = saved(workbook({"old": TABLE[:6], "new": TABLE}))
+    assert read(path, sheet="new") == read(path, sheet=1) == (EXPECTED, "")
+    assert read(path, sheet="1") == (EXPECTED, "")
+    with pytest.raises(ValueError, match="several sheets: 'old', 'new'"):
+        read(path)
+    with pytest.raises(ValueError, match="sheet must be one of 'old', 'new'"):
+        read(path, sheet="newer")
+
+
+@FORMATS
+def test_stored_numbers_are_exact_and_keep_their_looks(saved, workbook):
+    levels = [1.234, -0.6, "none"] * 2
+    rows = [["lot", "y"], *([level, 1.234 + i] for i, level in enumerate(levels))]
+    columns, _ = read(saved(workbook({"runs": rows})), keep="lot")
+    assert columns["lot"] == ["1.234", "-0.6", "none"] * 2
+    assert columns["yield"] == [1.234 + i for i in range(6)]
+
+
+@pytest.mark.parametrize(
+    ("workbook", "library"), [(xlsx, "openpyxl"), (xls, "python_calamine")]
+)
+def test_a_workbook_without_its_library(saved, monkeypatch, workbook, library):
+    path = saved(workbook({"runs": [HEADER]}))
+    monkeypatch.setitem(sys.modules, library, None)
+    with pytest.raises(ImportError, match=r"\[excel\]"):
+        read(path)
+
+
+def test_a_workbook_whose_drawings_are_missing(saved):
+    plt.imsave(logo := io.BytesIO(), [[0, 1]])
+    whole = xlsx({"runs": TABLE}, image=Image(logo))
+    with (
+        zipfile.ZipFile(io.BytesIO(whole)) as source,
+        zipfile.ZipFile(path := saved(b""), "w") as stripped,
+    ):
+        for name in source.namelist():
+            if not name.startswith(("xl/drawings", "xl/media")):
+                stripped.writestr(name, source.read(name))
+    assert read(path) == (EXPECTED, "")
+
+
+def test_cells_that_stand_for_millions_are_refused(saved):
+    with pytest.raises(ValueError, match=r"^Cells in the file"):
+        read(saved(ods({"runs": TABLE}, repeats=1_000_000)))
+    with pytest.raises(ValueError, match=r"^Cells in the file"):
+        read(saved(xls({"runs": [*TABLE, *[[]] * 10_000, [None] * 255 + [1]]})))
