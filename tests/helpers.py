@@ -22,6 +22,9 @@ from sklearn_gdsarm.tables._response import read_response
 
 ROOT = Path(__file__).parent.parent
 DATA = Path(os.environ.get("GDSARM_DATA", ROOT.parent / "shared" / "data"))
+SHEETS = ROOT / "tests" / "files" / "sheets"
+SCREEN = ROOT / "docs" / "examples" / "screen.py"
+COATING = SCREEN.with_name("coating.csv")
 DESIGNS = ["n12_m8", "n14_m24", "n18_m22", "n20_m24", "n24_m16"]
 EXPERIMENTS = [
     "aspergillus_pb20",

@@ -23,12 +23,16 @@ def parse_arguments() -> argparse.Namespace:
     add = parser.add_argument
     add("file", nargs="?", type=Path, help="without it, an experiment is simulated")
     add(
-        "column", nargs="?", metavar="response", help="by default, the last measurement"
+        "responses",
+        nargs="*",
+        metavar="response",
+        help="one or more; by default, the last measurement",
     )
     add("--response", metavar="COLUMN", help="another way to name the response")
     for flag, purpose in {
+        "--replicates": "columns whose mean is the response",
         "--ignore": "columns to leave out",
-        "--keep": "columns to keep, though they look like bookkeeping or notes",
+        "--keep": "columns to keep, whatever they look like",
         "--block": "columns whose levels each get a mean; one named Block always does",
         "--categorical": "numeric columns whose values are only labels",
         "--force": "columns to keep in every model",
@@ -45,7 +49,7 @@ def parse_arguments() -> argparse.Namespace:
     add("--rounds", type=int, help="rounds of GDS-ARM; 1 is the published procedure")
     add("--solver", default="cvxpy", help="'simplex' is far faster, and needs numba")
     add("--seed", type=int, default=0)
-    add("--sheet", help="the workbook's sheet, if several hold a table")
+    add("--sheet", help="the workbook's sheet, by title or by position from 0")
     add("--decimal", choices=[".", ","], metavar="MARK", help="'.' or ',', if in doubt")
     add("--encoding", help="if the file is not UTF-8, UTF-16 or Windows-1252")
     add("--html", type=Path, metavar="FILE", help="also write the report as one page")
@@ -56,7 +60,8 @@ def parse_arguments() -> argparse.Namespace:
         metavar="FILE",
         help="write old and new runs to a new CSV file",
     )
-    args = parser.parse_args()
+    args = parser.parse_intermixed_args()
+    args.responses = [args.response] if args.response else args.responses
 
     for flag, path in (("--html", args.html), ("--out", args.out)):
         if path and _is_same_file(path, args.file):
@@ -65,7 +70,7 @@ def parse_arguments() -> argparse.Namespace:
         parser.error("--follow-up needs --selector both, averaging or gdsarm")
     if args.out and args.follow_up is None:
         parser.error("--out needs --follow-up N")
-    if args.out and args.out.suffix.lower() in (".xlsx", ".xls"):
+    if args.out and args.out.suffix.lower() in (".xlsx", ".xls", ".ods"):
         parser.error("--out writes CSV: give it a name that ends in .csv")
     if args.out and (args.out.exists() or _is_same_file(args.out, args.html)):
         parser.error(

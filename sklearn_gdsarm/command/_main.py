@@ -1,24 +1,23 @@
 """Read, fit and report."""
 
 import argparse
-import io
 import sys
-import warnings
 from typing import Any
 
 from .._record import record_of
+from .._validation import command_wording, quoted
 from ..design._effects import count_pairs
 from ..estimators._averaging import ModelAveragingSelector
 from ..estimators._gds import GDSSelector
 from ..estimators._gdsarm import GDSARMSelector
-from ..files._read import Sheet, read_sheet
+from ..files._extend import extend_sheet
 from ..files._write import write_sheet
+from ..inspection._tables import ReportTable
 from ..planning._follow_up import follow_up
-from ..regression._lack_of_fit import LackOfFitWarning
-from ..simulation import make_screening
-from ..tables._bookkeeping import is_block_name
 from ._arguments import parse_arguments
+from ._console import collecting, prepare_output, say
 from ._page import write_page
+from ._source import Source, load
 
 # GDS-ARM's answer depends on its seed, so rounds vote, as many as fit in this many
 # repetitions.
@@ -27,90 +26,68 @@ _REPETITIONS = 1500
 
 def main() -> None:
     args = parse_arguments()
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="replace")  # for terminals without "²"
-    cautions: list[str] = []
-
-    def show(
-        message: Warning | str, category: type[Warning], *_: Any, **__: Any
-    ) -> None:
-        # Each selector's lack of fit is reported with its answer.
-        if str(message) not in cautions and category is not LackOfFitWarning:
-            cautions.append(str(message))
-            print(f"Warning: {message}", file=sys.stderr)
-
-    with warnings.catch_warnings():
-        warnings.simplefilter("always", UserWarning)
-        warnings.showwarning = show
-        try:
-            _run(args, cautions)
-        except (OSError, ImportError, RuntimeError, TypeError, ValueError) as error:
-            sys.exit(f"Error: {error}")
+    prepare_output()
+    try:
+        with command_wording():
+            _run(args, load(args))
+    except (OSError, ImportError, RuntimeError, TypeError, ValueError) as error:
+        sys.exit(f"Error: {error}")
 
 
-def _run(args: argparse.Namespace, cautions: list[str]) -> None:
-    sheet, origin = _load(args)
-    named = {*args.block, *args.force, *args.categorical}
-    blocks = args.block + [n for n in sheet.X if is_block_name(n) and n not in named]
-    lines = [origin, *([f"Blocks: {', '.join(blocks)}"] if blocks else [])]
-    selectors = _make_selectors(args, len(sheet.X) - len(blocks), blocks)
-    print(*lines, *(f"Selector: {s}" for s in selectors), sep="\n", flush=True)
-    for selector in selectors:
-        selector.fit(sheet.X, sheet.y)
-
-    answers = _answers(*selectors)
-    reports = [selectors[0].summary()]
-    print(*answers, "", reports[0], sep="\n")
-    if args.follow_up is not None:
-        plan = follow_up(
-            selectors[0], sheet.X, sheet.y, args.follow_up, random_state=args.seed
-        )
-        reports.append(plan)
-        print("", "Follow-up", plan, sep="\n")
-        if args.out:
-            write_sheet(
-                args.out,
-                _join(sheet, plan.runs, blocks),
-                sheet.delimiter,
-                sheet.decimal,
+def _run(args: argparse.Namespace, source: Source) -> None:
+    sheet, blocks = source.sheet, source.roles["block"]
+    parts: list[tuple[Any, Any, list[str], list[Any]]] = []
+    written = []
+    with collecting() as cautions:
+        for outcome in sheet.outcomes:
+            selectors = _make_selectors(args, source)
+            for selector in selectors:
+                selector.fit(outcome.X, outcome.y)
+            reports = [selectors[0].summary()]
+            if args.follow_up is not None:
+                plan = follow_up(
+                    selectors[0],
+                    outcome.X,
+                    outcome.y,
+                    args.follow_up,
+                    random_state=args.seed,
+                )
+                reports.append(plan)
+            heading = [f"Response: {outcome.name}"] * (len(sheet.outcomes) > 1)
+            parts.append(
+                (outcome, selectors[0], heading + _answers(*selectors), reports)
             )
-            print(
-                f"\nWrote {args.out}. Fill in {sheet.response!r}, and analyse it again."
-            )
+
+    if args.out:
+        columns = extend_sheet(sheet, parts[0][3][1].runs, blocks)
+        write_sheet(args.out, columns, sheet.delimiter, sheet.decimal)
+        blank = quoted(sheet.named("response", "covariate"))
+        written.append(f"Wrote {args.out}. Fill in {blank}, and analyse it again.")
     if args.html:
-        title = args.file.name if args.file else "Simulated experiment"
-        write_page(
-            args.html, title, lines + answers, cautions, reports, selectors[0], sheet
-        )
-        print(f"\nWrote {args.html}")
+        write_page(args.html, source.title, source.lines, cautions, parts)
+        written.append(f"Wrote {args.html}")
+    say(*source.lines, *(f"Warning: {caution}" for caution in cautions))
+    if len(parts) > 1:
+        say("", _compare(parts).text())
+    for _, _, answers, reports in parts:
+        say("", *answers, *(f"\n{report}" for report in reports))
+    say(*(f"\n{line}" for line in written))
 
 
-def _load(args: argparse.Namespace) -> tuple[Sheet, str]:
-    if args.file is None:
-        X, y, effects = make_screening(16, 12, random_state=args.seed)
-        columns = {f"x{j}": column for j, column in enumerate(X.T)}
-        truth = f"Simulated experiment. True effects: {', '.join(effects)}"
-        return Sheet(columns, y, "y", {}, ",", "."), truth
-    sheet = read_sheet(
-        args.file,
-        args.response or args.column,
-        args.ignore,
-        [*args.keep, *args.block, *args.categorical, *args.force],
-        args.sheet,
-        args.encoding,
-        args.decimal,
-    )
-    return sheet, f"Response: {sheet.response}"
+def _compare(parts: list[Any]) -> ReportTable:
+    rows = [
+        [name, *("yes" * (name in part[1].important_factors_) for part in parts)]
+        for name in parts[0][0].X
+    ]
+    header = ["Factor", *(part[0].name for part in parts)]
+    return ReportTable("Factors against responses", header, rows)
 
 
-def _make_selectors(
-    args: argparse.Namespace, n_factors: int, blocks: list[str]
-) -> list[Any]:
+def _make_selectors(args: argparse.Namespace, source: Source) -> list[Any]:
     roles: dict[str, Any] = {
-        "force": args.force or None,
-        "block": blocks or None,
-        "categorical": args.categorical or None,
+        flag: names or None for flag, names in source.roles.items()
     }
+    n_factors = len(source.sheet.outcomes[0].X) - len(source.roles["block"])
     affordable = _REPETITIONS // max(count_pairs(n_factors), 10)
     nrounds = affordable | 1 if args.rounds is None else args.rounds  # odd: no tie
     averaging = ModelAveragingSelector(**roles)
@@ -126,22 +103,6 @@ def _make_selectors(
         "gdsarm": [arm],
     }
     return choices.get(args.selector, [gds])
-
-
-def _join(
-    sheet: Sheet, runs: dict[str, Any], blocks: list[str]
-) -> dict[str, list[Any]]:
-    """List the old runs and the new, with a block column and blank responses."""
-    columns = {name: [*sheet.X[name], *values] for name, values in runs.items()}
-    n_old, n_new = len(sheet.y), len(next(iter(runs.values())))
-    if not blocks:
-        name = next(
-            n for n in ("Block", "Blocks", "BLOCK") if n not in [*runs, sheet.response]
-        )
-        columns = {name: [1] * n_old + [2] * n_new, **columns}
-    for name, cells in sheet.ignored.items():  # so that the same flags read the file
-        columns[name] = [*cells, *[None] * n_new]
-    return {**columns, sheet.response: [*sheet.y, *[None] * n_new]}
 
 
 def _answers(first: Any, arm: Any = None) -> list[str]:

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from .._record import record_of
-from ..files._read import Sheet
+from ..files._sheet import Outcome
 from ..inspection import (
     EvidenceDisplay,
     InteractionDisplay,
@@ -52,25 +52,25 @@ def write_page(
     title: str,
     lines: list[str],
     cautions: list[str],
-    reports: list[Any],
-    selector: Any,
-    sheet: Sheet,
+    responses: list[Any],
 ) -> None:
-    answer = "".join(f"<p>{escape(line)}</p>" for line in lines)
-    parts = [f'<div class="answer">{answer}</div>']
+    parts = [f"<p>{escape(line)}</p>" for line in lines]
     if cautions:
         items = "".join(f"<li>{escape(caution)}</li>" for caution in cautions)
         parts.append(f'<ul class="warnings">{items}</ul>')
-    parts.extend(report._repr_html_() for report in reports)
-    if find_spec("matplotlib"):
-        parts.extend(_pictures(selector, sheet))
-    else:
-        parts.append("<p>With matplotlib installed, this page also has pictures.</p>")
+    for outcome, selector, answers, reports in responses:
+        answer = "".join(f"<p>{escape(line)}</p>" for line in answers)
+        parts.append(f'<div class="answer">{answer}</div>')
+        parts.extend(report._repr_html_() for report in reports)
+        if find_spec("matplotlib"):
+            parts.extend(_pictures(selector, outcome))
+        else:
+            parts.append("<p>With matplotlib installed, this page has pictures.</p>")
     page = _PAGE.format(title=escape(title), body="\n".join(parts))
     path.write_text(page, encoding="utf-8", errors="replace")
 
 
-def _pictures(selector: Any, sheet: Sheet) -> Iterator[str]:
+def _pictures(selector: Any, outcome: Outcome) -> Iterator[str]:
     from matplotlib import pyplot
 
     pyplot.switch_backend("agg")
@@ -79,16 +79,16 @@ def _pictures(selector: Any, sheet: Sheet) -> Iterator[str]:
     }
     if selector.important_factors_:
         displays["The response at each level"] = MainEffectsDisplay.from_estimator(
-            selector, sheet.X, sheet.y
+            selector, outcome.X, outcome.y
         )
     if effects_of(selector).is_interaction[record_of(selector)["active"]].any():
         displays["The largest interaction"] = InteractionDisplay.from_estimator(
-            selector, sheet.X, sheet.y
+            selector, outcome.X, outcome.y
         )
     displays["The best models"] = ModelRasterDisplay.from_estimator(selector)
     for caption, display in displays.items():
         if hasattr(display, "response"):
-            label = display.response.replace("Response", sheet.response)
+            label = display.response.replace("Response", outcome.name)
             display.ax_.set_ylabel(label, parse_math=False)
         picture = io.BytesIO()
         display.figure_.savefig(picture, format="png", dpi=100)

@@ -31,7 +31,6 @@ from ..tables._response import read_response
 from ..tables._suspects import (
     warn_of_forced_blocks,
     warn_of_odd_columns,
-    warn_of_second_responses,
     warn_of_shuffled_index,
 )
 from ..tables._table import Table, find_columns
@@ -128,9 +127,11 @@ class BaseSelector(SelectorMixin, RegressorMixin, CodedEstimator):
         n_pairs = int(effects.is_interaction.sum())
         self._check_size(table.n_runs, len(effects) - n_pairs, n_pairs)
 
-        warn_of_odd_columns(self.coding_, table, force)
+        y = response.mean + response.norm * response.unit
+        warn_of_odd_columns(
+            self.coding_, table, y, force, products=not self._uses_interactions()
+        )
         warn_of_forced_blocks(self.coding_, table, force)
-        warn_of_second_responses(self.coding_, table, response.unit, force)
         if response.is_constant:
             warn("y is constant, so no effect can be found. Its mean is predicted.")
         experiment = prepare_experiment(

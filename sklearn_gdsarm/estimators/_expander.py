@@ -109,7 +109,7 @@ class InteractionExpander(CodedEstimator):
             else:
                 self._positions_ = self._find_terms()
             self._check_size(table.n_runs)
-            warn_of_odd_columns(self.coding_, table)
+            warn_of_odd_columns(self.coding_, table, products=True)
         return self
 
     def transform(self, X: Any) -> Any:

@@ -11,13 +11,43 @@ from numpy.typing import NDArray
 
 from .._limits import MAX_FACTORS
 from .._typing import FloatArray
-from .._validation import option
+from .._validation import option, warn, worded
 from ..tables._cells import cell_key
 from ..tables._labels import find_typing_error, is_mostly_lone
-from ._numbers import Stored, is_blank, is_number, parse_number, proven_marks
+from ..tables._names import is_note_name
+from ..tables._profile import Profile, profile_numbers
+from ._numbers import (
+    Stored,
+    is_blank,
+    is_number,
+    parse_number,
+    proven_marks,
+    rough_numbers,
+)
 
-_NOTE = re.compile(r"(note|comment|remark)s?", re.IGNORECASE)
 _UNIT = re.compile(r"(?<=\d)\s?[^\d\s.,]\D*$")
+_ERROR_BAR = re.compile(r"(?<=[\d%])\s?((±|\+/?-)\s?[\d.,]+|\([\d.,]+\))")
+_FORMULA_ERROR = re.compile(r"#\S+[!?]|#NV|Err:\d+|#{3,}")
+_LIMIT = re.compile(
+    r"[<>≤≥].+|n\.?\s?d\.?|not detected|b?(lo[dq]|dl|ql)|trace|tntc", re.IGNORECASE
+)
+_SCALES = [
+    dict(zip(words.split(), (-1.0, 0.0, 1.0), strict=True))
+    for words in [
+        "- 0 +",
+        *(
+            f"{low} {middle} {high}"
+            for low, high in [("low", "high"), ("lo", "hi"), ("min", "max")]
+            for middle in ["mid", "middle", "med", "medium", "center", "centre", "0"]
+        ),
+        "l m h",
+        "bajo medio alto",
+        "baixo médio alto",
+        "basso medio alto",
+        "bas moyen haut",
+        "niedrig mittel hoch",
+    ]
+]
 
 
 @dataclass(frozen=True)
@@ -41,26 +71,70 @@ class Column:
         # In a column of "-", "0" and "+", the dash is a level and no gap.
         return sum(map(is_number, filled)) > len(filled) / 2 and "+" not in filled
 
-    @property
-    def is_note(self) -> bool:
-        if self.is_numeric or _NOTE.fullmatch(self.name):
-            return not self.is_numeric
-        keys = [cell_key(cell) for cell in self.cells]
-        sparse = self.cells.count("") > len(keys) / 2
-        return sparse or (is_mostly_lone(keys) and not self.without_unit().is_numeric)
+    @cached_property
+    def _keys(self) -> list[float | str]:
+        known = {cell: cell_key(cell) for cell in set(self.cells)}
+        return [known[cell] for cell in self.cells]
 
-    def without_unit(self) -> "Column":
-        """Drop a unit that follows every number, as in "42 kg"."""
+    @cached_property
+    def steps(self) -> FloatArray | None:
+        """Read -, 0, + or low, mid, high as -1, 0, 1."""
+        if self.is_numeric:
+            return None
+        words = ["0" if key == 0 else str(key) for key in self._keys]
+        present = set(words)
+        scale = next((scale for scale in _SCALES if scale.keys() == present), None)
+        return None if scale is None else np.array([scale[word] for word in words])
+
+    @cached_property
+    def bare(self) -> "Column":
+        """Drop error bars, and a unit that follows every number, as in "42 kg"."""
+        if self.is_numeric and all(map(is_number, filter(None, self.cells))):
+            return self
+        cells = [_without(_ERROR_BAR, cell) for cell in self.cells]
         units = {
             m[0].strip() if (m := _UNIT.search(c)) else ""
-            for c in self.cells
+            for c in cells
             if not is_blank(c)
         }
-        cells = [c if isinstance(c, Stored) else _UNIT.sub("", c) for c in self.cells]
-        return Column(self.name, cells, self.rows) if len(units) == 1 else self
+        if len(units) == 1:
+            cells = [_without(_UNIT, cell) for cell in cells]
+        return Column(self.name, cells, self.rows)
+
+    def profile(self, **marks: bool) -> Profile:
+        if self.steps is not None:
+            return profile_numbers(self.name, self.steps, **marks)
+        if self.bare.is_numeric and (self.is_numeric or not is_note_name(self.name)):
+            return profile_numbers(self.name, rough_numbers(self.bare.cells), **marks)
+        present = {key for key in self._keys if key == key}
+        if present == {"-", "+"}:
+            signs = [{"-": -1, "+": 1}.get(str(key), np.nan) for key in self._keys]
+            return profile_numbers(self.name, np.array(signs, float), **marks)
+        numbers = {key: i for i, key in enumerate(sorted(present, key=str))}
+        levels = np.array([numbers.get(key, -1) for key in self._keys])
+        sparse = self.cells.count("") > len(levels) / 2
+        note = is_note_name(self.name) or sparse or is_mostly_lone(self._keys)
+        return Profile(self.name, levels, None, note, **marks)
+
+    def measured(self, decimals: Decimals) -> FloatArray:
+        """Read a response, with NaN where it is blank."""
+        if any(map(has_error_bar, self.cells)):
+            warn(f"Read the values of {self.name!r}; their stated errors are unused.")
+        cells = self.bare.cells
+        filled = [i for i, cell in enumerate(cells) if not is_blank(cell)]
+        part = Column(
+            self.name, [cells[i] for i in filled], [self.rows[i] for i in filled]
+        )
+        numbers = np.full(len(cells), np.nan)
+        numbers[filled] = part.numbers(decimals)
+        return numbers
 
     def values(self, decimals: Decimals, trusted: bool) -> NDArray[Any]:
         """Read a factor. The levels of a `trusted` one are taken as they are."""
+        for i, cell in enumerate(self.cells):
+            if cell[:1] in "#E" and _FORMULA_ERROR.fullmatch(cell):
+                remedy = "Mend the formula, or type the value."
+                raise self._error(i, f"is {cell!r}, a formula's error", remedy)
         if self.is_numeric and (not trusted or all(map(is_number, self.cells))):
             return self.numbers(decimals)
         for i, cell in enumerate(self.cells):
@@ -73,9 +147,8 @@ class Column:
             and not is_mostly_lone(map(cell_key, self.cells))
             and (slip := find_typing_error(levels, self.name))
         ):
-            remedy = (
-                f"{slip[1]} Correct it, or name the column in keep and categorical."
-            )
+            flags = worded("keep and categorical", "--categorical")
+            remedy = f"{slip[1]} Correct it, or name the column in {flags}."
             raise self._error(
                 slip[0], f"is {self.cells[slip[0]]!r}, met only once", remedy
             )
@@ -87,13 +160,30 @@ class Column:
             if is_blank(cell):
                 raise self._error(i, "is missing", "Fill it in, or delete that run.")
             number = parse_number(cell, mark)
+            if number is None and _LIMIT.fullmatch(cell):
+                raise self._error(
+                    i,
+                    f"is {cell!r}, a detection limit and no number",
+                    "Put a number in its place, such as half of a lower limit, and see "
+                    "whether the answer depends on it. Do not delete the run: that it "
+                    "was out of range is evidence.",
+                )
             if number is None or not math.isfinite(number):
                 cause = f" with the decimal mark {mark!r}" if is_number(cell) else ""
                 raise self._error(
                     i, f"is {cell!r}, which is no number{cause}", "Correct it."
                 )
             numbers.append(number)
+        self._check_percent()
         return np.array(numbers)
+
+    def _check_percent(self) -> None:
+        """Beside 42%, a 0.43 or a 43 could be a share or a percentage."""
+        signed = [cell.endswith("%") for cell in self.cells]
+        if any(signed) and not all(signed):
+            i = signed.index(sum(signed) <= len(signed) / 2)
+            what = f"is {self.cells[i]!r}, but only some of its cells have a % sign"
+            raise self._error(i, what, "Write them all alike, as numbers.")
 
     def _mark(self, decimals: Decimals) -> str:
         own = proven_marks(self.cells)
@@ -120,3 +210,11 @@ class Column:
         return ValueError(
             f"In row {self.rows[i]} of the file, {self.name!r} {what}. {remedy}"
         )
+
+
+def has_error_bar(cell: str) -> bool:
+    return _ERROR_BAR.search(cell) is not None
+
+
+def _without(pattern: re.Pattern[str], cell: str) -> str:
+    return cell if isinstance(cell, Stored) else pattern.sub("", cell)

@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Iterable
+from contextlib import suppress
 
 import numpy as np
 
@@ -64,11 +65,16 @@ def proven_marks(cells: Iterable[str]) -> set[str]:
 
 def rough_numbers(cells: list[str]) -> FloatArray:
     """Read a column well enough to judge it: NaN for whatever is no number."""
+    with suppress(ValueError):  # the usual case, in one step
+        return _tame(np.array(cells, dtype=float))
     mark = "," if proven_marks(cells) == {","} else "."
     other = "." if mark == "," else ","
     known = {}
     for cell in set(cells):
         number = parse_number(cell, mark)
         known[cell] = parse_number(cell, other) if number is None else number
-    numbers = np.array([known[cell] for cell in cells], dtype=float)
+    return _tame(np.array([known[cell] for cell in cells], dtype=float))
+
+
+def _tame(numbers: FloatArray) -> FloatArray:
     return np.where(np.abs(numbers) < 1e100, numbers, np.nan)

@@ -6,6 +6,10 @@ from pathlib import Path
 from typing import Any
 
 
+class Verbatim(str):
+    """A number as its file wrote it. It is no formula, whatever its sign."""
+
+
 def write_sheet(
     path: Path,
     columns: Mapping[str, Sequence[Any]],
@@ -25,6 +29,8 @@ def write_sheet(
 def _write_cell(cell: Any, decimal: str) -> str:
     if cell is None:
         return ""
+    if isinstance(cell, Verbatim):
+        return cell
     if isinstance(cell, str):
         # A leading apostrophe keeps text from being run; a lone sign is no formula.
         risky = cell.startswith(tuple("=+-@'")) and cell not in ("+", "-")

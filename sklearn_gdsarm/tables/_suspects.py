@@ -1,69 +1,90 @@
 """Warnings about columns that are probably not what the analysis takes them for."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Collection
 from typing import Any
 
 import numpy as np
 
 from .._typing import FloatArray
-from .._validation import quoted, warn
-from ._bookkeeping import is_bookkeeping, is_order
+from .._validation import quoted, warn, worded
 from ._cells import read_cells
-from ._coding import MOST_DESIGNED_LEVELS, Coding, is_numeric, is_used
+from ._coding import Coding, is_numeric, is_used
 from ._frames import frame_library
+from ._labels import level_numbers
+from ._profile import Profile, profile_numbers
+from ._roles import assign_roles
 from ._table import Table
 
-_NEARLY_ALONE = 0.8
+_SUSPICIONS = {
+    "identifier": "a run number or an identifier",
+    "measurement": "a second response",
+    "replicate": "a replicate of the response",
+    "computed": "a column computed from others",
+    "twin": "another factor in other units",
+    "dummy": "a dummy",
+}
+
+
+class RoleWarning(UserWarning):
+    """A column of X is probably no factor."""
 
 
 def warn_of_odd_columns(
-    coding: dict[str, Coding], table: Table, intended: Collection[int] = ()
+    coding: dict[str, Coding],
+    table: Table,
+    y: FloatArray | None = None,
+    intended: Collection[int] = (),
+    products: bool = False,
 ) -> None:
-    """Say which columns were left out, and which look like run numbers."""
+    """Say which columns were left out, and which look like no factors.
+
+    `products` says that columns of interactions are to be expected.
+    """
     kinds = {name: rule["kind"] for name, rule in coding.items()}
     if constant := [name for name in kinds if kinds[name] == "constant"]:
         warn(f"Left out because constant in these runs: {quoted(constant, 50)}.")
     if labels := [name for name in kinds if kinds[name] == "identifier"]:
         warn(
             f"Left out as an identifier or a note, since most of its texts occur "
-            f"once: {quoted(labels)}. Drop it from X, or name it in categorical."
-        )
-
-    designed = _is_designed(coding)
-    suspects = [
-        name
-        for j, (name, rule) in enumerate(coding.items())
-        if is_numeric(rule)
-        and j not in intended
-        and _counts_runs(rule, table, j, designed)
-    ]
-    if suspects:
-        warn(
-            f"Looks like a run number or an identifier: {quoted(suspects)}. It is "
-            "analysed as a factor, and can displace the real ones; drop it from X if "
-            "it is not one."
-        )
-
-
-def warn_of_second_responses(
-    coding: dict[str, Coding], table: Table, y: FloatArray, intended: Collection[int]
-) -> None:
-    """Point out a measured column that explains y, given centred and of length 1."""
-    for j, (name, rule) in enumerate(coding.items() if _is_designed(coding) else ()):
-        if rule["kind"] != "continuous" or j in intended:
-            continue
-        numbers = read_cells(table.column(j), "")
-        if len(np.unique(numbers)) <= MOST_DESIGNED_LEVELS or is_order(numbers):
-            continue
-        unit = (numbers - numbers.min()) / np.ptp(numbers)
-        share = (unit @ y) ** 2 / (unit.var() * len(unit))
-        if share >= _NEARLY_ALONE:
-            warn(
-                f"Looks like a second response: {name!r} has many values and explains "
-                f"{share:.0%} of y by itself. Drop it from X, or name it in force "
-                "if it was known before each run."
+            f"once: {quoted(labels)}. "
+            + worded(
+                "Drop it from X, or name it in categorical.",
+                "If it is a factor, name it in --categorical.",
             )
+        )
+    if not table.named and set(kinds.values()) == {"levels"}:
+        return  # a plain coded design, which a study fits thousands of times
+
+    columns = {
+        j: _profile(name, rule, table.column(j))
+        for j, (name, rule) in enumerate(coding.items())
+        if is_used(rule)
+    }
+    responses = [] if y is None else [profile_numbers("\0", y)]
+    kept = [columns[j] for j in intended if j in columns]
+    roles = assign_roles([*columns.values(), *responses], responses, kept, placed=False)
+    suspects = defaultdict(list)
+    for column, role in roles.items():
+        suspicion = _SUSPICIONS.get(role.suspected or role.kind)
+        fractions = (column.distinct % 1).any() and not column.is_order
+        expected = role.formula if products else None
+        if suspicion and not (expected or (role.kind == "identifier" and fractions)):
+            suspects[suspicion].append(column.name)
+    for suspicion, names in suspects.items():
+        warn(
+            f"Looks like {suspicion}: {quoted(names)}. It is analysed as a factor, and "
+            "can displace the real ones. Drop it from X, unless it was set or known "
+            "before each run.",
+            RoleWarning,
+        )
+
+
+def _profile(name: str, rule: Coding, values: Any) -> Profile:
+    if is_numeric(rule):
+        return profile_numbers(name, read_cells(values, ""))
+    levels = rule.get("levels", [rule["low"], rule["high"]])
+    return Profile(name, level_numbers(levels, values, ""))
 
 
 def warn_of_shuffled_index(X: Any, y: Any) -> None:
@@ -78,22 +99,6 @@ def warn_of_shuffled_index(X: Any, y: Any) -> None:
             "X and y have the same index labels in a different order, and rows are "
             "matched by position. To match them by label, pass y.loc[X.index]."
         )
-
-
-def _is_designed(coding: dict[str, Coding]) -> bool:
-    """Tell whether at least half of the factors were set to a few levels."""
-    kinds = [rule["kind"] for rule in coding.values() if is_used(rule)]
-    return kinds.count("continuous") <= len(kinds) / 2
-
-
-def _counts_runs(rule: Coding, table: Table, j: int, designed: bool) -> bool:
-    named = is_bookkeeping(table.names[j])
-    if rule["kind"] != "continuous" and not named:
-        return False
-    numbers = read_cells(table.column(j), "")
-    distinct = len(np.unique(numbers)) == len(numbers) > MOST_DESIGNED_LEVELS
-    whole = not (numbers % 1).any()
-    return is_order(numbers) or (whole and (named or (designed and distinct)))
 
 
 def warn_of_forced_blocks(
@@ -111,8 +116,9 @@ def warn_of_forced_blocks(
             and 2 < len(levels) < table.n_runs
             and np.ptp(levels) < 2 * len(levels)
         ):
+            block = worded(f"block={name!r}", f"--block {name!r}")
             warn(
-                f"force fits one straight line through the {len(levels)} levels of "
-                f"{name!r}. If they only number days, plates or batches, use "
-                f"block={name!r}, which gives each its own mean."
+                f"{worded('force', '--force')} fits one straight line through the "
+                f"{len(levels)} levels of {name!r}. If they only number days, plates "
+                f"or batches, use {block}, which gives each its own mean."
             )

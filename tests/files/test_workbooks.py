@@ -117,6 +117,38 @@ def test_a_workbook_without_its_library(saved, monkeypatch, workbook, library):
         read(path)
 
 
+@FORMATS
+def test_merged_cells_name_their_columns_and_fill_their_rows(saved, workbook):
+    runs = [
+        [heat if stir == "no" else None, stir, y, y + 1]
+        for heat, stir, y in zip(
+            [1, 1, 2, 2] * 2, ["no", "yes"] * 4, [2, 7, 4, 9] * 2, strict=True
+        )
+    ]
+    rows = [["heat", "stir", "Yield", None], [None, None, 1, 2], *runs]
+    merged = [(0, 1, 0, 0), (0, 1, 1, 1), (0, 0, 2, 3)]
+    merged += [(i, i + 1, 0, 0) for i in range(2, 10, 2)]
+    columns, _ = read(saved(workbook({"runs": rows}, merged)), "Yield")
+    assert columns["heat"] == [1, 1, 2, 2] * 2
+    assert columns["yield"] == [2.5, 7.5, 4.5, 9.5] * 2
+
+
+@pytest.mark.parametrize("workbook", [xlsx, ods])
+def test_hidden_cells_are_named_and_never_the_response(saved, workbook):
+    rows = [[*row, "old" if i == 0 else i**2 / 7] for i, row in enumerate(TABLE)]
+    path = saved(workbook({"runs": rows}, hidden_rows=[3], hidden_columns=[4]))
+    columns, told = read(path)
+    assert columns == EXPECTED
+    assert "row 4 of the file, though hidden" in told
+    assert "'old', though hidden" in told
+
+
+def test_a_table_of_effects_beside_the_runs(saved):
+    side = [["heat", "yield"], [150, 41.5], [180, 49.25]]
+    rows = [[*row, None, *(side[i] if i < 3 else [])] for i, row in enumerate(TABLE)]
+    assert read(saved(xlsx({"runs": rows})))[0] == EXPECTED
+
+
 def test_a_workbook_whose_drawings_are_missing(saved):
     plt.imsave(logo := io.BytesIO(), [[0, 1]])
     whole = xlsx({"runs": TABLE}, image=Image(logo))

@@ -1,11 +1,12 @@
 """Warnings about columns and indexes that would mislead a fit."""
 
 import numpy as np
+import pandas as pd
 import pytest
 
 from sklearn_gdsarm import GDSSelector
 
-from ..helpers import factorial, noisy
+from ..helpers import SHEETS, factorial, noisy
 
 
 def replicated():
@@ -40,6 +41,23 @@ def test_a_second_response():
     with pytest.warns(UserWarning, match="second response: 'purity'"):
         GDSSelector().fit(X, y)
     assert "purity" in GDSSelector(force="purity").fit(X, y).important_factors_
+
+
+@pytest.mark.parametrize(
+    ("name", "response", "words"),
+    [
+        ("several_responses", "cost", "second response: 'gloss', 'haze', 'mass', 'ph'"),
+        ("coded_and_natural", "y", "other units: 'heat', 'time', 'salt'"),
+        ("dummies", "y", "a dummy: 'Dummy1'"),
+        ("stored_residuals", "y", "computed from others: 'RESI1'"),
+    ],
+)
+def test_fit_warns_of_other_roles_and_drops_nothing(name, response, words):
+    X = pd.read_csv(SHEETS / f"{name}.csv").drop(columns="StdOrder", errors="ignore")
+    y = X.pop(response)
+    with pytest.warns(UserWarning, match=words):
+        selector = GDSSelector().fit(X, y)
+    assert selector.path_effects_ == list(X)
 
 
 def test_indexes_in_another_order():

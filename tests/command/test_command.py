@@ -2,7 +2,6 @@
 
 import csv
 import re
-import runpy
 import shutil
 import subprocess
 import sys
@@ -12,21 +11,8 @@ import pytest
 
 from sklearn_gdsarm import read_experiment
 
-from .helpers import ROOT, data_path, factorial, noisy
-from .test_docs import PAGES
-
-SCREEN = ROOT / "docs" / "examples" / "screen.py"
-COATING = SCREEN.with_name("coating.csv")
-
-
-@pytest.fixture
-def screen(monkeypatch, capsys):
-    def run(*arguments):
-        monkeypatch.setattr(sys, "argv", ["screen.py", *map(str, arguments)])
-        runpy.run_path(str(SCREEN), run_name="__main__")
-        return capsys.readouterr().out
-
-    return run
+from ..helpers import COATING, ROOT, SCREEN, data_path, factorial, noisy
+from ..test_docs import PAGES
 
 
 def test_screen_finds_the_effects_that_it_simulated():

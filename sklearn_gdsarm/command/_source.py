@@ -1,0 +1,68 @@
+"""The experiment that the command was given, and what it took as what."""
+
+import argparse
+from dataclasses import dataclass
+
+from ..files._grid import make_grid
+from ..files._numbers import Stored
+from ..files._read import read_grid
+from ..files._sheet import Sheet, make_sheet
+from ..simulation import make_screening
+from ._console import collecting
+
+
+@dataclass(frozen=True)
+class Source:
+    """`roles` holds the selectors' arguments that name columns, in the file's words."""
+
+    title: str
+    sheet: Sheet
+    roles: dict[str, list[str]]
+    lines: list[str]
+
+
+def load(args: argparse.Namespace) -> Source:
+    with collecting() as remarks:
+        if args.file is None:
+            X, y, effects = make_screening(16, 12, random_state=args.seed)
+            rows = [[f"x{j}" for j in range(X.shape[1])] + ["y"]]
+            for run, value in zip(X.tolist(), y.tolist(), strict=True):
+                rows.append([Stored(repr(cell)) for cell in (*run, value)])
+            sheet = make_sheet(make_grid(enumerate(rows, 1), ","), ["y"])
+            first = f"Simulated experiment. True effects: {', '.join(effects)}"
+        else:
+            sheet = make_sheet(
+                read_grid(args.file, args.sheet, args.encoding),
+                args.responses,
+                replicates=args.replicates,
+                ignore=args.ignore,
+                keep=args.force,
+                labels=[*args.keep, *args.block, *args.categorical],
+                decimal=args.decimal,
+            )
+            names = "; ".join(outcome.name for outcome in sheet.outcomes)
+            first = f"Response{'s' * (len(sheet.outcomes) > 1)}: {names}"
+
+    layout = sheet.layout
+    roles = {
+        flag: [layout.header.cells[layout.find(name)] for name in getattr(args, flag)]
+        for flag in ("block", "categorical", "force")
+    }
+    named = {name for names in roles.values() for name in names}
+    roles["block"] += [name for name in sheet.named("block") if name not in named]
+    factors = [
+        name
+        for name in sheet.outcomes[0].X
+        if name not in (*roles["block"], *sheet.named("covariate"))
+    ]
+    lists = {
+        f"Factors, in {len(layout.runs)} runs": factors,
+        "Blocks": roles["block"],
+    }
+    lines = [f"{what}: {', '.join(names)}" for what, names in lists.items() if names]
+    return Source(
+        args.file.name if args.file else "Simulated experiment",
+        sheet,
+        roles,
+        [first, *lines, *sheet.remarks(), *remarks],
+    )

@@ -1,0 +1,122 @@
+"""What the name of a column suggests, in the languages of common design software."""
+
+import re
+import unicodedata
+
+_BOOKKEEPING = re.compile(
+    r"(std|standard|run|random|randomi[sz]ed)ord(er)?|std|runs?|run(no|nr|num|number|id)"
+    r"|runno(stdrp|instdorder|stdorder)|cent(er|re)(pt|point)s?|ctpt|(pt|point)type"
+    r"|pattern|(space|build)type|exp(no|name)|inclexcl|(in|ex)cluded?"
+    r"|orden(est(andar)?|corrida)|ordem(pad(rao)?|ens(aio)?)|ord(re)?(std|essai)"
+    r"|ordine(std|prove)|(std|dlauf)rfolge|(standard|durchlauf)reihenfolge"
+    r"|ptcentr(al|ale|e)?|zentrpkt|tipopt|typept|punkttyp"
+    r"|标准序|运行序|中心点|点类型|標準順序|実行順序|点タイプ|표준순서|런순서|중앙점|점유형"
+)
+# These can be factors too (NO is a gas, ID a diameter), unless no value repeats.
+_IF_DISTINCT = re.compile(r"(unnamed)?\d*|x|v1|id|no|nr|name|index|order|row|obs|trial")
+_NUMBER = r"(no|nr|num|number|id)?"
+_BLOCK = re.compile(
+    r"(blocks?|blocke|blocs?|blocos?|blocco|blocchi|bloques?|blok(ken|i)?|блоки?"
+    rf"|区组|ブロック|블럭|블록){_NUMBER}"
+)
+_REPEAT = re.compile(
+    r"(reps?|repl|replicates?|replicas?|replication|repeat|repetition|repeticion"
+    rf"|repeticao|wiederholung|wdh|reading){_NUMBER}"
+)
+_WHOLE_PLOT = re.compile(
+    rf"((whole|main)plots?|wp|parcela(principal|completa)|grossteilstuck){_NUMBER}"
+)
+_DUMMY = re.compile(
+    r"(dummy|dummies|unassigned|unused|ficticio|ficticia|fictif|fantasma|schein|blind)"
+    r"(factor|faktor|column|variable|var)?(\d*|[a-z])"
+)
+_STORED = re.compile(
+    r"(resi|sres|tres|fits|pfit|cook|dfit|ajustes|anpass)\d+"
+    r"|(studenti[sz]ed|standardi[sz]ed)?(residuals?|predicted|fitted|predformula).*"
+)
+_SPREAD = re.compile(r"sd|std?dev|sem?|var(iance)?|cv|rsd|sn(r|ratio)?")
+_NOTE = re.compile(r"(note|comment|remark)s?")
+
+
+def is_bookkeeping(name: str, distinct: bool = False) -> bool:
+    """Judge a column by its name, and by whether it numbers every run differently."""
+    return _says(_BOOKKEEPING, name) or (distinct and _says(_IF_DISTINCT, name))
+
+
+def is_block_name(name: str) -> bool:
+    return _says(_BLOCK, name)
+
+
+def is_repeat_name(name: str) -> bool:
+    return _says(_REPEAT, name)
+
+
+def is_whole_plot_name(name: str) -> bool:
+    return _says(_WHOLE_PLOT, name)
+
+
+def is_dummy_name(name: str) -> bool:
+    return _says(_DUMMY, name)
+
+
+def is_stored_fit_name(name: str) -> bool:
+    return _says(_STORED, name)
+
+
+def is_spread_name(name: str) -> bool:
+    return _says(_SPREAD, name)
+
+
+def is_note_name(name: str) -> bool:
+    return _says(_NOTE, name)
+
+
+def stem(name: str) -> str:
+    """Drop what numbers a column among its siblings: "y 2", "rep_b", "III"."""
+    return _key(re.sub(r"\d+|(^|(?<=[\s_.-]))(I{1,3}|IV|V|[A-Fa-f])$", "", name))
+
+
+def first_word(name: str) -> str:
+    return re.split(r"[\W_]+", name.casefold())[0]
+
+
+def spelled_parts(name: str, others: list[str]) -> list[list[int]]:
+    """List the ways in which a name such as "A*B" or "x12" spells out other columns."""
+    keys = [_key(other) for other in others]
+    letters = [chr(ord("a") + j) for j in range(min(len(keys), 26))]
+    text = re.sub(r"interac\w*", "", name, flags=re.IGNORECASE)
+    if square := re.fullmatch(r"(.+?)(\^2|\*\*2|²|_?sq)", text):
+        text = f"{square[1]}*{square[1]}"
+    text = _key(text)
+    ways = [_spell(text, words) for words in (keys, letters, [key[:1] for key in keys])]
+    # With twelve columns before it, x12 is only the next one.
+    digits = re.fullmatch(r"[a-z]?([1-9]{2,})", text)
+    if digits and int(digits[1]) > len(keys) + 1 >= int(max(digits[1])) + 1:
+        ways.append([int(digit) - 1 for digit in digits[1]])
+    return [way for way in ways if len(way) > 1]
+
+
+def _spell(text: str, words: list[str]) -> list[int]:
+    """Cut a text into these words, longest first. An "x" between two is a sign."""
+    parts: list[int] = []
+    while text:
+        fitting = [j for j, word in enumerate(words) if word and text.startswith(word)]
+        if fitting:
+            parts.append(max(fitting, key=lambda j: len(words[j])))
+            text = text[len(words[parts[-1]]) :]
+        elif parts and text[0] == "x":
+            text = text[1:]
+        else:
+            return []
+    return parts
+
+
+def _says(pattern: re.Pattern[str], name: str) -> bool:
+    return pattern.fullmatch(_key(name)) is not None
+
+
+def _key(name: str) -> str:
+    if not name.isascii():
+        bare = re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFKD", name))
+        name = unicodedata.normalize("NFC", bare)
+    return re.sub(r"[\W_]", "", name.casefold())
