@@ -1,28 +1,20 @@
 """From scored models to probabilities, important factors and one model."""
 
 from collections import defaultdict
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.special import logsumexp, softmax
+from scipy.special import softmax
 
 from .._typing import BoolArray, FloatArray, IntArray, Model
 from ..design._candidates import Candidates
 from ..regression._beam import best_few
 from ..regression._criteria import SCORE_TIE, rank_models
 from ..regression._least_squares import independent_model
-from ._search import Level, best_models
+from ._family import Level, best_models, log_total
 
 # Sums of probabilities that differ by less than this are equal.
 _TIE = 1e-6
-
-
-@dataclass(frozen=True)
-class Family:
-    """The scored models of one family, and its prior probability."""
-
-    levels: list[Level]
-    prior: float
 
 
 @dataclass(frozen=True)
@@ -73,15 +65,17 @@ class Posterior:
         return _best_first(list(merged.values()), count)
 
 
-def average(candidates: Candidates, sparse: Family, joint: Family) -> Posterior:
+def average(
+    candidates: Candidates, sparse: list[Level], joint: list[Level], joint_prior: float
+) -> Posterior:
     """Weight the two families by prior times evidence, and each model within them."""
-    families = sparse, joint
-    evidence = np.array([_log_total(family.levels) for family in families])
+    evidence = [log_total(sparse), log_total(joint)]
+    priors = [1 - joint_prior, joint_prior] if joint else [1, 0]
     with np.errstate(divide="ignore"):
-        shares = softmax(evidence + np.log([family.prior for family in families]))
+        shares = softmax(evidence + np.log(priors))
     scaled = [
-        [Level(level.models, level.log_weight - total) for level in family.levels]
-        for family, total in zip(families, evidence, strict=True)
+        [replace(level, log_weight=level.log_weight - total) for level in levels]
+        for levels, total in zip((sparse, joint), evidence, strict=True)
     ]
     effects = np.zeros(len(candidates.effects))
     factors = np.zeros(candidates.n_factors)
@@ -177,12 +171,6 @@ def _best_first(rivals: list[Rival], count: int) -> list[Rival]:
     scores = -np.log([rival.probability for rival in rivals])
     sizes = np.array([len(rival.model) for rival in rivals])
     return [rivals[i] for i in rank_models(scores, sizes)]
-
-
-def _log_total(levels: list[Level]) -> float:
-    return float(
-        logsumexp(np.concatenate([[-np.inf], *(level.log_weight for level in levels)]))
-    )
 
 
 def _copies(rows: IntArray) -> IntArray:

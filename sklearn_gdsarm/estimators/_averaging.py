@@ -6,24 +6,17 @@ import numpy as np
 
 from .._record import Evidence
 from .._validation import check_integer, check_number
-from ..averaging._joint import joint_weight, search_joint
-from ..averaging._likelihood import MarginalLikelihood
-from ..averaging._posterior import (
-    Family,
-    average,
-    important_factors,
-    representative_model,
-)
+from ..averaging._coefficients import SparseCoefficients
+from ..averaging._joint import JointFamily
+from ..averaging._posterior import average, important_factors, representative_model
 from ..averaging._prior import ModelPrior, PriorSettings
-from ..averaging._search import ModelSearch
+from ..averaging._sparse import SparseFamily
 from ..regression._heredity import name_aliases
 from ._base import BaseSelector, Selection
 from ._docstrings import with_shared_entries
 from ._experiment import Experiment
 
 _TOP_MODELS, _CONTENDERS = 50, 150
-# A set of factors covers what many sparse models do, so its beam can be narrower.
-_JOINT_NARROWER, _NARROWEST_JOINT = 12, 80
 
 
 @with_shared_entries
@@ -151,14 +144,13 @@ class ModelAveragingSelector(BaseSelector):
             null_probability=self.null_probability,
             heredity=self.heredity,
         )
-        weight = joint_weight(candidates, settings, self.joint_probability)
-        prior = ModelPrior(candidates, settings.beside_joint(weight))
-        likelihood = MarginalLikelihood(candidates, self.max_effect_size)
-        levels = ModelSearch(candidates, prior, likelihood).run(int(self.width))
-        width = max(int(self.width) // _JOINT_NARROWER, _NARROWEST_JOINT)
-        joint = search_joint(candidates, settings, width) if weight else []
-        sparse = Family(levels, 1.0 - weight if joint else 1.0)
-        posterior = average(candidates, sparse, Family(joint, weight))
+        family = JointFamily(candidates, settings, self.joint_probability)
+        prior = ModelPrior(candidates, settings.beside_joint(family.probability))
+        coefficients = SparseCoefficients(candidates.n_runs, self.max_effect_size)
+        sparse = SparseFamily(1 - family.probability, prior, coefficients)
+        levels = sparse.search(candidates, int(self.width), True)
+        joint = family.search(candidates, int(self.width), True)
+        posterior = average(candidates, levels, joint, family.probability)
         important = important_factors(candidates, posterior, self.min_probability)
         model = representative_model(candidates, posterior, important)
         named = np.arange(len(candidates.effects))

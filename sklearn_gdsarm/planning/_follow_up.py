@@ -87,7 +87,14 @@ def follow_up(
         marks[effects.parents[list(rival.model)]] = True
     weights = np.array([rival.probability for rival in rivals])
     scale = np.sqrt(table.n_runs)
-    predictor = Predictor(rivals, effects, runs, response.unit * scale, new_block)
+    predictor = Predictor(
+        rivals,
+        effects,
+        runs,
+        response.unit * scale,
+        new_block,
+        getattr(selector, "max_effect_size", 8.0),
+    )
 
     source = table
     choices: Choices = SeenLevels(runs, effects)

@@ -4,14 +4,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._typing import FloatArray, IntArray
-from ..averaging._joint import MINOR_SHARE, SCALES
-from ..averaging._likelihood import G, log_evidence
+from .._typing import BoolArray, FloatArray, IntArray
+from ..averaging._coefficients import JointCoefficients, SparseCoefficients
 from ..averaging._posterior import Rival
+from ..design._aliases import correlate, is_alias
 from ..design._effects import Effects
 from ..design._runs import Runs
+from ..regression._bayes import BayesianRegression
 
-_SPARSE_SCALES = G[:10]
+# Below this share of its variance, the noise of y would make overlaps singular.
+_LEAST_RSS = 1e-9
 # The variance of a new block's shift, over that of y: as good as unknown.
 _SHIFT_VARIANCE = 100.0
 
@@ -52,6 +54,7 @@ class Predictor:
         runs: Runs,
         y: FloatArray,
         new_block: bool,
+        max_effect_size: float,
     ) -> None:
         self._effects = effects
         self._union = np.array(
@@ -69,12 +72,22 @@ class Predictor:
         # The weights of the old runs in the mean at that setting.
         weights = setting @ np.linalg.pinv(known)
         within = runs.blocks.remove(y - y.mean())
+        n_runs, nameless = len(y) - runs.blocks.df, _nameless(effects, runs)
+        families = (
+            SparseCoefficients(n_runs, max_effect_size),
+            JointCoefficients(n_runs),
+        )
+        deviations = [family.deviations(effects, nameless) for family in families]
         for i, rival in enumerate(rivals):
             k, columns = len(rival.model), effects.build(runs.coded, list(rival.model))
             centred = runs.blocks.remove((columns - columns.mean(axis=0)).T)
-            coef, root, self._noise[i] = _regress(
-                rival, effects, centred, within, len(y) - known.shape[1]
-            )
+            unit = deviations[rival.joint][list(rival.model)]
+            unit /= np.linalg.norm(centred, axis=1)
+            found = BayesianRegression(
+                centred * unit[:, None], within[None], n_runs - 1, _LEAST_RSS
+            ).coefficients(tuple(range(k)), families[rival.joint].grid(k))
+            coef, root = unit * found.mean, unit[:, None] * found.root
+            self._noise[i] = found.noise
             offset = weights @ columns
             self._members[i, :k] = self._union.searchsorted(rival.model)
             self._coef[i, :k], self._coef[i, -1] = coef, weights @ y - offset @ coef
@@ -90,23 +103,9 @@ class Predictor:
         return Forecast(means, terms @ self._roots, self._noise)
 
 
-def _regress(
-    rival: Rival, effects: Effects, rows: FloatArray, y: FloatArray, df: int
-) -> tuple[FloatArray, FloatArray, float]:
-    """Return the coefficients' mean and covariance root, and the noise variance."""
-    model, gram = list(rival.model), rows @ rows.T
-    if rival.joint:
-        share = np.where(effects.is_main[model], 1, MINOR_SHARE)
-        variances = np.outer(SCALES, (df + 1) * share / effects.spread[model])
-    else:
-        variances = np.outer(_SPARSE_SCALES, np.ones(len(model)))
-    deviations = np.sqrt(variances / gram.diagonal())
-    inner = deviations[:, :, None] * gram * deviations[:, None] + np.eye(len(model))
-    lower = np.linalg.cholesky(inner)
-    roots = deviations[:, :, None] * np.linalg.inv(lower).swapaxes(1, 2)
-    along = (rows @ y) @ roots
-    misfit = np.maximum(y @ y - (along**2).sum(axis=1), 1e-9)
-    log_det = 2 * np.log(lower.diagonal(axis1=1, axis2=2)).sum(axis=1)
-    best = log_evidence(log_det, misfit, df).argmax()
-    noise = float(misfit[best] / df)
-    return roots[best] @ along[best], roots[best] * np.sqrt(noise), noise
+def _nameless(effects: Effects, runs: Runs) -> BoolArray:
+    """Mark the squares that several factors share."""
+    marks = effects.is_square.copy()
+    squares = correlate(effects.build(runs.coded, marks), runs.blocks.basis)
+    marks[marks] = is_alias(squares).sum(axis=1) > 1
+    return marks

@@ -8,7 +8,7 @@ import numpy as np
 
 from .._typing import IntArray, Model
 from ..design._candidates import Candidates
-from ._beam import best_few
+from ._beam import best_few, extend
 from ._forward import Forward
 from ._heredity import enforce_heredity
 from ._least_squares import residual_ss
@@ -53,7 +53,7 @@ def prefer_exact(candidates: Candidates, model: Model, heredity: str | None) -> 
 
 def _search(candidates: Candidates, start: Model, widths: list[int]) -> list[Model]:
     """Return the first exact models that a beam search by RSS adds to `start`."""
-    beam = Forward.start(candidates, start)
+    beam = Forward.start(candidates, np.array([start], dtype=np.intp))
     if beam.rss()[0] <= candidates.rss_floor:
         return [start]
     widest = max(1, _MOST_WORK // max(1, beam.columns.size))
@@ -65,10 +65,11 @@ def _search(candidates: Candidates, start: Model, widths: list[int]) -> list[Mod
             chosen = best_few(-candidates.n_runs * np.log(rss), min(width, widest))
         else:
             break
-        larger = beam.distinct_extensions(chosen)
-        if done or not larger:
-            return [m for m in larger if _is_exact(candidates, m)]
-        beam = beam.add(*np.array(list(larger.values())).T)
+        rows, added = np.divmod(chosen, len(beam.pool))
+        larger, first = extend(beam.models[rows], beam.pool[added])
+        if done or not len(larger):
+            return [m for m in map(tuple, larger.tolist()) if _is_exact(candidates, m)]
+        beam = beam.add(rows[first], added[first])
     return []
 
 

@@ -2,25 +2,27 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-from operator import itemgetter
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from .._typing import FloatArray, IntArray, Model
+from .._typing import FloatArray, IntArray
 from ..design._candidates import Candidates
-from ._least_squares import DEPENDENT, factorise
+from ._least_squares import DEPENDENT, chunks
 
 
 @dataclass(frozen=True)
 class Forward:
-    """Models of one size, each with an orthonormal basis, and a pool to add from.
+    """Models of one size and full rank, and a pool of effects to add from.
 
     Attributes
     ----------
     columns : (n_pool, n_rows)
     models : (n_models, k)
-    basis : (n_models, k, n_rows)
+        The effects, in the order in which they were added.
+    to_basis : (n_models, k, k)
+        Turns a model's columns into an orthonormal basis. That is never stored, so
+        memory does not grow with the rows.
     residual : (n_models, n_rows)
     left : (n_models, n_pool)
         The sum of squares that each model leaves of each column of the pool.
@@ -30,31 +32,26 @@ class Forward:
     pool: IntArray
     columns: FloatArray
     models: IntArray
-    basis: FloatArray
+    to_basis: FloatArray
     residual: FloatArray
     left: FloatArray
 
     @classmethod
-    def start(cls, candidates: Candidates, model: Model) -> Forward:
-        """Start from one model of full rank, with every distinct column on offer."""
-        pool, y = candidates.distinct(), candidates.y
-        columns = (
-            candidates.columns
-            if len(pool) == len(candidates.columns)
-            else candidates.columns[pool]
-        )
-        q = factorise(candidates, model)[0]
-        left = 1 - ((columns @ q) ** 2).sum(axis=1)
-        models = np.array([model], dtype=np.intp)
-        return cls(
-            candidates,
-            pool,
-            columns,
-            models,
-            q.T[None],
-            (y - q @ (y @ q))[None],
-            left[None],
-        )
+    def start(
+        cls, candidates: Candidates, models: IntArray, pool: IntArray | None = None
+    ) -> Forward:
+        """By default every distinct column is on offer."""
+        pool = candidates.distinct() if pool is None else pool
+        whole = np.array_equal(pool, np.arange(len(candidates.columns)))
+        columns = candidates.columns if whole else candidates.columns[pool]
+        q, r = np.linalg.qr(candidates.columns[models].swapaxes(1, 2))
+        residual = candidates.y - np.einsum("wrk,wk->wr", q, candidates.y @ q)
+        left = np.tile(np.einsum("pr,pr->p", columns, columns), (len(models), 1))
+        for piece in chunks(len(models), models.shape[1] * len(pool)):
+            inside = columns @ q[piece]
+            left[piece] -= np.einsum("wpk,wpk->wp", inside, inside)
+        to_basis = np.linalg.inv(r).swapaxes(1, 2)
+        return cls(candidates, pool, columns, models, to_basis, residual, left)
 
     def rss(self) -> FloatArray:
         return np.maximum(
@@ -73,27 +70,25 @@ class Forward:
         rss[full or self.left <= DEPENDENT] = np.inf
         return rss
 
-    def distinct_extensions(self, cells: IntArray) -> dict[Model, tuple[int, int]]:
-        """Map the larger model at each flat position to its first row and column."""
-        models, found = self.models.tolist(), {}
-        for cell in reversed(cells.tolist()):
-            row, column = divmod(cell, len(self.pool))
-            found[tuple(sorted([*models[row], int(self.pool[column])]))] = row, column
-        return dict(sorted(found.items(), key=itemgetter(1)))
-
     def add(self, rows: IntArray, added: IntArray) -> Forward:
         """Return the models in `rows`, each with its column of the pool added."""
-        basis, new = self.basis[rows], self.columns[added][:, None]
-        for _ in range(2):  # the second pass removes the rounding error of the first
-            new = new - new @ basis.swapaxes(1, 2) @ basis
-        new /= np.sqrt(new @ new.swapaxes(1, 2))
-        unit, residual = new[:, 0], self.residual[rows]
-        return Forward(
-            self.candidates,
-            self.pool,
-            self.columns,
-            np.concatenate([self.models[rows], self.pool[added, None]], axis=1),
-            np.concatenate([basis, new], axis=1),
-            residual - np.einsum("wr,wr->w", residual, unit)[:, None] * unit,
-            self.left[rows] - (unit @ self.columns.T) ** 2,
+        models, new, k = self.models[rows], self.columns[added], self.models.shape[1]
+        to_basis = np.zeros((len(rows), k + 1, k + 1))
+        to_basis[:, :k, :k], to_basis[:, k, k] = self.to_basis[rows], 1.0
+        for piece in chunks(len(rows), k * new.shape[1]):
+            own, turn = self.candidates.columns[models[piece]], to_basis[piece, :k, :k]
+            for _ in range(2):  # the second pass removes the first's rounding error
+                coef = (turn @ (own @ new[piece, :, None])).swapaxes(1, 2) @ turn
+                new[piece] -= (coef @ own)[:, 0]
+                to_basis[piece, k, :k] -= coef[:, 0]
+        lengths = np.sqrt(np.einsum("wr,wr->w", new, new))[:, None]
+        new /= lengths
+        to_basis[:, k] /= lengths
+        residual, left = self.residual[rows], self.left[rows]
+        residual -= np.einsum("wr,wr->w", residual, new)[:, None] * new
+        inside = new @ self.columns.T
+        left -= np.square(inside, out=inside)
+        larger = np.column_stack([models, self.pool[added]])
+        return replace(
+            self, models=larger, to_basis=to_basis, residual=residual, left=left
         )

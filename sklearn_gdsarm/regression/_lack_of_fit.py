@@ -45,7 +45,8 @@ def left_out_effects(
 
     Several are added in turn, because each hides the others in the residual.
     """
-    path, df = Forward.start(candidates, model), candidates.n_runs - 1 - len(model)
+    path = Forward.start(candidates, np.array([model], dtype=np.intp))
+    df = candidates.n_runs - 1 - len(model)
     before, choices = path.rss()[0], len(path.pool) - len(model)
     found, lowest = None, np.log(_SEARCH_LEVEL)
     for count in range(1, min(_MOST_ADDED, df - _FEWEST_DF, choices) + 1):

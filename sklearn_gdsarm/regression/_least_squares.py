@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 import numpy as np
 from scipy.linalg.lapack import dgeqrf, dorgqr, dtrtri
 
-from .._typing import FloatArray, IntArray, Model
+from .._typing import FloatArray, Model
 from ..design._candidates import Candidates
 
 # A unit column depends on others if less than this sum of squares is left of it.
@@ -60,29 +60,6 @@ def residual_ss(candidates: Candidates, models: Sequence[Model]) -> FloatArray:
             full_rank = (left[:, :k] > DEPENDENT).all(axis=1)
             rss[which] = np.where(full_rank, left[:, k], np.inf)
     return np.maximum(rss, candidates.rss_floor)
-
-
-def rss_after_adding(
-    candidates: Candidates, models: IntArray, pool: IntArray | slice = slice(None)
-) -> FloatArray:
-    """Return the RSS of each model (a row) with each effect of the pool added.
-
-    It is inf where the effect depends on the model, as one that is in it does.
-    """
-    columns = candidates.columns[pool]
-    count, k = models.shape
-    if k >= candidates.max_size:
-        return np.full((count, len(columns)), np.inf)
-    basis = np.linalg.qr(candidates.columns[models].swapaxes(1, 2))[0].swapaxes(1, 2)
-    residual = candidates.y - np.einsum("wk,wkr->wr", basis @ candidates.y, basis)
-    inside = basis.reshape(count * k, len(candidates.y)) @ columns.T
-    inside = inside.reshape(count, k, len(columns))
-    left = (candidates.leader[pool] >= 0) - np.einsum("wkp,wkp->wp", inside, inside)
-    gain = (residual @ columns.T) ** 2 / np.maximum(left, DEPENDENT)
-    rss = np.einsum("wr,wr->w", residual, residual)[:, None] - gain
-    np.maximum(rss, candidates.rss_floor, out=rss)
-    rss[left <= DEPENDENT] = np.inf
-    return rss
 
 
 def rss_after_dropping(candidates: Candidates, model: Model) -> FloatArray:

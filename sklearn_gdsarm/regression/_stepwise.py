@@ -8,7 +8,8 @@ from scipy.special import fdtrc
 from .._typing import FloatArray, Model
 from ..design._candidates import Candidates
 from ._criteria import SCORE_TIE
-from ._least_squares import residual_ss, rss_after_adding, rss_after_dropping
+from ._forward import Forward
+from ._least_squares import residual_ss, rss_after_dropping
 
 # An RSS found by subtraction has too few digits below this.
 _IMPRECISE = 1e-8
@@ -51,8 +52,8 @@ def add_best(
 
     It is inf if none can be added.
     """
-    offered = np.asarray(pool, dtype=np.intp)
-    rss = rss_after_adding(candidates, np.array([model], dtype=np.intp), offered)[0]
+    models, offered = np.array([model], dtype=np.intp), np.array(pool, dtype=np.intp)
+    [rss] = Forward.start(candidates, models, offered).rss_after_adding()
     if not np.isfinite(rss).any():
         return model, np.inf
     best = first_lowest(candidates, rss)

@@ -14,9 +14,9 @@ from sklearn_gdsarm import (
     ModelAveragingSelector,
     follow_up,
 )
+from sklearn_gdsarm.averaging import _coefficients
 from sklearn_gdsarm.averaging._posterior import Rival
 from sklearn_gdsarm.inspection._plotting import code_like_fit, effects_of
-from sklearn_gdsarm.planning import _predictions
 from sklearn_gdsarm.planning._overlap import Pairs, overlap_after_adding
 from sklearn_gdsarm.planning._predictions import Predictor
 
@@ -42,7 +42,7 @@ def two_rivals(new_block):
     rivals = [Rival((0, 4), 0.5, False), Rival((0, 2, 9), 0.5, False)]
     runs = code_like_fit(selector, X)
     return (
-        Predictor(rivals, effects_of(selector), runs, y / y.std(), new_block),
+        Predictor(rivals, effects_of(selector), runs, y / y.std(), new_block, 8.0),
         X,
         y / y.std(),
     )
@@ -62,7 +62,7 @@ def test_overlap_matches_monte_carlo(new_block):
 
 
 def test_predictions_match_conditioning_a_joint_normal(monkeypatch):
-    monkeypatch.setattr(_predictions, "_SPARSE_SCALES", np.array([32.0]))
+    monkeypatch.setattr(_coefficients, "_G", np.array([32.0]))
     (predictor, X, y), new = two_rivals(False), fraction(4)[[1, 6, 8]]
     F = all_effects(np.vstack([X, new]))[:, [0, 2, 9]]
     K = 1e7 + 32 / 8 * F @ F.T + np.eye(11)

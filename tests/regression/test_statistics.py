@@ -182,7 +182,7 @@ def test_the_beam_takes_ties_together():
 
 def test_growing_a_model_matches_refitting_it():
     c, ols = noisy_experiment(0)
-    beam = Forward.start(c, (3,)).add(np.array([0, 0]), np.array([0, 9]))
+    beam = Forward.start(c, np.array([[3]])).add(np.array([0, 0]), np.array([0, 9]))
     for model, row in zip(beam.models.tolist(), beam.rss_after_adding(), strict=True):
         refits = [
             np.inf if e in model else 1 - ols([*model, e]).rsquared for e in beam.pool

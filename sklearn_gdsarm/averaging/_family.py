@@ -1,0 +1,90 @@
+"""What the two families of models have in common."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import logsumexp
+
+from .._typing import FloatArray, IntArray, Model
+from ..design._candidates import Candidates
+from ..regression._bayes import BayesianRegression
+from ..regression._beam import best_few
+from ..regression._least_squares import project_off
+from ._coefficients import JointCoefficients, SparseCoefficients
+
+# This far in log weight below the best size, a beam narrows.
+FADING = 1.0
+
+
+@dataclass(frozen=True)
+class Level:
+    """Scored models of one size, a row each, with log prior and posterior weights."""
+
+    models: IntArray
+    log_prior: FloatArray
+    log_weight: FloatArray
+
+    def take(self, rows: IntArray) -> "Level":
+        return Level(self.models[rows], self.log_prior[rows], self.log_weight[rows])
+
+
+class Family(ABC):
+    """A kind of model, with its prior `probability`."""
+
+    probability: float
+    coefficients: SparseCoefficients | JointCoefficients
+
+    @abstractmethod
+    def search(self, candidates: Candidates, width: int, swaps: bool) -> list[Level]:
+        """Return the models that were scored on the way to the likeliest."""
+
+    def regression(
+        self,
+        candidates: Candidates,
+        responses: FloatArray | None = None,
+        runs: FloatArray | None = None,
+    ) -> BayesianRegression:
+        """Forced effects have a flat prior, like the intercept."""
+        forced = candidates.forced
+        columns = project_off(candidates, forced, candidates.columns)
+        deviations = self.coefficients.deviations(
+            candidates.effects, candidates.nameless
+        )
+        if forced or (deviations != 1).any():
+            columns = columns * deviations[:, None]
+            columns[list(forced)] = 0.0
+        responses = candidates.y[None] if responses is None else responses
+        return BayesianRegression(
+            columns,
+            project_off(candidates, forced, responses),
+            candidates.n_runs - 1 - len(forced),
+            candidates.rss_floor,
+            None if runs is None else project_off(candidates, forced, runs),
+        )
+
+
+def log_total(levels: list[Level]) -> float:
+    weights = (level.log_weight for level in levels)
+    return float(logsumexp(np.concatenate([[-np.inf], *weights])))
+
+
+def heaviest(levels: list[Level], count: int) -> list[Level]:
+    """Keep up to `count` of the models in all."""
+    weights = np.concatenate([[], *(level.log_weight for level in levels)])
+    chosen = np.zeros(len(weights), dtype=bool)
+    chosen[best_few(weights, count)] = True
+    edges = np.cumsum([len(level.models) for level in levels])
+    marks = zip(levels, np.split(chosen, edges.astype(int)), strict=False)
+    return [level.take(np.flatnonzero(some)) for level, some in marks if some.any()]
+
+
+def best_models(levels: list[Level], count: int) -> list[tuple[Model, float]]:
+    """Return up to `count` of the heaviest models with their log weights, unsorted."""
+    return [
+        (tuple(model), weight)
+        for level in heaviest(levels, count)
+        for model, weight in zip(
+            level.models.tolist(), level.log_weight.tolist(), strict=True
+        )
+    ]
