@@ -18,6 +18,8 @@ DESIGNS = {
     "20 x 19": plackett_burman(20),
     "18 x 22": load_design("n18_m22"),
 }
+# The joint family's prior was chosen on the first; nothing was tuned on the second.
+TUNED, FRESH = "factorials", "more_factorials"
 # A factor is important if its effects explain this share of the variance.
 _IMPORTANT = 0.05
 
@@ -47,9 +49,11 @@ class Cut:
         return np.array([selected[self.important].mean(), selected[self.spare].mean()])
 
 
-def cuts(design: str, count: int = 12, seed: int = 0) -> Iterator[Cut]:
+def cuts(
+    design: str, count: int = 12, seed: int = 0, folder: str = TUNED
+) -> Iterator[Cut]:
     """Cut the design `count` times out of each file that leaves two columns spare."""
-    paths = sorted((DATA / "factorials").glob("*.csv"))
+    paths = sorted((DATA / folder).glob("*.csv"))
     if not paths:
         raise SystemExit(f"No factorials in {DATA}. Set GDSARM_DATA.")
     columns = DESIGNS[design]
@@ -84,14 +88,14 @@ def mean_and_se(designs: list[dict[str, np.ndarray]]) -> tuple[np.ndarray, np.nd
 
 
 def _read(path: Path) -> tuple[np.ndarray, np.ndarray]:
-    """Return the standardised responses by run number, and the important factors."""
+    """Return the responses by run number, and the important factors."""
     table = np.loadtxt(path, delimiter=",", skiprows=1)
-    X, y = table[:, :-1], table[:, -1]
-    y = (y - y.mean()) / y.std()
+    X, recorded = table[:, :-1], table[:, -1]
+    y = (recorded - recorded.mean()) / recorded.std()
     share = (y @ X / len(y)) ** 2
     for pair in map(list, combinations(range(X.shape[1]), 2)):
         share[pair] += np.mean(y * X[:, pair].prod(axis=1)) ** 2
-    return y[np.argsort(_run_numbers(X))], share >= _IMPORTANT
+    return recorded[np.argsort(_run_numbers(X))], share >= _IMPORTANT
 
 
 def _run_numbers(X: np.ndarray) -> np.ndarray:

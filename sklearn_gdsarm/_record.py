@@ -23,7 +23,8 @@ class Evidence(TypedDict):
         For the first of those models, the factors of each joint one; else none.
     contenders
         More models than ``top_models_`` lists, if the method has them, for planning:
-        ``effects``, ``probability``, and whether it is ``joint``.
+        ``effects``, ``probability``, whether it is ``joint``, and any ``views``, each
+        as the fields of a `View` and a probability.
     notes
         Cautions that are peculiar to the method.
     """
@@ -52,6 +53,12 @@ class Record(TypedDict):
         For each of them, the most correlated other effects.
     lack_of_fit
         The words of the `LackOfFitWarning`, if there was one.
+    stated, favoured
+        The fields of the `View` of `regression`, and of the one that the runs favour.
+    favoured_regression
+        The fit under the latter.
+    wild
+        A run that disagrees with the others: its ``run``, ``value`` and ``expected``.
     """
 
     active: IntArray
@@ -59,6 +66,10 @@ class Record(TypedDict):
     regression: dict[str, Any]
     rivals: dict[str, dict[str, float]]
     lack_of_fit: str | None
+    stated: dict[str, Any]
+    favoured: dict[str, Any]
+    favoured_regression: dict[str, Any]
+    wild: dict[str, Any] | None
 
 
 def record_of(selector: Any) -> Record:

@@ -3,7 +3,7 @@
 import inspect
 import math
 import warnings
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 from importlib import import_module
@@ -18,16 +18,27 @@ from sklearn.utils import check_random_state
 
 HEREDITIES = (None, "weak", "strong")
 _IN_COMMAND = ContextVar("in_command", default=False)
+_FILE_ROWS: ContextVar[Sequence[int]] = ContextVar("file_rows", default=())
 
 
 @contextmanager
-def command_wording() -> Iterator[None]:
-    """Have messages give their remedies as flags."""
-    token = _IN_COMMAND.set(True)
+def command_wording(file_rows: Sequence[int] = ()) -> Iterator[None]:
+    """Have messages give their remedies as flags, and runs by their file's rows."""
+    tokens = _IN_COMMAND.set(True), _FILE_ROWS.set(file_rows)
     try:
         yield
     finally:
-        _IN_COMMAND.reset(token)
+        _IN_COMMAND.reset(tokens[0])
+        _FILE_ROWS.reset(tokens[1])
+
+
+def row_number(run: int) -> int:
+    return rows[run] if (rows := _FILE_ROWS.get()) else run
+
+
+def name_row(run: int) -> str:
+    where = "of the file" if _FILE_ROWS.get() else "(counting from 0)"
+    return f"row {row_number(run)} {where}"
 
 
 def worded(in_python: str, in_command: str) -> str:

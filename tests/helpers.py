@@ -44,6 +44,7 @@ SELECTORS = {
     "gdsarm": partial(GDSARMSelector, nint=0.7, random_state=0),
     "averaging": partial(ModelAveragingSelector, width=200),
 }
+PLAIN = {"response_scale": "linear", "outlier_probability": 0, "whole_plot": None}
 ESTIMATORS = {**SELECTORS, "expander": InteractionExpander}
 
 

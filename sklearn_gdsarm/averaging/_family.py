@@ -4,7 +4,6 @@ from abc import ABC, abstractmethod
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import logsumexp
 
 from .._typing import FloatArray, IntArray, Model
 from ..design._candidates import Candidates
@@ -64,9 +63,16 @@ class Family(ABC):
         )
 
 
+def log_sum(logs: FloatArray, axis: int) -> FloatArray:
+    """SciPy's `logsumexp` takes far longer to start than these arrays take to add."""
+    top = np.maximum(logs.max(axis=axis, keepdims=True), -1e300)
+    with np.errstate(divide="ignore"):
+        return np.log(np.exp(logs - top).sum(axis=axis)) + top.squeeze(axis)
+
+
 def log_total(levels: list[Level]) -> float:
     weights = (level.log_weight for level in levels)
-    return float(logsumexp(np.concatenate([[-np.inf], *weights])))
+    return float(log_sum(np.concatenate([[-np.inf], *weights]), 0))
 
 
 def heaviest(levels: list[Level], count: int) -> list[Level]:

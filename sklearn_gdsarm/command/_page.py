@@ -8,6 +8,7 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
+from .._fitted import effects_of
 from .._record import record_of
 from ..files._sheet import Outcome
 from ..inspection import (
@@ -16,7 +17,6 @@ from ..inspection import (
     MainEffectsDisplay,
     ModelRasterDisplay,
 )
-from ..inspection._plotting import effects_of
 
 _PAGE = """<!DOCTYPE html>
 <html lang="en">

@@ -126,22 +126,35 @@ def _centre(
 def _centre_tall(
     coded: FloatArray, effects: Effects, y: FloatArray, blocks: Blocks
 ) -> tuple[FloatArray, FloatArray]:
-    """Do as `_centre`, through the R of a QR factorisation of [1, blocks, effects, y].
+    """Do as `_centre`, through the R factor of [1, blocks, effects, y].
 
-    R is updated with a chunk of runs at a time, so memory does not grow with the
-    runs. Dropping its first rows removes the intercept and the blocks.
+    Dropping its first rows removes the intercept and the blocks.
     """
     known = 1 + blocks.df
     width = known + len(effects) + 1
+
+    def chunk(runs: slice) -> FloatArray:
+        columns = np.ones((len(y[runs]), width), order="F")
+        columns[:, 1:known] = blocks.basis[runs]
+        columns[:, known:-1] = effects.build(coded[runs])
+        columns[:, -1] = y[runs]
+        return columns
+
+    step = runs_per_chunk(width)
+    pieces = (slice(start, start + step) for start in range(0, len(y), step))
+    triangle = r_factor(map(chunk, pieces), width)
+    return np.ascontiguousarray(triangle[known:, known:].T), triangle[:known, known:].T
+
+
+def runs_per_chunk(width: int) -> int:
+    return max(256, _CHUNK_CELLS // width)
+
+
+def r_factor(chunks: Iterable[FloatArray], width: int) -> FloatArray:
+    """Update the R of a QR factorisation chunk by chunk, so that memory stays small."""
     triangle = np.zeros((width, width), order="F")
-    step = max(256, _CHUNK_CELLS // width)
-    for start in range(0, len(y), step):
-        runs = slice(start, start + step)
-        chunk = np.ones((len(y[runs]), width), order="F")
-        chunk[:, 1:known] = blocks.basis[runs]
-        chunk[:, known:-1] = effects.build(coded[runs])
-        chunk[:, -1] = y[runs]
+    for chunk in chunks:
         triangle = dtpqrt(
             0, min(32, width), triangle, chunk, overwrite_a=True, overwrite_b=True
         )[0]
-    return np.ascontiguousarray(triangle[known:, known:].T), triangle[:known, known:].T
+    return triangle

@@ -1,22 +1,37 @@
 """The runs of an experiment in coded form, before any effect is built."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 from .._typing import FloatArray
-from ..tables._coding import Coding, apply_coding, code_blocks
+from ..tables._coding import Coding, apply_coding, code_blocks, number_plots
 from ..tables._table import Table
 from ._blocks import Blocks, make_blocks
+from ._plots import Plots, same_settings
 
 
 @dataclass(frozen=True)
 class Runs:
-    """`coded` has a row for each run, and the coded columns of `coding`."""
+    """`coded` has a row for each run, and the coded columns of `coding`.
+
+    `whole_plots` are those that a column names.
+    """
 
     coding: dict[str, Coding]
     coded: FloatArray
     blocks: Blocks
+    whole_plots: Plots | None = None
+
+    @cached_property
+    def plots(self) -> Plots:
+        """The whole plots, or else the groups of runs with the same settings."""
+        return self.whole_plots or same_settings(self.coded)
 
 
 def code_runs(coding: dict[str, Coding], table: Table) -> Runs:
-    blocks = make_blocks(code_blocks(coding, table))
-    return Runs(coding, apply_coding(coding, table), blocks)
+    blocks, numbers = (
+        make_blocks(code_blocks(coding, table)),
+        number_plots(coding, table),
+    )
+    plots = None if numbers is None else Plots(numbers)
+    return Runs(coding, apply_coding(coding, table), blocks, plots)

@@ -1,22 +1,39 @@
 """Factor selection by Bayesian model averaging."""
 
 from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
 from .._record import Evidence
-from .._validation import check_integer, check_number
+from .._typing import IntArray
+from .._validation import check_integer, check_number, check_option, warn
 from ..averaging._coefficients import SparseCoefficients
 from ..averaging._joint import JointFamily
-from ..averaging._posterior import average, important_factors, representative_model
+from ..averaging._mixture import Mixture
+from ..averaging._posterior import (
+    Posterior,
+    average,
+    important_factors,
+    representative_model,
+)
 from ..averaging._prior import ModelPrior, PriorSettings
 from ..averaging._sparse import SparseFamily
+from ..averaging._verdict import judge
+from ..averaging._views import REPEAT_RATIOS, WHOLE_PLOT_RATIOS, Views, ViewSettings
+from ..design._candidates import Candidates
+from ..design._runs import Runs
+from ..design._view import SCALES, allowed_scales
 from ..regression._heredity import name_aliases
+from ..tables._table import find_column, find_columns
 from ._base import BaseSelector, Selection
 from ._docstrings import with_shared_entries
 from ._experiment import Experiment
 
 _TOP_MODELS, _CONTENDERS = 50, 150
+# A contender keeps the views that have this share of the weight of its likeliest.
+_LEAST_VIEW = 0.05
 
 
 @with_shared_entries
@@ -28,6 +45,10 @@ class ModelAveragingSelector(BaseSelector):
     interact a little. A factor's probability is the posterior weight of the models
     that involve it. Nothing is random. The active effects are the best sparse model
     that involves the important factors and no others.
+
+    The probabilities also allow for another scale of the response, for one wild run,
+    and for errors that runs share. The coefficients and `predict` are those of least
+    squares on all runs, unless `response_scale` is fixed or `whole_plot` is named.
 
     Parameters
     ----------
@@ -54,6 +75,15 @@ class ModelAveragingSelector(BaseSelector):
     max_effect_size : float, default=8.0
         Prior: the typical coefficient, in standard deviations of the noise, beyond
         which you would be surprised. Larger ones are still found.
+    response_scale : {"auto", "linear", "sqrt", "log"}, default="auto"
+        "auto" averages over all three, if y is never negative and has more than two
+        values. A fixed scale is that of the coefficients too.
+    outlier_probability : float, default=0.1
+        Prior: the chance that one of the runs is wild. Past 300 runs it counts as 0.
+    whole_plot : str, int or None, default="auto"
+        The column that numbers the whole plots of a split plot. It is no factor, and
+        the coefficients are by generalised least squares. "auto" groups runs that
+        have the same settings, if most runs are repeated. None groups nothing.
     {heredity}
     {categorical}
     {selector_parameters}
@@ -71,6 +101,13 @@ class ModelAveragingSelector(BaseSelector):
         model lists all the effects of its factors.
     joint_probability_ : float
         The posterior weight of the joint family.
+    scale_probability_ : dict of str to float
+        The probability of "linear", "sqrt" and "log".
+    outlier_probability_ : ndarray of shape (n_runs,)
+        The probability that each run is wild.
+    whole_plot_ratio_ : float
+        The likeliest variance between plots over that within them, given the active
+        effects (REML). For repeated runs it is 0 unless they clearly share an error.
     {input_attributes}
 
     See Also
@@ -100,6 +137,9 @@ class ModelAveragingSelector(BaseSelector):
         orphan_interactions: float = 0.15,
         null_probability: float = 0.05,
         max_effect_size: float = 8.0,
+        response_scale: str = "auto",
+        outlier_probability: float = 0.1,
+        whole_plot: str | int | None = "auto",
         heredity: str | None = None,
         curvature: str | bool = "auto",
         categorical: Sequence[str | int] | None = None,
@@ -116,6 +156,9 @@ class ModelAveragingSelector(BaseSelector):
         self.orphan_interactions = orphan_interactions
         self.null_probability = null_probability
         self.max_effect_size = max_effect_size
+        self.response_scale = response_scale
+        self.outlier_probability = outlier_probability
+        self.whole_plot = whole_plot
         self.heredity = heredity
         self.curvature = curvature
         self.categorical = categorical
@@ -133,10 +176,68 @@ class ModelAveragingSelector(BaseSelector):
         check_number("orphan_interactions", self.orphan_interactions, 0)
         check_number("null_probability", self.null_probability, 0, 1, ends="[)")
         check_number("max_effect_size", self.max_effect_size, 0, 1e6, ends="(]")
+        check_option("response_scale", self.response_scale, ("auto", *SCALES))
+        check_number("outlier_probability", self.outlier_probability, 0, 1, ends="[)")
         super()._check_parameters()
 
+    def _find_whole_plot(self, names: list[str]) -> int | None:
+        if self.whole_plot is None or _is_auto(self.whole_plot):
+            return None
+        column = find_column("whole_plot", self.whole_plot, names)
+        for argument in ("block", "force"):
+            if column in find_columns(argument, getattr(self, argument), names):
+                raise ValueError(
+                    f"whole_plot and {argument} both hold {names[column]!r}. Use one."
+                )
+        if len(names) == 1:
+            raise ValueError(
+                "whole_plot names the only column, which leaves no factor."
+            )
+        return column
+
     def _select(self, experiment: Experiment) -> Selection:
-        candidates = experiment.candidates
+        candidates, runs = experiment.candidates, experiment.runs
+        sparse, joint = self._families(candidates)
+        views = self._views(experiment)
+        mixture = Mixture(views, [sparse, joint], int(self.width))
+        levels = mixture.levels(sparse), mixture.levels(joint)
+        posterior = average(candidates, *levels, joint.probability)
+        important = important_factors(candidates, posterior, self.min_probability)
+        model = representative_model(candidates, posterior, important)
+        named = np.arange(len(candidates.effects))
+        named[candidates.nameless] = name_aliases(candidates, model)[
+            candidates.nameless
+        ]
+
+        verdict = judge(views, mixture.probabilities(), len(runs.coded))
+        self.scale_probability_ = verdict.scales
+        self.outlier_probability_ = verdict.wild
+        evidence = self._store_posterior(experiment, posterior, named)
+        evidence["notes"] += verdict.notes(len(views.scales) > 1, not runs.whole_plots)
+        for rival in posterior.rivals(_CONTENDERS):
+            family = joint if rival.joint else sparse
+            shares = mixture.views_of(family, rival.model, _LEAST_VIEW)
+            evidence["contenders"].append(
+                {
+                    "effects": experiment.name_model(rival.model),
+                    "probability": rival.probability,
+                    "joint": rival.joint,
+                    "views": [(vars(view).copy(), p) for view, p in shares.items()],
+                }
+            )
+        return Selection(
+            tuple(named[list(model)].tolist()),
+            evidence,
+            frozenset(np.flatnonzero(important).tolist()),
+            stated=replace(views.scales[0], ratio=verdict.favoured.ratio),
+            favoured=verdict.favoured,
+        )
+
+    def _store(self, experiment: Experiment, selection: Selection) -> None:
+        super()._store(experiment, selection)
+        self.whole_plot_ratio_ = self._record_["regression"]["ratio"]
+
+    def _families(self, candidates: Candidates) -> tuple[SparseFamily, JointFamily]:
         settings = PriorSettings(
             main_effect_share=self.main_effect_share,
             interactions_per_factor=self.interactions_per_factor,
@@ -144,21 +245,41 @@ class ModelAveragingSelector(BaseSelector):
             null_probability=self.null_probability,
             heredity=self.heredity,
         )
-        family = JointFamily(candidates, settings, self.joint_probability)
-        prior = ModelPrior(candidates, settings.beside_joint(family.probability))
+        joint = JointFamily(candidates, settings, self.joint_probability)
+        prior = ModelPrior(candidates, settings.beside_joint(joint.probability))
         coefficients = SparseCoefficients(candidates.n_runs, self.max_effect_size)
-        sparse = SparseFamily(1 - family.probability, prior, coefficients)
-        levels = sparse.search(candidates, int(self.width), True)
-        joint = family.search(candidates, int(self.width), True)
-        posterior = average(candidates, levels, joint, family.probability)
-        important = important_factors(candidates, posterior, self.min_probability)
-        model = representative_model(candidates, posterior, important)
-        named = np.arange(len(candidates.effects))
-        named[candidates.nameless] = name_aliases(candidates, model)[
-            candidates.nameless
-        ]
-        model = tuple(named[list(model)].tolist())
+        return SparseFamily(1 - joint.probability, prior, coefficients), joint
 
+    def _views(self, experiment: Experiment) -> Views:
+        candidates, response = experiment.candidates, experiment.response
+        settings = ViewSettings(
+            allowed_scales(response, self.response_scale),
+            self.outlier_probability,
+            self._ratios(experiment.runs),
+        )
+        if not candidates.y.any():  # the blocks, or the mean, leave nothing to explain
+            settings = ViewSettings(settings.scales[:1], 0.0, (0.0,))
+        return Views(candidates, experiment.build, experiment.runs, response, settings)
+
+    def _ratios(self, runs: Runs) -> tuple[float, ...]:
+        if self.whole_plot is None:
+            return (0.0,)
+        sizes = runs.plots.sizes
+        if not runs.whole_plots:
+            repeated = sizes[sizes > 1].sum() > sizes.sum() / 2 and len(sizes) > 2
+            return REPEAT_RATIOS if repeated else (0.0,)
+        if len(sizes) == 1 or sizes.max() == 1:
+            warn(
+                f"The whole plots are {len(sizes)} for {sizes.sum()} runs, so they "
+                "change nothing. Runs that were done together must share a label."
+            )
+            return (0.0,)
+        return WHOLE_PLOT_RATIOS
+
+    def _store_posterior(
+        self, experiment: Experiment, posterior: Posterior, named: IntArray
+    ) -> Evidence:
+        candidates = experiment.candidates
         self.factor_probability_ = experiment.per_column(posterior.factors)
         chances = np.zeros(len(experiment.effects))
         chances[experiment.positions] = posterior.effects
@@ -175,23 +296,16 @@ class ModelAveragingSelector(BaseSelector):
             }
             for r in top
         ]
-        factors = candidates.effects.factors
-        evidence = Evidence(
+        factors, share = candidates.effects.factors, posterior.joint_probability
+        return Evidence(
             label="Probability",
             effects=self.effect_probability_,
             cutoff=None,
             factors=self.factor_probability_,
             factor_cutoff=float(self.min_probability),
             score="Probability",
-            notes=[_describe_families(posterior.joint_probability)] if joint else [],
-            contenders=[
-                {
-                    "effects": experiment.name_model(r.model),
-                    "probability": r.probability,
-                    "joint": r.joint,
-                }
-                for r in posterior.rivals(_CONTENDERS)
-            ],
+            notes=[_describe_families(share)] if posterior.joint else [],
+            contenders=[],
             joint=[
                 [factors[j] for j in sorted(candidates.factors(r.model))]
                 if r.joint
@@ -199,7 +313,10 @@ class ModelAveragingSelector(BaseSelector):
                 for r in top
             ],
         )
-        return Selection(model, evidence, frozenset(np.flatnonzero(important).tolist()))
+
+
+def _is_auto(value: Any) -> bool:
+    return isinstance(value, str) and value == "auto"
 
 
 def _describe_families(posterior: float) -> str:

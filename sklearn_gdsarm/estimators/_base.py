@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from abc import abstractmethod
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from typing import Any, TypeVar
 
 import numpy as np
@@ -21,9 +21,10 @@ from ..design._aliases import find_rivals
 from ..design._curvature import curved_factors
 from ..design._effects import count_pairs
 from ..design._runs import code_runs
+from ..design._view import View
 from ..inspection._summarize import summarize
 from ..inspection._summary import Summary
-from ..regression._inference import regress
+from ..regression._inference import regress_in_view
 from ..regression._lack_of_fit import LackOfFitWarning
 from ..regression._stepwise import top_up
 from ..tables._coding import code_blocks
@@ -41,7 +42,7 @@ from ._experiment import (
     prepare_experiment,
     warn_of_lost_factors,
 )
-from ._misfit import describe_misfit
+from ._misfit import describe_misfit, describe_wild_run, find_wild_run, is_checking
 
 Self = TypeVar("Self", bound="BaseSelector")
 
@@ -51,11 +52,17 @@ _OUTPUTS = ("factors", "effects")
 
 @dataclass(frozen=True)
 class Selection:
-    """A selector's answer. `factors` are important even if no effect holds them."""
+    """A selector's answer. `factors` are important even if no effect holds them.
+
+    The coefficients are fitted under the `stated` view, and the answer is checked
+    under the `favoured` one.
+    """
 
     model: Model
     evidence: Evidence
     factors: frozenset[int] = frozenset()
+    stated: View = field(default_factory=View)
+    favoured: View = field(default_factory=View)
 
 
 class BaseSelector(SelectorMixin, RegressorMixin, CodedEstimator):
@@ -111,6 +118,8 @@ class BaseSelector(SelectorMixin, RegressorMixin, CodedEstimator):
             experiment = self._prepare(table, y)
             warn_of_shuffled_index(X, y)
             self._store(experiment, self._select(experiment))
+            if (message := self._record_["lack_of_fit"]) and is_checking():
+                warn(message, LackOfFitWarning)
         return self
 
     def _prepare(self, table: Table, y: Any) -> Experiment:
@@ -118,7 +127,7 @@ class BaseSelector(SelectorMixin, RegressorMixin, CodedEstimator):
         m = self.n_features_in_
         self._check_size(table.n_runs, m, count_pairs(m))
         force, block = self._find_roles(table.names)
-        self._learn_coding(table, block)
+        self._learn_coding(table, block, self._find_whole_plot(table.names))
         runs = code_runs(self.coding_, table)
         self.curved_factors_ = curved_factors(self.coding_, runs.coded, self.curvature)
         check_room(table.n_runs, runs.blocks, len(force))
@@ -127,10 +136,8 @@ class BaseSelector(SelectorMixin, RegressorMixin, CodedEstimator):
         n_pairs = int(effects.is_interaction.sum())
         self._check_size(table.n_runs, len(effects) - n_pairs, n_pairs)
 
-        y = response.mean + response.norm * response.unit
-        warn_of_odd_columns(
-            self.coding_, table, y, force, products=not self._uses_interactions()
-        )
+        products = not self._uses_interactions()
+        warn_of_odd_columns(self.coding_, table, response.values, force, products)
         warn_of_forced_blocks(self.coding_, table, force)
         if response.is_constant:
             warn("y is constant, so no effect can be found. Its mean is predicted.")
@@ -139,6 +146,9 @@ class BaseSelector(SelectorMixin, RegressorMixin, CodedEstimator):
         )
         warn_of_lost_factors(experiment, force)
         return experiment
+
+    def _find_whole_plot(self, names: list[str]) -> int | None:
+        return None
 
     def _find_roles(self, names: list[str]) -> tuple[list[int], list[int]]:
         """Return the forced columns and the block columns."""
@@ -173,9 +183,8 @@ class BaseSelector(SelectorMixin, RegressorMixin, CodedEstimator):
 
         effects, runs = experiment.effects, experiment.runs
         active = experiment.place(model)
-        regression = regress(
-            effects.build(runs.coded, active), experiment.response, runs.blocks
-        )
+        columns, response = effects.build(runs.coded, active), experiment.response
+        regression = regress_in_view(columns, response, runs, selection.stated)
         self.intercept_ = float(regression.coef[0])
         self.effect_coef_ = regression.coef[1:]
         shifts = iter(regression.shifts.tolist())
@@ -187,15 +196,23 @@ class BaseSelector(SelectorMixin, RegressorMixin, CodedEstimator):
         self.aliases_, rivals = find_rivals(
             effects, runs.coded, active, runs.blocks.basis
         )
+        view, fit = selection.favoured, regression
+        if view != selection.stated:
+            fit = regress_in_view(columns, response, runs, view)
+        wild = find_wild_run(experiment, model, view, fit)
         self._record_ = Record(
             active=active,
             evidence=selection.evidence,
             regression=asdict(regression),
             rivals=rivals,
-            lack_of_fit=describe_misfit(self, experiment, model, regression),
+            lack_of_fit=describe_wild_run(wild, view.wild is not None)
+            if wild
+            else describe_misfit(self, experiment, model, view, fit),
+            stated=asdict(selection.stated),
+            favoured=asdict(view),
+            favoured_regression=asdict(fit),
+            wild=wild,
         )
-        if message := self._record_["lack_of_fit"]:
-            warn(message, LackOfFitWarning)
 
     def _active_columns(self, coded: FloatArray) -> FloatArray:
         return self._effects().build(coded, self._record_["active"])
@@ -212,10 +229,12 @@ class BaseSelector(SelectorMixin, RegressorMixin, CodedEstimator):
         Returns
         -------
         y : ndarray of shape (n_runs,)
+            In the units of the response, whatever scale it was fitted on.
         """
         table, coded = self._read_new_table(X)
         shift = code_blocks(self.coding_, table) @ self._record_["regression"]["shifts"]
-        return self.intercept_ + shift + self._active_columns(coded) @ self.effect_coef_
+        z = self.intercept_ + shift + self._active_columns(coded) @ self.effect_coef_
+        return View(**self._record_["stated"]).restore(z)
 
     def transform(self, X: Any) -> Any:
         """Reduce X to the important factors, or to the active effects.

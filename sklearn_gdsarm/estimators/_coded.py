@@ -18,7 +18,7 @@ from .._validation import quoted
 from ..design._curvature import check_curvature
 from ..design._effects import Effects, list_effects
 from ..tables._coding import Coding, apply_coding, learn_coding
-from ..tables._frames import frame_library
+from ..tables._frames import as_rows
 from ..tables._table import Table, find_columns, read_table
 from ._migration import migrate
 
@@ -103,18 +103,17 @@ class CodedEstimator(TransformerMixin, BaseEstimator):
             self.feature_names_in_ = np.array(table.names, dtype=object)
         return table
 
-    def _learn_coding(self, table: Table, block: Collection[int] = ()) -> None:
+    def _learn_coding(
+        self, table: Table, block: Collection[int] = (), whole_plot: int | None = None
+    ) -> None:
         check_curvature(self.curvature)
         categorical = find_columns("categorical", self.categorical, table.names)
-        self.coding_ = learn_coding(table, categorical, block)
+        self.coding_ = learn_coding(table, categorical, block, whole_plot)
 
     def _read_new_table(self, X: Any) -> tuple[Table, FloatArray]:
         """Return a table that matches the one seen in `fit`, and its coded form."""
         check_is_fitted(self)
-        labels = list(self.coding_), [str(j) for j in range(self.n_features_in_)]
-        if frame_library(X, "Series") == "pandas" and list(map(str, X.index)) in labels:
-            X = X.to_frame().T.infer_objects()  # one run, as `frame.iloc[i]` gives it
-        table = read_table(X)
+        table = read_table(as_rows(X, list(self.coding_)))
         if not table.named or table.names != list(self.coding_):
             self._check_other_columns(table)
         return table, apply_coding(self.coding_, table)

@@ -2,15 +2,17 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
 from .._typing import FloatArray, IntArray, Model
 from .._validation import quoted, warn
-from ..design._blocks import Blocks
+from ..design._blocks import Blocks, make_blocks
 from ..design._candidates import Candidates, build_candidates
 from ..design._effects import Effects
 from ..design._runs import Runs
+from ..design._view import View
 from ..regression._least_squares import independent_model
 from ..tables._coding import is_used
 from ..tables._response import Response
@@ -36,6 +38,10 @@ class Experiment:
     candidates: Candidates
     used: IntArray
     positions: IntArray
+
+    def build(self, runs: IntArray, which: Any = slice(None)) -> FloatArray:
+        """Return some runs of some candidates, in coded units."""
+        return self.effects.build(self.runs.coded[runs], self.positions[which])
 
     def name(self, effect: int) -> str:
         return self.effects.names[self.positions[effect]]
@@ -72,6 +78,17 @@ def prepare_experiment(
     forced = independent_model(candidates, wanted, candidates.max_size)
     return Experiment(
         effects, runs, response, _force(candidates, forced), used, positions
+    )
+
+
+def in_view(experiment: Experiment, view: View, effects: Effects) -> Experiment:
+    """Prepare all these effects on a view's scale, with a block for its wild run."""
+    runs = experiment.runs
+    if view.wild is not None:
+        marks = np.column_stack([runs.blocks.columns, ~view.trusted(len(runs.coded))])
+        runs = replace(runs, blocks=make_blocks(marks))
+    return prepare_experiment(
+        effects, runs, view.response(experiment.response), True, []
     )
 
 

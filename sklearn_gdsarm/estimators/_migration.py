@@ -4,7 +4,6 @@ from typing import Any
 
 import numpy as np
 
-from .._record import Record
 from ..design._effects import list_effects
 
 
@@ -15,6 +14,8 @@ def migrate(state: dict[str, Any], defaults: dict[str, Any]) -> dict[str, Any]:
         state.setdefault("curved_factors_", [])
     if "_parents_" in state:
         _selector_of_0_1(state)
+    if "favoured" not in state.get("_record_", ["favoured"]):
+        _selector_of_0_2(state)
     return state
 
 
@@ -28,10 +29,26 @@ def _selector_of_0_1(state: dict[str, Any]) -> None:
     if "factor_probability_" in state:
         state["joint_probability_"] = 0.0
     state.update(block_effects_={}, confounded_effects_=[])
-    state["_record_"] = Record(
-        active=effects.find("active_effects_", state["active_effects_"]),
-        evidence=evidence,
-        regression={**regression, "n_runs": n_runs, "shifts": np.empty(0)},
-        lack_of_fit=None,
-        rivals=state.pop("_rivals_"),
-    )
+    state["_record_"] = {
+        "active": effects.find("active_effects_", state["active_effects_"]),
+        "evidence": evidence,
+        "regression": {**regression, "n_runs": n_runs, "shifts": np.empty(0)},
+        "lack_of_fit": None,
+        "rivals": state.pop("_rivals_"),
+    }
+
+
+def _selector_of_0_2(state: dict[str, Any]) -> None:
+    """That release knew the plain view alone."""
+    record = state["_record_"]
+    state["_record_"] = {
+        **record,
+        "stated": {},
+        "favoured": {},
+        "favoured_regression": record["regression"],
+        "wild": None,
+    }
+    if "factor_probability_" in state:
+        state["scale_probability_"] = {"linear": 1.0, "sqrt": 0.0, "log": 0.0}
+        state["outlier_probability_"] = np.zeros(record["regression"]["n_runs"])
+        state["whole_plot_ratio_"] = 0.0

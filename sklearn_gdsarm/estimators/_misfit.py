@@ -3,25 +3,31 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from .._typing import Model
-from .._validation import option, worded
+from .._validation import name_row, option, worded
 from ..design._curvature import curved_factors
 from ..design._effects import list_effects
+from ..design._view import View
 from ..regression._heredity import name_aliases
-from ..regression._inference import Regression
+from ..regression._inference import Regression, regress_in_view
 from ..regression._lack_of_fit import (
     is_far_above_pure_error,
     left_out_effects,
+    plainly_wild_run,
     pure_error_test,
 )
-from ._experiment import Experiment, prepare_experiment
+from ..regression._stepwise import stepwise
+from ._experiment import Experiment, in_view
 
 # Effects that a selector did not consider are built only up to this many cells.
 _MOST_CELLS = 2_000_000
+# The chance that a stepwise model, which only says what to expect, has a spare effect.
+_FRESH_LEVEL = 0.5
 _CHECKING = ContextVar("checking", default=True)
 
 
@@ -35,14 +41,58 @@ def unchecked() -> Iterator[None]:
         _CHECKING.reset(token)
 
 
+def is_checking() -> bool:
+    return _CHECKING.get()
+
+
+def find_wild_run(
+    experiment: Experiment, model: Model, view: View, fit: Regression
+) -> dict[str, Any] | None:
+    """Describe the view's wild run, or one that is plain to see, with its due value."""
+    runs, response = experiment.runs, view.response(experiment.response)
+    columns = experiment.effects.build(runs.coded, experiment.place(model))
+    if (run := view.wild) is None:
+        if fit.exact or fit.ratio or response.is_binary or not is_checking():
+            return None
+        if (run := plainly_wild_run(columns, runs, response, 1 - fit.r2)) is None:
+            return None
+        # The run may have decided the model, so the others choose one afresh.
+        view = replace(view, wild=run)
+        if len(runs.coded) * len(experiment.effects) <= _MOST_CELLS:
+            others = in_view(experiment, view, experiment.effects)
+            pool = others.candidates.distinct().tolist()
+            level = _FRESH_LEVEL / max(len(pool), 1)
+            fresh = stepwise(others.candidates, (), pool, level, level)
+            columns = experiment.effects.build(runs.coded, others.place(fresh))
+        fit = regress_in_view(columns, experiment.response, runs, view)
+    expected = view.restore(fit.fitted(columns, runs.blocks))[run]
+    value = experiment.response.values[run]
+    return {"run": run, "value": float(value), "expected": float(expected)}
+
+
+def describe_wild_run(wild: dict[str, Any], allowed_for: bool) -> str:
+    averaging = worded("ModelAveragingSelector", "--selector averaging")
+    return (
+        f"The runs contradict one value: {name_row(wild['run'])} disagrees with the "
+        f"others. It is {wild['value']:.6g}, where they suggest "
+        f"{wild['expected']:.4g}. Check it, and correct it or repeat that run. "
+    ) + (
+        "The probabilities allow for it"
+        + worded("; the coefficients and predict do not.", ".")
+        if allowed_for
+        else f"It may have decided this answer; {averaging} allows for a wild run."
+    )
+
+
 def describe_misfit(
-    selector: Any, experiment: Experiment, model: Model, fit: Regression
+    selector: Any, experiment: Experiment, model: Model, view: View, fit: Regression
 ) -> str | None:
-    """Say what contradicts the model and what to do about it, if anything does."""
-    if fit.exact or not _CHECKING.get():
+    """Say what contradicts the model under a view, and what to do about it."""
+    if fit.exact or not is_checking():
         return None
-    wide, model = _widen(experiment, model)
-    if found := left_out_effects(wide.candidates, model):
+    # These tests take the errors for independent.
+    wide, model = _widen(experiment, model, view)
+    if not fit.ratio and (found := left_out_effects(wide.candidates, model)):
         added, test = found
         named = name_aliases(wide.candidates, (*model, *added))[list(added)]
         return (
@@ -51,29 +101,40 @@ def describe_misfit(
             f"deviation {_times(test.ratio)} smaller (F = {test.statistic:.3g}, beyond "
             f"chance even after the search). {_remedy(selector, wide, named)}"
         )
-    runs, y = experiment.runs, experiment.response.unit
+    runs, y = experiment.runs, view.response(experiment.response).unit
     pure = pure_error_test(runs, y, 1 - fit.r2, fit.df_resid)
-    if pure and is_far_above_pure_error(pure):
+    if pure and is_far_above_pure_error(pure) and not runs.whole_plots:
         return (
             "The runs contradict this model: its residual deviation is "
             f"{_times(pure.ratio)} that of repeated runs (F = {pure.statistic:.4g}, "
-            f"p = {pure.p_value:.2g}). Look for a block, an outlier, an interaction of "
-            "three factors, or a transformation of y; and check that repeats are new "
-            "runs, not new readings of one run."
+            f"p = {pure.p_value:.2g}). "
+        ) + (
+            "That is to be expected if the repeats are new readings of one run, and "
+            "the answer allows for it. If they are new runs, look for a block or an "
+            "interaction of three factors."
+            if view.ratio
+            else "Look for a block, an outlier, an interaction of three factors, or a "
+            "transformation of y; and check that repeats are new runs, not new "
+            "readings of one run."
         )
     return None
 
 
-def _widen(experiment: Experiment, model: Model) -> tuple[Experiment, Model]:
+def _widen(
+    experiment: Experiment, model: Model, view: View
+) -> tuple[Experiment, Model]:
     """Offer the interactions and squares that the selector's arguments ruled out."""
     runs, effects = experiment.runs, experiment.effects
     curved = {effects.factors[j] for j in effects.parents[effects.is_square, 0]}
     more = set(curved_factors(runs.coding, runs.coded, "auto")) - curved
     everything = list_effects(runs.coding, curved | more) if more else effects
-    cells = len(runs.coded) * len(everything)
-    if len(everything) == len(experiment.positions) or cells > _MOST_CELLS:
+    if len(runs.coded) * len(everything) > _MOST_CELLS:
+        everything = effects
+        if view.scale == "linear":
+            return experiment, model
+    if len(everything) == len(experiment.positions) and view.scale == "linear":
         return experiment, model
-    wide = prepare_experiment(everything, runs, experiment.response, True, [])
+    wide = in_view(experiment, view, everything)
     chosen = experiment.positions[list(model)]
     places = everything.locate(effects.kind[chosen], effects.columns[chosen])
     return wide, tuple(np.flatnonzero(np.isin(wide.positions, places)).tolist())

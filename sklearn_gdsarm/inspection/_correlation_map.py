@@ -7,12 +7,13 @@ from typing import Any
 
 import numpy as np
 
+from .._fitted import code_like_fit, effects_of
 from .._limits import check_limit
 from .._record import record_of
 from .._typing import FloatArray
 from ..design._aliases import correlate
 from ..design._effects import Effects
-from ._plotting import Display, code_like_fit, effects_of, label_ticks, room_for
+from ._plotting import Display, label_ticks, room_for
 
 _MOST_NAMED = 45
 _MOST_SHOWN = 1500

@@ -6,8 +6,9 @@ from typing import Any
 
 import numpy as np
 
+from .._fitted import require
 from .._typing import FloatArray
-from ._plotting import MARKERS, OTHER, Display, legend_beside, require, room_for
+from ._plotting import MARKERS, OTHER, Display, legend_beside, room_for
 
 _RIVALS_NAMED = 3
 

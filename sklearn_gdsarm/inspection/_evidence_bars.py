@@ -6,10 +6,12 @@ from typing import Any
 
 import numpy as np
 
+from .._fitted import require
 from .._record import record_of
 from .._typing import BoolArray, FloatArray
 from .._validation import check_integer, check_option
-from ._plotting import OTHER, RULE, SELECTED, Display, label_ticks, require, room_for
+from ..tables._coding import is_grouping
+from ._plotting import OTHER, RULE, SELECTED, Display, label_ticks, room_for
 
 
 class EvidenceDisplay(Display):
@@ -75,9 +77,7 @@ class EvidenceDisplay(Display):
         else:
             chosen, cutoff = estimator.important_factors_, evidence["factor_cutoff"]
             columns = zip(estimator.coding_.items(), evidence["factors"], strict=True)
-            values = {
-                f: float(v) for (f, rule), v in columns if rule["kind"] != "block"
-            }
+            values = {f: float(v) for (f, rule), v in columns if not is_grouping(rule)}
 
         ranked = sorted(values, key=lambda name: -values[name])
         names = [

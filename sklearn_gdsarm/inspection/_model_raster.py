@@ -7,10 +7,11 @@ from typing import Any
 
 import numpy as np
 
+from .._fitted import require
 from .._record import distinct_top_models, record_of
 from .._typing import BoolArray, FloatArray, IntArray
 from .._validation import check_integer
-from ._plotting import SELECTED, Display, label_ticks, require, room_for
+from ._plotting import SELECTED, Display, label_ticks, room_for
 
 
 class ModelRasterDisplay(Display):

@@ -3,12 +3,7 @@
 from collections.abc import Iterable
 from typing import Any
 
-from sklearn.utils.validation import check_is_fitted
-
-from .._validation import import_extra, quoted
-from ..design._effects import Effects, list_effects
-from ..design._runs import Runs, code_runs
-from ..tables._table import read_table
+from .._validation import import_extra
 
 SELECTED, OTHER, RULE = "#1f5fa8", "#b4b9c0", "#b3362b"
 MARKERS = "os^Dv<>ph*"
@@ -26,29 +21,6 @@ class Display:
             _, ax = pyplot.subplots(figsize=(width, height), layout="constrained")
         self.ax_, self.figure_ = ax, ax.figure
         return ax
-
-
-def require(estimator: Any, attribute: str, kind: str) -> None:
-    """Check that the estimator is fitted, and of a kind that can be shown."""
-    check_is_fitted(estimator)
-    if not hasattr(estimator, attribute):
-        raise TypeError(
-            f"This Display needs a fitted {kind} of sklearn_gdsarm; got "
-            f"{type(estimator).__name__}. From a Pipeline, pass that step."
-        )
-
-
-def code_like_fit(estimator: Any, X: Any) -> Runs:
-    """Code X as the estimator coded its training table."""
-    require(estimator, "coding_", "estimator")
-    table, names = read_table(X), list(estimator.coding_)
-    if len(table.names) != len(names) or (table.named and table.names != names):
-        raise ValueError(f"X must have the columns seen in fit: {quoted(names)}.")
-    return code_runs(estimator.coding_, table)
-
-
-def effects_of(estimator: Any) -> Effects:
-    return list_effects(estimator.coding_, estimator.curved_factors_)
 
 
 def room_for(names: Iterable[str]) -> float:

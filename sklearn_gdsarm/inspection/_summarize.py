@@ -2,8 +2,8 @@
 
 from typing import Any
 
+from .._fitted import effects_of
 from .._record import distinct_top_models, record_of
-from ._plotting import effects_of
 from ._summary import Summary
 
 _MODELS_SHOWN = 5

@@ -1,5 +1,6 @@
 """Choose runs by exchanging one at a time for a better one."""
 
+from collections.abc import Callable
 from math import prod
 from typing import Protocol
 
@@ -10,7 +11,7 @@ from ..design._effects import Effects
 from ..design._runs import Runs
 from ..tables._coding import MOST_DESIGNED_LEVELS
 from ._overlap import Pairs, overlap_after_adding
-from ._predictions import Predictor
+from ._predictions import Normals
 
 # How many runs are tried in one exchange, as neighbours and at random.
 _NEAR, _FAR = 128, 64
@@ -99,7 +100,7 @@ def code_choice(choices: Choices, effects: Effects, runs: IntArray) -> FloatArra
 def choose_runs(
     choices: Choices,
     effects: Effects,
-    predictor: Predictor,
+    predict: Callable[[FloatArray], Normals],
     pairs: Pairs,
     n_runs: int,
     rng: np.random.RandomState,
@@ -116,8 +117,7 @@ def choose_runs(
         uses = (offered[:, None] == others).all(axis=2).sum(axis=1)
         offered = offered[uses == uses.min()]
         forecasts = (
-            predictor.forecast(code_choice(choices, effects, r))
-            for r in (others, offered)
+            predict(code_choice(choices, effects, r)) for r in (others, offered)
         )
         overlaps = overlap_after_adding(pairs, *forecasts)
         best = int(np.argmax(overlaps <= overlaps.min() * (1 + 1e-6)))

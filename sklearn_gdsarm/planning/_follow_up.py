@@ -1,31 +1,32 @@
 """Choose the runs that best separate a selector's rival models."""
 
+from functools import partial
 from typing import Any
 
 import numpy as np
-from sklearn.utils.validation import check_is_fitted
+from numpy.typing import NDArray
 
+from .._fitted import favoured_fit
 from .._limits import MAX_NEW_RUNS, check_limit
-from .._record import record_of
-from .._typing import FloatArray, Seed
-from .._validation import check_integer, check_option, make_rng, quoted, warn, worded
+from .._typing import FloatArray, IntArray, Seed
+from .._validation import check_integer, check_option, make_rng, warn, worded
 from ..averaging._posterior import Rival
 from ..design._effects import Effects
-from ..estimators._averaging import ModelAveragingSelector
-from ..estimators._gdsarm import GDSARMSelector
-from ..inspection._plotting import code_like_fit, effects_of
+from ..design._plots import same_settings
 from ..tables._coding import Coding, apply_coding, is_used
 from ..tables._labels import new_label
-from ..tables._response import Response, read_response
-from ..tables._table import Table, read_table
+from ..tables._table import read_table
 from ._exchange import Choices, Listed, SeenLevels, choose_runs, code_choice
+from ._new_runs import read_new_runs
 from ._overlap import heaviest_pairs
 from ._plan import Plan
-from ._predictions import Predictor
-from ._rivals import find_rivals
+from ._predictions import Predictor, Seen
+from ._rivals import find_rivals, read_selector
 
 _DOUBT = 0.15
 _RIVALS_SHOWN = 5
+# The deviation of a new block's shift, over that of y: as good as unknown.
+_SHIFT = 10.0
 
 
 def follow_up(
@@ -41,7 +42,8 @@ def follow_up(
     """Choose the next runs, so that they tell the rival models apart.
 
     The runs minimise the overlap of the rivals' predictions, weighted by how probable
-    the rivals are and by the number of factors on which they disagree.
+    the rivals are and by the number of factors on which they disagree. The
+    predictions are on the scale that the runs favour, and without a wild run.
 
     Parameters
     ----------
@@ -75,42 +77,37 @@ def follow_up(
     >>> follow_up(ModelAveragingSelector().fit(X, y), X, y).runs.shape
     (4, 8)
     """
-    _check_arguments(selector, n_runs, new_block)
+    seen = read_selector("follow_up", selector, X, y)
+    _check_arguments(n_runs, new_block)
     rng = make_rng(random_state)
-    table, runs = read_table(X), code_like_fit(selector, X)
-    effects, response = effects_of(selector), read_response(y, table.n_runs)
-    _check_same_runs(selector, X, response)
+    table, runs, effects = read_table(X), seen.runs, seen.effects
 
-    rivals = find_rivals(selector, effects, runs)
+    rivals = find_rivals(selector, seen)
     factors = np.zeros((len(rivals), len(effects.factors)), dtype=bool)
     for marks, rival in zip(factors, rivals, strict=True):
         marks[effects.parents[list(rival.model)]] = True
     weights = np.array([rival.probability for rival in rivals])
-    scale = np.sqrt(table.n_runs)
-    predictor = Predictor(
-        rivals,
-        effects,
-        runs,
-        response.unit * scale,
-        new_block,
-        getattr(selector, "max_effect_size", 8.0),
-    )
+    predictor = Predictor(rivals, seen, favoured_fit(selector)[0])
+    block = runs.blocks.columns[-1:] * (not new_block)
+    predict = partial(predictor.normals, blocks=block, shift=_SHIFT * new_block)
 
     source = table
     choices: Choices = SeenLevels(runs, effects)
     if candidates is not None:
-        source = _read_candidates(candidates, runs.coding)
+        source = read_new_runs("candidates", candidates, runs.coding)
         choices = Listed(apply_coding(runs.coding, source), len(table.names))
     pairs = heaviest_pairs(weights, factors)
-    chosen, overlap = choose_runs(choices, effects, predictor, pairs, int(n_runs), rng)
+    chosen, overlap = choose_runs(choices, effects, predict, pairs, int(n_runs), rng)
+    hard, plots = _new_plots(seen, code_choice(choices, effects, chosen))
+    chosen, plots = chosen[np.argsort(plots, kind="stable")], np.sort(plots)
 
     columns = [
         source.column(j)[chosen[:, j]]
         if is_used(rule)
-        else np.repeat(_filler(table, j, rule, new_block), n_runs)
+        else _filler(table.column(j), rule, new_block, plots)
         for j, rule in enumerate(runs.coding.values())
     ]
-    means = predictor.forecast(code_choice(choices, effects, chosen)).means
+    means = predictor.restore(predict(code_choice(choices, effects, chosen)).means)
     effect_shares = _effect_shares(rivals, effects)
     shares = np.array(getattr(selector, "factor_probability_", weights @ factors))
     # Any factor may be the source of the curvature at centre runs.
@@ -125,7 +122,7 @@ def follow_up(
                 "effects": [effects.names[e] for e in rival.model],
                 "joint": np.array(effects.factors)[marks & rival.joint].tolist(),
                 "weight": rival.probability,
-                "predictions": response.mean + response.norm / scale * mean,
+                "predictions": mean,
             }
             for rival, marks, mean in zip(
                 rivals[:_RIVALS_SHOWN], factors, means, strict=False
@@ -133,16 +130,12 @@ def follow_up(
         ],
         overlap=overlap,
         new_block=bool(new_block),
+        hard_to_change=hard,
+        n_whole_plots=int(plots.max()) + 1 if hard else 0,
     )
 
 
-def _check_arguments(selector: Any, n_runs: int, new_block: bool) -> None:
-    if not isinstance(selector, ModelAveragingSelector | GDSARMSelector):
-        raise TypeError(
-            f"follow_up needs rival models, which {type(selector).__name__} does not "
-            "give. Fit a ModelAveragingSelector or a GDSARMSelector, and pass that."
-        )
-    check_is_fitted(selector)
+def _check_arguments(n_runs: int, new_block: bool) -> None:
     check_integer("n_runs", n_runs, 1)
     check_limit(n_runs, MAX_NEW_RUNS, "n_runs", "Plan fewer, refit, and plan again.")
     check_option("new_block", new_block, (False, True))
@@ -153,43 +146,30 @@ def _check_arguments(selector: Any, n_runs: int, new_block: bool) -> None:
         )
 
 
-def _check_same_runs(selector: Any, X: Any, response: Response) -> None:
-    if response.is_constant:
-        raise ValueError("y is constant, so there are no rival models to tell apart.")
-    fit = record_of(selector)["regression"]
-    residual = response.unit - (selector.predict(X) - response.mean) / response.norm
-    if (
-        len(residual) != fit["n_runs"]
-        or abs(1 - residual @ residual - fit["r2"]) > 1e-4
-    ):
-        raise ValueError(
-            "X and y are not the runs that the selector was fitted to. Fit it to all "
-            "the runs so far, and pass those."
-        )
+def _new_plots(seen: Seen, coded: FloatArray) -> tuple[list[str], IntArray]:
+    """Name the hard-to-change factors, and number their settings in the new runs."""
+    runs, effects = seen.runs, seen.effects
+    whole = np.zeros(coded.shape[1], dtype=bool)
+    if runs.whole_plots:
+        whole = runs.whole_plots.are_whole(runs.coded) & runs.coded.any(axis=0)
+        whole &= ~np.isin(effects.owner, effects.owner[~whole])
+    hard = [effects.factors[j] for j in np.unique(effects.owner[whole])]
+    return hard, same_settings(coded[:, whole]).groups
 
 
-def _read_candidates(candidates: Any, coding: dict[str, Coding]) -> Table:
-    """Line the candidates up with the columns of X; those that are no factor are 0."""
-    given = read_table(candidates)
-    factors = [name for name, rule in coding.items() if is_used(rule)]
-    names = given.names if given.named else list(coding)
-    if len(names) != len(given.names) or not set(factors) <= set(names):
-        raise ValueError(
-            f"candidates must have the columns of X, {quoted(factors)}; it has "
-            f"{quoted(given.names)}."
-        )
-    zeros = np.zeros(given.n_runs)
-    return read_table(
-        {n: given.column(names.index(n)) if n in factors else zeros for n in coding}
-    )
-
-
-def _filler(table: Table, j: int, rule: Coding, new_block: bool) -> Any:
+def _filler(
+    values: NDArray[Any], rule: Coding, new_block: bool, plots: IntArray
+) -> NDArray[Any]:
     """Return what the new runs hold in a column that is no factor."""
-    values = table.column(j)
+    if rule["kind"] == "whole_plot":
+        labels = [new_label(values)]
+        while len(labels) <= plots.max():
+            labels.append(new_label(np.concatenate([values, *labels])))
+        return np.concatenate(labels)[plots]
     if rule["kind"] == "identifier":
-        return np.array([""], dtype=object)
-    return new_label(values) if rule["kind"] == "block" and new_block else values[-1:]
+        return np.full(len(plots), "", dtype=object)
+    fresh = rule["kind"] == "block" and new_block
+    return np.repeat(new_label(values) if fresh else values[-1:], len(plots))
 
 
 def _effect_shares(rivals: list[Rival], effects: Effects) -> FloatArray:

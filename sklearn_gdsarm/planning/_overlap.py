@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from .._typing import BoolArray, FloatArray, IntArray
-from ._predictions import Forecast
+from ._predictions import Normals
 
 _MOST_PAIRS = 2000
 # Rivals with the same factors and other effects differ by this many factors.
@@ -31,9 +31,7 @@ def heaviest_pairs(probabilities: FloatArray, factors: BoolArray) -> Pairs:
     return Pairs(first[kept], second[kept], weights[kept] / weights[kept].sum())
 
 
-def overlap_after_adding(
-    pairs: Pairs, fixed: Forecast, offered: Forecast
-) -> FloatArray:
+def overlap_after_adding(pairs: Pairs, fixed: Normals, offered: Normals) -> FloatArray:
     """Return the weighted overlap of the fixed runs, with each offered run added.
 
     The added run borders each covariance matrix, so only the fixed part is factorised.

@@ -1,6 +1,7 @@
 """The plan that `follow_up` returns."""
 
 import textwrap
+from collections.abc import Sequence
 from dataclasses import dataclass
 from html import escape
 from typing import Any
@@ -34,6 +35,10 @@ class Plan:
         runs cannot tell them apart, and 0 if they surely will.
     new_block : bool
         Whether the plan allows for a shift between the old runs and the new.
+    hard_to_change : list of str
+        In a split plot, the factors that never varied within a whole plot.
+    n_whole_plots : int
+        How many settings of those the new runs need; 0 if there are none.
     """
 
     runs: Any
@@ -42,6 +47,8 @@ class Plan:
     rivals: list[dict[str, Any]]
     overlap: float
     new_block: bool
+    hard_to_change: Sequence[str] = ()
+    n_whole_plots: int = 0
 
     def __repr__(self) -> str:
         question, advice = (
@@ -100,13 +107,21 @@ class Plan:
         ]
 
     def _advice(self) -> list[str]:
-        return [
+        count, order = self.n_whole_plots, "runs"
+        lines = [
             f"Overlap of the rivals on these runs: {self.overlap:.2f} "
-            "(0 is none, 1 is total).",
-            "Do the runs in random order, and refit on old and new runs together"
-            + (
-                ", with a block column that tells them apart."
-                if self.new_block
-                else "."
-            ),
+            "(0 is none, 1 is total)."
+        ]
+        if count:
+            order = "whole plots, and the runs within each,"
+            lines.append(
+                f"The plan needs {count} setting{'s' * (count > 1)} of the "
+                f"hard-to-change factors ({', '.join(self.hard_to_change)}): one for "
+                "each new whole plot."
+            )
+        block = ", with a block column that tells them apart" * self.new_block
+        return [
+            *lines,
+            f"Do the {order} in random order, and refit on old and new runs "
+            f"together{block}.",
         ]

@@ -10,16 +10,16 @@ from ..averaging._posterior import Rival
 from ..design._aliases import correlate, is_alias
 from ..design._effects import Effects
 from ..design._runs import Runs
+from ..design._view import View
 from ..regression._bayes import BayesianRegression
+from ..tables._response import Response
 
 # Below this share of its variance, the noise of y would make overlaps singular.
 _LEAST_RSS = 1e-9
-# The variance of a new block's shift, over that of y: as good as unknown.
-_SHIFT_VARIANCE = 100.0
 
 
 @dataclass(frozen=True)
-class Forecast:
+class Normals:
     """Normal predictions, with covariance ``roots @ roots.T + noise * I`` by rival.
 
     Attributes
@@ -40,67 +40,117 @@ class Forecast:
             + self.noise[:, None, None] * identity
         )
 
+    def deviations(self) -> FloatArray:
+        return np.sqrt((self.roots**2).sum(axis=2) + self.noise[:, None])
+
+
+@dataclass(frozen=True)
+class Seen:
+    """The runs that a selector was fitted to, and its prior of an effect's size."""
+
+    effects: Effects
+    runs: Runs
+    response: Response
+    max_effect_size: float
+
 
 class Predictor:
-    """Each rival as a Bayesian regression, at its likeliest prior scale.
+    """Each rival as a Bayesian regression under one view, at its likeliest scale.
 
-    y has variance 1. New runs share the block of the last run, or form a new one.
+    It predicts the view's response, standardised. Each new run is a plot of its own.
     """
 
-    def __init__(
-        self,
-        rivals: list[Rival],
-        effects: Effects,
-        runs: Runs,
-        y: FloatArray,
-        new_block: bool,
-        max_effect_size: float,
-    ) -> None:
+    def __init__(self, rivals: list[Rival], seen: Seen, view: View) -> None:
+        effects, runs, self.view = seen.effects, seen.runs, view
+        response, n = view.response(seen.response), len(runs.coded)
+        self._mean, self._deviation = response.mean, response.norm / np.sqrt(n)
         self._effects = effects
         self._union = np.array(
             sorted({e for r in rivals for e in r.model}), dtype=np.intp
         )
+
+        def whiten(columns: FloatArray) -> FloatArray:
+            return runs.plots.whiten(columns, view.ratio) if view.ratio else columns
+
+        # A wild run has a mean of its own, like a block, which no new run shares.
+        j = 1 + runs.blocks.df
+        wild = [] if view.wild is None else [~view.trusted(n)]
+        known = whiten(np.column_stack([np.ones(n), runs.blocks.columns, *wild]))
+        inverse, usual = np.linalg.pinv(known), np.linalg.qr(known[:, :j])[0]
+        y = whiten(response.unit[:, None] * np.sqrt(n))[:, 0]
+        self._levels = (inverse @ y)[:j]
+        self._level_root = np.linalg.qr(inverse[:j].T)[1].T
+        self.shifts = runs.blocks.to_shifts @ self._levels[1:]
+        self.df = n - known.shape[1]
+
+        # Shorter models are padded, with zero weights.
         width = max(len(rival.model) for rival in rivals)
-        # Shorter models are padded, with zero weights. The last column is the mean.
         self._members: IntArray = np.zeros((len(rivals), width), dtype=np.intp)
-        self._coef = np.zeros((len(rivals), width + 1))
-        self._roots = np.zeros((len(rivals), width + 1, width + 2))
+        self._coef = np.zeros((len(rivals), width))
+        self._offsets = np.zeros((len(rivals), j, width))
+        self._roots = np.zeros((len(rivals), width, width))
         self._noise = np.empty(len(rivals))
-
-        known = np.column_stack([np.ones(len(y)), runs.blocks.columns])
-        setting = known[-1] * np.append(1, np.full(runs.blocks.df, not new_block))
-        # The weights of the old runs in the mean at that setting.
-        weights = setting @ np.linalg.pinv(known)
-        within = runs.blocks.remove(y - y.mean())
-        n_runs, nameless = len(y) - runs.blocks.df, _nameless(effects, runs)
-        families = (
-            SparseCoefficients(n_runs, max_effect_size),
-            JointCoefficients(n_runs),
+        count, nameless = n - runs.blocks.df, _nameless(effects, runs)
+        priors = (
+            SparseCoefficients(count, seen.max_effect_size),
+            JointCoefficients(count),
         )
-        deviations = [family.deviations(effects, nameless) for family in families]
+        deviations = [prior.deviations(effects, nameless) for prior in priors]
+        left = (y - known @ (inverse @ y))[None]
         for i, rival in enumerate(rivals):
-            k, columns = len(rival.model), effects.build(runs.coded, list(rival.model))
-            centred = runs.blocks.remove((columns - columns.mean(axis=0)).T)
-            unit = deviations[rival.joint][list(rival.model)]
-            unit /= np.linalg.norm(centred, axis=1)
-            found = BayesianRegression(
-                centred * unit[:, None], within[None], n_runs - 1, _LEAST_RSS
-            ).coefficients(tuple(range(k)), families[rival.joint].grid(k))
-            coef, root = unit * found.mean, unit[:, None] * found.root
+            k, model = len(rival.model), list(rival.model)
+            columns = whiten(effects.build(runs.coded, model))
+            lengths = np.linalg.norm(columns - usual @ (usual.T @ columns), axis=0)
+            unit, offsets = deviations[rival.joint][model] / lengths, inverse @ columns
+            rows = ((columns - known @ offsets) * unit).T
+            found = BayesianRegression(rows, left, self.df, _LEAST_RSS).coefficients(
+                tuple(range(k)), priors[rival.joint].grid(k)
+            )
+            self._members[i, :k] = self._union.searchsorted(model)
+            self._coef[i, :k], self._offsets[i, :, :k] = unit * found.mean, offsets[:j]
+            self._roots[i, :k, :k] = unit[:, None] * found.root
             self._noise[i] = found.noise
-            offset = weights @ columns
-            self._members[i, :k] = self._union.searchsorted(rival.model)
-            self._coef[i, :k], self._coef[i, -1] = coef, weights @ y - offset @ coef
-            self._roots[i, :k, :k], self._roots[i, -1, :k] = root, -offset @ root
-            self._roots[i, -1, -2] = np.sqrt(self._noise[i] * weights @ weights)
-        self._roots[:, -1, -1] = np.sqrt(_SHIFT_VARIANCE * new_block)
 
-    def forecast(self, coded: FloatArray) -> Forecast:
+    def means(self, coded: FloatArray, blocks: FloatArray) -> FloatArray:
+        """`blocks` has a row as in `Blocks.columns` for each run, or one for all."""
+        terms, setting = self._terms(coded, blocks)
+        return np.einsum("mck,mk->mc", terms, self._coef) + setting @ self._levels
+
+    def normals(
+        self, coded: FloatArray, blocks: FloatArray, shift: FloatArray | float
+    ) -> Normals:
+        """`shift` is the deviation of an unknown shift that the runs share.
+
+        Covariances hold only between runs of one block.
+        """
+        terms, setting = self._terms(coded, blocks)
+        means = np.einsum("mck,mk->mc", terms, self._coef) + setting @ self._levels
+        roots = np.empty((*terms.shape[:2], terms.shape[2] + 2))
+        roots[..., :-2], roots[..., -1] = terms @ self._roots, shift
+        level = np.linalg.norm(setting @ self._level_root, axis=1)
+        roots[..., -2] = np.sqrt(self._noise)[:, None] * level
+        return Normals(means, roots, self._noise * (1 + self.view.ratio))
+
+    def restore(self, standard: FloatArray) -> FloatArray:
+        """Turn predictions into the units of y."""
+        return self.view.restore(self._mean + self._deviation * standard)
+
+    def standardise(self, y: FloatArray) -> FloatArray:
+        """Undo `restore`. A value that the scale cannot reach is -inf."""
+        if self.view.scale == "linear":
+            return (y - self._mean) / self._deviation
+        with np.errstate(divide="ignore"):
+            z = self.view.transform(np.maximum(y, 0))
+        return np.where(y < 0, -np.inf, (z - self._mean) / self._deviation)
+
+    def _terms(
+        self, coded: FloatArray, blocks: FloatArray
+    ) -> tuple[FloatArray, FloatArray]:
+        setting = np.column_stack([np.ones(len(blocks)), blocks])
         columns = self._effects.build(coded, self._union)
-        terms = np.ones((len(self._noise), len(coded), self._coef.shape[1]))
-        terms[..., :-1] = columns[:, self._members].swapaxes(0, 1)
-        means = np.einsum("mck,mk->mc", terms, self._coef)
-        return Forecast(means, terms @ self._roots, self._noise)
+        return columns[:, self._members].swapaxes(
+            0, 1
+        ) - setting @ self._offsets, setting
 
 
 def _nameless(effects: Effects, runs: Runs) -> BoolArray:

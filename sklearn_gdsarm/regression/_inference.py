@@ -1,13 +1,19 @@
 """The least-squares fit of the final model, in coded units."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy.optimize import minimize_scalar
 from scipy.special import stdtr
 
-from .._typing import FloatArray
+from .._typing import FloatArray, IntArray
 from ..design._blocks import Blocks
-from ..tables._response import Response
+from ..design._plots import Plots
+from ..design._runs import Runs
+from ..design._view import View
+from ..tables._response import Response, make_response
+
+_LARGEST_RATIO = 1e6
 
 
 @dataclass(frozen=True)
@@ -15,6 +21,7 @@ class Regression:
     """Arrays hold the intercept first. An exact fit has no t or p, so NaN there.
 
     `shifts` has one entry for each level of each block, and R² counts the blocks in.
+    `ratio` is the variance between plots over that within them.
     """
 
     coef: FloatArray
@@ -27,33 +34,109 @@ class Regression:
     exact: bool
     n_runs: int
     shifts: FloatArray
+    ratio: float = 0.0
+
+    def fitted(self, columns: FloatArray, blocks: Blocks) -> FloatArray:
+        shift = blocks.columns @ (blocks.to_shifts.T @ self.shifts)
+        return self.coef[0] + columns @ self.coef[1:] + shift
 
 
-def regress(columns: FloatArray, response: Response, blocks: Blocks) -> Regression:
-    """Fit an intercept, the blocks and these independent columns to the response."""
-    n_runs, shown = len(columns), 1 + columns.shape[1]
-    k = columns.shape[1] + blocks.df
-    q, r = np.linalg.qr(np.column_stack([np.ones(n_runs), columns, blocks.columns]))
-    inverse, along = np.linalg.inv(r), response.unit @ q
-    rss = float(np.sum((response.unit - q @ along) ** 2))
-    exact = rss <= response.rss_floor
-    rss = 0.0 if exact else min(rss, 1.0)
-    df = n_runs - 1 - k
-    unexplained = rss if k else 1.0  # the mean explains nothing, even of a constant y
+def regress(
+    columns: FloatArray,
+    response: Response,
+    blocks: Blocks,
+    plots: Plots | None = None,
+    weighted: bool = False,
+) -> Regression:
+    """Fit an intercept, the blocks and these independent columns to the response.
 
-    coef = inverse @ along * response.norm
+    With `plots` the standard errors allow for them, at the REML estimate of their
+    ratio; `weighted` makes the coefficients those of generalised least squares.
+    """
+    n_runs, shown, y = len(columns), 1 + columns.shape[1], response.unit
+    X = np.column_stack([np.ones(n_runs), columns, blocks.columns])
+    df = n_runs - X.shape[1]
+    estimator = _left_inverse(X)
+    noise = float(np.sum((y - X @ (estimator @ y)) ** 2))
+    exact = noise <= response.rss_floor
+    ratio, own_df, between = 0.0, np.full(X.shape[1], df), 0.0
+    if plots is not None and not exact:
+        ratio, own_df = _reml_ratio(X, y, plots), _stratum_df(X, plots)
+        noise = _restricted_fit(X, y, plots, ratio)[0]
+        if weighted:
+            estimator = plots.whiten(_left_inverse(plots.whiten(X, ratio)).T, ratio).T
+        between = ratio * (plots.sums(estimator.T) ** 2).sum(axis=0)
+
+    coef = estimator @ y
+    rss = 0.0 if exact else min(float(np.sum((y - X @ coef) ** 2)), 1.0)
+    unexplained = rss if X.shape[1] > 1 else 1.0  # the mean explains nothing
+    coef *= response.norm
     coef[0] += response.mean
-    std_error = np.sqrt((inverse**2).sum(axis=1) * rss / df) * response.norm
-    t = np.full(k + 1, np.nan) if exact else coef / std_error
+    variances = ((estimator**2).sum(axis=1) + between) * noise * (not exact) / df
+    std_error = np.sqrt(variances) * response.norm
+    t = np.full(len(coef), np.nan) if exact else coef / std_error
     return Regression(
         coef=coef[:shown],
         std_error=std_error[:shown],
         t=t[:shown],
-        p_value=2 * stdtr(df, -np.abs(t[:shown])),
+        p_value=2 * stdtr(own_df, -np.abs(t))[:shown],
         r2=1 - unexplained,
         adjusted_r2=1 - unexplained * (n_runs - 1) / df,
         df_resid=df,
         exact=exact,
         n_runs=n_runs,
         shifts=blocks.to_shifts @ coef[shown:],
+        ratio=ratio,
     )
+
+
+def regress_in_view(
+    columns: FloatArray, response: Response, runs: Runs, view: View
+) -> Regression:
+    """Fit on the view's scale, and without its wild run if the model can spare that.
+
+    Named whole plots always count; repeated runs only if the view has a ratio.
+    """
+    response, blocks = view.response(response), runs.blocks
+    plots = runs.plots if view.ratio or runs.whole_plots else None
+    if view.wild is not None:
+        kept = view.trusted(len(columns))
+        X = np.column_stack([np.ones(len(columns)), columns, blocks.columns])[kept]
+        if np.linalg.matrix_rank(X) == X.shape[1] < len(X):
+            columns, response = columns[kept], make_response(response.values[kept])
+            blocks = replace(blocks, columns=blocks.columns[kept])
+            plots = plots and Plots.of(plots.groups[kept])
+    return regress(columns, response, blocks, plots, runs.whole_plots is not None)
+
+
+def _left_inverse(X: FloatArray) -> FloatArray:
+    q, r = np.linalg.qr(X)
+    return np.linalg.inv(r) @ q.T
+
+
+def _restricted_fit(
+    X: FloatArray, y: FloatArray, plots: Plots, ratio: float
+) -> tuple[float, float]:
+    """Return the whitened RSS, and minus twice the log restricted likelihood."""
+    r = np.linalg.qr(plots.whiten(np.column_stack([X, y]), ratio), mode="r")
+    squares = np.maximum(np.diagonal(r) ** 2, 1e-300)
+    df, logs = len(X) - X.shape[1], np.log(squares)
+    return squares[-1], plots.log_det(ratio) + logs[:-1].sum() + df * logs[-1]
+
+
+def _reml_ratio(X: FloatArray, y: FloatArray, plots: Plots) -> float:
+    def deviance(log_total: float) -> float:
+        return _restricted_fit(X, y, plots, np.expm1(log_total))[1]
+
+    bounds = 0, np.log1p(_LARGEST_RATIO)
+    best = minimize_scalar(deviance, bounds=bounds, options={"xatol": 1e-9})
+    return float(np.expm1(best.x)) if best.fun < deviance(0) - 1e-9 else 0.0
+
+
+def _stratum_df(X: FloatArray, plots: Plots) -> IntArray:
+    """Give each column the residual df between the plots, or within them."""
+    whole = plots.are_whole(X)
+    varying = plots.within(X[:, ~whole])
+    rank = np.linalg.matrix_rank(varying) if varying.size else 0
+    between = len(plots.sizes) - (X.shape[1] - rank)
+    return np.where(whole, between, len(X) - len(plots.sizes) - rank)

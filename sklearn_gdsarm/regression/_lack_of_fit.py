@@ -5,10 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import fdtrc
 
-from .._hashing import generic_fractions
 from .._typing import FloatArray, Model
 from ..design._candidates import Candidates
+from ..design._plots import same_settings
 from ..design._runs import Runs
+from ..tables._response import Response
 from ._criteria import log_choose
 from ._exact import most_for_exact_fit
 from ._forward import Forward
@@ -23,9 +24,9 @@ _LEAST_RATIO = 1.25
 class LackOfFitWarning(UserWarning):
     """The runs plainly contradict the selected model.
 
-    Either effects that were left out are overwhelming, even after allowing for the
-    search that found them, or the residual is far above the scatter of repeated runs.
-    The summary repeats the message.
+    One run disagrees with the others; or effects that were left out are overwhelming,
+    even after allowing for the search that found them; or the residual is far above
+    the scatter of repeated runs. The summary repeats the message.
     """
 
 
@@ -67,14 +68,34 @@ def left_out_effects(
     return found
 
 
+def plainly_wild_run(
+    columns: FloatArray, runs: Runs, response: Response, rss: float
+) -> int | None:
+    """Find a run without which a model fits overwhelmingly better.
+
+    One that is wild enough decides the model, so the mean alone is tried too.
+    """
+    n_runs, y = len(columns), response.unit
+    for X in (columns, columns[:, :0])[: 1 + bool(columns.size)]:
+        q = np.linalg.qr(np.column_stack([np.ones(n_runs), runs.blocks.basis, X]))[0]
+        residual, free = y - q @ (y @ q), 1 - (q**2).sum(axis=1)
+        gains = residual**2 / np.maximum(free, 1e-9)
+        before, df, run = residual @ residual, n_runs - q.shape[1], int(gains.argmax())
+        after = max(before - gains[run], response.rss_floor)
+        by_chance = after <= response.rss_floor and X.shape[1] >= df
+        if df <= _FEWEST_DF or after >= rss or by_chance:
+            continue
+        test = _f_test(before, df, after, df - 1)
+        if test.p_value * n_runs < _SEARCH_LEVEL and test.ratio > _LEAST_RATIO:
+            return run
+    return None
+
+
 def pure_error_test(runs: Runs, y: FloatArray, rss: float, df: int) -> FTest | None:
     """Compare a model's residual with the scatter of runs repeated within a block."""
-    columns = np.hstack([runs.coded, runs.blocks.columns.round(9)])
-    columns *= generic_fractions(np.arange(columns.shape[1]))
-    setting = columns.sum(axis=1)
-    _, group, sizes = np.unique(setting, return_inverse=True, return_counts=True)
-    pure = float(np.sum((y - (np.bincount(group, y) / sizes)[group]) ** 2))
-    pure_df = len(y) - len(sizes)
+    repeats = same_settings(np.hstack([runs.coded, runs.blocks.columns.round(9)]))
+    pure_df = len(y) - len(repeats.sizes)
+    pure = float(np.sum(repeats.within(y[:, None]) ** 2)) if pure_df else 0.0
     # Identical repeats are copies or rounding, and say nothing of the noise.
     if not 0 < pure_df < df or pure <= 1e-12 * rss or not rss:
         return None

@@ -11,7 +11,7 @@ from ..design._effects import Effects, list_effects
 from ..design._runs import Runs, code_runs
 from ..tables._coding import is_used, learn_coding
 from ..tables._labels import dates_as_text, level_numbers
-from ..tables._table import Table, find_columns, read_table
+from ..tables._table import Table, find_column, find_columns, read_table
 
 
 @dataclass(frozen=True)
@@ -45,13 +45,18 @@ class Design:
         )
 
 
-def code_design(design: Any, categorical: Any, block: Any) -> Design:
+def code_design(
+    design: Any, categorical: Any, block: Any, whole_plot: Any = None
+) -> Design:
     """Read a design, all of whose columns must be blocks or factors that vary."""
     table = read_table(design)
     coding = learn_coding(
         table,
         find_columns("categorical", categorical, table.names),
         find_columns("block", block, table.names),
+        None
+        if whole_plot is None
+        else find_column("whole_plot", whole_plot, table.names),
     )
     runs = code_runs(coding, table)
     effects = list_effects(coding, curved_factors(coding, runs.coded, True))
@@ -60,6 +65,8 @@ def code_design(design: Any, categorical: Any, block: Any) -> Design:
         if "levels" in rule:
             values = dates_as_text(table.column(j))
             numbers[:, j] = level_numbers(rule["levels"], values, name)
+        elif runs.whole_plots and rule["kind"] == "whole_plot":
+            numbers[:, j] = runs.whole_plots.groups
         elif is_used(rule):
             numbers[:, j] = runs.coded[:, effects.mains_of([j])[0]]
         else:

@@ -24,6 +24,9 @@ def make_screening(
     heredity: str | None = "weak",
     categorical: Any = None,
     block: Any = None,
+    fault: str | None = None,
+    whole_plot: str | int | None = None,
+    plot_noise: float = 0.0,
     random_state: Seed = None,
 ) -> tuple[Any, FloatArray, dict[str, float]]:
     """Simulate a screening experiment as Singh and Stufken do.
@@ -62,6 +65,16 @@ def make_screening(
     block : str, int or list of them, default=None
         Columns of `design` that are blocks. Each level gets a normal shift, whose
         standard deviation is `effect_size`.
+    fault : {None, "wild", "decimal", "lognormal", "counts"}, default=None
+        With the first two, the intercept is ten times `effect_size`, and one run is
+        off by 10 to 20 times `noise`, or ten times too large or small. With s as the
+        sum of the effects over `effect_size`, "lognormal" is ``exp(0.75 s)``, errors
+        included, and "counts" is Poisson with the mean ``exp(2 + 0.6 s)``.
+    whole_plot : str or int, default=None
+        The column of `design` that numbers its whole plots.
+    plot_noise : float, default=0.0
+        The standard deviation of an error that the runs of a whole plot share; or,
+        without `whole_plot`, runs that have the same settings.
     random_state : int or RandomState, default=None
         Draws the design, the effects and the errors.
 
@@ -89,7 +102,7 @@ def make_screening(
         check_limit(n_runs * n_factors, MAX_CELLS, "n_runs x n_factors", "Lower one.")
         make = three_level_design if n_squares else balanced_design
         design = make(n_runs, n_factors, rng)
-    runs = code_design(design, categorical, block)
+    runs = code_design(design, categorical, block, whole_plot)
     recipe = Recipe(
         n_main,
         n_interactions,
@@ -98,6 +111,8 @@ def make_screening(
         effect_sd=effect_sd,
         noise=noise,
         heredity=heredity,
+        fault=fault,
+        plot_noise=plot_noise,
     )
     recipe.check(runs)
     y, effects, coef = recipe.draw(runs, rng)

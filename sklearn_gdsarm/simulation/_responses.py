@@ -9,6 +9,7 @@ from .._validation import HEREDITIES, check_integer, check_number, check_option
 from ..design._effects import Effects
 from ..regression._heredity import PARENTS_NEEDED
 from ._design import Design
+from ._faults import FAULTS, spoil
 
 
 @dataclass(frozen=True)
@@ -23,13 +24,16 @@ class Recipe:
     effect_sd: float
     noise: float
     heredity: str | None
+    fault: str | None = None
+    plot_noise: float = 0.0
 
     def check(self, design: Design) -> None:
         for name in ("n_main", "n_interactions", "n_squares"):
             check_integer(name, getattr(self, name), 0)
-        for name in ("effect_size", "effect_sd", "noise"):
+        for name in ("effect_size", "effect_sd", "noise", "plot_noise"):
             check_number(name, getattr(self, name), 0)
         check_option("heredity", self.heredity, HEREDITIES)
+        check_option("fault", self.fault, FAULTS)
         n_factors, n_curved = len(design.factors), design.effects.is_square.sum()
         if self.n_main > n_factors:
             raise ValueError(
@@ -56,11 +60,17 @@ class Recipe:
         coef = self._sizes(len(active) + 1, rng)
         # A square spans half the range of a coded factor.
         coef[1:][table.is_square[active]] *= 2
-        signal = coef[0] + table.build(runs.coded, active) @ coef[1:]
-        y = signal + rng.normal(0, self.noise, len(signal))
+        signal = table.build(runs.coded, active) @ coef[1:]
+        errors = rng.normal(0, self.noise, len(signal))
         if runs.blocks.df:
             levels = runs.blocks.columns @ runs.blocks.to_shifts.T
-            y += levels @ rng.normal(0, self.effect_size, levels.shape[1])
+            signal += levels @ rng.normal(0, self.effect_size, levels.shape[1])
+        if self.plot_noise:
+            plots = runs.plots
+            signal += rng.normal(0, self.plot_noise, len(plots.sizes))[plots.groups]
+        y = coef[0] + signal + errors
+        if self.fault:
+            y = spoil(self.fault, signal, errors, self.effect_size, self.noise, rng)
         return y, active, coef[1:]
 
     def __call__(

@@ -43,6 +43,9 @@ def screening_study(
     heredity: str | None = "weak",
     categorical: Any = None,
     block: Any = None,
+    fault: str | None = None,
+    whole_plot: str | int | None = None,
+    plot_noise: float = 0.0,
     n_jobs: int | None = None,
     random_state: Seed = None,
     verbose: int = 0,
@@ -87,6 +90,12 @@ def screening_study(
         As in `make_screening`. Give the selectors the same argument.
     block : str, int or list of them, default=None
         Likewise. A block counts in neither power nor error.
+    fault : {None, "wild", "decimal", "lognormal", "counts"}, default=None
+        As in `make_screening`.
+    whole_plot : str or int, default=None
+        As in `make_screening`. Like a block, give it to the selectors too.
+    plot_noise : float, default=0.0
+        As in `make_screening`.
     n_jobs : int, default=None
         Workers for the responses, through joblib. The result does not depend on it.
     random_state : int or RandomState, default=None
@@ -117,13 +126,15 @@ def screening_study(
     cells = None
     if param_grid is not None:
         named_selectors, cells = _expand_grid(named_selectors, param_grid)
-    runs = code_design(design, categorical, block)
+    runs = code_design(design, categorical, block, whole_plot)
     recipe = partial(
         Recipe,
         effect_size=effect_size,
         effect_sd=effect_sd,
         noise=noise,
         heredity=heredity,
+        fault=fault,
+        plot_noise=plot_noise,
     )
     makers = make_scenarios(scenarios, recipe, runs)
     fits = int(n_responses) * len(makers) * len(named_selectors)

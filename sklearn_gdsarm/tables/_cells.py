@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._typing import FloatArray
+from .._validation import name_row
 
 # Leaves room for the sums and differences that coding and least squares take.
 _LARGEST = 1e300
@@ -71,7 +72,7 @@ def read_keys(values: NDArray[Any], where: str) -> NDArray[Any]:
         except (TypeError, OverflowError, UnicodeDecodeError):
             raise TypeError(
                 f"{where} holds a {type(cell).__name__} that cannot be read in "
-                f"{_row(row)}: each argument must be a string or a real number. "
+                f"{name_row(row)}: each argument must be a string or a real number. "
                 "Convert the column or drop it."
             ) from None
     has_text = any(isinstance(key, str) for key in keys)
@@ -95,7 +96,7 @@ def rounding_noise(values: NDArray[Any], numbers: FloatArray) -> float:
 
 
 def bad_cell(where: str, what: str, row: int, remedy: str) -> ValueError:
-    return ValueError(f"{where} has {what} in {_row(row)}. {remedy}")
+    return ValueError(f"{where} has {what} in {name_row(row)}. {remedy}")
 
 
 def _normalise(text: str) -> str:
@@ -104,10 +105,6 @@ def _normalise(text: str) -> str:
     for joint, marks in _JOINTS.items():
         text = re.sub(rf"(?<=\d)(?=[{marks}])", joint, text)
     return unicodedata.normalize("NFKC", text)
-
-
-def _row(row: int) -> str:
-    return f"row {row} (counting from 0)"
 
 
 def _finite(numbers: FloatArray, where: str) -> FloatArray:

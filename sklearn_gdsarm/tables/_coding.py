@@ -24,6 +24,7 @@ from ._labels import (
     format_label,
     is_mostly_lone,
     known_level_numbers,
+    label_keys,
     learn_levels,
     level_numbers,
 )
@@ -39,7 +40,14 @@ MOST_DESIGNED_LEVELS = 5
 
 class _Ends(TypedDict):
     kind: Literal[
-        "levels", "continuous", "text", "labels", "block", "constant", "identifier"
+        "levels",
+        "continuous",
+        "text",
+        "labels",
+        "block",
+        "whole_plot",
+        "constant",
+        "identifier",
     ]
     low: Any
     high: Any
@@ -56,7 +64,11 @@ class Coding(_Ends, total=False):
 
 def is_used(coding: Coding) -> bool:
     """Tell whether a column is a factor."""
-    return coding["kind"] not in ("block", "constant", "identifier")
+    return coding["kind"] in ("levels", "continuous", "text", "labels")
+
+
+def is_grouping(coding: Coding) -> bool:
+    return coding["kind"] in ("block", "whole_plot")
 
 
 def is_numeric(coding: Coding) -> bool:
@@ -73,17 +85,22 @@ def column_levels(rule: Coding) -> list[str | None]:
     """For each coded column of a factor, name the level that it marks, if any."""
     if rule["kind"] == "labels":
         return [format_label(level) for level in rule["levels"]]
-    return [] if rule["kind"] == "block" else [None]
+    return [] if is_grouping(rule) else [None]
 
 
 def learn_coding(
-    table: Table, categorical: Collection[int] = (), block: Collection[int] = ()
+    table: Table,
+    categorical: Collection[int] = (),
+    block: Collection[int] = (),
+    whole_plot: int | None = None,
 ) -> dict[str, Coding]:
     """Find the coding of every column."""
     coding = {}
     for j, name in enumerate(table.names):
         values, order, where = table.column(j), table.category_order(j), _where(name)
-        if j in block:
+        if j == whole_plot:
+            coding[name] = Coding(kind="whole_plot", low=None, high=None)
+        elif j in block:
             levels = learn_levels(dates_as_text(values), [], where)
             coding[name] = Coding(kind="block", low=None, high=None, levels=levels)
         elif j in categorical:
@@ -125,6 +142,16 @@ def code_blocks(coding: dict[str, Coding], table: Table) -> FloatArray:
             numbers = level_numbers(rule["levels"], values, _where(name))
             marks.append(_mark(numbers, len(rule["levels"])) / 2)
     return np.hstack(marks)
+
+
+def number_plots(coding: dict[str, Coding], table: Table) -> IntArray | None:
+    """Number the whole plot of each run, if a column names them."""
+    for j, (name, rule) in enumerate(coding.items()):
+        if rule["kind"] == "whole_plot":
+            keys = label_keys(dates_as_text(table.column(j)), _where(name))
+            numbers = {key: i for i, key in enumerate(dict.fromkeys(keys))}
+            return np.array([numbers[key] for key in keys])
+    return None
 
 
 def _mark(numbers: IntArray, count: int) -> FloatArray:

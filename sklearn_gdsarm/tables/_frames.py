@@ -26,6 +26,14 @@ def frame_library(data: object, kind: str = "DataFrame") -> str | None:
     return None
 
 
+def as_rows(X: Any, names: list[str]) -> Any:
+    """Make a table of one run as ``frame.iloc[i]`` gives it; leave anything else."""
+    labels = names, [str(j) for j in range(len(names))]
+    if frame_library(X, "Series") == "pandas" and list(map(str, X.index)) in labels:
+        return X.to_frame().T.infer_objects()
+    return X
+
+
 def to_array(data: Any) -> NDArray[Any]:
     """Convert anything but a frame, keeping each cell as it was given.
 

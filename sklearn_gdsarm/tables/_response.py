@@ -17,11 +17,12 @@ _EXACT = 1e-14
 
 @dataclass(frozen=True)
 class Response:
-    """``y = mean + norm * unit``, where `unit` has length 1, or is 0 if y is constant.
+    """``values = mean + norm * unit``; `unit` has length 1, or is 0 if y is constant.
 
     `rss_floor` is the residual sum of squares of `unit` that counts as zero.
     """
 
+    values: FloatArray
     unit: FloatArray
     mean: float
     norm: float
@@ -30,6 +31,11 @@ class Response:
     @property
     def is_constant(self) -> bool:
         return not self.unit.any()
+
+    @property
+    def is_binary(self) -> bool:
+        """Tell whether it has two values at most, which no scale or outlier changes."""
+        return bool(np.isin(self.values, (self.values.min(), self.values.max())).all())
 
 
 def read_response(y: Any, n_runs: int) -> Response:
@@ -40,17 +46,22 @@ def read_response(y: Any, n_runs: int) -> Response:
             "samples. Give one response per run."
         )
     numbers = read_numbers(values, "y", "The response must be numeric.")
-    noise = rounding_noise(values, numbers)
+    return make_response(numbers, rounding_noise(values, numbers))
+
+
+def make_response(numbers: FloatArray, noise: float | None = None) -> Response:
+    """`noise` is the most that storing the numbers can have changed one."""
+    noise = rounding_noise(numbers, numbers) if noise is None else noise
     low, spread = float(numbers.min()), float(np.ptp(numbers))
     if spread <= noise:
-        return Response(np.zeros(n_runs), low + spread / 2, 1.0, _EXACT)
+        return Response(numbers, np.zeros(len(numbers)), low + spread / 2, 1.0, _EXACT)
 
     scaled = (numbers - low) / spread
     centred = scaled - scaled.mean()
     length = float(np.linalg.norm(centred))
-    floor = max(_EXACT, n_runs * (noise / 4 / spread / length) ** 2)
+    floor = max(_EXACT, len(numbers) * (noise / 4 / spread / length) ** 2)
     mean = low + spread * float(scaled.mean())
-    return Response(centred / length, mean, spread * length, floor)
+    return Response(numbers, centred / length, mean, spread * length, floor)
 
 
 def _one_column(y: Any) -> Any:

@@ -11,6 +11,7 @@ from sklearn_gdsarm import ModelAveragingSelector
 from sklearn_gdsarm.simulation import make_screening
 
 from ..helpers import (
+    PLAIN,
     all_effects,
     factorial,
     fraction,
@@ -145,7 +146,7 @@ def test_probabilities_match_brute_force(design, options, reference, joint):
     X = SMALL[design]
     y = np.random.default_rng(1).normal(1.2 * X[:, 0] + X[:, 0] * X[:, 2])
     selector = ModelAveragingSelector(
-        curvature=False, joint_probability=joint, **options
+        curvature=False, joint_probability=joint, **PLAIN, **options
     ).fit(X, y)
     by_effect, by_factor, best = brute_force(X, y, joint, **reference)
     names = [f"x{j}" for j in range(4)] + [
@@ -280,7 +281,9 @@ def test_the_joint_family_beyond_two_levels_matches_a_direct_formula(replicates)
         replicates, day=[1, 2], wood=list("abc"), heat=[-1, 0, 1], oil=[-1, 1]
     )
     y = noisy(0.2 * X.heat + X.day, deviation=1)
-    selector = ModelAveragingSelector(joint_probability=1, block="day").fit(X, y)
+    selector = ModelAveragingSelector(joint_probability=1, block="day", **PLAIN).fit(
+        X, y
+    )
 
     contrasts = np.linalg.svd(np.c_[X.day == 1, X.day == 2] * 1.0)[0][:, 2:]
     wood = np.column_stack([(X.wood == level) - 1 / 3 for level in "abc"])

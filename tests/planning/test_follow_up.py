@@ -1,4 +1,5 @@
 import pickle
+from functools import partial
 from itertools import combinations
 
 import numpy as np
@@ -16,9 +17,10 @@ from sklearn_gdsarm import (
 )
 from sklearn_gdsarm.averaging import _coefficients
 from sklearn_gdsarm.averaging._posterior import Rival
-from sklearn_gdsarm.inspection._plotting import code_like_fit, effects_of
+from sklearn_gdsarm.design._view import View
 from sklearn_gdsarm.planning._overlap import Pairs, overlap_after_adding
 from sklearn_gdsarm.planning._predictions import Predictor
+from sklearn_gdsarm.planning._rivals import read_selector
 
 from ..helpers import (
     ROOT,
@@ -40,20 +42,18 @@ def doubtful(seed=0):
 def two_rivals(new_block):
     selector, X, y = doubtful()
     rivals = [Rival((0, 4), 0.5, False), Rival((0, 2, 9), 0.5, False)]
-    runs = code_like_fit(selector, X)
-    return (
-        Predictor(rivals, effects_of(selector), runs, y / y.std(), new_block, 8.0),
-        X,
-        y / y.std(),
-    )
+    predictor = Predictor(rivals, read_selector("", selector, X, y), View())
+    blocks, shift = np.empty((1, 0)), 10.0 * new_block
+    predict = partial(predictor.normals, blocks=blocks, shift=shift)
+    return predict, X, (y - y.mean()) / y.std()
 
 
 @pytest.mark.parametrize("new_block", [False, True])
 def test_overlap_matches_monte_carlo(new_block):
     predictor, new = two_rivals(new_block)[0], fraction(4)[[1, 6, 8]] / 2
     pairs = Pairs(np.array([0]), np.array([1]), np.ones(1))
-    [ours] = overlap_after_adding(pairs, *map(predictor.forecast, (new[:2], new[2:])))
-    whole = predictor.forecast(new)
+    [ours] = overlap_after_adding(pairs, *map(predictor, (new[:2], new[2:])))
+    whole = predictor(new)
     f, g = map(multivariate_normal, whole.means, whole.covariances())
     draws = np.vstack([density.rvs(200_000, random_state=0) for density in (f, g)])
     a, b = f.pdf(draws), g.pdf(draws)
@@ -68,7 +68,7 @@ def test_predictions_match_conditioning_a_joint_normal(monkeypatch):
     K = 1e7 + 32 / 8 * F @ F.T + np.eye(11)
     gain = np.linalg.solve(K[:8, :8], K[:8, 8:]).T
     noise = y @ np.linalg.solve(K[:8, :8], y) / 7
-    forecast = predictor.forecast(new)
+    forecast = predictor(new)
     assert_allclose(forecast.means[1], gain @ y, atol=1e-5)
     assert_allclose(
         forecast.covariances()[1], noise * (K[8:, 8:] - gain @ K[:8, 8:]), atol=1e-5

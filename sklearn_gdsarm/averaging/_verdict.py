@@ -1,0 +1,66 @@
+"""What the runs favour, in numbers and in words."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from .._typing import FloatArray
+from .._validation import name_row, worded
+from ..design._view import SCALES, View
+from ._views import Views
+
+# A scale, or an error that runs share, is favoured from this probability on.
+_CLEAR = 0.9
+# A run is wild from the first on, and worth a look from the second.
+_WILD, _SUSPECT = 0.5, 0.25
+_SCALE_WORDS = {"sqrt": "square-root", "log": "log"}
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """The probability of each scale and that each run is wild, and the view to take."""
+
+    scales: dict[str, float]
+    wild: FloatArray
+    favoured: View
+
+    def notes(self, scale_was_free: bool, repeats: bool) -> Iterator[str]:
+        if scale_was_free and (scale := self.favoured.scale) != "linear":
+            chances = ", ".join(f"{name} {p:.2f}" for name, p in self.scales.items())
+            yield (
+                f"The runs favour the {_SCALE_WORDS[scale]} scale (probability: "
+                f"{chances})."
+            ) + worded(
+                " The probabilities allow for that; for coefficients on it, set "
+                f"response_scale={scale!r}.",
+                "",
+            )
+        if repeats and self.favoured.ratio:
+            yield (
+                "Repeated runs share an error, as readings of one run do. They count "
+                "for less than new runs, in the probabilities and the standard errors."
+            )
+        if _SUSPECT <= self.wild.max() <= _WILD:
+            yield (
+                f"The response in {name_row(int(self.wild.argmax()))} may disagree "
+                f"with the others (probability {self.wild.max():.2f}). Check it."
+            )
+
+
+def judge(views: Views, probabilities: FloatArray, n_runs: int) -> Verdict:
+    ratios, scales = probabilities.sum(axis=(1, 2)), probabilities.sum(axis=(0, 2))
+    cases = probabilities.sum(axis=(0, 1))
+    wild = cases[1:] if len(cases) > 1 else np.zeros(n_runs)
+    favoured = replace(
+        views.scales[_clear_winner(scales)],
+        wild=int(wild.argmax()) if wild.max() > _WILD else None,
+        ratio=views.ratios[_clear_winner(ratios)],
+    )
+    known = {view.scale: float(p) for view, p in zip(views.scales, scales, strict=True)}
+    return Verdict({name: known.get(name, 0.0) for name in SCALES}, wild, favoured)
+
+
+def _clear_winner(chances: FloatArray) -> int:
+    """The first stands unless the others together are clearly more probable."""
+    return 0 if chances[0] > 1 - _CLEAR else 1 + int(chances[1:].argmax())

@@ -1,0 +1,82 @@
+"""A view of the runs: an assumption under which their noise is plain."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from .._typing import BoolArray, FloatArray
+from ..tables._response import Response, make_response
+
+SCALES = ("linear", "sqrt", "log")
+
+
+@dataclass(frozen=True)
+class View:
+    """The default trusts every run, on the scale in which y was recorded.
+
+    Attributes
+    ----------
+    scale, shift
+        The noise is even on this scale of ``y + shift``.
+    wild
+        A run that says nothing of the model.
+    ratio
+        The variance between whole plots, over that within them.
+    """
+
+    scale: str = "linear"
+    shift: float = 0.0
+    wild: int | None = None
+    ratio: float = 0.0
+
+    def transform(self, y: FloatArray) -> FloatArray:
+        if self.scale == "linear":
+            return y
+        return (
+            np.log(y + self.shift) if self.scale == "log" else np.sqrt(y + self.shift)
+        )
+
+    def restore(self, z: FloatArray) -> FloatArray:
+        """Go back to the units of y, in which nothing is below zero on a scale."""
+        if self.scale == "linear":
+            return z
+        y = np.exp(np.minimum(z, 700)) if self.scale == "log" else np.maximum(z, 0) ** 2
+        return np.maximum(y - self.shift, 0.0)
+
+    def log_slope(self, y: FloatArray) -> float:
+        """Return the mean log of dy/dz, which makes scales comparable (Box and Cox)."""
+        if self.scale == "linear":
+            return 0.0
+        mean = float(np.log(y + self.shift).mean())
+        return mean if self.scale == "log" else mean / 2 + float(np.log(2))
+
+    def response(self, recorded: Response) -> Response:
+        if self.scale == "linear":
+            return recorded
+        return make_response(self.transform(recorded.values))
+
+    def trusted(self, n_runs: int) -> BoolArray:
+        return np.arange(n_runs) != self.wild
+
+    def name(self, response: str) -> str:
+        """Write the response as it is analysed, such as "log(yield)"."""
+        shifted = f"{response} + {self.shift:.3g}" if self.shift else response
+        return response if self.scale == "linear" else f"{self.scale}({shifted})"
+
+
+def allowed_scales(response: Response, response_scale: str) -> list[View]:
+    """List the scales to average over. A zero is lifted by half the smallest value."""
+    y = response.values
+    if response_scale != "auto" and response_scale != "linear" and y.min() < 0:
+        raise ValueError(
+            f"The {response_scale} scale needs a response of 0 or more, but its lowest "
+            f"value is {y.min():g}. Use the linear scale."
+        )
+    if response.is_constant or response_scale == "linear":
+        return [View()]
+    if response_scale == "auto" and (y.min() < 0 or response.is_binary):
+        return [View()]
+    shift = 0.0 if y.min() > 0 else float(y[y > 0].min() / 2)
+    if response_scale == "auto":
+        return [View(), View("sqrt", shift), View("log", shift)]
+    return [View(response_scale, shift if response_scale == "log" else 0.0)]
