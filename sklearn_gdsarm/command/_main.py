@@ -5,6 +5,7 @@ import sys
 from typing import Any
 
 from .._record import record_of
+from .._report import ReportTable
 from .._validation import command_wording, quoted
 from ..design._effects import count_pairs
 from ..estimators._averaging import ModelAveragingSelector
@@ -12,7 +13,6 @@ from ..estimators._gds import GDSSelector
 from ..estimators._gdsarm import GDSARMSelector
 from ..files._extend import extend_sheet
 from ..files._write import write_sheet
-from ..inspection._tables import ReportTable
 from ..planning._follow_up import follow_up
 from ._arguments import parse_arguments
 from ._console import collecting, prepare_output, say

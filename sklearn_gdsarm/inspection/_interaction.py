@@ -10,13 +10,13 @@ import numpy as np
 
 from .._fitted import code_like_fit, effects_of
 from .._record import record_of
+from .._report import format_level
 from .._typing import FloatArray
 from .._validation import check_list
 from ..tables._coding import MOST_DESIGNED_LEVELS
 from ..tables._table import find_column
 from ._factor_levels import FactorAxis, factor_axis, within_blocks
 from ._plotting import MARKERS, OTHER, RULE, SELECTED, Display, legend_beside, literal
-from ._tables import format_level
 
 _COLORS = (SELECTED, RULE, "#2b8a57", "#c77c11", "#7a4fa3", "dimgray")
 

@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 
 from .._fitted import code_like_fit, require
+from .._report import format_level
 from .._typing import FloatArray
 from ..tables._table import find_columns
 from ._factor_levels import FactorAxis, factor_axis, within_blocks
 from ._plotting import OTHER, SELECTED, Display, literal, room_for
-from ._tables import format_level
 
 _MOST_LEVELS = 8
 

@@ -8,8 +8,8 @@ from html import escape
 from itertools import zip_longest
 from typing import Any
 
+from .._report import ReportTable, format_level
 from .._validation import import_extra
-from ._tables import ReportTable, format_level
 
 _ALIASES_SHOWN = 6
 

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from html import escape
 from typing import Any
 
+from .._report import ReportTable, format_level
 from ..inspection._summary import describe_model
-from ..inspection._tables import ReportTable, format_level
 from ..tables._table import read_table
 
 

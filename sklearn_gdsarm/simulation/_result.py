@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
+from .._report import ReportTable
 from .._typing import BoolArray, FloatArray, IntArray
 from .._validation import import_extra
-from ..inspection._tables import ReportTable
 
 _MEASURES = ("power", "power_se", "error", "error_se")
 
