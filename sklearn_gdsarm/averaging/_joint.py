@@ -4,7 +4,6 @@ docs/model_averaging.md gives the formulas.
 """
 
 from collections.abc import Iterator
-from dataclasses import replace
 
 import numpy as np
 from scipy.special import logsumexp
@@ -25,9 +24,6 @@ _FEWEST_FACTORS, _MOST_FACTORS = 3, 9
 # The share of factors in a set is Beta with this a + b. It is firmer than that of
 # sparse models, since a spare factor costs a joint model less.
 _FIRMNESS = 32.0
-# On the family's prior odds, and on its share for the empty model. Without them, sparse
-# responses in a dozen runs lose too many real effects to it.
-_DISCOUNT, _NULL_DISCOUNT = 0.75, 0.5
 # A set of factors covers what many sparse models do, so its beam can be narrower.
 _NARROWER, _NARROWEST = 12, 80
 # The beam narrows past this many multiplications for one size of set.
@@ -39,12 +35,10 @@ class JointFamily(Family):
         self, candidates: Candidates, settings: PriorSettings, probability: float
     ) -> None:
         self._log_enough = _log_chance_of_enough(candidates, settings)
-        kept = probability * np.exp(self._log_enough) * _DISCOUNT
+        kept = probability * np.exp(self._log_enough)
         self.probability = float(kept and kept / (kept + (1 - probability)))
         self.coefficients = JointCoefficients(candidates.n_runs)
-        self._settings = replace(
-            settings, null_probability=settings.null_probability * _NULL_DISCOUNT
-        )
+        self._settings = settings
         self._sets = _Sets(candidates, settings.has_interactions)
 
     def search(self, candidates: Candidates, width: int, swaps: bool) -> list[Level]:

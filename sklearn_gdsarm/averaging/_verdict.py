@@ -13,7 +13,7 @@ from ._views import Views
 # A scale, or an error that runs share, is favoured from this probability on.
 _CLEAR = 0.9
 # A run is wild from the first on, and worth a look from the second.
-_WILD, _SUSPECT = 0.5, 0.25
+_WILD, SUSPECT = 0.5, 0.25
 _SCALE_WORDS = {"sqrt": "square-root", "log": "log"}
 
 
@@ -41,7 +41,7 @@ class Verdict:
                 "Repeated runs share an error, as readings of one run do. They count "
                 "for less than new runs, in the probabilities and the standard errors."
             )
-        if _SUSPECT <= self.wild.max() <= _WILD:
+        if SUSPECT <= self.wild.max() <= _WILD:
             yield (
                 f"The response in {name_row(int(self.wild.argmax()))} may disagree "
                 f"with the others (probability {self.wild.max():.2f}). Check it."

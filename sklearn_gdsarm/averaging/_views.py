@@ -21,8 +21,10 @@ from ._family import Family
 
 # The linear scale is four times as likely as the square root, or as the log.
 _LINEAR_ODDS = 4.0
-WHOLE_PLOT_RATIOS = (0.0, 0.5, 2.0, 8.0, 32.0)
-REPEAT_RATIOS = (*WHOLE_PLOT_RATIOS, 128.0)
+# Ratios, with their prior odds. Repeated runs are true replicates as often as not.
+INDEPENDENT = {0.0: 1.0}
+WHOLE_PLOT_RATIOS = dict.fromkeys((0.0, 0.5, 2.0, 8.0, 32.0), 1.0)
+REPEAT_RATIOS = {**WHOLE_PLOT_RATIOS, 128.0: 1.0, 0.0: 5.0}
 # The work grows with the square of the runs, while one of them counts ever less.
 MOST_RUNS_FOR_WILD = 300
 _FEWEST_DF_FOR_WILD = 4
@@ -32,7 +34,7 @@ _FEWEST_DF_FOR_WILD = 4
 class ViewSettings:
     scales: list[View]
     outlier_probability: float
-    ratios: tuple[float, ...]
+    ratios: dict[float, float]
 
 
 @dataclass(frozen=True)
@@ -59,7 +61,7 @@ class Views:
         settings: ViewSettings,
     ) -> None:
         self._candidates, self._build, self._runs = candidates, build, runs
-        self.scales, self.ratios = settings.scales, settings.ratios
+        self.scales, self.ratios = settings.scales, list(settings.ratios)
         self._responses = [scale.response(response) for scale in self.scales]
         self._df = candidates.n_runs - 1 - len(candidates.forced)
         possible = len(runs.coded) <= MOST_RUNS_FOR_WILD and not response.is_binary
@@ -67,8 +69,9 @@ class Views:
         self._chance *= self._df >= _FEWEST_DF_FOR_WILD
         self._whitened: dict[float, _Whitened] = {}
         self._regressions: dict[tuple[Family, float], BayesianRegression] = {}
+        by_ratio = [self._log_ratio_factor(ratio) for ratio in self.ratios]
         self.log_factors = (
-            np.array([self._log_ratio_factor(r) for r in self.ratios])[:, None, None]
+            (by_ratio + np.log([*settings.ratios.values()]))[:, None, None]
             + self._log_scale_factors(response)[:, None]
             + np.array([self._log_wild_factors(z.unit) for z in self._responses])
         )

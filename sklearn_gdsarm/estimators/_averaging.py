@@ -21,7 +21,13 @@ from ..averaging._posterior import (
 from ..averaging._prior import ModelPrior, PriorSettings
 from ..averaging._sparse import SparseFamily
 from ..averaging._verdict import judge
-from ..averaging._views import REPEAT_RATIOS, WHOLE_PLOT_RATIOS, Views, ViewSettings
+from ..averaging._views import (
+    INDEPENDENT,
+    REPEAT_RATIOS,
+    WHOLE_PLOT_RATIOS,
+    Views,
+    ViewSettings,
+)
 from ..design._candidates import Candidates
 from ..design._runs import Runs
 from ..design._view import SCALES, allowed_scales
@@ -56,8 +62,8 @@ class ModelAveragingSelector(BaseSelector):
         A factor is important from this probability on. It is below one half because
         a missed factor costs more than a spare one.
     joint_probability : float, default=0.5
-        Prior: the weight of the joint family, before a discount that is mostly for its
-        lacking sets of fewer than three factors. 0 uses sparse models alone.
+        Prior: the weight of the joint family, before its sets of fewer than three
+        factors are struck out. 0 uses sparse models alone.
     width : int, default=1000
         The most sparse models of each size that the search carries forward; it
         carries a twelfth as many joint ones, and at least 80.
@@ -213,7 +219,7 @@ class ModelAveragingSelector(BaseSelector):
         self.scale_probability_ = verdict.scales
         self.outlier_probability_ = verdict.wild
         evidence = self._store_posterior(experiment, posterior, named)
-        evidence["notes"] += verdict.notes(len(views.scales) > 1, not runs.whole_plots)
+        evidence["doubts"] += verdict.notes(len(views.scales) > 1, not runs.whole_plots)
         for rival in posterior.rivals(_CONTENDERS):
             family = joint if rival.joint else sparse
             shares = mixture.views_of(family, rival.model, _LEAST_VIEW)
@@ -258,22 +264,22 @@ class ModelAveragingSelector(BaseSelector):
             self._ratios(experiment.runs),
         )
         if not candidates.y.any():  # the blocks, or the mean, leave nothing to explain
-            settings = ViewSettings(settings.scales[:1], 0.0, (0.0,))
+            settings = ViewSettings(settings.scales[:1], 0.0, INDEPENDENT)
         return Views(candidates, experiment.build, experiment.runs, response, settings)
 
-    def _ratios(self, runs: Runs) -> tuple[float, ...]:
+    def _ratios(self, runs: Runs) -> dict[float, float]:
         if self.whole_plot is None:
-            return (0.0,)
+            return INDEPENDENT
         sizes = runs.plots.sizes
         if not runs.whole_plots:
             repeated = sizes[sizes > 1].sum() > sizes.sum() / 2 and len(sizes) > 2
-            return REPEAT_RATIOS if repeated else (0.0,)
+            return REPEAT_RATIOS if repeated else INDEPENDENT
         if len(sizes) == 1 or sizes.max() == 1:
             warn(
                 f"The whole plots are {len(sizes)} for {sizes.sum()} runs, so they "
                 "change nothing. Runs that were done together must share a label."
             )
-            return (0.0,)
+            return INDEPENDENT
         return WHOLE_PLOT_RATIOS
 
     def _store_posterior(
@@ -305,6 +311,7 @@ class ModelAveragingSelector(BaseSelector):
             factor_cutoff=float(self.min_probability),
             score="Probability",
             notes=[_describe_families(share)] if posterior.joint else [],
+            doubts=[],
             contenders=[],
             joint=[
                 [factors[j] for j in sorted(candidates.factors(r.model))]

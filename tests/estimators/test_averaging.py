@@ -47,7 +47,7 @@ def brute_force(
     priors = betabinom.pmf(counts, options, 32 * share, 32 * (1 - share)) / comb(
         options, counts
     )
-    kept = 0.75 * joint * priors.sum()
+    kept = joint * priors.sum()
     joint = kept / (kept + (1 - joint))
     none *= 1 + 3 * joint
     chance = np.minimum([none / (len(effects) - m), one / m, 3 * one / m], 0.3)
@@ -83,8 +83,8 @@ def brute_force(
 
     weights = [(model, w * (1 - joint)) for model, w in weights.items()]
     for S, prior in [
-        *zip(sets, priors / priors.sum() * (1 - null / 2), strict=True),
-        ({*force}, null / 2),
+        *zip(sets, priors / priors.sum() * (1 - null), strict=True),
+        ({*force}, null),
     ]:
         model = [e for e, factors in enumerate(effects) if factors <= S]
         likelihoods = []
@@ -301,7 +301,7 @@ def test_the_joint_family_beyond_two_levels_matches_a_direct_formula(replicates)
             np.linalg.det(V) ** -0.5
             * (z @ np.linalg.solve(V, z) / (z @ z)) ** (-len(z) / 2)
         )
-    odds = 0.975 / 0.025 * np.mean(ratios)
+    odds = 0.95 / 0.05 * np.mean(ratios)
     assert_allclose(
         selector.factor_probability_, np.array([0, 1, 1, 1]) * odds / (1 + odds)
     )
