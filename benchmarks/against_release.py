@@ -5,44 +5,44 @@ load falls on both. Needs a git clone. Takes about three minutes.
 """
 
 import argparse
-import io
-import subprocess
-import sys
-import tarfile
-import tempfile
 import warnings
 from functools import partial
-from importlib import import_module
-from pathlib import Path
 from types import ModuleType
 
 import numpy as np
-from common import HERE, load_design, print_header, print_row, seconds
+from common import load_design, print_header, print_row, seconds
+from release import RELEASE, import_release, unpacked
+from sklearn.datasets import load_breast_cancer
 from threadpoolctl import threadpool_limits
 
 import sklearn_gdsarm
 from sklearn_gdsarm.simulation import make_screening
 
-SMALL = {"design": load_design("n18_m22"), "n_main": 4}
-LARGE = {"n_runs": 60, "n_factors": 100, "n_main": 4, "n_interactions": 2}
+SMALL = partial(make_screening, design=load_design("n18_m22"), n_main=4)
+LARGE = partial(make_screening, 60, 100, n_main=4, n_interactions=2)
 ARM = {"random_state": 0}
 SIMPLEX = {**ARM, "solver": "simplex"}
+AVERAGING = "ModelAveragingSelector", {}
+
+
+def positive(random_state: int) -> tuple[np.ndarray, np.ndarray]:
+    X, y, _ = SMALL(random_state=random_state)
+    return X, y + 50
+
+
+def cancer(random_state: int) -> tuple[np.ndarray, np.ndarray]:
+    return load_breast_cancer(return_X_y=True)
+
+
 # The selector, its arguments, the experiment, and the number of responses.
 CASES = {
     "GDS-ARM, simplex, `n18_m22`": ("GDSARMSelector", SIMPLEX, SMALL, 100),
-    "model averaging, `n18_m22`": ("ModelAveragingSelector", {}, SMALL, 20),
-    "GDS-ARM, cvxpy, `n18_m22`": ("GDSARMSelector", ARM, SMALL, 7),
-    "GDS-ARM, simplex, 60 x 100": ("GDSARMSelector", SIMPLEX, LARGE, 1),
+    "model averaging, `n18_m22`, y > 0": (*AVERAGING, positive, 20),
+    "the same, log-normal y": (*AVERAGING, partial(SMALL, fault="lognormal"), 20),
+    "model averaging, breast cancer": (*AVERAGING, cancer, 3),
+    "GDS-ARM, cvxpy, `n18_m22`": ("GDSARMSelector", ARM, SMALL, 5),
+    "GDS-ARM, simplex, 60 x 100": ("GDSARMSelector", SIMPLEX, LARGE, 2),
 }
-
-
-def import_commit(commit: str, folder: Path) -> ModuleType:
-    command = ["git", "archive", f"{commit}:sklearn_gdsarm"]
-    archive = subprocess.check_output(command, cwd=HERE.parent)
-    with tarfile.open(fileobj=io.BytesIO(archive)) as files:
-        files.extractall(folder / "released", filter="data")
-    sys.path.insert(0, str(folder))
-    return import_module("released")
 
 
 def compare(released: ModuleType, cases: list[str]) -> None:
@@ -54,7 +54,7 @@ def compare(released: ModuleType, cases: list[str]) -> None:
             selector.fit(*make_screening(12, 6, random_state=0)[:2])
         times, same = [], 0
         for seed in range(count):
-            X, y, _ = make_screening(**experiment, random_state=seed)
+            X, y = experiment(random_state=seed)[:2]
             times.append([seconds(partial(selector.fit, X, y)) for selector in pair])
             same += pair[0].active_effects_ == pair[1].active_effects_
         then, now = np.transpose(times)
@@ -64,11 +64,11 @@ def compare(released: ModuleType, cases: list[str]) -> None:
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--commit", default="4adb2b8", help="by default, release 0.1.0")
+    parser.add_argument("--commit", default=RELEASE, help="by default, release 0.2.0")
     parser.add_argument(
         "--cases", type=int, default=len(CASES), help="run the first few"
     )
     args = parser.parse_args()
     warnings.simplefilter("ignore")
-    with tempfile.TemporaryDirectory() as folder, threadpool_limits(1):
-        compare(import_commit(args.commit, Path(folder)), list(CASES)[: args.cases])
+    with unpacked(args.commit) as folder, threadpool_limits(1):
+        compare(import_release(folder), list(CASES)[: args.cases])

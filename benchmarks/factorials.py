@@ -20,6 +20,7 @@ DESIGNS = {
 }
 # The joint family's prior was chosen on the first; nothing was tuned on the second.
 TUNED, FRESH = "factorials", "more_factorials"
+SOFTWARE = {"7z", "dune", "lrzip", "mongodb", "nginx", "postgresql", "storm_wordcount"}
 # A factor is important if its effects explain this share of the variance.
 _IMPORTANT = 0.05
 
