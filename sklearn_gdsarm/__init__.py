@@ -7,21 +7,28 @@ from .estimators._expander import InteractionExpander
 from .estimators._gds import GDSSelector
 from .estimators._gdsarm import GDSARMSelector
 from .files._read import read_experiment
+from .planning._advice import BestSettings
+from .planning._best import best_settings
 from .planning._follow_up import follow_up
+from .planning._forecast import Forecast, forecast
 from .planning._plan import Plan
 from .regression._lack_of_fit import LackOfFitWarning
 
 __version__ = "0.2.0"
 
 __all__ = [
+    "BestSettings",
+    "Forecast",
     "GDSARMSelector",
     "GDSSelector",
     "InteractionExpander",
     "LackOfFitWarning",
     "ModelAveragingSelector",
     "Plan",
+    "best_settings",
     "dantzig_path",
     "follow_up",
+    "forecast",
     "inspection",
     "read_experiment",
     "simulation",

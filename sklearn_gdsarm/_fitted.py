@@ -72,3 +72,12 @@ def training_runs(selector: Any, X: Any, y: Any) -> tuple[Runs, Response]:
         "X and y are not the runs that the selector was fitted to. Fit it to all "
         "the runs so far, and pass those."
     )
+
+
+def nameless_curvature(selector: Any) -> list[str]:
+    """Name the active squares that stand for those of several factors."""
+    effects = effects_of(selector)
+    squares = {effects.names[i] for i in effects.is_square.nonzero()[0]}
+    return [
+        e for e, same in selector.aliases_.items() if e in squares and squares & {*same}
+    ]

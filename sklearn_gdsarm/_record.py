@@ -25,8 +25,8 @@ class Evidence(TypedDict):
         More models than ``top_models_`` lists, if the method has them, for planning:
         ``effects``, ``probability``, whether it is ``joint``, and any ``views``, each
         as the fields of a `View` and a probability.
-    notes
-        Cautions that are peculiar to the method.
+    notes, doubts
+        Remarks that are peculiar to the method, and those that ask for a check.
     """
 
     label: str
@@ -38,6 +38,7 @@ class Evidence(TypedDict):
     joint: list[list[str]]
     contenders: list[dict[str, Any]]
     notes: list[str]
+    doubts: list[str]
 
 
 class Record(TypedDict):
@@ -59,6 +60,8 @@ class Record(TypedDict):
         The fit under the latter.
     wild
         A run that disagrees with the others: its ``run``, ``value`` and ``expected``.
+    response
+        The name of y.
     """
 
     active: IntArray
@@ -70,6 +73,7 @@ class Record(TypedDict):
     favoured: dict[str, Any]
     favoured_regression: dict[str, Any]
     wild: dict[str, Any] | None
+    response: str
 
 
 def record_of(selector: Any) -> Record:

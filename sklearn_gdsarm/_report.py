@@ -1,8 +1,73 @@
-"""Render small tables as text and as HTML."""
+"""The parts of a report, as text and as HTML. Users' words are always escaped."""
 
-from collections.abc import Collection
+import math
+import textwrap
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
 from html import escape
+from typing import Any, Protocol
+
+
+class Part(Protocol):
+    def text(self, width: int | None) -> str:
+        """`width` is where prose wraps; None keeps each sentence on its line."""
+
+    def html(self) -> str: ...
+
+
+@dataclass(frozen=True)
+class Prose:
+    """Short paragraphs, or the items of a list. `fixed` lines are never wrapped."""
+
+    lines: Sequence[str]
+    bullets: bool = False
+    fixed: bool = False
+
+    def text(self, width: int | None) -> str:
+        lines = [f"- {line}" if self.bullets else line for line in self.lines]
+        if width is None or self.fixed:
+            return "\n".join(lines)
+        wrapper = textwrap.TextWrapper(
+            width,
+            subsequent_indent="  ",
+            break_long_words=False,
+            break_on_hyphens=False,
+        )
+        return "\n".join(map(wrapper.fill, lines))
+
+    def html(self) -> str:
+        tag = "li" if self.bullets else "p"
+        items = "".join(f"<{tag}>{escape(line)}</{tag}>" for line in self.lines)
+        return f"<ul>{items}</ul>" if self.bullets and items else items
+
+
+@dataclass(frozen=True)
+class Section:
+    """A heading and its parts. If they are all empty, so is the section."""
+
+    title: str
+    parts: Sequence[Part]
+
+    def text(self, width: int | None) -> str:
+        body = join_text(self.parts, width)
+        return body and f"{self.title}\n{'-' * len(self.title)}\n{body}"
+
+    def html(self) -> str:
+        body = "".join(part.html() for part in self.parts)
+        return body and f"<section><h3>{escape(self.title)}</h3>{body}</section>"
+
+
+class Printable:
+    """Prints its parts as text, and shows them as HTML in a notebook."""
+
+    def _parts(self) -> Sequence[Part]:
+        raise NotImplementedError
+
+    def __repr__(self) -> str:
+        return join_text(self._parts(), 80)
+
+    def _repr_html_(self) -> str:
+        return f"<div>{''.join(part.html() for part in self._parts())}</div>"
 
 
 @dataclass(frozen=True)
@@ -14,19 +79,23 @@ class ReportTable:
     rows: list[list[str]]
     left: Collection[int] = (0,)
 
-    def text(self) -> str:
+    def text(self, width: int | None = None) -> str:
+        if not self.rows:
+            return ""
         table = [self.header, *self.rows]
         widths = [max(map(len, column)) for column in zip(*table, strict=True)]
         lines = [
             "  ".join(
-                cell.ljust(width) if j in self.left else cell.rjust(width)
-                for j, (cell, width) in enumerate(zip(row, widths, strict=True))
+                cell.ljust(room) if j in self.left else cell.rjust(room)
+                for j, (cell, room) in enumerate(zip(row, widths, strict=True))
             )
             for row in table
         ]
         return "\n".join([self.title, *(f"  {line}".rstrip() for line in lines)])
 
     def html(self) -> str:
+        if not self.rows:
+            return ""
         head = self._html_row(self.header, "th")
         body = "".join(self._html_row(row, "td") for row in self.rows)
         return (
@@ -46,3 +115,38 @@ class ReportTable:
 def format_level(value: object) -> str:
     """Write a factor's level as its user would."""
     return f"{value:.7g}" if isinstance(value, float) else str(value)
+
+
+def format_size(value: float, digits: int = 2) -> str:
+    """Round an estimate to a few digits, without an exponent at usual sizes."""
+    if not 1e-4 <= abs(value) < 1e9:
+        return f"{value:.{digits}g}"
+    return f"{value:.{max(digits - 1 - math.floor(math.log10(abs(value))), 0)}f}"
+
+
+def format_interval(middle: float, low: float, high: float) -> tuple[str, str, str]:
+    """Write a forecast with the decimals that its interval warrants."""
+    reach = min(middle - low, high - middle)
+    if not 1e-6 < reach < 1e9:
+        return f"{middle:.4g}", f"{low:.4g}", f"{high:.4g}"
+    decimals = max(1 - math.floor(math.log10(reach)), 0)
+    return f"{middle:.{decimals}f}", f"{low:.{decimals}f}", f"{high:.{decimals}f}"
+
+
+def count(number: int, noun: str) -> str:
+    return f"{number} {noun}{'' if number == 1 else 's'}"
+
+
+def in_words(names: Sequence[str]) -> str:
+    """List names as a sentence does: "a, b and c"."""
+    return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
+
+
+def describe_model(model: dict[str, Any]) -> str:
+    if model.get("joint"):
+        return f"jointly: {', '.join(model['joint'])}"
+    return ", ".join(model["effects"]) or "(mean only)"
+
+
+def join_text(parts: Iterable[Part], width: int | None) -> str:
+    return "\n\n".join(filter(None, (part.text(width) for part in parts)))

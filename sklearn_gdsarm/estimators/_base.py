@@ -212,6 +212,7 @@ class BaseSelector(SelectorMixin, RegressorMixin, CodedEstimator):
             favoured=asdict(view),
             favoured_regression=asdict(fit),
             wild=wild,
+            response=response.name,
         )
 
     def _active_columns(self, coded: FloatArray) -> FloatArray:

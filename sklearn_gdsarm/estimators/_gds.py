@@ -150,5 +150,6 @@ class GDSSelector(DantzigSelector):
             joint=[],
             contenders=[],
             notes=[],
+            doubts=[],
         )
         return Selection(tuple(named[list(model)].tolist()), evidence)

@@ -8,8 +8,9 @@ from joblib import effective_n_jobs
 from .._limits import MAX_REPETITIONS, check_limit, check_lp_size
 from .._record import Evidence
 from .._typing import IntArray, Seed
-from .._validation import check_integer, check_number, check_verbose, make_rng
-from ..dantzig._solvers import warn_if_slow
+from .._validation import check_integer, check_number, check_verbose, make_rng, worded
+from ..dantzig._solvers import estimate_seconds, warn_if_slow
+from ..design._effects import Effects
 from ..design._shares import check_nint, count_interactions
 from ..gds._arm import (
     ARMSettings,
@@ -190,6 +191,15 @@ class GDSARMSelector(DantzigSelector):
         check_limit(total, MAX_REPETITIONS, "nrep x nrounds", "Lower one of them.")
         super()._check_size(n_runs, n_single, n_pairs)
 
+    def _seconds(self, n_runs: int, effects: Effects) -> float:
+        """Guess how long a fit with these effects takes."""
+        n_pairs = int(effects.is_interaction.sum())
+        n_single = len(effects) - n_pairs
+        share = _SHARE if n_single <= len(effects.factors) else _WIDER_SHARE
+        nrep, nint, _ = self._sizes(n_pairs, share)
+        paths, p = nrep * int(self.nrounds), n_single + nint
+        return estimate_seconds(self.solver, paths, n_runs, p, self.ndelta)
+
     def _select(self, experiment: Experiment) -> Selection:
         candidates = experiment.candidates
         effects = candidates.effects
@@ -243,7 +253,8 @@ class GDSARMSelector(DantzigSelector):
         voted = self.nrounds > 1
         seldom = (
             "However strong an interaction is, the chance that a round draws it often "
-            f"enough to keep it is only {chance:.0%}. Raise nint or nrep."
+            f"enough to keep it is only {chance:.0%}."
+            + worded(" Raise nint or nrep.", "")
         )
         return Evidence(
             label="Share of rounds" if voted else "Share of top models",
@@ -255,4 +266,5 @@ class GDSARMSelector(DantzigSelector):
             joint=[],
             contenders=[],
             notes=[seldom] if self.nint_ and chance < _SAFE_CHANCE else [],
+            doubts=[],
         )

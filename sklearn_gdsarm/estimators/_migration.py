@@ -47,6 +47,8 @@ def _selector_of_0_2(state: dict[str, Any]) -> None:
         "favoured": {},
         "favoured_regression": record["regression"],
         "wild": None,
+        "response": "y",
+        "evidence": {**record["evidence"], "doubts": []},
     }
     if "factor_probability_" in state:
         state["scale_probability_"] = {"linear": 1.0, "sqrt": 0.0, "log": 0.0}

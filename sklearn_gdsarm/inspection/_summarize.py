@@ -2,17 +2,27 @@
 
 from typing import Any
 
-from .._fitted import effects_of
+from .._fitted import effects_of, favoured_fit, nameless_curvature
 from .._record import distinct_top_models, record_of
+from .._report import describe_model
+from ..design._view import View
+from ._sentences import LIKELY, UNLIKELY, state_answer
 from ._summary import Summary
 
 _MODELS_SHOWN = 5
 
 
-def summarize(selector: Any) -> Summary:
-    """Read a fitted selector."""
+def summarize(selector: Any, favoured: bool = False) -> Summary:
+    """Read a fitted selector. `favoured` tabulates the fit that the runs favour."""
     record = record_of(selector)
-    fit, evidence = record["regression"], record["evidence"]
+    view, fit, evidence = (
+        View(**record["stated"]),
+        record["regression"],
+        record["evidence"],
+    )
+    if favoured:
+        view, fit = favoured_fit(selector)[0], record["favoured_regression"]
+    response, nameless = record["response"], nameless_curvature(selector)
     doubtful = _in_question(selector)
     factors = [
         {
@@ -40,23 +50,39 @@ def summarize(selector: Any) -> Summary:
         }
         for i, name in enumerate(selector.active_effects_, start=1)
     ]
-    n_runs = fit["n_runs"]
+    n_runs = record["regression"]["n_runs"]
     misfit = [record["lack_of_fit"]] if record["lack_of_fit"] else []
+    doubts = [*misfit, *evidence["doubts"], *_doubts(selector, fit, doubtful, nameless)]
+    remarks = _remarks(selector, fit, view, response)
     return Summary(
         method=type(selector).__name__,
         n_runs=n_runs,
         factors=factors,
         effects=effects,
-        models=distinct_top_models(selector, _MODELS_SHOWN),
-        intercept=selector.intercept_,
+        models=_best_models(selector),
+        intercept=float(fit["coef"][0]),
         r2=fit["r2"],
         adjusted_r2=fit["adjusted_r2"],
         df_resid=fit["df_resid"],
         evidence_label=evidence["label"],
         score_label=evidence["score"],
-        notes=[*evidence["notes"], *misfit, *_notes(selector, n_runs, doubtful)],
+        notes=[*evidence["notes"], *doubts, *remarks],
         lack_of_fit=record["lack_of_fit"],
+        answer=state_answer(selector, response, nameless),
+        doubts=doubts,
     )
+
+
+def _best_models(selector: Any) -> list[dict[str, Any]]:
+    """Joint models of the same factors count as one, with or without curvature."""
+    merged: dict[str, dict[str, Any]] = {}
+    for model in distinct_top_models(selector, len(selector.top_models_)):
+        if (first := merged.setdefault(describe_model(model), model)) is not model:
+            first["score"] += model["score"]
+    models = list(merged.values())
+    if any(model["joint"] for model in models):
+        models.sort(key=lambda model: -round(model["score"], 9))
+    return models[:_MODELS_SHOWN]
 
 
 def _in_question(selector: Any) -> list[str]:
@@ -70,41 +96,64 @@ def _in_question(selector: Any) -> list[str]:
     return [name for name in selector.important_factors_ if name not in settled]
 
 
-def _nameless_curvature(selector: Any) -> list[str]:
-    effects = effects_of(selector)
-    squares = {effects.names[i] for i in effects.is_square.nonzero()[0]}
-    return [
-        e for e, same in selector.aliases_.items() if e in squares and squares & {*same}
+def _doubts(
+    selector: Any, fit: dict[str, Any], doubtful: list[str], nameless: list[str]
+) -> list[str]:
+    """List what could make the answer wrong."""
+    n_runs, chances = fit["n_runs"], getattr(selector, "factor_probability_", [])
+    size, confounded = n_runs - fit["df_resid"], selector.confounded_effects_
+    unsure = {
+        selected: [
+            f"{name} ({p:.2f})"
+            for name, p in zip(selector.coding_, chances, strict=False)
+            if UNLIKELY <= p < LIKELY
+            and (name in selector.important_factors_) == selected
+        ]
+        for selected in (True, False)
+    }
+    aliased = [
+        " = ".join([effect, *same[:3], *["..."] * (len(same) > 3)])
+        for effect, same in selector.aliases_.items()
+        if same and effect not in nameless
     ]
+    crowded = (
+        f"This model uses most of the runs ({size} parameters for {n_runs}). "
+        "Other models may fit as well: confirm it with more runs."
+    )
+    listing = {
+        "Selected, but far from sure (probability): {}.": unsure[True],
+        "Not selected, but not ruled out (probability): {}.": unsure[False],
+        "These runs cannot tell an effect from its exact aliases: {}.": aliased,
+        "In question, as important only through one of several aliases: {}.": doubtful,
+        "Curvature of unknown origin: {} stands for the squares of all its aliases, "
+        "and makes no factor important. Runs with one factor at its middle level would "
+        "find its source.": nameless,
+        "Confounded with the blocks, so not estimable: {}.": confounded,
+    }
+    return [*_fill(listing), *[crowded] * (size > n_runs / 2)]
 
 
-def _notes(selector: Any, n_runs: int, doubtful: list[str]) -> list[str]:
+def _remarks(
+    selector: Any, fit: dict[str, Any], view: View, response: str
+) -> list[str]:
+    """List what is needed to read the tables."""
+
     def of_kind(*kinds: str) -> list[str]:
         return [
             name for name, rule in selector.coding_.items() if rule["kind"] in kinds
         ]
 
-    fit, important = record_of(selector)["regression"], selector.important_factors_
-    size, nameless = n_runs - fit["df_resid"], _nameless_curvature(selector)
-    aliased = any(same for e, same in selector.aliases_.items() if e not in nameless)
-    empty, confounded = not selector.active_effects_, selector.confounded_effects_
-    crowded = (
-        f"This model uses most of the runs ({size} parameters for {n_runs}). "
-        "Other models may fit as well: confirm it with more runs."
-    )
+    important, any_effect = selector.important_factors_, bool(selector.active_effects_)
+    ratio = fit.get("ratio", 0.0)
     plain = {
-        "No effect was selected, so the mean is predicted.": empty,
-        crowded: size > n_runs / 2,
+        "No effect was selected, so the mean is predicted.": not any_effect,
         "The fit is exact, so there is no error to test against.": fit["exact"],
-        "These runs cannot tell an effect from its exact aliases.": aliased,
+        f"The coefficients are those of {view.name(response)}.": view.scale != "linear",
     }
     listing = {
-        "In question, as important only through one of several aliases: {}.": doubtful,
-        "Curvature of unknown origin: {} stands for the squares of all its aliases, "
-        "and makes no factor important. Runs with one factor at its middle level would "
-        "find its source.": nameless,
         "Each level has its own mean in the blocks: {}.": of_kind("block"),
-        "Confounded with the blocks, so not estimable: {}.": confounded,
+        f"The variance between whole plots ({{}}) is {ratio:.3g} times that within "
+        "them. Each effect is tested in its own stratum.": of_kind("whole_plot"),
         "Left out as constant or an identifier: {}.": of_kind("constant", "identifier"),
         "Low and high are the mean minus and plus one standard deviation for: {}.": [
             name for name in of_kind("continuous") if name in important
@@ -112,10 +161,14 @@ def _notes(selector: Any, n_runs: int, doubtful: list[str]) -> list[str]:
         "A level's coefficient is half its difference from the levels that are not "
         "listed, for: {}.": [name for name in of_kind("labels") if name in important],
     }
-    return [
-        *(note for note, applies in plain.items() if applies),
-        *(note.format(", ".join(names)) for note, names in listing.items() if names),
+    always = [
         "Coefficients are half the low-to-high effect.",
         "p-values after selection are optimistic: the same runs chose the effects and "
         "tested them.",
     ]
+    applying = [note for note, applies in plain.items() if applies]
+    return [*applying, *_fill(listing), *always * any_effect]
+
+
+def _fill(listing: dict[str, list[str]]) -> list[str]:
+    return [note.format(", ".join(names)) for note, names in listing.items() if names]

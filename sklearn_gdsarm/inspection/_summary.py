@@ -1,21 +1,30 @@
 """The report of a fitted selector."""
 
 import math
-import textwrap
 from collections.abc import Callable
-from dataclasses import dataclass
-from html import escape
+from dataclasses import dataclass, field
 from itertools import zip_longest
 from typing import Any
 
-from .._report import ReportTable, format_level
+from .._report import (
+    Part,
+    Printable,
+    Prose,
+    ReportTable,
+    Section,
+    count,
+    describe_model,
+    format_level,
+)
 from .._validation import import_extra
 
 _ALIASES_SHOWN = 6
+# An effect that is less correlated than this with an active one is no rival to it.
+_LEAST_RIVAL = 0.3
 
 
 @dataclass(frozen=True, repr=False)
-class Summary:
+class Summary(Printable):
     """A selection and its evidence, as returned by a selector's ``summary()``.
 
     It prints as text and shows as HTML in a notebook.
@@ -55,6 +64,11 @@ class Summary:
         Cautions that apply to this fit.
     lack_of_fit : str or None
         The words of the fit's `LackOfFitWarning`, if any. They are among the notes too.
+    answer : list of str
+        The answer in sentences, with each effect in the units of the response. They
+        follow the scale that the runs favour, and leave out a wild run.
+    doubts : list of str
+        Those of the notes that ask for a check.
     """
 
     method: str
@@ -70,6 +84,8 @@ class Summary:
     score_label: str
     notes: list[str]
     lack_of_fit: str | None = None
+    answer: list[str] = field(default_factory=list)
+    doubts: list[str] = field(default_factory=list)
 
     def to_frame(self) -> Any:
         """Return `effects` as a pandas DataFrame, indexed by effect."""
@@ -86,34 +102,31 @@ class Summary:
         ]
         return pandas.DataFrame(self.effects, columns=columns).set_index("effect")
 
-    def __repr__(self) -> str:
-        notes = (
-            textwrap.fill(f"- {note}", 80, subsequent_indent="  ")
-            for note in self.notes
-        )
-        tables = (table.text() for table in self._tables())
-        heading = "\n".join(self._heading())
-        return "\n\n".join([heading, *tables, "\n".join(["Notes", *notes])])
+    def _parts(self) -> list[Part]:
+        answer = Prose(self.answer[:1]), Prose(self.answer[1:], bullets=True)
+        return [
+            Section("The answer", answer),
+            Section("What to check", [Prose(self.doubts, bullets=True)]),
+            Section("The evidence", list(self._evidence().values())),
+        ]
 
-    def _repr_html_(self) -> str:
-        title, fit = map(escape, self._heading())
-        tables = "".join(table.html() for table in self._tables())
-        notes = "".join(f"<li>{escape(note)}</li>" for note in self.notes)
-        return f"<div><h3>{title}</h3><p>{fit}</p>{tables}<ul>{notes}</ul></div>"
-
-    def _heading(self) -> tuple[str, str]:
-        return (
+    def _evidence(self) -> dict[str, Part]:
+        fit = [
             f"{self.method} on {self.n_runs} runs: "
-            f"{_count(self.factors, 'important factor')}, "
-            f"{_count(self.effects, 'active effect')}",
+            f"{count(len(self.factors), 'important factor')}, "
+            f"{count(len(self.effects), 'active effect')}",
             f"R² {self.r2:.3f}, adjusted R² {self.adjusted_r2:.3f}, "
-            f"{self.df_resid} residual df, intercept {self.intercept:.6g}"
-            + (". Lack of fit: see the notes." if self.lack_of_fit else ""),
-        )
-
-    def _tables(self) -> list[ReportTable]:
-        tables = [self._factors(), self._effects(), self._aliases(), self._models()]
-        return [table for table in tables if table.rows]
+            f"{self.df_resid} residual df, intercept {self.intercept:.6g}",
+        ]
+        notes = [note for note in self.notes if note not in self.doubts]
+        return {
+            "factors": self._factors(),
+            "effects": self._effects(),
+            "aliases": self._aliases(),
+            "models": self._models(),
+            "fit": Prose(fit, fixed=True),
+            "notes": Prose(notes, bullets=True),
+        }
 
     def _factors(self) -> ReportTable:
         columns = {
@@ -158,9 +171,11 @@ class Summary:
     def _aliases(self) -> ReportTable:
         rows = []
         for row in self.effects:
-            rivals = [f"{r:+.2f} {name}" for name, r in row["rivals"].items()]
-            cells = [row["effect"]], _shorten(row["aliases"]), rivals or ["none"]
-            rows += [list(line) for line in zip_longest(*cells, fillvalue="")]
+            close = {e: r for e, r in row["rivals"].items() if abs(r) >= _LEAST_RIVAL}
+            rivals = [f"{r:+.2f} {name}" for name, r in close.items()]
+            if rivals or row["aliases"]:
+                cells = [row["effect"]], _shorten(row["aliases"]), rivals or ["none"]
+                rows += [list(line) for line in zip_longest(*cells, fillvalue="")]
         header = ["Effect", "Exact aliases", "Most correlated rivals"]
         return ReportTable("Aliases and rivals", header, rows, left=(0, 1, 2))
 
@@ -172,16 +187,6 @@ class Summary:
         return ReportTable(
             "Best models", [self.score_label, "Effects"], rows, left=(1,)
         )
-
-
-def _count(items: list[Any], noun: str) -> str:
-    return f"{len(items)} {noun}{'' if len(items) == 1 else 's'}"
-
-
-def describe_model(model: dict[str, Any]) -> str:
-    if model.get("joint"):
-        return f"jointly: {', '.join(model['joint'])}"
-    return ", ".join(model["effects"]) or "(mean only)"
 
 
 def _list_levels(levels: list[Any]) -> str:

@@ -1,1 +1,1 @@
-"""Which runs to do next. Private but for `sklearn_gdsarm.follow_up`."""
+"""What new runs will give, and which to do next. Private but for what is exported."""

@@ -1,18 +1,15 @@
 """The plan that `follow_up` returns."""
 
-import textwrap
 from collections.abc import Sequence
 from dataclasses import dataclass
-from html import escape
 from typing import Any
 
-from .._report import ReportTable, format_level
-from ..inspection._summary import describe_model
+from .._report import Part, Printable, Prose, ReportTable, describe_model, format_level
 from ..tables._table import read_table
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Plan:
+class Plan(Printable):
     """The runs to do next, and the question that they settle.
 
     It prints as text and shows as HTML in a notebook.
@@ -50,20 +47,8 @@ class Plan:
     hard_to_change: Sequence[str] = ()
     n_whole_plots: int = 0
 
-    def __repr__(self) -> str:
-        question, advice = (
-            "\n".join(textwrap.fill(line, 80, subsequent_indent="  ") for line in lines)
-            for lines in (self._question(), self._advice())
-        )
-        return "\n\n".join([question, *(t.text() for t in self._tables()), advice])
-
-    def _repr_html_(self) -> str:
-        question, advice = (
-            "".join(f"<p>{escape(line)}</p>" for line in lines)
-            for lines in (self._question(), self._advice())
-        )
-        tables = "".join(table.html() for table in self._tables())
-        return f"<div><h3>Follow-up runs</h3>{question}{tables}{advice}</div>"
+    def _parts(self) -> list[Part]:
+        return [Prose(self._question()), *self._tables(), Prose(self._advice())]
 
     def _question(self) -> list[str]:
         doubts = {"Factors": self.factors_in_doubt, "Effects": self.effects_in_doubt}
@@ -93,7 +78,7 @@ class Plan:
                 *(f"{y:.5g}" for y in row["predictions"]),
                 describe_model(row),
             ]
-            for row in self.rivals
+            for row in self._distinct_rivals()
         ]
         header = ["Weight", *numbers, "Model"]
         return [
@@ -105,6 +90,13 @@ class Plan:
                 (len(header) - 1,),
             ),
         ]
+
+    def _distinct_rivals(self) -> list[dict[str, Any]]:
+        """Joint models that differ only in their curvature would look like one."""
+        rows: dict[str, dict[str, Any]] = {}
+        for rival in self.rivals:
+            rows.setdefault(describe_model(rival), rival)
+        return list(rows.values())
 
     def _advice(self) -> list[str]:
         count, order = self.n_whole_plots, "runs"

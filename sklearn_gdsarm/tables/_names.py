@@ -35,6 +35,10 @@ _STORED = re.compile(
     r"|(studenti[sz]ed|standardi[sz]ed)?(residuals?|predicted|fitted|predformula).*"
 )
 _SPREAD = re.compile(r"sd|std?dev|sem?|var(iance)?|cv|rsd|sn(r|ratio)?")
+_RUN_ORDER = re.compile(
+    r"(run|random|randomi[sz]ed)ord(er)?|ordencorrida|ordemens(aio)?|ordessai"
+    r"|dlaufrfolge"
+)
 _NOTE = re.compile(r"(note|comment|remark)s?")
 
 
@@ -65,6 +69,10 @@ def is_stored_fit_name(name: str) -> bool:
 
 def is_spread_name(name: str) -> bool:
     return _says(_SPREAD, name)
+
+
+def is_run_order_name(name: str) -> bool:
+    return _says(_RUN_ORDER, name)
 
 
 def is_note_name(name: str) -> bool:

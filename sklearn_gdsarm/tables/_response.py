@@ -1,7 +1,7 @@
 """Read the response and put it on a scale that is free of its units."""
 
 import warnings
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -27,6 +27,7 @@ class Response:
     mean: float
     norm: float
     rss_floor: float
+    name: str = "y"
 
     @property
     def is_constant(self) -> bool:
@@ -46,7 +47,9 @@ def read_response(y: Any, n_runs: int) -> Response:
             "samples. Give one response per run."
         )
     numbers = read_numbers(values, "y", "The response must be numeric.")
-    return make_response(numbers, rounding_noise(values, numbers))
+    name = getattr(y, "name", None)
+    response = make_response(numbers, rounding_noise(values, numbers))
+    return replace(response, name=name) if isinstance(name, str) and name else response
 
 
 def make_response(numbers: FloatArray, noise: float | None = None) -> Response:

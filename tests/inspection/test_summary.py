@@ -12,6 +12,7 @@ from sklearn_gdsarm import (
     GDSSelector,
     InteractionExpander,
     ModelAveragingSelector,
+    follow_up,
 )
 
 from ..helpers import clear_experiment, factorial, fraction, load_experiment, noisy
@@ -120,6 +121,40 @@ def test_factors_of_one_alias_among_several_are_in_question():
     marks = {row["factor"]: row["in_question"] for row in summary.factors}
     assert marks == {"A": True, "C": False, "E": False, "H": True}
     assert str(summary).count("in question") == 2
+
+
+def test_no_model_is_listed_twice_and_no_trifle_is_a_rival():
+    X = factorial(**dict.fromkeys("abcd", (-1, 1))).reindex(range(19), fill_value=0)[1:]
+    y = noisy(X @ [3, 2, 2, 0], deviation=0.7)
+    selector = ModelAveragingSelector(joint_probability=1).fit(X, y)
+    twins = [m for m in selector.top_models_ if "d" not in m["effects"]][:2]
+    [first, *_] = selector.summary().models
+    assert first["score"] == pytest.approx(sum(m["probability"] for m in twins))
+    for report in (selector.summary(), follow_up(selector, X, y)):
+        assert str(report).count("jointly: a, b, c\n") == 1
+    assert selector.summary().effects[0]["rivals"]
+    assert "rivals" not in str(selector.summary())
+
+
+def test_the_answer_is_in_the_units_of_the_response():
+    X = factorial(heat=[150, 165, 180], stir=["no", "yes"], wood=["ash", "elm", "oak"])
+    heat, stir = (X.heat - 165) / 15, X.stir == "yes"
+    y = (
+        40
+        + 8 * stir
+        + 3 * heat * (2 * stir - 1)
+        - 5 * heat**2
+        + 2.5 * (X.wood == "elm")
+    )
+    assert ModelAveragingSelector().fit(X, y.rename("gloss")).summary().answer == [
+        "3 of 3 factors matter for gloss: heat, stir and wood.",
+        "heat has a curve: midway, gloss is 5.0 higher than its average at the ends "
+        "(from 150 to 180).",
+        "stir raises gloss by 8.0 on average (from no to yes).",
+        "heat (from 150 to 180) raises gloss by 6.0 where stir is yes, and lowers "
+        "gloss by 6.0 where stir is no.",
+        "wood[elm] raises gloss by 2.5 (against ash and oak).",
+    ]
 
 
 def test_levels_blocks_and_centre_runs_are_explained(make_selector):

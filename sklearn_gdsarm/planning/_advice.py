@@ -1,0 +1,92 @@
+"""The advice that `best_settings` returns."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from .._report import (
+    Part,
+    Printable,
+    Prose,
+    ReportTable,
+    format_interval,
+    format_level,
+    in_words,
+)
+from .._validation import name_row
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class BestSettings(Printable):
+    """Where to set the factors, beside the best run so far.
+
+    It prints as text and shows as HTML in a notebook.
+
+    Attributes
+    ----------
+    runs : array, data frame or dict
+        One run, in the container, columns, units and words of X.
+    settings : dict of str to value
+        Its settings of the factors that matter.
+    free : list of str
+        The other factors. Without `candidates`, they are as in the best run.
+    predicted, low, high : float
+        The forecast for one run there.
+    level : float
+        The probability of that interval.
+    goal : {"max", "min"} or float
+    best_run : dict
+        The best run so far, a wild one aside: its ``row``, its ``response``, its
+        ``settings`` of the factors that matter, and what is ``predicted`` for a repeat.
+    notes : list of str
+        What the advice rests on.
+    response : str
+        The name of y.
+    """
+
+    runs: Any
+    settings: dict[str, Any]
+    free: list[str]
+    predicted: float
+    low: float
+    high: float
+    level: float
+    goal: str | float
+    best_run: dict[str, Any]
+    notes: list[str]
+    response: str
+
+    def _parts(self) -> list[Part]:
+        best = self.best_run
+        rows = [
+            [name, format_level(value), format_level(best["settings"][name])]
+            for name, value in self.settings.items()
+        ]
+        table = ReportTable(self._aim(), ["Factor", "Set to", "Best run so far"], rows)
+        lines = [
+            f"Forecast there: {self._forecast()}.",
+            f"The best run so far, {name_row(best['row'])}, gave "
+            f"{best['response']:.6g}.",
+        ]
+        if self.settings != best["settings"]:
+            half = (self.high - self.low) / 2
+            repeat = format_interval(
+                *(best["predicted"] + half * i for i in (0, -1, 1))
+            )
+            lines[1] += f" A repeat of it is forecast to give {repeat[0]}."
+        if self.free and self.settings:
+            lines.append(f"Free to set for cost or convenience: {in_words(self.free)}.")
+        return [table, Prose(lines), Prose(self.notes, bullets=True)]
+
+    def _aim(self) -> str:
+        if isinstance(self.goal, str):
+            end = "highest" if self.goal == "max" else "lowest"
+            return f"For the {end} {self.response}"
+        return f"For {self.response} near {self.goal:.6g}"
+
+    def _forecast(self) -> str:
+        middle, low, high = format_interval(self.predicted, self.low, self.high)
+        return f"{middle} ({100 * self.level:g}% interval for one run: {low} to {high})"
+
+    def _in_brief(self) -> str:
+        settings = (f"{name} = {format_level(v)}" for name, v in self.settings.items())
+        return f"{self._aim()}: {', '.join(settings)}. Forecast: {self._forecast()}."

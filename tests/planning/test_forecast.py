@@ -1,0 +1,138 @@
+"""Forecasts, and the advice that rests on them."""
+
+import numpy as np
+import pandas as pd
+import pytest
+import statsmodels.formula.api as smf
+from numpy.testing import assert_allclose
+
+from sklearn_gdsarm import (
+    GDSARMSelector,
+    GDSSelector,
+    ModelAveragingSelector,
+    best_settings,
+    forecast,
+)
+from sklearn_gdsarm.simulation import make_screening
+
+from ..helpers import SHEETS, factorial, fraction, load_design, load_experiment, noisy
+
+TWO = [-1, 1]
+
+
+def fitted(X, y, **options):
+    return ModelAveragingSelector(**options).fit(X, y), X, y
+
+
+@pytest.mark.parametrize(
+    "selector", [ModelAveragingSelector(), GDSARMSelector(nint=3, random_state=0)]
+)
+def test_a_sure_model_forecasts_as_statsmodels_does(selector):
+    X = factorial(8, a=TWO, b=TWO, c=TWO)
+    y, new = noisy(4 * X.a - 3 * X.b), X[:3] / 2
+    guess = forecast(selector.fit(X, y), X, y, new, level=0.8)
+    ols = smf.ols("y ~ a + b", X.assign(y=y)).fit().get_prediction(new)
+    assert_allclose(guess.predicted, ols.predicted_mean, atol=0.02)
+    assert_allclose(np.c_[guess.low, guess.high], ols.conf_int(True, 0.2), atol=0.03)
+
+
+@pytest.mark.parametrize("fault", [None, "lognormal"])
+def test_intervals_cover_new_runs(fault):
+    covered, X = [], load_design("n12_m8").to_numpy()
+    for seed in range(15):
+        new = np.random.default_rng(seed).choice([-1.0, 1.0], (30, 8))
+        _, y, _ = make_screening(design=np.r_[X, new], fault=fault, random_state=seed)
+        guess = forecast(*fitted(X, y[:12], width=100), new)
+        covered.append((guess.low <= y[12:]) & (y[12:] <= guess.high))
+    assert 0.82 < np.mean(covered) < 0.98
+
+
+def test_an_alias_widens_the_interval_where_it_matters():
+    X = fraction(3, [(0, 1, 2)])
+    y = noisy(9 * X[:, 0] * X[:, 1], deviation=0.1)
+    guess = forecast(*fitted(X, y), [[1, 1, 1, 1], [1, 1, 1, -1]])
+    made, split = guess.high - guess.low
+    assert split > 15 > 3 * made
+
+
+def test_a_wild_run_decides_neither_the_forecast_nor_the_best_run():
+    X = pd.read_csv(SHEETS / "slipped_decimal.csv")
+    y = X.pop("y")
+    selector = ModelAveragingSelector().fit(X, y)
+    guess = forecast(selector, X, y, X.iloc[5])
+    assert 53 < guess.low[0] < 56.7 < guess.high[0] < 61
+    assert best_settings(selector, X, y, "min").best_run["response"] == 42.1
+
+
+def test_a_known_block_has_its_mean_and_a_new_one_a_wider_interval():
+    X = factorial(day=list("xyz"), a=TWO, b=TWO, c=TWO)
+    y = noisy(2 * X.a + X.day.map({"x": 0, "y": 4, "z": -4}))
+    run, fit = {"a": [1], "b": [1], "c": [1]}, fitted(X, y, block="day")
+    known, new = (forecast(*fit, {**run, **day}) for day in ({"day": ["y"]}, {}))
+    assert_allclose([*known.predicted, *new.predicted], [6, 2], atol=0.4)
+    assert new.high - new.low > 5 * (known.high - known.low)
+
+
+def curved():
+    X = factorial(heat=[150, 165, 180], wood=["ash", "elm", "oak"], fan=[False, True])
+    signal = 50 - (X.heat - 170) ** 2 / 30 + 4 * (X.wood == "elm")
+    return X, pd.Series(noisy(signal, deviation=0.2), name="gloss")
+
+
+def test_a_curved_factor_is_best_between_its_levels():
+    best = best_settings(*fitted(*curved()))
+    assert best.settings == {"heat": pytest.approx(170, abs=1), "wood": "elm"}
+    assert best.free == ["fan"]
+    assert best.low < 54 < best.high
+    assert best.runs.dtypes.equals(curved()[0].dtypes)
+    assert best.best_run["settings"] == {"heat": 165, "wood": "elm"}
+    for words in ("highest gloss", "Best run so far", "convenience: fan", "confirming"):
+        assert words in str(best)
+    assert "no better" not in str(best)
+
+
+def test_goals_and_candidates():
+    fit = fitted(*curved())
+    lowest = best_settings(*fit, "min")
+    assert lowest.settings["heat"] == 150
+    assert "no better" in str(lowest)
+    assert best_settings(*fit, 45).predicted == pytest.approx(45, abs=0.3)
+    assert "out of reach" in str(best_settings(*fit, 99))
+    offered = factorial(fan=[True], wood=["ash", "elm"], heat=[150, 176])
+    chosen = best_settings(*fit, candidates=offered).runs
+    assert chosen.to_numpy().tolist() == [[176, "elm", True]]
+
+
+def test_the_best_of_many_factors_is_found_without_listing_them():
+    X, y, truth = make_screening(40, 45, n_main=5, n_interactions=0, random_state=0)
+    best = best_settings(*fitted(X, y, width=50))
+    assert {name: best.settings[name] for name in truth} == {
+        name: np.sign(coef) for name, coef in truth.items()
+    }
+
+
+def test_what_the_advice_rests_on():
+    assert "from an alias" in str(
+        best_settings(*fitted(*load_experiment("injection_ff16")))
+    )
+    X = factorial(a=TWO, b=TWO, c=TWO).reindex(range(12), fill_value=0)
+    y = noisy(2 * X.a + 1.5 * X.b + 6 * (X.a == 0))
+    assert "unknown origin" in str(best_settings(*fitted(X, y)))
+    X = load_design("n24_m16")
+    nothing = best_settings(*fitted(X, noisy([0] * 24, 5), min_probability=0.9))
+    assert "No setting is known to matter" in str(nothing)
+
+
+def test_bad_arguments():
+    selector, X, y = fitted(*curved())
+    with pytest.raises(TypeError, match="forecast needs rival models"):
+        forecast(GDSSelector().fit(X, y), X, y, X)
+    with pytest.raises(ValueError, match="level must be"):
+        forecast(selector, X, y, X, level=90)
+    with pytest.raises(ValueError, match="runs must have the columns"):
+        forecast(selector, X, y, X[["heat"]])
+    with pytest.raises(ValueError, match="not the runs"):
+        forecast(selector, X, y[::-1], X)
+    for goal in ("best", np.nan):
+        with pytest.raises(ValueError, match="goal must be"):
+            best_settings(selector, X, y, goal)
