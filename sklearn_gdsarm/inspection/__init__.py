@@ -7,19 +7,23 @@ The Displays need matplotlib (the ``plot`` extra). Each holds arrays, is filled 
 from ._correlation_map import CorrelationMapDisplay
 from ._dantzig_path import DantzigPathDisplay
 from ._evidence_bars import EvidenceDisplay
+from ._half_normal import HalfNormalDisplay
 from ._interaction import InteractionDisplay
 from ._main_effects import MainEffectsDisplay
 from ._model_raster import ModelRasterDisplay
 from ._power_error import PowerErrorDisplay
+from ._residuals import ResidualDisplay
 from ._summary import Summary
 
 __all__ = [
     "CorrelationMapDisplay",
     "DantzigPathDisplay",
     "EvidenceDisplay",
+    "HalfNormalDisplay",
     "InteractionDisplay",
     "MainEffectsDisplay",
     "ModelRasterDisplay",
     "PowerErrorDisplay",
+    "ResidualDisplay",
     "Summary",
 ]

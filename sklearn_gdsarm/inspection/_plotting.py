@@ -3,6 +3,8 @@
 from collections.abc import Iterable
 from typing import Any
 
+import numpy as np
+
 from .._validation import import_extra
 
 SELECTED, OTHER, RULE = "#1f5fa8", "#b4b9c0", "#b3362b"
@@ -59,3 +61,21 @@ def legend_beside(
     )
     for text, label in zip(legend.get_texts(), labels, strict=True):
         text.set_text(literal(label))
+
+
+def spread_labels(ax: Any, points: list[tuple[str, float, float]]) -> None:
+    """Name points on their roomier side, moving labels down until they part."""
+    (left, right), (bottom, top) = ax.get_xlim(), ax.get_ylim()
+    gap, ceilings = 0.05 * (top - bottom), {-1: np.inf, 1: np.inf}
+    for name, x, y in sorted(points, key=lambda point: -point[2]):
+        side = -1 if x > (left + right) / 2 else 1
+        ceilings[side] = height = min(y, ceilings[side] - gap)
+        ax.annotate(
+            literal(name),
+            (x, y),
+            (x + 0.03 * side * (right - left), height),
+            ha="right" if side < 0 else "left",
+            va="center",
+            size=9,
+            arrowprops={"arrowstyle": "-", "color": OTHER} if height < y else None,
+        )

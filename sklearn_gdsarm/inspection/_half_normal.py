@@ -1,0 +1,164 @@
+"""The half-normal plot of contrasts."""
+
+from __future__ import annotations
+
+import textwrap
+from typing import Any
+
+import numpy as np
+from scipy.special import ndtri
+
+from .._fitted import effects_of, favoured_fit, training_runs
+from .._record import record_of
+from .._typing import BoolArray, FloatArray
+from .._validation import name_row
+from ._contrasts import lenth_margin, make_contrasts
+from ._plotting import OTHER, RULE, SELECTED, Display, literal, spread_labels
+
+_FEWEST, _MOST_RUNS = 3, 512
+_ALIASES_SHOWN, _MOST_LABELS = 3, 14
+_STRATA = {True: "between plots", False: "within plots"}
+
+
+class HalfNormalDisplay(Display):
+    """The sizes of orthogonal contrasts against half-normal quantiles.
+
+    Noise lies on a line through the origin, and real effects to the right of Lenth's
+    margin. Contrasts between whole plots and within them are judged apart.
+
+    Parameters
+    ----------
+    names : list of str
+        Each with its exact aliases, if it is active. Pure error has no name.
+    contrasts : ndarray of shape (n_contrasts,)
+        In an orthogonal two-level design, the change from low to high.
+    selected : ndarray of bool of shape (n_contrasts,)
+    strata : list of str
+        The stratum of each; empty text if there are no whole plots.
+    margins : dict of str to float
+        Lenth's margin at 5% in each stratum that has three contrasts or more.
+    response : str, default="y"
+    note : str, default=""
+        How the contrasts were made, if that is not plain.
+    """
+
+    def __init__(
+        self,
+        *,
+        names: list[str],
+        contrasts: FloatArray,
+        selected: BoolArray,
+        strata: list[str],
+        margins: dict[str, float],
+        response: str = "y",
+        note: str = "",
+    ) -> None:
+        self.names = names
+        self.contrasts = contrasts
+        self.selected = selected
+        self.strata = strata
+        self.margins = margins
+        self.response = response
+        self.note = note
+
+    @classmethod
+    def from_estimator(
+        cls, estimator: Any, X: Any, y: Any, *, ax: Any = None
+    ) -> HalfNormalDisplay:
+        """Draw the contrasts of an experiment, on the scale that its runs favour.
+
+        Parameters
+        ----------
+        estimator : fitted selector
+        X : array-like or data frame of shape (n_runs, n_factors)
+            The runs that it was fitted to, at most 512.
+        y : array-like of shape (n_runs,)
+        ax : matplotlib Axes, default=None
+        """
+        runs, response = training_runs(estimator, X, y)
+        record, view, n_runs = (
+            record_of(estimator),
+            favoured_fit(estimator)[0],
+            len(runs.coded),
+        )
+        if n_runs > _MOST_RUNS or n_runs - runs.blocks.df <= _FEWEST + 1:
+            raise ValueError(
+                f"A half-normal plot needs {_FEWEST + 2} to {_MOST_RUNS} runs beside "
+                f"those that the blocks take, and these are {n_runs - runs.blocks.df}."
+            )
+        values, notes = response.values.copy(), []
+        if view.wild is not None and (wild := record["wild"]):
+            values[view.wild] = wild["expected"]
+            notes.append(f"The expected value stands in for {name_row(view.wild)}.")
+        plots = runs.plots if view.ratio or runs.whole_plots else None
+        found = make_contrasts(effects_of(estimator), runs, record["active"], plots)
+        if any(contrast.adjusted for contrast in found):
+            notes.append(
+                "The effects are not all orthogonal. Each contrast is what earlier "
+                "ones leave of it: active effects first, then main effects, then the "
+                "rest. That flatters the active effects."
+            )
+        directions = np.array([contrast.direction for contrast in found])
+        contrasts = directions @ view.transform(values) * 2 / np.sqrt(n_runs)
+        strata = [_STRATA[c.between_plots] if plots else "" for c in found]
+        sizes = {name: np.abs(contrasts[np.array(strata) == name]) for name in strata}
+        return cls(
+            names=[
+                _with_aliases(c.name, estimator.aliases_.get(c.name, [])) for c in found
+            ],
+            contrasts=contrasts,
+            selected=np.array([c.name in estimator.active_effects_ for c in found]),
+            strata=strata,
+            margins={
+                name: lenth_margin(s) for name, s in sizes.items() if len(s) >= _FEWEST
+            },
+            response=view.name(response.name),
+            note=" ".join(notes),
+        ).plot(ax=ax)
+
+    def plot(self, ax: Any = None) -> HalfNormalDisplay:
+        """Draw on `ax`, or on a new figure, and return the Display."""
+        ax = self._axes(ax, 6, 4.4 + 0.4 * bool(self.note))
+        sizes, heights = np.abs(self.contrasts), np.empty(len(self.contrasts))
+        named = self.selected.copy()
+        for stratum, marker, dashes in zip(
+            sorted(set(self.strata)),
+            "so"[-len(set(self.strata)) :],
+            ("--", ":"),
+            strict=False,
+        ):
+            own = np.flatnonzero(np.array(self.strata) == stratum)
+            own = own[np.argsort(sizes[own], kind="stable")]
+            heights[own] = ndtri(0.5 + (np.arange(len(own)) + 0.5) / len(own) / 2)
+            colors = np.where(self.selected[own], SELECTED, OTHER)
+            ax.scatter(sizes[own], heights[own], c=colors, marker=marker, zorder=3)
+            if stratum:
+                ax.scatter([], [], c=OTHER, marker=marker, label=stratum)
+            if stratum in self.margins:
+                label = f"Lenth's margin {stratum}".strip()
+                ax.axvline(self.margins[stratum], color=RULE, ls=dashes, label=label)
+                named[own] |= sizes[own] > self.margins[stratum]
+        labelled = [
+            i
+            for i in np.lexsort((-sizes, ~self.selected))
+            if named[i] and self.names[i]
+        ]
+        right = max(sizes.max(), *self.margins.values(), 1e-300)
+        ax.set(xlim=(0, 1.06 * right), ylim=(0, 1.15 * heights.max()))
+        points = [
+            (self.names[i], sizes[i], heights[i]) for i in labelled[:_MOST_LABELS]
+        ]
+        spread_labels(ax, points)
+        note = textwrap.fill(self.note, 72)
+        ax.set_xlabel(
+            literal(f"Size of the effect on {self.response}\n{note}".strip()), size=9
+        )
+        ax.set_ylabel("Half-normal quantile")
+        if self.margins:
+            ax.legend(loc="lower right", edgecolor="none", framealpha=1, fontsize=9)
+        return self
+
+
+def _with_aliases(name: str, aliases: list[str]) -> str:
+    rest = ["..."] * (len(aliases) > _ALIASES_SHOWN)
+    return " = ".join([name, *aliases[:_ALIASES_SHOWN], *rest])

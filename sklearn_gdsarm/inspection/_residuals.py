@@ -1,0 +1,121 @@
+"""Residuals against the fit and against the order of the runs."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from .._fitted import active_columns, favoured_fit, training_runs
+from .._record import record_of
+from .._typing import FloatArray
+from .._validation import row_number
+from ..averaging._verdict import SUSPECT
+from ..tables._response import read_response
+from ._plotting import RULE, SELECTED, Display, literal, spread_labels
+
+
+class ResidualDisplay(Display):
+    """What the active effects leave of the response, in two panels (``axes_``).
+
+    A funnel against the fit asks for another scale, and a drift along the runs for a
+    block.
+
+    Parameters
+    ----------
+    fitted, residuals : ndarray of shape (n_runs,)
+    order : ndarray of shape (n_runs,)
+        When each run was done.
+    suspects : dict of int to str, default=None
+        The runs that disagree with the others, and their labels.
+    response : str, default="y"
+    order_label : str, default="Order of the runs"
+    """
+
+    axes_: list[Any]
+
+    def __init__(
+        self,
+        *,
+        fitted: FloatArray,
+        residuals: FloatArray,
+        order: FloatArray,
+        suspects: dict[int, str] | None = None,
+        response: str = "y",
+        order_label: str = "Order of the runs",
+    ) -> None:
+        self.fitted = fitted
+        self.residuals = residuals
+        self.order = order
+        self.suspects = suspects
+        self.response = response
+        self.order_label = order_label
+
+    @classmethod
+    def from_estimator(
+        cls, estimator: Any, X: Any, y: Any, *, order: Any = None, ax: Any = None
+    ) -> ResidualDisplay:
+        """Draw the residuals on the scale that the runs favour.
+
+        A wild run that model averaging found takes no part in the fit.
+
+        Parameters
+        ----------
+        estimator : fitted selector
+        X : array-like or data frame of shape (n_runs, n_factors)
+            The runs that it was fitted to.
+        y : array-like of shape (n_runs,)
+        order : array-like of shape (n_runs,), default=None
+            When each run was done. None takes the order of the rows.
+        ax : matplotlib Axes or two of them, default=None
+            One gives half of its place to the second panel.
+        """
+        runs, response = training_runs(estimator, X, y)
+        view, fit = favoured_fit(estimator)
+        fitted = fit.fitted(active_columns(estimator, runs), runs.blocks)
+        chances = getattr(estimator, "outlier_probability_", np.empty(0))
+        suspects = np.flatnonzero(chances >= SUSPECT).tolist()
+        suspects += [wild["run"]] if (wild := record_of(estimator)["wild"]) else []
+        rows = [row_number(run) for run in range(len(fitted))]
+        return cls(
+            fitted=fitted,
+            residuals=view.transform(response.values) - fitted,
+            order=read_response(rows if order is None else order, len(rows)).values,
+            suspects={run: f"row {rows[run]}" for run in suspects},
+            response=view.name(response.name),
+            order_label="Row" if order is None else "Order of the runs",
+        ).plot(ax=ax)
+
+    def plot(self, ax: Any = None) -> ResidualDisplay:
+        """Draw on `ax`, or on a new figure, and return the Display."""
+        first, *rest = np.ravel(np.array(ax, dtype=object))
+        first = self._axes(first, 6.4, 3.2)
+        self.axes_ = [first, rest[0] if rest else _split(first)]
+        suspects, labels = (
+            self.suspects or {},
+            (f"Fitted {self.response}", self.order_label),
+        )
+        colors = [RULE if i in suspects else SELECTED for i in range(len(self.fitted))]
+        for panel, x, label in zip(
+            self.axes_, (self.fitted, self.order), labels, strict=True
+        ):
+            panel.axhline(0, color="black", linewidth=0.6)
+            panel.scatter(x, self.residuals, c=colors, s=22)
+            panel.set_xlabel(literal(label))
+            spread_labels(
+                panel, [(s, x[i], self.residuals[i]) for i, s in suspects.items()]
+            )
+        self.axes_[1].locator_params("x", integer=True)
+        first.set_ylabel("Residual")
+        return self
+
+
+def _split(ax: Any) -> Any:
+    """Shrink an Axes to its left half, and return a new one in the right."""
+    if (place := ax.get_subplotspec()) is not None:
+        left, right = place.subgridspec(1, 2)
+        ax.set_subplotspec(left)
+        return ax.figure.add_subplot(right, sharey=ax)
+    x, y, width, height = ax.get_position().bounds
+    ax.set_position([x, y, 0.45 * width, height])
+    return ax.figure.add_axes([x + 0.55 * width, y, 0.45 * width, height], sharey=ax)
