@@ -1,12 +1,17 @@
 """The command's arguments."""
 
 import argparse
+import math
+from contextlib import suppress
 from pathlib import Path
+
+from ..design._view import SCALES
 
 _DESCRIPTION = """Find the important factors of a screening experiment.
 
   python -m sklearn_gdsarm                    a simulated experiment
   python -m sklearn_gdsarm runs.xlsx yield    a workbook or CSV file, and its response
+  python -m sklearn_gdsarm runs.xlsx yield purity --goal max
   python -m sklearn_gdsarm runs.csv yield --block day --html report.html
   python -m sklearn_gdsarm runs.csv yield --follow-up 4 --out next.csv
 
@@ -41,10 +46,27 @@ def parse_arguments() -> argparse.Namespace:
             flag, nargs="+", action="extend", default=[], metavar="COLUMN", help=purpose
         )
     add(
+        "--whole-plot",
+        metavar="COLUMN",
+        help="numbers the whole plots of a split plot; one named WholePlot always does",
+    )
+    add("--scale", default="auto", choices=["auto", *SCALES], help="of the response")
+    add(
+        "--plain",
+        action="store_true",
+        help="allow for no other scale, wild run or error common to repeated runs",
+    )
+    add(
+        "--goal",
+        type=_goal,
+        action="append",
+        default=[],
+        help="max, min or a number; give it once, or once for each response",
+    )
+    add(
         "--selector",
-        default="both",
         choices=["both", "averaging", "gdsarm", "gds", "gds-2fi"],
-        help="by default, both model averaging and GDS-ARM",
+        help="by default model averaging, and GDS-ARM too if that takes under a minute",
     )
     add("--rounds", type=int, help="rounds of GDS-ARM; 1 is the published procedure")
     add("--solver", default="cvxpy", help="'simplex' is far faster, and needs numba")
@@ -66,8 +88,14 @@ def parse_arguments() -> argparse.Namespace:
     for flag, path in (("--html", args.html), ("--out", args.out)):
         if path and _is_same_file(path, args.file):
             parser.error(f"{flag} names the input file, which is never overwritten")
-    if args.follow_up is not None and args.selector in ("gds", "gds-2fi"):
-        parser.error("--follow-up needs --selector both, averaging or gdsarm")
+        if path and not path.parent.is_dir():
+            parser.error(f"{flag}: there is no folder {path.parent}")
+    wanted = {"--follow-up": args.follow_up is not None, "--goal": args.goal}
+    for flag in (flag for flag in wanted if wanted[flag]):
+        if args.selector in ("gds", "gds-2fi"):
+            parser.error(f"{flag} needs --selector both, averaging or gdsarm")
+    if len(args.goal) not in (0, 1, len(args.responses) + bool(args.replicates)):
+        parser.error("give --goal once, or once for each response")
     if args.out and args.follow_up is None:
         parser.error("--out needs --follow-up N")
     if args.out and args.out.suffix.lower() in (".xlsx", ".xls", ".ods"):
@@ -77,6 +105,15 @@ def parse_arguments() -> argparse.Namespace:
             f"--out: {args.out} is taken, and may hold responses; name another"
         )
     return args
+
+
+def _goal(text: str) -> str | float:
+    if text in ("max", "min"):
+        return text
+    with suppress(ValueError):
+        if math.isfinite(target := float(text)):
+            return target
+    raise argparse.ArgumentTypeError(f"must be max, min or a number; got {text!r}")
 
 
 def _is_same_file(first: Path, second: Path | None) -> bool:

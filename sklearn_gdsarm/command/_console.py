@@ -4,13 +4,19 @@ import errno
 import io
 import os
 import sys
+import time
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
+from shutil import get_terminal_size
+from threading import Event, Thread
 from typing import Any
 
+from .._parallel import format_duration
 from ..regression._lack_of_fit import LackOfFitWarning
 from ..tables._suspects import RoleWarning
+
+_PATIENCE, _WIDEST = 2.0, 100
 
 
 def prepare_output() -> None:
@@ -27,6 +33,36 @@ def say(*lines: object) -> None:
         if error.errno not in (errno.EPIPE, errno.EINVAL):  # the latter on Windows
             raise
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+
+
+def width() -> int | None:
+    """Wrap for a terminal; a file or a pipe gets each sentence on one line."""
+    return min(get_terminal_size().columns, _WIDEST) if sys.stdout.isatty() else None
+
+
+@contextmanager
+def progress(task: str, expected: float | None = None) -> Iterator[None]:
+    """On a terminal, show the time that slow work has taken, and clear it after."""
+    done, started = Event(), time.monotonic()
+    total = f" of roughly {format_duration(expected)}" if expected else ""
+
+    def show() -> None:
+        line = ""
+        while not done.wait(1 if line else _PATIENCE):
+            shown = f"{task}: {time.monotonic() - started:.0f} s{total}"
+            print(f"\r{(line := shown)}", end="", file=sys.stderr, flush=True)
+        if line:
+            print(f"\r{' ' * len(line)}\r", end="", file=sys.stderr, flush=True)
+
+    thread = Thread(target=show, daemon=True)
+    if sys.stderr.isatty():
+        thread.start()
+    try:
+        yield
+    finally:
+        done.set()
+        if thread.is_alive():
+            thread.join()
 
 
 @contextmanager

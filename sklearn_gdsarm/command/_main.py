@@ -1,27 +1,21 @@
-"""Read, fit and report."""
+"""Read, fit, write and print."""
 
 import argparse
 import sys
-from typing import Any
+from itertools import cycle
 
-from .._record import record_of
-from .._report import ReportTable
+from .._report import Part, Prose, join_text
 from .._validation import command_wording, quoted
-from ..design._effects import count_pairs
-from ..estimators._averaging import ModelAveragingSelector
-from ..estimators._gds import GDSSelector
-from ..estimators._gdsarm import GDSARMSelector
 from ..files._extend import extend_sheet
 from ..files._write import write_sheet
-from ..planning._follow_up import follow_up
+from ._analysis import Analysis, analyse
 from ._arguments import parse_arguments
-from ._console import collecting, prepare_output, say
+from ._console import prepare_output, progress, say, width
+from ._opinion import second_opinion
 from ._page import write_page
+from ._pictures import can_draw, draw_pictures
+from ._sections import compare_responses, make_report
 from ._source import Source, load
-
-# GDS-ARM's answer depends on its seed, so rounds vote, as many as fit in this many
-# repetitions.
-_REPETITIONS = 1500
 
 
 def main() -> None:
@@ -35,110 +29,43 @@ def main() -> None:
 
 
 def _run(args: argparse.Namespace, source: Source) -> None:
-    sheet, blocks = source.sheet, source.roles["block"]
-    parts: list[tuple[Any, Any, list[str], list[Any]]] = []
-    written = []
-    with collecting() as cautions:
-        for outcome in sheet.outcomes:
-            selectors = _make_selectors(args, source)
-            for selector in selectors:
-                selector.fit(outcome.X, outcome.y)
-            reports = [selectors[0].summary()]
-            if args.follow_up is not None:
-                plan = follow_up(
-                    selectors[0],
-                    outcome.X,
-                    outcome.y,
-                    args.follow_up,
-                    random_state=args.seed,
+    analyses, reports = [], []
+    for outcome, goal in zip(source.sheet.outcomes, cycle(args.goal or [None])):
+        with command_wording(outcome.rows.tolist()):
+            analyses.append(analysis := analyse(args, source, outcome))
+            with progress("Writing the report"):
+                drawn = (
+                    draw_pictures(source, analysis) if args.html and can_draw() else {}
                 )
-                reports.append(plan)
-            heading = [f"Response: {outcome.name}"] * (len(sheet.outcomes) > 1)
-            parts.append(
-                (outcome, selectors[0], heading + _answers(*selectors), reports)
-            )
+                reports.append(make_report(source, analysis, goal, drawn))
+    opening: list[Part] = [Prose(source.lines)]
+    opening += [compare_responses(analyses)] if len(analyses) > 1 else []
 
-    if args.out:
-        columns = extend_sheet(sheet, parts[0][3][1].runs, blocks)
-        write_sheet(args.out, columns, sheet.delimiter, sheet.decimal)
-        blank = quoted(sheet.named("response", "covariate"))
-        written.append(f"Wrote {args.out}. Fill in {blank}, and analyse it again.")
+    # The files come first, and the second opinion, which is slow, last.
+    written = [_write_runs(args, source, analyses[0])] if args.out else []
     if args.html:
-        write_page(args.html, source.title, source.lines, cautions, parts)
+        write_page(args.html, source.title, opening, reports)
         written.append(f"Wrote {args.html}")
-    say(*source.lines, *(f"Warning: {caution}" for caution in cautions))
-    if len(parts) > 1:
-        say("", _compare(parts).text())
-    for _, _, answers, reports in parts:
-        say("", *answers, *(f"\n{report}" for report in reports))
-    say(*(f"\n{line}" for line in written))
+    say(join_text(opening, width()))
+    for analysis, report in zip(analyses, reports, strict=True):
+        if len(reports) > 1:
+            say("", report.name, "=" * len(report.name))
+        say("", join_text(report.first_sections(), width()))
+        with command_wording(analysis.outcome.rows.tolist()):
+            report.opinion = second_opinion(args, source, analysis)
+        if args.html:
+            write_page(args.html, source.title, opening, reports)
+        say("", join_text(report.last_sections(), width()))
+    if written:
+        say("", *written)
 
 
-def _compare(parts: list[Any]) -> ReportTable:
-    rows = [
-        [name, *("yes" * (name in part[1].important_factors_) for part in parts)]
-        for name in parts[0][0].X
-    ]
-    header = ["Factor", *(part[0].name for part in parts)]
-    return ReportTable("Factors against responses", header, rows)
-
-
-def _make_selectors(args: argparse.Namespace, source: Source) -> list[Any]:
-    roles: dict[str, Any] = {
-        flag: names or None for flag, names in source.roles.items()
-    }
-    n_factors = len(source.sheet.outcomes[0].X) - len(source.roles["block"])
-    affordable = _REPETITIONS // max(count_pairs(n_factors), 10)
-    nrounds = affordable | 1 if args.rounds is None else args.rounds  # odd: no tie
-    averaging = ModelAveragingSelector(**roles)
-    arm = GDSARMSelector(
-        nrounds=nrounds, random_state=args.seed, solver=args.solver, **roles
+def _write_runs(args: argparse.Namespace, source: Source, analysis: Analysis) -> str:
+    sheet, runs = source.sheet, analysis.plan.runs if analysis.plan else {}
+    columns = extend_sheet(sheet, runs, source.roles["block"])
+    write_sheet(args.out, columns, sheet.delimiter, sheet.decimal)
+    whose = f", with the runs planned for {analysis.outcome.name}"
+    return (
+        f"Wrote {args.out}{whose * (len(sheet.outcomes) > 1)}. Fill in "
+        f"{quoted(sheet.named('response', 'covariate'))}, and analyse it again."
     )
-    gds = GDSSelector(
-        interactions=args.selector == "gds-2fi", solver=args.solver, **roles
-    )
-    choices: dict[str, list[Any]] = {
-        "both": [averaging, arm],
-        "averaging": [averaging],
-        "gdsarm": [arm],
-    }
-    return choices.get(args.selector, [gds])
-
-
-def _answers(first: Any, arm: Any = None) -> list[str]:
-    """Give the answer, and any second opinion with where it differs."""
-    lines = [
-        f"Important factors: {_listed(first.important_factors_)}",
-        f"Active effects: {_listed(first.active_effects_)}",
-    ]
-    if misfit := record_of(first)["lack_of_fit"]:
-        lines.append(f"Caution: {misfit}")
-    if arm is None:
-        return lines
-    lines += [
-        f"GDS-ARM's factors: {_listed(arm.important_factors_)}",
-        f"GDS-ARM's effects: {_listed(arm.active_effects_)}",
-    ]
-    if misfit := record_of(arm)["lack_of_fit"]:
-        lines.append(f"Caution on GDS-ARM: {misfit}")
-    differences = [
-        f"only {name} selects {_listed(own)}"
-        for name, one, other in (
-            ("model averaging", first, arm),
-            ("GDS-ARM", arm, first),
-        )
-        if (
-            own := [
-                f for f in one.important_factors_ if f not in other.important_factors_
-            ]
-        )
-    ]
-    if differences:
-        return [*lines, f"The two disagree: {'; '.join(differences)}."]
-    if first.active_effects_ != arm.active_effects_:
-        return [*lines, "The two agree on the factors, but not on the effects."]
-    return [*lines, "Model averaging and GDS-ARM agree."]
-
-
-def _listed(names: list[str]) -> str:
-    return ", ".join(names) or "none"

@@ -1,22 +1,12 @@
 """The report as one HTML page that needs no other file."""
 
-import base64
-import io
-from collections.abc import Iterator
+from collections.abc import Sequence
 from html import escape
-from importlib.util import find_spec
 from pathlib import Path
-from typing import Any
 
-from .._fitted import effects_of
-from .._record import record_of
-from ..files._sheet import Outcome
-from ..inspection import (
-    EvidenceDisplay,
-    InteractionDisplay,
-    MainEffectsDisplay,
-    ModelRasterDisplay,
-)
+from .._report import Part
+from ._pictures import can_draw
+from ._sections import Report
 
 _PAGE = """<!DOCTYPE html>
 <html lang="en">
@@ -27,16 +17,40 @@ _PAGE = """<!DOCTYPE html>
   content="default-src 'none'; img-src data:; style-src 'unsafe-inline'">
 <title>{title}</title>
 <style>
-body {{ font: 16px/1.45 system-ui, sans-serif; max-width: 56rem; margin: 2rem auto;
-  padding: 0 1rem; color: #1c2128; background: white }}
-table {{ border-collapse: collapse; display: block; overflow-x: auto }}
-th, td {{ padding: 0.15rem 0.7rem; border-bottom: 1px solid #d8dce1 }}
-img {{ max-width: 100% }}
-figure {{ margin: 2rem 0 }}
-figcaption {{ font-weight: bold }}
-.answer {{ background: #eef3fa; padding: 0.6rem 1rem }}
-.answer p {{ margin: 0.25rem 0 }}
-.warnings {{ background: #fff6df; padding: 0.6rem 2rem }}
+body {{ font: 16px/1.45 system-ui, sans-serif; max-width: 72rem; margin: 1.5rem auto;
+  padding: 0 1rem; color: #1c2128; background: white; overflow-wrap: anywhere }}
+h1 {{ font-size: 1.6rem }}
+h2 {{ margin-top: 3rem; border-bottom: 3px solid #1f5fa8 }}
+h3 {{ margin: 2rem 0 0.5rem; border-bottom: 1px solid #d8dce1; color: #1f5fa8 }}
+h4 {{ margin: 1rem 0 0.3rem }}
+p, ul {{ margin: 0.5rem 0; max-width: 48rem }}
+ul {{ padding-left: 1.2rem }}
+header p {{ margin: 0.1rem 0; font-size: 0.9rem; color: #49505a; max-width: none }}
+article > section:first-of-type p:first-child {{ font-size: 1.15rem; font-weight: 600 }}
+table {{ border-collapse: collapse; display: block; overflow-x: auto; font-size: 0.9rem;
+  overflow-wrap: normal; font-variant-numeric: tabular-nums }}
+td[style$="right"] {{ white-space: nowrap }}
+th, td {{ padding: 0.15rem 0.5rem; border-bottom: 1px solid #d8dce1 }}
+figure {{ margin: 0.8rem 0 }}
+.beside:has(figure + figure) {{ display: block }}
+figure + figure, figure:has(+ figure) {{ display: inline-block; vertical-align: top;
+  max-width: min(100%, 32rem); padding-right: 1rem; box-sizing: border-box }}
+figure div {{ overflow-x: auto }}
+img {{ width: 100% }}
+figcaption {{ font-size: 0.85rem; color: #49505a }}
+.beside {{ display: grid; grid-template-columns: minmax(0, 1fr); gap: 0 2rem }}
+@media (min-width: 56rem), print {{
+  .beside {{ grid-template-columns: repeat(2, minmax(0, 1fr)) }}
+}}
+@media print {{
+  html {{ font-size: 12px }}
+  body {{ font-size: 1rem; margin: 0; padding: 0 }}
+  table {{ display: table }}
+  figure + figure, figure:has(+ figure) {{ max-width: 49% }}
+  img {{ min-width: 0 !important }}
+  figure, tr, .beside {{ break-inside: avoid }}
+  h2, h3, h4 {{ break-after: avoid }}
+}}
 </style>
 </head>
 <body>
@@ -48,55 +62,16 @@ figcaption {{ font-weight: bold }}
 
 
 def write_page(
-    path: Path,
-    title: str,
-    lines: list[str],
-    cautions: list[str],
-    responses: list[Any],
+    path: Path, title: str, opening: Sequence[Part], reports: list[Report]
 ) -> None:
-    parts = [f"<p>{escape(line)}</p>" for line in lines]
-    if cautions:
-        items = "".join(f"<li>{escape(caution)}</li>" for caution in cautions)
-        parts.append(f'<ul class="warnings">{items}</ul>')
-    for outcome, selector, answers, reports in responses:
-        answer = "".join(f"<p>{escape(line)}</p>" for line in answers)
-        parts.append(f'<div class="answer">{answer}</div>')
-        parts.extend(report._repr_html_() for report in reports)
-        if find_spec("matplotlib"):
-            parts.extend(_pictures(selector, outcome))
-        else:
-            parts.append("<p>With matplotlib installed, this page has pictures.</p>")
+    parts = [f"<header>{''.join(part.html() for part in opening)}</header>"]
+    for report in reports:
+        heading = f"<h2>{escape(report.name)}</h2>" * (len(reports) > 1)
+        sections = [*report.first_sections(), *report.last_sections()]
+        parts.append(
+            f"<article>{heading}{''.join(s.html() for s in sections)}</article>"
+        )
+    if not can_draw():
+        parts.append("<p>With matplotlib installed, this page also has pictures.</p>")
     page = _PAGE.format(title=escape(title), body="\n".join(parts))
-    path.write_text(page, encoding="utf-8", errors="replace")
-
-
-def _pictures(selector: Any, outcome: Outcome) -> Iterator[str]:
-    from matplotlib import pyplot
-
-    pyplot.switch_backend("agg")
-    displays: dict[str, Any] = {
-        "The evidence": EvidenceDisplay.from_estimator(selector)
-    }
-    if selector.important_factors_:
-        displays["The response at each level"] = MainEffectsDisplay.from_estimator(
-            selector, outcome.X, outcome.y
-        )
-    if effects_of(selector).is_interaction[record_of(selector)["active"]].any():
-        displays["The largest interaction"] = InteractionDisplay.from_estimator(
-            selector, outcome.X, outcome.y
-        )
-    displays["The best models"] = ModelRasterDisplay.from_estimator(selector)
-    for caption, display in displays.items():
-        if hasattr(display, "response"):
-            label = display.response.replace("Response", outcome.name)
-            display.ax_.set_ylabel(label, parse_math=False)
-        picture = io.BytesIO()
-        display.figure_.savefig(picture, format="png", dpi=100)
-        pyplot.close(display.figure_)
-        source = (
-            f"data:image/png;base64,{base64.b64encode(picture.getvalue()).decode()}"
-        )
-        yield (
-            f"<figure><figcaption>{caption}</figcaption>"
-            f'<img alt="{caption}" src="{source}"></figure>'
-        )
+    path.write_text(page, encoding="utf-8", errors="xmlcharrefreplace")

@@ -18,10 +18,12 @@ class Source:
     title: str
     sheet: Sheet
     roles: dict[str, list[str]]
+    whole_plot: str | None
     lines: list[str]
 
 
 def load(args: argparse.Namespace) -> Source:
+    plots = [args.whole_plot] if args.whole_plot else []
     with collecting() as remarks:
         if args.file is None:
             X, y, effects = make_screening(16, 12, random_state=args.seed)
@@ -37,7 +39,7 @@ def load(args: argparse.Namespace) -> Source:
                 replicates=args.replicates,
                 ignore=args.ignore,
                 keep=args.force,
-                labels=[*args.keep, *args.block, *args.categorical],
+                labels=[*args.keep, *args.block, *args.categorical, *plots],
                 decimal=args.decimal,
             )
             names = "; ".join(outcome.name for outcome in sheet.outcomes)
@@ -48,21 +50,22 @@ def load(args: argparse.Namespace) -> Source:
         flag: [layout.header.cells[layout.find(name)] for name in getattr(args, flag)]
         for flag in ("block", "categorical", "force")
     }
-    named = {name for names in roles.values() for name in names}
+    plots = [layout.header.cells[layout.find(name)] for name in plots]
+    named = {name for names in (*roles.values(), plots) for name in names}
     roles["block"] += [name for name in sheet.named("block") if name not in named]
-    factors = [
-        name
-        for name in sheet.outcomes[0].X
-        if name not in (*roles["block"], *sheet.named("covariate"))
-    ]
+    plots = plots or [n for n in sheet.named("whole plot") if n not in named][:1]
+    others = {*roles["block"], *plots, *sheet.named("covariate")}
+    factors = [name for name in sheet.outcomes[0].X if name not in others]
     lists = {
         f"Factors, in {len(layout.runs)} runs": factors,
         "Blocks": roles["block"],
+        "Whole plots": plots,
     }
     lines = [f"{what}: {', '.join(names)}" for what, names in lists.items() if names]
     return Source(
         args.file.name if args.file else "Simulated experiment",
         sheet,
         roles,
+        next(iter(plots), None),
         [first, *lines, *sheet.remarks(), *remarks],
     )

@@ -41,22 +41,26 @@ def solve_paths(batch: Batch, solver: str) -> Solution:
     return Solution.from_dense(batch.subsets, coef)
 
 
+def estimate_seconds(
+    solver: str, n_paths: int, n_runs: int, p: int, ndelta: int
+) -> float:
+    """Guess the time from the sizes alone: a rough fit to timings on one 2020s core."""
+    rows, paths = min(n_runs, p), n_paths * (5.0 + ndelta) / 15
+    if solver == "simplex":
+        return paths * (5e-5 + 2e-8 * rows * p)
+    slower = 1 if solver.upper() in ("CVXPY", "HIGHS") else 20
+    return paths * slower * (3e-3 + 5e-6 * rows * p * max(1, rows / 40) ** 0.5)
+
+
 def warn_if_slow(
     solver: str, n_paths: int, n_runs: int, p: int, ndelta: int, workers: int
 ) -> None:
     """Warn, before any solve, of a cvxpy fit that is going to take minutes.
 
-    The estimate comes from the sizes alone, so that a given fit either always warns
-    or never does. It is a rough fit to timings of HiGHS on one 2020s core.
+    A given fit either always warns or never does.
     """
-    if solver == "simplex":
-        return
-    rows = min(n_runs, p)
-    per_path = (3e-3 + 5e-6 * rows * p * max(1, rows / 40) ** 0.5) * (5.0 + ndelta) / 15
-    if solver.upper() not in ("CVXPY", "HIGHS"):
-        per_path *= 20
-    seconds = per_path * math.ceil(n_paths / workers)
-    if seconds > _SLOW_SECONDS:
+    seconds = estimate_seconds(solver, math.ceil(n_paths / workers), n_runs, p, ndelta)
+    if solver != "simplex" and seconds > _SLOW_SECONDS:
         faster = worded("solver='simplex'", "--solver simplex")
         warn(
             f"With the solver {solver!r} this fit will take minutes or more (roughly "

@@ -112,7 +112,7 @@ class Page(HTMLParser):
         self.text += data
 
 
-@pytest.mark.parametrize("pictures", [4, 0])
+@pytest.mark.parametrize("pictures", [6, 0])
 def test_the_page_is_self_contained_and_text_stays_text(
     screen, tmp_path, monkeypatch, pictures
 ):
@@ -122,7 +122,9 @@ def test_the_page_is_self_contained_and_text_stays_text(
         COATING.read_text().replace("primer", name).replace("adhesion", "$y{$")
     )
     if not pictures:
-        monkeypatch.setattr("sklearn_gdsarm.command._page.find_spec", lambda _: None)
+        monkeypatch.setattr(
+            "sklearn_gdsarm.command._pictures.find_spec", lambda _: None
+        )
     screen(runs, "--selector", "averaging", "--html", page)
     parsed = Page(page)
     assert name in parsed.text

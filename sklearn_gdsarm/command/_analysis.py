@@ -1,0 +1,101 @@
+"""Fit the selector that gives the answer for one response."""
+
+import argparse
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ..design._effects import count_pairs
+from ..design._view import View, allowed_scales
+from ..estimators._averaging import ModelAveragingSelector
+from ..estimators._gds import GDSSelector
+from ..estimators._gdsarm import GDSARMSelector
+from ..files._sheet import Outcome
+from ..planning._follow_up import follow_up
+from ..planning._plan import Plan
+from ..tables._response import read_response
+from ._console import collecting, progress
+from ._source import Source
+
+# GDS-ARM's answer depends on its seed, so rounds vote, as many as fit in this many
+# repetitions.
+_REPETITIONS = 1500
+
+
+class _Named(np.ndarray):
+    """A response that brings its name to the reports, as a pandas Series does."""
+
+    name: str
+
+
+@dataclass(frozen=True)
+class Analysis:
+    """`X` and `y` are what the selector saw: y under the `view`, if it knows none."""
+
+    outcome: Outcome
+    X: dict[str, Any]
+    y: Any
+    view: View
+    selector: Any
+    plan: Plan | None
+    cautions: list[str]
+
+
+def analyse(args: argparse.Namespace, source: Source, outcome: Outcome) -> Analysis:
+    X, y, view = outcome.X, named(outcome.y, outcome.name), View()
+    with collecting() as cautions, progress(f"Analysing {outcome.name}"):
+        if args.selector in (None, "both", "averaging"):
+            selector = _make_averaging(args, source)
+        else:
+            selector = make_arm(args, source)
+            if args.selector != "gdsarm":
+                both = args.selector == "gds-2fi"
+                selector = GDSSelector(
+                    interactions=both, solver=args.solver, **_roles(source)
+                )
+            X = {name: X[name] for name in X if name != source.whole_plot}
+            view = allowed_scales(read_response(y, len(y)), args.scale)[0]
+            y = named(view.transform(outcome.y), view.name(outcome.name))
+            if source.whole_plot:
+                cautions.append(
+                    "This selector ignores the whole plots, so it overrates the "
+                    "hard-to-change factors. Use --selector averaging."
+                )
+        selector.fit(X, y)
+        plan = None
+        if args.follow_up is not None:
+            plan = follow_up(selector, X, y, args.follow_up, random_state=args.seed)
+    return Analysis(outcome, X, y, view, selector, plan, cautions)
+
+
+def named(y: Any, name: str) -> Any:
+    result = np.asarray(y).view(_Named)
+    result.name = name
+    return result
+
+
+def make_arm(args: argparse.Namespace, source: Source) -> GDSARMSelector:
+    groups = len(source.roles["block"]) + bool(source.whole_plot)
+    n_pairs = count_pairs(len(source.sheet.outcomes[0].X) - groups)
+    odd = _REPETITIONS // max(n_pairs, 10) | 1  # so that no vote is a tie
+    return GDSARMSelector(
+        nrounds=odd if args.rounds is None else args.rounds,
+        random_state=args.seed,
+        solver=args.solver,
+        **_roles(source),
+    )
+
+
+def _make_averaging(args: argparse.Namespace, source: Source) -> Any:
+    selector = ModelAveragingSelector(response_scale=args.scale, **_roles(source))
+    if args.plain:
+        scale = "linear" if args.scale == "auto" else args.scale
+        selector.set_params(
+            response_scale=scale, outlier_probability=0, whole_plot=None
+        )
+    return selector.set_params(whole_plot=source.whole_plot or selector.whole_plot)
+
+
+def _roles(source: Source) -> dict[str, Any]:
+    return {flag: names or None for flag, names in source.roles.items()}

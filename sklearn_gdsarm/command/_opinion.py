@@ -1,0 +1,102 @@
+"""GDS-ARM as a second opinion on the answer of model averaging."""
+
+import argparse
+from dataclasses import dataclass, field
+from typing import Any
+
+from .._fitted import effects_of, favoured_fit
+from .._parallel import format_duration
+from .._record import record_of
+from .._validation import command_wording, name_row
+from ..tables._response import read_response
+from ._analysis import Analysis, make_arm
+from ._console import collecting, progress
+from ._source import Source
+
+_LONGEST_WAIT = 60
+
+
+@dataclass(frozen=True)
+class Opinion:
+    """`doubts` are those of the lines that speak against the answer."""
+
+    lines: list[str] = field(default_factory=list)
+    doubts: list[str] = field(default_factory=list)
+    selector: Any = None
+
+
+def second_opinion(
+    args: argparse.Namespace, source: Source, first: Analysis
+) -> Opinion:
+    """Fit it on the favoured scale and without a wild run, unless that is slow."""
+    if args.selector not in (None, "both"):
+        return Opinion()
+    arm, view, n_runs = (
+        make_arm(args, source),
+        favoured_fit(first.selector)[0],
+        len(first.y),
+    )
+    seconds = arm._seconds(n_runs, effects_of(first.selector))
+    if not (args.selector or args.rounds) and seconds > _LONGEST_WAIT:
+        faster = "; --solver simplex is far faster" * (args.solver != "simplex")
+        return Opinion(
+            [
+                "GDS-ARM was left out, as it would take roughly "
+                f"{format_duration(seconds)}. To get it, add --selector both{faster}."
+            ]
+        )
+
+    kept = view.trusted(n_runs)
+    X = {name: first.X[name][kept] for name in first.X if name != source.whole_plot}
+    y = view.transform(read_response(first.y, n_runs).values[kept])
+    wording = command_wording(first.outcome.rows[kept].tolist())
+    with collecting() as told, wording, progress("GDS-ARM", seconds):
+        arm.fit(X, y)
+    cautions = [caution for caution in told if caution not in first.cautions]
+    if view.wild is not None:
+        cautions.append(
+            "It cannot allow for a wild run, so it was fitted without "
+            f"{name_row(view.wild)}."
+        )
+    if unsound := bool(source.whole_plot or view.ratio):
+        cautions.append(
+            "It takes the runs of a whole plot, or repeated readings, for independent, "
+            "so its opinion is unsound here."
+        )
+    elif misfit := record_of(arm)["lack_of_fit"]:
+        cautions.append(misfit)
+    lines = [
+        f"GDS-ARM's factors: {listed(arm.important_factors_)}",
+        f"GDS-ARM's effects: {listed(arm.active_effects_)}",
+        *[f"GDS-ARM was given {view.name(first.outcome.name)}."]
+        * (view.scale != "linear"),
+        *(f"Caution on GDS-ARM: {caution}" for caution in cautions),
+    ]
+    if unsound:
+        return Opinion(lines, [], arm)
+    verdict = _compare(first.selector, arm)
+    same = arm.important_factors_ == first.selector.important_factors_
+    return Opinion(
+        [*lines, verdict],
+        [] if same else [f"GDS-ARM gave a second opinion. {verdict}"],
+        arm,
+    )
+
+
+def _compare(first: Any, arm: Any) -> str:
+    ours, theirs = first.important_factors_, arm.important_factors_
+    own = {
+        "model averaging": [factor for factor in ours if factor not in theirs],
+        "GDS-ARM": [factor for factor in theirs if factor not in ours],
+    }
+    if apart := [
+        f"only {name} selects {listed(own[name])}" for name in own if own[name]
+    ]:
+        return f"The two disagree: {'; '.join(apart)}."
+    if first.active_effects_ != arm.active_effects_:
+        return "The two agree on the factors, but not on the effects."
+    return "Model averaging and GDS-ARM agree."
+
+
+def listed(names: list[str]) -> str:
+    return ", ".join(names) or "none"

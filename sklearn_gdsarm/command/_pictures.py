@@ -1,0 +1,138 @@
+"""The pictures of the page, each with a line on how to read it."""
+
+import base64
+import io
+import warnings
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from html import escape
+from importlib.util import find_spec
+from typing import Any
+
+from .._fitted import effects_of, favoured_fit
+from .._record import record_of
+from .._report import Part, join_text
+from ..inspection import (
+    EvidenceDisplay,
+    HalfNormalDisplay,
+    InteractionDisplay,
+    MainEffectsDisplay,
+    ModelRasterDisplay,
+    ResidualDisplay,
+)
+from ..tables._names import is_run_order_name
+from ._analysis import Analysis, named
+from ._source import Source
+
+_DPI = 130
+# On a narrow screen a picture shrinks to this many pixels an inch, and then scrolls.
+_SMALLEST, _USUAL = 52, 90
+_CAPTIONS = {
+    "levels": (
+        "The response at each level",
+        "Grey points are runs, and blue ones their means. The steeper a line, the more "
+        "its factor matters by itself.",
+    ),
+    "interaction": (
+        "The largest interaction",
+        "Where the lines are not parallel, what one factor does depends on the other.",
+    ),
+    "residuals": (
+        "What the effects leave unexplained",
+        "A shapeless band is good. A lone point is a run to check, a funnel asks for "
+        "another scale, and a drift along the runs for a block.",
+    ),
+    "factors": (
+        "The evidence",
+        "The longer a bar, the more the runs speak for it. Blue ones are selected.",
+    ),
+    "effects": (
+        "Half-normal plot",
+        "Noise lines up from the origin. Effects that stand to the right of that line, "
+        "and of the margin, look real.",
+    ),
+    "models": (
+        "The best models",
+        "Each row is a model. An unbroken column is an effect that they agree on; "
+        "columns that take turns are rivals.",
+    ),
+}
+
+
+@dataclass(frozen=True)
+class Beside:
+    """Some parts, and on the page the pictures of what they say."""
+
+    parts: Sequence[Part]
+    pictures: str
+
+    def text(self, width: int | None) -> str:
+        return join_text(self.parts, width)
+
+    def html(self) -> str:
+        words = "".join(part.html() for part in self.parts)
+        if not (words and self.pictures):
+            return words + self.pictures
+        return f'<div class="beside"><div>{words}</div><div>{self.pictures}</div></div>'
+
+
+def can_draw() -> bool:
+    return find_spec("matplotlib") is not None
+
+
+def draw_pictures(source: Source, analysis: Analysis) -> dict[str, str]:
+    """Return the HTML of each picture that has something to show."""
+    from matplotlib import pyplot
+
+    pyplot.switch_backend("agg")
+    selector, X, y = analysis.selector, analysis.X, analysis.y
+    view = favoured_fit(selector)[0]
+    kept = view.trusted(len(y))
+    trusted = {name: X[name][kept] for name in X}, named(y[kept], y.name)
+    order = _run_order(source, analysis)
+    makers: dict[str, Callable[[], Any]] = {
+        "levels": lambda: MainEffectsDisplay.from_estimator(selector, *trusted),
+        "interaction": lambda: InteractionDisplay.from_estimator(selector, *trusted),
+        "residuals": lambda: ResidualDisplay.from_estimator(
+            selector, X, y, order=order
+        ),
+        "factors": lambda: EvidenceDisplay.from_estimator(selector),
+        "effects": lambda: HalfNormalDisplay.from_estimator(selector, X, y),
+        "models": lambda: ModelRasterDisplay.from_estimator(selector),
+    }
+    if not effects_of(selector).is_interaction[record_of(selector)["active"]].any():
+        del makers["interaction"]
+    if not selector.important_factors_:
+        del makers["levels"], makers["models"]
+    pictures = {}
+    for key, make in makers.items():
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # of glyphs that the font lacks
+            try:
+                figure = make().figure_
+            except ValueError as reason:
+                pictures[key] = f"<p>{escape(str(reason))}</p>"
+                continue
+            pictures[key] = _embed(figure, *_CAPTIONS[key])
+        pyplot.close(figure)
+    return pictures
+
+
+def _run_order(source: Source, analysis: Analysis) -> Any:
+    sheet, rows = source.sheet, set(analysis.outcome.rows.tolist())
+    answered = [row.number in rows for row in sheet.layout.runs]
+    for column in sheet.profiles.values():
+        if is_run_order_name(column.name) and column.is_order and column.filled.all():
+            return column.values[answered]
+    return None
+
+
+def _embed(figure: Any, title: str, how: str) -> str:
+    picture, inches = io.BytesIO(), figure.get_figwidth()
+    figure.savefig(picture, format="png", dpi=_DPI)
+    source = f"data:image/png;base64,{base64.b64encode(picture.getvalue()).decode()}"
+    size = f"min-width: {_SMALLEST * inches:.0f}px; max-width: {_USUAL * inches:.0f}px"
+    return (
+        f'<figure><div><img alt="{title}" style="{size}" src="{source}"></div>'
+        f"<figcaption><b>{title}.</b> {how}</figcaption></figure>"
+    )
