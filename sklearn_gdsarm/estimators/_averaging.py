@@ -186,6 +186,10 @@ class ModelAveragingSelector(BaseSelector):
         check_number("outlier_probability", self.outlier_probability, 0, 1, ends="[)")
         super()._check_parameters()
 
+    def _curvature(self) -> bool:
+        # Averaging weighs a square against its prior, so "auto" can offer them all.
+        return bool(self.curvature)
+
     def _find_whole_plot(self, names: list[str]) -> int | None:
         if self.whole_plot is None or _is_auto(self.whole_plot):
             return None

@@ -89,6 +89,9 @@ class BaseSelector(SelectorMixin, RegressorMixin, CodedEstimator):
         what = "Effect matrix size, min(runs, effects) x effects"
         check_limit(min(n_runs, p) * p, MAX_CELLS, what, "Drop some factors first.")
 
+    def _curvature(self) -> str | bool:
+        return self.curvature
+
     def _uses_interactions(self) -> bool:
         return True
 
@@ -129,7 +132,9 @@ class BaseSelector(SelectorMixin, RegressorMixin, CodedEstimator):
         force, block = self._find_roles(table.names)
         self._learn_coding(table, block, self._find_whole_plot(table.names))
         runs = code_runs(self.coding_, table)
-        self.curved_factors_ = curved_factors(self.coding_, runs.coded, self.curvature)
+        self.curved_factors_ = curved_factors(
+            self.coding_, runs.coded, self._curvature()
+        )
         check_room(table.n_runs, runs.blocks, len(force))
         response = read_response(y, table.n_runs)
         effects = self._effects()

@@ -25,7 +25,8 @@ categorical : list of str or int, default=None
     "selector_parameters": """\
 curvature : "auto" or bool, default="auto"
     Whether squares, such as ``"heat^2"``, are candidates: for numeric factors with
-    three to five levels ("auto"), with three or more (True), or for none.
+    three levels or more (True), or for none. "auto" is True in model averaging; in GDS
+    and GDS-ARM it stops at five levels.
 block : str, int or list of them, default=None
     Columns, such as the day or the plate, whose levels each get their own mean. A
     block has no interactions and is never an important factor.

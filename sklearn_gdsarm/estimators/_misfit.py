@@ -126,13 +126,14 @@ def _widen(
     """Offer the interactions and squares that the selector's arguments ruled out."""
     runs, effects = experiment.runs, experiment.effects
     curved = {effects.factors[j] for j in effects.parents[effects.is_square, 0]}
-    more = set(curved_factors(runs.coding, runs.coded, "auto")) - curved
+    more = set(curved_factors(runs.coding, runs.coded, True)) - curved
     everything = list_effects(runs.coding, curved | more) if more else effects
     if len(runs.coded) * len(everything) > _MOST_CELLS:
         everything = effects
-        if view.scale == "linear":
-            return experiment, model
-    if len(everything) == len(experiment.positions) and view.scale == "linear":
+    large = len(runs.coded) * len(everything) > _MOST_CELLS
+    if view.scale == "linear" and (
+        large or len(everything) == len(experiment.positions)
+    ):
         return experiment, model
     wide = in_view(experiment, view, everything)
     chosen = experiment.positions[list(model)]
@@ -142,8 +143,11 @@ def _widen(
 
 def _remedy(selector: Any, wide: Experiment, added: Any) -> str:
     effects, options = wide.candidates.effects, selector.get_params()
+    squared = effects.parents[added[effects.is_square[added]], 0]
+    missing = {effects.factors[j] for j in squared} - {*selector.curved_factors_}
+    few = missing <= {*curved_factors(wide.runs.coding, wide.runs.coded, "auto")}
     settings = {
-        "curvature='auto'": effects.is_square[added].any() and not options["curvature"],
+        "curvature='auto'" if few else "curvature=True": missing,
         "interactions=True": effects.is_interaction[added].any()
         and not options.get("interactions", True),
         "heredity=None": not effects.is_main[added].all() and options["heredity"],

@@ -5,11 +5,13 @@ import pandas as pd
 import pytest
 import statsmodels.formula.api as smf
 from numpy.testing import assert_allclose, assert_array_equal
+from sklearn.datasets import make_friedman1
 
 from sklearn_gdsarm import (
     GDSARMSelector,
     GDSSelector,
     InteractionExpander,
+    LackOfFitWarning,
     ModelAveragingSelector,
     _limits,
 )
@@ -68,7 +70,18 @@ def test_which_factors_are_curved(make_estimator, curvature, expected):
         {name: np.arange(30) % count * 10 for name, count in levels.items()}
     )
     fitted = make_estimator(curvature=curvature).fit(X, noisy(X.five))
+    if curvature == "auto" and isinstance(fitted, ModelAveragingSelector):
+        expected = [*expected, "six"]
     assert fitted.curved_factors_ == expected
+
+
+@pytest.mark.filterwarnings("error::sklearn_gdsarm.LackOfFitWarning")
+def test_the_square_in_friedmans_example_is_found_or_named():
+    X, y = make_friedman1(500, noise=1, random_state=0)
+    assert ModelAveragingSelector().fit(X[:50], y[:50]).get_support()[:5].all()
+    for selector in (GDSSelector(), GDSARMSelector(solver="simplex", random_state=0)):
+        with pytest.warns(LackOfFitWarning, match=r"x2\^2.*curvature=True"):
+            assert selector.fit(X, y).curved_factors_ == []
 
 
 def test_squares_come_after_the_effects_of_two_level_tables():
