@@ -62,6 +62,8 @@ class Record(TypedDict):
         A run that disagrees with the others: its ``run``, ``value`` and ``expected``.
     response
         The name of y.
+    classes
+        What 0 and 1 stand for, if y was two classes.
     """
 
     active: IntArray
@@ -74,6 +76,7 @@ class Record(TypedDict):
     favoured_regression: dict[str, Any]
     wild: dict[str, Any] | None
     response: str
+    classes: list[Any]
 
 
 def record_of(selector: Any) -> Record:

@@ -56,7 +56,9 @@ def analyse(args: argparse.Namespace, source: Source, outcome: Outcome) -> Analy
                 )
             X = {name: X[name] for name in X if name != source.whole_plot}
             view = allowed_scales(read_response(y, len(y)), args.scale)[0]
-            y = named(view.transform(outcome.y), view.name(outcome.name))
+            if view.scale != "linear":
+                values = view.transform(read_response(y, len(y)).values)
+                y = named(values, view.name(outcome.name))
             if source.whole_plot:
                 cautions.append(
                     "This selector ignores the whole plots, so it overrates the "

@@ -34,7 +34,7 @@ from ..tables._suspects import (
     warn_of_odd_columns,
     warn_of_shuffled_index,
 )
-from ..tables._table import Table, find_columns
+from ..tables._table import Table, find_columns, read_table
 from ._coded import CodedEstimator
 from ._experiment import (
     Experiment,
@@ -103,7 +103,7 @@ class BaseSelector(SelectorMixin, RegressorMixin, CodedEstimator):
         X : array-like or data frame of shape (n_runs, n_factors)
             The design, as numbers in any units or as text.
         y : array-like of shape (n_runs,)
-            The response.
+            The response: numbers, or two classes, which are coded 0 and 1.
 
         Returns
         -------
@@ -218,6 +218,7 @@ class BaseSelector(SelectorMixin, RegressorMixin, CodedEstimator):
             favoured_regression=asdict(fit),
             wild=wild,
             response=response.name,
+            classes=list(response.classes),
         )
 
     def _active_columns(self, coded: FloatArray) -> FloatArray:
@@ -241,6 +242,25 @@ class BaseSelector(SelectorMixin, RegressorMixin, CodedEstimator):
         shift = code_blocks(self.coding_, table) @ self._record_["regression"]["shifts"]
         z = self.intercept_ + shift + self._active_columns(coded) @ self.effect_coef_
         return View(**self._record_["stated"]).restore(z)
+
+    def score(self, X: Any, y: Any, sample_weight: Any = None) -> float:
+        """Return the R² of `predict`.
+
+        Parameters
+        ----------
+        X : array-like or data frame of shape (n_runs, n_factors)
+        y : array-like of shape (n_runs,)
+            Classes are coded as in `fit`.
+        sample_weight : array-like of shape (n_runs,), default=None
+
+        Returns
+        -------
+        score : float
+        """
+        check_is_fitted(self)
+        if classes := self._record_["classes"]:
+            y = read_response(y, read_table(X).n_runs, classes).values
+        return super().score(X, y, sample_weight)
 
     def transform(self, X: Any) -> Any:
         """Reduce X to the important factors, or to the active effects.

@@ -48,6 +48,7 @@ def _selector_of_0_2(state: dict[str, Any]) -> None:
         "favoured_regression": record["regression"],
         "wild": None,
         "response": "y",
+        "classes": [],
         "evidence": {**record["evidence"], "doubts": []},
     }
     if "factor_probability_" in state:

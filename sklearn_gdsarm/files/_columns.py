@@ -31,6 +31,10 @@ _FORMULA_ERROR = re.compile(r"#\S+[!?]|#NV|Err:\d+|#{3,}")
 _LIMIT = re.compile(
     r"[<>≤≥].+|n\.?\s?d\.?|not detected|b?(lo[dq]|dl|ql)|trace|tntc", re.IGNORECASE
 )
+_MANY_CLASSES = (
+    "A response is numbers, or two classes such as pass and fail: score its classes "
+    "with numbers, or merge them into two."
+)
 _SCALES = [
     dict(zip(words.split(), (-1.0, 0.0, 1.0), strict=True))
     for words in [
@@ -116,8 +120,14 @@ class Column:
         note = is_note_name(self.name) or sparse or is_mostly_lone(self._keys)
         return Profile(self.name, levels, None, note, **marks)
 
-    def measured(self, decimals: Decimals) -> FloatArray:
-        """Read a response, with NaN where it is blank."""
+    def measured(self, decimals: Decimals) -> NDArray[Any]:
+        """Read a response of numbers or of two words, with NaN where it is blank."""
+        words = {
+            k for k, c in zip(self._keys, self.cells, strict=True) if not is_blank(c)
+        }
+        if len(words) == 2 and not any(map(is_number, self.bare.cells)):
+            self._refuse_formula_errors()
+            return np.array([np.nan if is_blank(c) else c for c in self.cells], object)
         if any(map(has_error_bar, self.cells)):
             warn(f"Read the values of {self.name!r}; their stated errors are unused.")
         cells = self.bare.cells
@@ -131,10 +141,7 @@ class Column:
 
     def values(self, decimals: Decimals, trusted: bool) -> NDArray[Any]:
         """Read a factor. The levels of a `trusted` one are taken as they are."""
-        for i, cell in enumerate(self.cells):
-            if cell[:1] in "#E" and _FORMULA_ERROR.fullmatch(cell):
-                remedy = "Mend the formula, or type the value."
-                raise self._error(i, f"is {cell!r}, a formula's error", remedy)
+        self._refuse_formula_errors()
         if self.is_numeric and (not trusted or all(map(is_number, self.cells))):
             return self.numbers(decimals)
         for i, cell in enumerate(self.cells):
@@ -170,12 +177,17 @@ class Column:
                 )
             if number is None or not math.isfinite(number):
                 cause = f" with the decimal mark {mark!r}" if is_number(cell) else ""
-                raise self._error(
-                    i, f"is {cell!r}, which is no number{cause}", "Correct it."
-                )
+                remedy = "Correct it." if self.is_numeric else _MANY_CLASSES
+                raise self._error(i, f"is {cell!r}, which is no number{cause}", remedy)
             numbers.append(number)
         self._check_percent()
         return np.array(numbers)
+
+    def _refuse_formula_errors(self) -> None:
+        for i, cell in enumerate(self.cells):
+            if cell[:1] in "#E" and _FORMULA_ERROR.fullmatch(cell):
+                remedy = "Mend the formula, or type the value."
+                raise self._error(i, f"is {cell!r}, a formula's error", remedy)
 
     def _check_percent(self) -> None:
         """Beside 42%, a 0.43 or a 43 could be a share or a percentage."""

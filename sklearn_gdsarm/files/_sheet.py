@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._typing import FloatArray, IntArray
+from .._typing import IntArray
 from .._validation import check_option, option, quoted, warn
 from ..tables._profile import Profile
 from ..tables._role import Role
@@ -223,8 +223,10 @@ def _outcome(
 ) -> Outcome:
     names = layout.header.cells
     name = "mean of " * (len(target) > 1) + ", ".join(names[j] for j in target)
-    readings: FloatArray = np.column_stack([values[j] for j in target])
-    counts = np.isfinite(readings).sum(axis=1)
+    readings = np.column_stack([values[j] for j in target])
+    if readings.dtype == object and len(target) > 1:
+        raise ValueError(f"The {name} cannot be taken: replicates must be numbers.")
+    counts = (readings == readings).sum(axis=1)
     runs = np.array(layout.runs)
     without(layout.runs, list(runs[counts == 0]), f"{name!r} is blank or missing")
     if fewer := list(runs[(counts > 0) & (counts < len(target))]):
@@ -234,6 +236,8 @@ def _outcome(
         name,
         target,
         {names[j]: values[j][answered] for j in factors},
-        np.nanmean(readings[answered], axis=1),
+        np.nanmean(readings[answered], axis=1)
+        if len(target) > 1
+        else readings[answered, 0],
         np.array([row.number for row in runs[answered]]),
     )

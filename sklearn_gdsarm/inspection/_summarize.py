@@ -9,7 +9,11 @@ from ..design._view import View
 from ._sentences import LIKELY, UNLIKELY, state_answer
 from ._summary import Summary
 
-_MODELS_SHOWN = 5
+_MODELS_SHOWN, _MANY_RUNS = 5, 100
+_TWO_OUTCOMES = (
+    "A response of two outcomes carries little information, so expect to miss factors. "
+    "Measure a number if you can."
+)
 
 
 def summarize(selector: Any, favoured: bool = False) -> Summary:
@@ -54,6 +58,12 @@ def summarize(selector: Any, favoured: bool = False) -> Summary:
     misfit = [record["lack_of_fit"]] if record["lack_of_fit"] else []
     doubts = [*misfit, *evidence["doubts"], *_doubts(selector, fit, doubtful, nameless)]
     remarks = _remarks(selector, fit, view, response)
+    if len(classes := record["classes"]) == 2:
+        remarks.append(
+            f"{response} is coded 0 for {classes[0]} and 1 for {classes[1]}."
+        )
+        doubts += [_TWO_OUTCOMES] * (n_runs < _MANY_RUNS)
+        response = f"the chance of {classes[1]}"
     return Summary(
         method=type(selector).__name__,
         n_runs=n_runs,

@@ -64,6 +64,11 @@ def to_array(data: Any) -> NDArray[Any]:
     return np.asarray(data, dtype=object) if array.dtype.kind in "US" else array
 
 
+def is_categorical(column: Any) -> bool:
+    kind = getattr(column, "dtype", getattr(column, "type", ""))
+    return str(kind).lower().startswith(("categor", "enum", "dictionary"))
+
+
 def category_order(column: Any) -> list[Any]:
     """Return the categories of an ordered categorical column, else nothing."""
     if isinstance(column, np.ndarray):

@@ -1,6 +1,7 @@
 """Read the response and put it on a scale that is free of its units."""
 
 import warnings
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -8,8 +9,10 @@ import numpy as np
 from sklearn.exceptions import DataConversionWarning
 
 from .._typing import FloatArray
-from ._cells import read_numbers, rounding_noise
-from ._frames import frame_library, to_array
+from .._validation import quoted, warn
+from ._cells import read_cells, read_numbers, rounding_noise
+from ._frames import category_order, frame_library, is_categorical, to_array
+from ._labels import known_level_numbers, learn_levels
 
 # A fit that leaves less than this share of the total sum of squares is exact.
 _EXACT = 1e-14
@@ -20,6 +23,7 @@ class Response:
     """``values = mean + norm * unit``; `unit` has length 1, or is 0 if y is constant.
 
     `rss_floor` is the residual sum of squares of `unit` that counts as zero.
+    `classes` are those that 0 and 1 stand for, if y was no numbers.
     """
 
     values: FloatArray
@@ -28,6 +32,7 @@ class Response:
     norm: float
     rss_floor: float
     name: str = "y"
+    classes: tuple[Any, ...] = ()
 
     @property
     def is_constant(self) -> bool:
@@ -39,17 +44,43 @@ class Response:
         return bool(np.isin(self.values, (self.values.min(), self.values.max())).all())
 
 
-def read_response(y: Any, n_runs: int) -> Response:
+def read_response(y: Any, n_runs: int, classes: Sequence[Any] = ()) -> Response:
+    """Read numbers or two classes. `classes` are those of an earlier fit."""
+    y = _first_column(y)
     values = _one_column(y)
     if len(values) != n_runs:
         raise ValueError(
             f"X has {n_runs} rows and y has {len(values)}: inconsistent numbers of "
             "samples. Give one response per run."
         )
-    numbers = read_numbers(values, "y", "The response must be numeric.")
-    name = getattr(y, "name", None)
-    response = make_response(numbers, rounding_noise(values, numbers))
-    return replace(response, name=name) if isinstance(name, str) and name else response
+    keys, name = read_cells(values, "y"), getattr(y, "name", None)
+    if keys.dtype == object and all(isinstance(key, str) for key in keys):
+        classes = classes or _learn_classes(values, category_order(y))
+        numbers = known_level_numbers(list(classes), values, "y").astype(float)
+    else:
+        numbers = read_numbers(values, "y", "The response must be numeric.")
+        classes = (False, True) * isinstance(values[:1].tolist()[0], bool | np.bool_)
+        if is_categorical(y) and (count := len(np.unique(numbers))) > 2:
+            warn(
+                f"y is categorical, but its {count} values are analysed as numbers. If "
+                "they are classes, fit one selector to each class against the rest."
+            )
+    return replace(
+        make_response(numbers, rounding_noise(values, numbers)),
+        name=name if isinstance(name, str) and name else "y",
+        classes=tuple(classes),
+    )
+
+
+def _learn_classes(values: Any, order: list[Any]) -> list[Any]:
+    classes = learn_levels(values, order, "y")
+    if len(classes) > 2:
+        raise ValueError(
+            f"y is text with {len(classes)} classes ({quoted(classes)}). The response "
+            "must be numeric, or have two classes: score them with numbers, or fit one "
+            f"selector to each class against the rest, as in y == {classes[0]!r}."
+        )
+    return classes
 
 
 def make_response(numbers: FloatArray, noise: float | None = None) -> Response:
@@ -67,14 +98,18 @@ def make_response(numbers: FloatArray, noise: float | None = None) -> Response:
     return Response(numbers, centred / length, mean, spread * length, floor)
 
 
-def _one_column(y: Any) -> Any:
+def _first_column(y: Any) -> Any:
     if y is None:
         raise ValueError(
             "This estimator requires y to be passed, but the target y is None."
         )
     library = frame_library(y)
     if library and y.shape[1] == 1:
-        y = y.iloc[:, 0] if library == "pandas" else y.to_series()
+        return y.iloc[:, 0] if library == "pandas" else y.to_series()
+    return y
+
+
+def _one_column(y: Any) -> Any:
     values = to_array(y)
     if values.ndim == 2 and values.shape[1] == 1:
         warnings.warn(

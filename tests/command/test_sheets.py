@@ -45,6 +45,7 @@ ANSWERS = [
     ("side_calculation.xlsx", "y", "heat, salt", "beside the table"),
     ("merged_header.xlsx", "Yield", "heat, salt", "'Run'"),
     ("signs.csv", "y", "heat, salt, dose", "Active effects: heat, salt, dose"),
+    ("pass_fail.csv", "y", "heat.*", "little information.* 0 for fail and 1 for pass"),
     ("plus_minus.csv", "y", "heat, salt", "errors are unused"),
     ("bracketed_error.csv", "y", "heat, salt", "errors are unused"),
 ]
