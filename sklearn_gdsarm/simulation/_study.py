@@ -3,7 +3,6 @@
 from collections.abc import Mapping
 from functools import partial
 from typing import Any
-from zlib import crc32
 
 import numpy as np
 from sklearn.base import clone
@@ -23,7 +22,7 @@ from .._validation import (
 from ._design import Design, code_design
 from ._responses import Recipe
 from ._result import StudyResult, mean_and_se, score_errors, share_selected
-from ._scenarios import Scenario, make_scenarios
+from ._scenarios import Scenario, make_scenarios, seed_of
 from ._support import selected_factors
 
 _LARGEST_BATCH = 50
@@ -174,7 +173,7 @@ def _analyse(
     """For each task, return the power and the error of every selector."""
     shares, table, factors = [], design.table, design.factors
     for name, seed in tasks:
-        rng = np.random.RandomState([seed, crc32(name.encode())])
+        rng = np.random.RandomState([seed, seed_of(name)])
         y, important = makers[name](design, rng)
         important = np.asarray(important)
         if important.shape != (len(table.names),) or important.dtype != bool:
