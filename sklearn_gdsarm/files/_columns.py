@@ -13,7 +13,12 @@ from .._limits import MAX_FACTORS
 from .._typing import FloatArray
 from .._validation import option, warn, worded
 from ..tables._cells import cell_key
-from ..tables._labels import find_typing_error, is_mostly_lone
+from ..tables._labels import (
+    find_typing_error,
+    is_mostly_lone,
+    lookalikes,
+    warn_of_lookalikes,
+)
 from ..tables._names import is_note_name
 from ..tables._profile import Profile, profile_numbers
 from ._numbers import (
@@ -142,12 +147,15 @@ class Column:
     def values(self, decimals: Decimals, trusted: bool) -> NDArray[Any]:
         """Read a factor. The levels of a `trusted` one are taken as they are."""
         self._refuse_formula_errors()
-        if self.is_numeric and (not trusted or all(map(is_number, self.cells))):
+        levels = np.array(self.cells, dtype=object)
+        if self.is_numeric and not trusted:
+            warn_of_lookalikes(levels, f"The column {self.name!r}")
+            return self.numbers(decimals)
+        if all(map(is_number, self.cells)) and not lookalikes(levels):
             return self.numbers(decimals)
         for i, cell in enumerate(self.cells):
             if (key := cell_key(cell)) != key:
                 raise self._error(i, "is missing", "Fill it in, or delete that run.")
-        levels = np.array(self.cells, dtype=object)
         checked = not trusted and 2 < len(set(map(cell_key, self.cells))) <= MAX_FACTORS
         if (
             checked

@@ -27,6 +27,8 @@ from ._labels import (
     label_keys,
     learn_levels,
     level_numbers,
+    lookalikes,
+    warn_of_lookalikes,
 )
 from ._levels import is_quantity
 from ._table import Table
@@ -179,6 +181,9 @@ def _learn_column(values: NDArray[Any], order: list[Any], where: str) -> Coding:
 
     cells, ranks = read_cells(keys, where), [cell_key(category) for category in order]
     rule = _learn_numbers(cells, rounding_noise(values, cells))
+    if rule["kind"] == "constant" and values.dtype.kind in "OU" and lookalikes(values):
+        return _label_coding(learn_levels(values, order, where))
+    warn_of_lookalikes(values, where)
     if rule["kind"] == "levels":
         low, high = rule["low"], rule["high"]
         if low in ranks and high in ranks and ranks.index(low) > ranks.index(high):

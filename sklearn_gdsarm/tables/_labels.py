@@ -2,7 +2,7 @@
 
 import datetime
 import re
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterable
 from typing import Any
 
@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._typing import IntArray
-from .._validation import quoted
+from .._validation import option, quoted, warn
 from ._cells import bad_cell, cell_key, read_cells
 from ._levels import order_levels
 
@@ -27,7 +27,42 @@ def label_key(cell: object) -> Key:
 
 
 def label_keys(values: NDArray[Any], where: str) -> list[Key]:
-    return [label_key(key) for key in read_cells(values, where).tolist()]
+    """Reduce cells to levels. Labels such as "3.1" and "3.10" stay apart, as text."""
+    keys = [label_key(key) for key in read_cells(values, where).tolist()]
+    if not (shared := {label_key(some[0]) for some in lookalikes(values)}):
+        return keys
+    cells = zip(keys, values.tolist(), strict=True)
+    return [_spelling(cell) or key if key in shared else key for key, cell in cells]
+
+
+def lookalikes(values: NDArray[Any]) -> list[list[str]]:
+    """Group the different texts, or long whole numbers, that read as one number."""
+    if values.dtype.kind not in "OUiu":
+        return []
+    groups = defaultdict(set)
+    for cell in set(values.tolist()):
+        if (spelling := _spelling(cell)) and isinstance(key := label_key(cell), float):
+            groups[key].add(spelling)
+    return sorted(sorted(some) for some in groups.values() if len(some) > 1)
+
+
+def warn_of_lookalikes(values: NDArray[Any], where: str) -> None:
+    """Among many measurements a dropped zero is no cause; among a few levels it is."""
+    if values.dtype.kind in "OU" and (groups := lookalikes(values)):
+        counts = Counter(map(_spelling, values.tolist()))
+        if len(counts) <= len(values) / 2 and min(counts[s] for s in groups[0]) > 1:
+            warn(
+                f"{where} has {quoted(groups[0])}, which are read as one number. If "
+                f"they are different labels, name it in {option('categorical')}."
+            )
+
+
+def _spelling(cell: object) -> str | None:
+    """Write a label but for what never tells two apart: case, a plus, a final .0."""
+    if not isinstance(cell, str | int) or isinstance(cell, bool):
+        return None
+    text = str(cell).strip().casefold().replace("\N{MINUS SIGN}", "-")
+    return re.sub(r"^\+(?=\d)|(?<=\d)\.0*$", "", text)
 
 
 def format_label(level: object) -> str:
@@ -77,7 +112,7 @@ def learn_levels(values: NDArray[Any], order: list[Any], where: str) -> list[Any
         text = cell.decode() if isinstance(cell, bytes) else str(cell)
         text = text if isinstance(key, str) else repr(key)
         spellings.setdefault(key, Counter())[text.strip()] += 1
-    ranks = [label_key(category) for category in order]
+    ranks = label_keys(np.array(order, dtype=object), where)
     ranked = set(ranks) >= set(keys)
     levels = (
         sorted(spellings, key=ranks.index) if ranked else order_levels([*spellings])
@@ -91,8 +126,16 @@ def learn_levels(values: NDArray[Any], order: list[Any], where: str) -> list[Any
 
 def level_numbers(levels: list[Any], values: NDArray[Any], where: str) -> IntArray:
     """Return the position of each run's level, or -1 if it is none of these."""
-    number = {label_key(level): i for i, level in enumerate(levels)}
-    return np.array([number.get(key, -1) for key in label_keys(values, where)])
+    # A number stands for a level only if no other level reads as the same.
+    keys = [label_key(level) for level in levels]
+    by_key = {key: i for i, key in enumerate(keys)}
+    cells = map(label_key, read_cells(values, where).tolist())
+    if len(by_key) == len(keys):
+        return np.array([by_key.get(key, -1) for key in cells])
+    spelt = {_spelling(level): i for i, level in enumerate(levels)}
+    by_key = {key: i for key, i in by_key.items() if keys.count(key) == 1}
+    pairs = zip(cells, values.tolist(), strict=True)
+    return np.array([by_key.get(key, spelt.get(_spelling(c), -1)) for key, c in pairs])
 
 
 def known_level_numbers(

@@ -9,7 +9,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
-from sklearn_gdsarm import GDSSelector, InteractionExpander, ModelAveragingSelector
+from sklearn_gdsarm import (
+    GDSSelector,
+    InteractionExpander,
+    ModelAveragingSelector,
+    read_experiment,
+)
 from sklearn_gdsarm.averaging._prior import ModelPrior, PriorSettings
 from sklearn_gdsarm.design._candidates import build_candidates
 from sklearn_gdsarm.design._effects import list_effects
@@ -199,3 +204,34 @@ def test_accepted_factors_are_selected_and_lead(name, accepted):
         : len(accepted.split())
     ]
     assert set(leading) == set(accepted.split()) <= set(selector.important_factors_)
+
+
+@pytest.mark.parametrize(
+    "labels",
+    [
+        ["3.1", "3.10", "3.2"],
+        ["01", "1", "2"],
+        ["1e3", "1000", "5"],
+        [10**17, 10**17 + 1, 5],
+    ],
+)
+def test_labels_that_read_as_one_number_stay_apart(labels, tmp_path):
+    X = factorial(2, version=labels, a=[-1, 1])
+    y = noisy(9.0 * (X.version == labels[1]))
+    selector = GDSSelector(categorical=["version"]).fit(X, y)
+    assert selector.active_effects_ == [f"version[{labels[1]}]"]
+    np.testing.assert_allclose(selector.predict(X[2:4]), 9, atol=0.5)
+    assert len(GDSSelector(block="version").fit(X, y).block_effects_["version"]) == 3
+    X.assign(y=y).to_csv(tmp_path / "runs.csv", index=False)
+    assert (
+        len(set(read_experiment(tmp_path / "runs.csv", keep="version")[0]["version"]))
+        == 3
+    )
+
+
+def test_such_labels_are_not_merged_in_silence():
+    X = factorial(2, version=["3.1", "3.10", "3.2"], a=[-1, 1])
+    with pytest.warns(UserWarning, match="'3.1', '3.10', which are read as one number"):
+        GDSSelector().fit(X, noisy(X.a))
+    two = X[X.version != "3.2"]
+    assert GDSSelector().fit(two, noisy(two.a)).coding_["version"]["high"] == "3.10"
