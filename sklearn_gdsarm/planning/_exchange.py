@@ -77,17 +77,21 @@ class SeenLevels:
 
 
 class Listed:
-    """The rows of a table of candidates."""
+    """The distinct rows of a table of candidates."""
 
     def __init__(self, coded: FloatArray, n_columns: int) -> None:
-        self.coded, self.count, self._n_columns = coded, len(coded), n_columns
+        self.coded, self._n_columns = coded, n_columns
+        self._rows = np.sort(np.unique(coded.round(9), axis=0, return_index=True)[1])
+        self.count = len(self._rows)
 
     def draw(self, count: int, rng: np.random.RandomState) -> IntArray:
-        return self._runs(rng.permutation(self.count)[:count])
+        return self._runs(rng.permutation(self._rows)[:count])
 
     def near(self, run: IntArray, rng: np.random.RandomState) -> IntArray:
         distances = np.count_nonzero(self.coded != self.coded[run[0]], axis=1)
-        return self._runs(np.argsort(distances, kind="stable")[:_NEAR])
+        return self._runs(
+            self._rows[np.argsort(distances[self._rows], kind="stable")[:_NEAR]]
+        )
 
     def _runs(self, rows: IntArray) -> IntArray:
         return np.tile(rows[:, None], self._n_columns)

@@ -184,3 +184,9 @@ def test_new_runs_find_the_source_of_curvature_at_the_centre():
     assert "c" in plan.factors_in_doubt
     squares = (plan.runs**2).diff().dropna().T
     assert not squares.duplicated().any()
+
+
+def test_duplicates_among_the_candidates_are_not_repeated():
+    selector, X, y = doubtful()
+    runs = follow_up(selector, X, y, 6, candidates=fraction(4)[:6].repeat(5, 0)).runs
+    assert len(np.unique(runs, axis=0)) == 6
