@@ -120,7 +120,7 @@ class Adviser:
             float(v[0]) for v in (guess.predicted, guess.low, guess.high)
         )
         return BestSettings(
-            runs=table.continued(list(run.values()), self._X),
+            runs=table.like(list(run.values()), self._X),
             settings=settings,
             free=[name for name in self._factors if name not in settings],
             predicted=predicted,

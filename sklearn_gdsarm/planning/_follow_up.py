@@ -15,7 +15,7 @@ from ..design._effects import Effects
 from ..design._plots import same_settings
 from ..tables._coding import Coding, apply_coding, is_used
 from ..tables._labels import new_label
-from ..tables._table import read_table
+from ..tables._table import Table, read_table
 from ._exchange import Choices, Listed, SeenLevels, choose_runs, code_choice
 from ._new_runs import read_new_runs
 from ._overlap import heaviest_pairs
@@ -104,7 +104,7 @@ def follow_up(
     columns = [
         source.column(j)[chosen[:, j]]
         if is_used(rule)
-        else _filler(table.column(j), rule, new_block, plots)
+        else _filler(table, j, rule, new_block, plots)
         for j, rule in enumerate(runs.coding.values())
     ]
     means = predictor.restore(predict(code_choice(choices, effects, chosen)).means)
@@ -114,7 +114,7 @@ def follow_up(
     squares = effects.is_square
     np.maximum.at(shares, effects.parents[squares, 0], effect_shares[squares])
     return Plan(
-        runs=table.continued(columns, X),
+        runs=table.like(columns, X),
         factors_in_doubt=_in_doubt(effects.factors, shares),
         effects_in_doubt=_in_doubt(effects.names, effect_shares),
         rivals=[
@@ -158,18 +158,19 @@ def _new_plots(seen: Seen, coded: FloatArray) -> tuple[list[str], IntArray]:
 
 
 def _filler(
-    values: NDArray[Any], rule: Coding, new_block: bool, plots: IntArray
+    table: Table, j: int, rule: Coding, new_block: bool, plots: IntArray
 ) -> NDArray[Any]:
     """Return what the new runs hold in a column that is no factor."""
-    if rule["kind"] == "whole_plot":
-        labels = [new_label(values)]
-        while len(labels) <= plots.max():
-            labels.append(new_label(np.concatenate([values, *labels])))
-        return np.concatenate(labels)[plots]
+    values = table.column(j)
     if rule["kind"] == "identifier":
         return np.full(len(plots), "", dtype=object)
-    fresh = rule["kind"] == "block" and new_block
-    return np.repeat(new_label(values) if fresh else values[-1:], len(plots))
+    if rule["kind"] != "whole_plot" and not (rule["kind"] == "block" and new_block):
+        return np.repeat(values[-1:], len(plots))
+    groups = plots * (rule["kind"] == "whole_plot")
+    labels = [np.array([spare], dtype=object) for spare in table.spare_categories(j)]
+    while len(labels) <= groups.max():
+        labels.append(new_label(np.concatenate([values, *labels])))
+    return np.concatenate(labels)[groups]
 
 
 def _effect_shares(rivals: list[Rival], effects: Effects) -> FloatArray:

@@ -18,7 +18,8 @@ class Plan(Printable):
     ----------
     runs : array, data frame or dict
         The new runs, in the container, columns, units and words of X. If the selector
-        has blocks and the runs form a new one, it has a new label.
+        has blocks and the runs form a new one, it has a new label. In a polars Enum
+        that is an unused category; without one, the column becomes text.
     factors_in_doubt : dict of str to float
         The factors whose weight is between 0.15 and 0.85: their probability, or for
         GDS-ARM their share of the rivals.

@@ -12,7 +12,7 @@ from ..design._effects import Effects
 from ..estimators._coded import CodedEstimator
 from ..estimators._expander import InteractionExpander
 from ..estimators._misfit import unchecked
-from ..tables._table import stack
+from ..tables._output import stack
 
 
 def selected_factors(

@@ -5,7 +5,6 @@ bring it. It is used where it is present, for the libraries not named here.
 """
 
 import sys
-from contextlib import suppress
 from importlib import import_module
 from importlib.util import find_spec
 from typing import Any
@@ -51,6 +50,8 @@ def to_array(data: Any) -> NDArray[Any]:
     if np.ma.is_masked(data):
         return np.where(data.mask, np.array(None), data.data.astype(object))
     if hasattr(data, "to_pylist") and not hasattr(data, "column_names"):
+        if str(data.type) == "float" and not data.null_count:  # single precision
+            return np.asarray(data)
         data = data.to_pylist()  # NumPy would fill the gaps of an Arrow dictionary
     if hasattr(data, "__array__"):
         return np.asarray(data)
@@ -76,12 +77,26 @@ def category_order(column: Any) -> list[Any]:
     if frame_library(column, "Series") == "polars":
         is_enum = isinstance(column.dtype, sys.modules["polars"].Enum)
         return column.dtype.categories.to_list() if is_enum else []
-    if getattr(getattr(column, "dtype", None), "ordered", False):
+    dtype = getattr(column, "dtype", None)
+    if getattr(dtype, "ordered", False):
         return list(column.dtype.categories)
-    if getattr(getattr(column, "type", None), "ordered", False):  # Arrow
-        whole = column.combine_chunks() if hasattr(column, "chunks") else column
-        return whole.dictionary.to_pylist()
+    kind = getattr(dtype, "pyarrow_dtype", getattr(column, "type", None))
+    if getattr(kind, "ordered", False):
+        return as_arrow(column).dictionary.to_pylist()
     return []
+
+
+def spare_categories(column: Any) -> list[Any]:
+    """List the categories that an ordered column allows and does not use."""
+    listed = category_order(column)
+    used = set(to_array(column).tolist()) if len(listed) else set()
+    return [category for category in listed if category not in used]
+
+
+def as_arrow(column: Any) -> Any:
+    """Return an Arrow column, or one that pandas wraps, as a single array."""
+    array = column if hasattr(column, "type") else sys.modules["pyarrow"].array(column)
+    return array.combine_chunks() if hasattr(array, "chunks") else array
 
 
 def other_frame(X: Any) -> tuple[list[Any], list[Any]] | None:
@@ -100,31 +115,3 @@ def other_frame(X: Any) -> tuple[list[Any], list[Any]] | None:
     if hasattr(X, "__dataframe__"):
         return list(X.__dataframe__().column_names()), list(np.asarray(X).T)
     return None
-
-
-def make_frame(library: str, columns: dict[str, NDArray[Any]]) -> Any:
-    """Build a frame in which each column has a dtype of its own."""
-    cells = {
-        name: values.tolist() if values.dtype.kind in "OU" else values.copy()
-        for name, values in columns.items()
-    }
-    options = {"strict": False} if library == "polars" else {}
-    return import_module(library).DataFrame(cells, **options)
-
-
-def continue_frame(old: Any, new: Any) -> Any:
-    """Give new rows the labels of the old, and its dtypes wherever the values fit."""
-    if frame_library(old) == "polars":
-        pairs = zip(new, new.cast(old.schema, strict=False), strict=True)
-        return type(old)(
-            [cast if cast.to_list() == raw.to_list() else raw for raw, cast in pairs]
-        )
-    for name, dtype in zip(new.columns, old.dtypes, strict=True):
-        known = getattr(dtype, "categories", None)
-        if known is None or new[name].isin(known).all():
-            with suppress(TypeError, ValueError):
-                cast = new[name].astype(dtype)
-                new[name] = cast if cast.tolist() == new[name].tolist() else new[name]
-    if old.index.dtype.kind == "i":
-        new.index += old.index.max() + 1
-    return new.set_axis(old.columns, axis=1)

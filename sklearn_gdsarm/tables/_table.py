@@ -17,12 +17,12 @@ from .._validation import check_list, is_integer, quoted, refuse
 from ._frames import (
     LIBRARIES,
     category_order,
-    continue_frame,
     frame_library,
-    make_frame,
     other_frame,
+    spare_categories,
     to_array,
 )
+from ._output import make_frame, stack
 
 
 def default_names(count: int) -> list[str]:
@@ -62,28 +62,37 @@ class Table:
             return self.data[:, columns]
         taken = {self.names[j]: self.column(j) for j in columns.tolist()}
         if container in LIBRARIES and taken:
-            return make_frame(container, taken)
+            return make_frame(container, taken, {})
         return stack(list(taken.values()), self.n_runs)
 
-    def like(self, values: list[NDArray[Any]]) -> Any:
-        """Give new columns this table's names, in a frame if it has one and can."""
-        if self._is_matrix:
-            return stack(values, self.n_runs)
-        columns = dict(zip(self.names, values, strict=True))
-        library = self.library if self.library in LIBRARIES else "pandas"
-        return make_frame(library, columns) if find_spec(library) else columns
+    def like(self, values: list[NDArray[Any]], original: Any = None) -> Any:
+        """Put other values under this table's names, in its container and types.
 
-    def continued(self, values: list[NDArray[Any]], original: Any) -> Any:
-        """Put further runs in the container of `original`, this table's source."""
+        With `original`, this table's source, they are further rows for that.
+        """
         if self._is_matrix:
-            rows = stack(values, 0)
+            rows = stack(values, self.n_runs)
             return rows.tolist() if isinstance(original, list) else rows
-        columns = dict(zip(self.names, values, strict=True))
-        if self.library in LIBRARIES:
-            return continue_frame(original, make_frame(self.library, columns))
-        if hasattr(original, "from_pydict"):  # Arrow
-            return original.from_pydict({n: v.tolist() for n, v in columns.items()})
-        return dict(zip(self.names if self.library else original, values, strict=True))
+        columns, library = dict(zip(self.names, values, strict=True)), self.library
+        if hasattr(original, "from_pydict"):
+            library = "pyarrow"
+        elif library not in LIBRARIES and original is None and find_spec("pandas"):
+            return make_frame("pandas", columns, {})
+        elif library not in LIBRARIES:
+            labels = original if isinstance(original, Mapping) else self.names
+            return dict(zip(labels, values, strict=True))
+        sources = {name: self._native(j) for j, name in enumerate(self.names)}
+        frame = make_frame(str(library), columns, {} if original is None else sources)
+        if library == "pandas" and original is not None:
+            if original.index.dtype.kind == "i":
+                frame.index += original.index.max() + 1
+            frame.columns = original.columns
+        if library == "pyarrow" and not hasattr(original, "to_batches"):
+            return frame.to_batches()[0]
+        return frame
+
+    def spare_categories(self, j: int) -> list[Any]:
+        return spare_categories(self._native(j))
 
     @property
     def _is_matrix(self) -> bool:
@@ -172,16 +181,6 @@ def _shape_of(labels: list[Any], columns: list[Any]) -> tuple[int, int]:
                 "values. Give every column one value per run."
             )
     return shapes[0][0] if shapes else 0, len(columns)
-
-
-def stack(columns: list[NDArray[Any]], n_runs: int) -> NDArray[Any]:
-    """Join columns without turning numbers into text or booleans into numbers."""
-    if not columns:
-        return np.empty((n_runs, 0))
-    kinds = {column.dtype.kind for column in columns}
-    if len(kinds) > 1 and not kinds <= set("iuf"):
-        columns = [column.astype(object) for column in columns]
-    return np.column_stack(columns)
 
 
 def _check_shape(shape: tuple[int, ...]) -> None:
