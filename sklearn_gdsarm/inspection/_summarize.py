@@ -1,5 +1,6 @@
 """Fill a `Summary` from a fitted selector, and choose the cautions that apply."""
 
+from collections import defaultdict
 from typing import Any
 
 from .._fitted import effects_of, favoured_fit, nameless_curvature
@@ -171,13 +172,28 @@ def _remarks(
         "A level's coefficient is half its difference from the levels that are not "
         "listed, for: {}.": [name for name in of_kind("labels") if name in important],
     }
+    baselines = [
+        f"Every level of {name} is listed but {rest[0]}, with which they are compared. "
+        "The response chose that level; another would give the same fit."
+        for name, rest in _unlisted_levels(selector).items()
+        if len(rest) == 1
+    ]
     always = [
         "Coefficients are half the low-to-high effect.",
         "p-values after selection are optimistic: the same runs chose the effects and "
         "tested them.",
     ]
     applying = [note for note, applies in plain.items() if applies]
-    return [*applying, *_fill(listing), *always * any_effect]
+    return [*applying, *_fill(listing), *baselines, *always * any_effect]
+
+
+def _unlisted_levels(selector: Any) -> dict[str, list[str]]:
+    effects, active = effects_of(selector), record_of(selector)["active"]
+    unlisted = defaultdict(list)
+    for column, level in enumerate(effects.levels):
+        if level is not None and column not in active:
+            unlisted[effects.factors[effects.owner[column]]].append(level)
+    return unlisted
 
 
 def _fill(listing: dict[str, list[str]]) -> list[str]:

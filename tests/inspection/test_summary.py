@@ -165,3 +165,10 @@ def test_levels_blocks_and_centre_runs_are_explained(make_selector):
     for words in ("ash, elm, oak", "Curvature of unknown origin", "the blocks: day"):
         assert words in text
     assert "None" not in text
+
+
+def test_the_missing_level_of_a_forced_factor_is_named(make_selector):
+    X = factorial(2, wood=["ash", "elm", "oak"], a=[-1, 1])
+    selector = make_selector(force=["wood"]).fit(X, noisy(X.a + 3 * (X.wood == "elm")))
+    [missing] = [w for w in set(X.wood) if f"wood[{w}]" not in selector.active_effects_]
+    assert f"wood is listed but {missing}," in " ".join(selector.summary().notes)
