@@ -142,7 +142,7 @@ class BaseSelector(SelectorMixin, RegressorMixin, CodedEstimator):
         self._check_size(table.n_runs, len(effects) - n_pairs, n_pairs)
 
         products = not self._uses_interactions()
-        warn_of_odd_columns(self.coding_, table, response.values, force, products)
+        warn_of_odd_columns(self.coding_, table, response, force, products)
         warn_of_forced_blocks(self.coding_, table, force)
         if response.is_constant:
             warn("y is constant, so no effect can be found. Its mean is predicted.")

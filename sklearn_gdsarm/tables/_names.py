@@ -81,7 +81,7 @@ def is_note_name(name: str) -> bool:
 
 def stem(name: str) -> str:
     """Drop what numbers a column among its siblings: "y 2", "rep_b", "III"."""
-    return _key(re.sub(r"\d+|(^|(?<=[\s_.-]))(I{1,3}|IV|V|[A-Fa-f])$", "", name))
+    return _key(re.sub(r"\d+|^I{1,3}$|[\s_.-](I{1,3}|IV|V|[A-Fa-f])$", "", name))
 
 
 def first_word(name: str) -> str:

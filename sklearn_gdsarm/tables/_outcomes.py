@@ -60,11 +60,9 @@ def siblings(column: Profile, table: list[Profile]) -> list[Profile]:
     numeric = [other for other in table if other.numbers is not None]
     group = _by_stem(numeric).get(stem(column.name), [column])
     # Where the factors are numbered too, as in x1 to x9, a name says nothing.
-    numbered = sum(other.is_designed for other in group) > len(group) / 2
-    first = next(other for other in table if other.is_designed)
-    if first in group or (numbered and any(map(_looks_set, group))):
+    if next(other for other in table if other.is_designed) in group:
         return [column]
-    return group
+    return [other for other in group if other is column or not _looks_set(other)]
 
 
 def stored_fits(

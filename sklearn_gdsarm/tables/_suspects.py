@@ -6,13 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from .._typing import FloatArray
 from .._validation import quoted, warn, worded
 from ._cells import read_cells
 from ._coding import Coding, is_numeric, is_used
 from ._frames import frame_library
 from ._labels import level_numbers
 from ._profile import Profile, profile_numbers
+from ._response import Response
 from ._roles import assign_roles
 from ._table import Table
 
@@ -33,7 +33,7 @@ class RoleWarning(UserWarning):
 def warn_of_odd_columns(
     coding: dict[str, Coding],
     table: Table,
-    y: FloatArray | None = None,
+    response: Response | None = None,
     intended: Collection[int] = (),
     products: bool = False,
 ) -> None:
@@ -61,7 +61,7 @@ def warn_of_odd_columns(
         for j, (name, rule) in enumerate(coding.items())
         if is_used(rule)
     }
-    responses = [] if y is None else [profile_numbers("\0", y)]
+    responses = [profile_numbers(response.name, response.values)] if response else []
     kept = [columns[j] for j in intended if j in columns]
     roles = assign_roles([*columns.values(), *responses], responses, kept, placed=False)
     suspects = defaultdict(list)

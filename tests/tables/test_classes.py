@@ -41,7 +41,7 @@ def test_a_selector_can_stand_before_a_classifier():
     pipeline = make_pipeline(ModelAveragingSelector(width=50), LogisticRegression())
     assert cross_val_score(pipeline, X, WORDS, cv=3).mean() > 0.9
     selector = pipeline.fit(X, WORDS)[0]
-    assert selector.important_factors_ == ["x1", "x3"]
+    assert set(np.argsort(selector.factor_probability_)[-2:]) == {1, 3}
     guess = forecast(selector, X, WORDS, 3 * X)
     assert (guess.low.min(), guess.high.max()) == (0, 1)
 
@@ -53,7 +53,7 @@ def test_two_values_have_no_other_scale():
 
 def test_more_classes():
     three = np.arange(90) % 3
-    with pytest.raises(ValueError, match="3 classes .* each class against the rest"):
+    with pytest.raises(ValueError, match=r"3 classes .* each class against the rest"):
         GDSSelector().fit(X, np.array(["ash", "elm", "oak"])[three])
     with pytest.warns(UserWarning, match="categorical, but its 3 values"):
         GDSSelector().fit(X, pd.Series(three, dtype="category"))

@@ -48,6 +48,7 @@ def test_a_second_response():
     [
         ("several_responses", "cost", "second response: 'gloss', 'haze', 'mass', 'ph'"),
         ("coded_and_natural", "y", "other units: 'heat', 'time', 'salt'"),
+        ("replicates", "y1", "replicate of the response: 'y2', 'y3'"),
         ("dummies", "y", "a dummy: 'Dummy1'"),
         ("stored_residuals", "y", "computed from others: 'RESI1'"),
     ],
