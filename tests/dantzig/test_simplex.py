@@ -11,6 +11,9 @@ from numpy.testing import assert_allclose
 from sklearn_gdsarm import GDSARMSelector, GDSSelector, dantzig_path
 from sklearn_gdsarm.dantzig import _simplex
 from sklearn_gdsarm.dantzig._batch import Batch, tie_break_weights
+from sklearn_gdsarm.dantzig._simplex import _paths
+from sklearn_gdsarm.dantzig._simplex._certificate import has_no_gap, is_dual_feasible
+from sklearn_gdsarm.dantzig._simplex._state import allocate
 from sklearn_gdsarm.dantzig._solvers import solve_paths
 from sklearn_gdsarm.simulation import make_screening
 
@@ -127,22 +130,22 @@ def test_sizes_at_the_edges_of_a_vector_need_no_fallback(n_rows, p):
 @pytest.mark.parametrize("field", ["b", "lam"])
 def test_certificate_rejects_a_spoilt_solution(field):
     batch = random_batch("n18_m22")
-    state, coef = _simplex._allocate(batch), np.zeros((1, 3, 30))
+    state, coef = allocate(batch), np.zeros((1, 3, 30))
     arguments = (
         batch.weights,
         batch.reach,
         batch.subsets[:1],
         batch.deltas[:1],
     )
-    _simplex._solve_all(
+    _paths._solve_all(
         state, *arguments, coef.astype(np.int64), coef, np.zeros(1, dtype=bool)
     )
     k = np.count_nonzero(coef[0, -1])
-    assert _simplex._is_dual_feasible(state, k)
-    assert _simplex._has_no_gap(state, k)
+    assert is_dual_feasible(state, k)
+    assert has_no_gap(state, k)
     getattr(state, field)[:] *= 1.0001
-    assert not _simplex._has_no_gap(state, k)
-    assert _simplex._is_dual_feasible(state, k) == (field == "b")
+    assert not has_no_gap(state, k)
+    assert is_dual_feasible(state, k) == (field == "b")
 
 
 def test_an_uncertified_path_is_solved_again_through_cvxpy(monkeypatch):
