@@ -127,7 +127,7 @@ def test_sizes_at_the_edges_of_a_vector_need_no_fallback(n_rows, p):
     assert_allclose(found.dense(p + 3), expected, rtol=0, atol=1e-6)
 
 
-@pytest.mark.parametrize("field", ["b", "lam"])
+@pytest.mark.parametrize("field", ["coef", "multiplier"])
 def test_certificate_rejects_a_spoilt_solution(field):
     batch = random_batch("n18_m22")
     state, coef = allocate(batch), np.zeros((1, 3, 30))
@@ -145,7 +145,7 @@ def test_certificate_rejects_a_spoilt_solution(field):
     assert has_no_gap(state, k)
     getattr(state, field)[:] *= 1.0001
     assert not has_no_gap(state, k)
-    assert is_dual_feasible(state, k) == (field == "b")
+    assert is_dual_feasible(state, k) == (field == "coef")
 
 
 def test_an_uncertified_path_is_solved_again_through_cvxpy(monkeypatch):

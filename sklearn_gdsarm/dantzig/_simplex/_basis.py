@@ -17,20 +17,24 @@ def grow(state: State, k: int, column: int) -> None:
     """Add a column to A and the waiting constraint to C: M gains a border."""
     _express_column(state, k, column)
     for i in range(vectors(k + 1)):
-        store(state.M, (k, i), load(state.d, i) * (1 / state.h[column]))
+        store(
+            state.inverse,
+            (k, i),
+            load(state.direction, i) * (1 / state.price_speed[column]),
+        )
     for a in range(k):
-        add(state.M[a], state.M[k], -state.e[a], k + 1)
+        add(state.inverse[a], state.inverse[k], -state.work[a], k + 1)
     _enter_column(state, k, column)
 
 
 @compiled
 def swap_constraint(state: State, k: int, released: int) -> None:
     """Put the waiting constraint in the place of one whose multiplier is zero."""
-    sign, state.d[k] = state.d[k], 0.0
+    sign, state.direction[k] = state.direction[k], 0.0
     for a in range(k):
-        ratio = state.M[a, released] / state.d[released]
-        add(state.M[a], state.d, -ratio, k)
-        state.M[a, released] = -ratio * sign
+        ratio = state.inverse[a, released] / state.direction[released]
+        add(state.inverse[a], state.direction, -ratio, k)
+        state.inverse[a, released] = -ratio * sign
     _move_constraint(state, k, released)
 
 
@@ -39,11 +43,11 @@ def swap_column(state: State, k: int, position: int, column: int) -> None:
     """Put a column in the place of one whose coefficient had the wrong sign."""
     _express_column(state, k, column)
     for i in range(vectors(k)):
-        row = load(state.M, (position, i))
-        store(state.M, (position, i), row * (1 / state.e[position]))
+        row = load(state.inverse, (position, i))
+        store(state.inverse, (position, i), row * (1 / state.work[position]))
     for a in range(k):
         if a != position:
-            add(state.M[a], state.M[position], -state.e[a], k)
+            add(state.inverse[a], state.inverse[position], -state.work[a], k)
     _enter_column(state, position, column)
 
 
@@ -53,34 +57,43 @@ def shrink(state: State, k: int, position: int, released: int) -> None:
     last = k - 1
     for a in range(k):
         if a != position:
-            ratio = state.M[a, released] / state.M[position, released]
-            add(state.M[a], state.M[position], -ratio, k)
+            ratio = state.inverse[a, released] / state.inverse[position, released]
+            add(state.inverse[a], state.inverse[position], -ratio, k)
     for a in range(k):
-        state.M[a, released], state.M[a, last] = state.M[a, last], 0.0
+        state.inverse[a, released], state.inverse[a, last] = state.inverse[a, last], 0.0
     for i in range(vectors(k)):
-        store(state.M, (position, i), load(state.M, (last, i)))
-    state.XA[position] = state.XA[last]
-    state.A[position], state.z[position] = state.A[last], state.z[last]
+        store(state.inverse, (position, i), load(state.inverse, (last, i)))
+    state.active_rows[position] = state.active_rows[last]
+    state.active[position], state.active_sign[position] = (
+        state.active[last],
+        state.active_sign[last],
+    )
     _move_constraint(state, last, released)
 
 
 @compiled
 def _express_column(state: State, k: int, column: int) -> None:
-    """Set ``e = M G[C, column]``."""
+    """Set `work` to ``M G[C, column]``."""
     x = state.pool[state.subset[column]]
-    multiply(state.f, state.pool, state.XC, x, k, len(x))
-    multiply(state.e, state.M, state.order, state.f, k, k)
+    multiply(state.more_work, state.pool, state.tight_rows, x, k, len(x))
+    multiply(state.work, state.inverse, state.identity, state.more_work, k, k)
 
 
 @compiled
 def _enter_column(state: State, position: int, column: int) -> None:
-    state.A[position], state.limit[column] = column, np.inf
-    state.z[position] = 1.0 if state.h[column] > 0 else -1.0
-    state.XA[position] = state.subset[column]
+    state.active[position], state.blocking[column] = column, np.inf
+    state.active_sign[position] = 1.0 if state.price_speed[column] > 0 else -1.0
+    state.active_rows[position] = state.subset[column]
 
 
 @compiled
 def _move_constraint(state: State, source: int, target: int) -> None:
-    state.C[target], state.s[target] = state.C[source], state.s[source]
-    state.lam[target], state.c[target] = state.lam[source], state.c[source]
-    state.XC[target] = state.XC[source]
+    state.tight[target], state.tight_sign[target] = (
+        state.tight[source],
+        state.tight_sign[source],
+    )
+    state.multiplier[target], state.tight_xy[target] = (
+        state.multiplier[source],
+        state.tight_xy[source],
+    )
+    state.tight_rows[target] = state.tight_rows[source]

@@ -15,16 +15,32 @@ def is_dual_feasible(state: State, k: int) -> bool:
 
     This overwrites the list of watched constraints.
     """
-    combine(state.u, state.pool, state.XC, state.lam, k, len(state.u))
-    state.doubt[0] = doubt = screen(state)
-    for j in range(vectors(len(state.t))):
-        store(state.t, j, load(state.u, j))
-    for j in range(vectors(len(state.q))):
-        store(state.q, j, load(state.rough, j))
-    count, feasible = watch_beyond(state, state.w, -doubt), True
-    multiply(state.g, state.pool, state.XW, state.t, count, len(state.t))
+    combine(
+        state.in_runs,
+        state.pool,
+        state.tight_rows,
+        state.multiplier,
+        k,
+        len(state.in_runs),
+    )
+    state.price_error[0] = doubt = screen(state)
+    for j in range(vectors(len(state.price_in_runs))):
+        store(state.price_in_runs, j, load(state.in_runs, j))
+    for j in range(vectors(len(state.price))):
+        store(state.price, j, load(state.rough, j))
+    count, feasible = watch_beyond(state, state.weight, -doubt), True
+    multiply(
+        state.correlation,
+        state.pool,
+        state.watched_rows,
+        state.price_in_runs,
+        count,
+        len(state.price_in_runs),
+    )
     for i in range(count):
-        feasible &= abs(state.g[i]) <= state.w[state.watched[i]] * (1 + _CERTIFIED)
+        feasible &= abs(state.correlation[i]) <= state.weight[state.watched[i]] * (
+            1 + _CERTIFIED
+        )
     return feasible
 
 
@@ -33,7 +49,7 @@ def has_no_gap(state: State, k: int) -> bool:
     """Check that b and lam have the same objective: if feasible, both are optimal."""
     cost, bound = 0.0, 0.0
     for i in range(k):
-        lam = state.lam[i]
-        cost += state.w[state.A[i]] * abs(state.b[i])
-        bound += state.c[i] * lam - state.bound[state.C[i]] * abs(lam)
+        lam = state.multiplier[i]
+        cost += state.weight[state.active[i]] * abs(state.coef[i])
+        bound += state.tight_xy[i] * lam - state.bound[state.tight[i]] * abs(lam)
     return abs(cost - bound) <= _CERTIFIED * cost + VIOLATED

@@ -10,13 +10,13 @@ from ._certificate import has_no_gap, is_dual_feasible
 from ._compile import compiled
 from ._pivot import pivot
 from ._pricing import update_primal, watch, worst_violation
-from ._state import NONE, State, allocate, load_path
+from ._state import NONE, ZERO_COUNT, State, allocate, load_path
 
 
 def simplex_paths(batch: Batch) -> tuple[Solution, BoolArray]:
     """Return the solution, and for each path whether it is proved optimal."""
     state = allocate(batch)
-    (n_paths, n_deltas), width = batch.deltas.shape, len(state.A) - 1
+    (n_paths, n_deltas), width = batch.deltas.shape, len(state.active) - 1
     found = Solution.zero(n_paths, n_deltas, width)
     certified = np.zeros(n_paths, dtype=bool)
     weights, reach, deltas = map(_floats, (batch.weights, batch.reach, batch.deltas))
@@ -56,11 +56,11 @@ def _solve_path(
     state: State, deltas: FloatArray, columns: IntArray, coef: FloatArray
 ) -> bool:
     """Carry one basis down the deltas; it stays dual feasible as delta falls."""
-    k = n_watched = len(state.A[:0])  # for a literal 0, numba would compile all again
+    k = n_watched = ZERO_COUNT
     for step in range(len(deltas)):
         delta, pivots = deltas[step], 0
-        for j in range(len(state.r)):
-            state.bound[j] = delta * state.r[j]
+        for j in range(len(state.reach)):
+            state.bound[j] = delta * state.reach[j]
         while True:
             update_primal(state, k)
             constraint, position = worst_violation(state, k, n_watched)
@@ -70,11 +70,13 @@ def _solve_path(
                 if constraint == NONE:
                     break
             k, pivots = pivot(state, k, constraint, position), pivots + 1
-            if k == NONE or pivots > 100 * len(state.A) + 1000:  # stuck, or cycling
+            if (
+                k == NONE or pivots > 100 * len(state.active) + 1000
+            ):  # stuck, or cycling
                 return False
         if (pivots and not is_dual_feasible(state, k)) or not has_no_gap(state, k):
             return False
-        n_watched *= 0
+        n_watched = ZERO_COUNT
         _record(state, k, columns[step], coef[step])
     return True
 
@@ -84,7 +86,7 @@ def _record(state: State, k: int, columns: IntArray, coef: FloatArray) -> None:
     """Write the coefficients, with zero for those that only rounding keeps from it."""
     most = 0.0
     for a in range(k):
-        most = max(most, abs(state.b[a]))
+        most = max(most, abs(state.coef[a]))
     for a in range(k):
-        columns[a] = state.XA[a]
-        coef[a] = state.b[a] if abs(state.b[a]) > ZERO * most else 0.0
+        columns[a] = state.active_rows[a]
+        coef[a] = state.coef[a] if abs(state.coef[a]) > ZERO * most else 0.0

@@ -28,19 +28,26 @@ def pivot(state: State, k: int, constraint: int, position: int) -> int:
     else:
         _aim_at_sign(state, k, position)
     moving = k + (constraint != NONE)
-    combine(state.u, state.pool, state.XC, state.d, moving, len(state.u))
+    combine(
+        state.in_runs,
+        state.pool,
+        state.tight_rows,
+        state.direction,
+        moving,
+        len(state.in_runs),
+    )
     doubt = screen(state)
 
     step, column, released = _ratio_test(state, k, doubt)
     if step == _ENDLESS:
         return NONE
-    add(state.lam, state.d, step, moving)
-    add(state.t, state.u, step, len(state.t))
-    add(state.q, state.rough, step, len(state.q))
-    state.doubt[0] += step * doubt
+    add(state.multiplier, state.direction, step, moving)
+    add(state.price_in_runs, state.in_runs, step, len(state.price_in_runs))
+    add(state.price, state.rough, step, len(state.price))
+    state.price_error[0] += step * doubt
 
     if constraint != NONE and column != NONE:
-        if k + 1 == len(state.A):
+        if k + 1 == len(state.active):
             return NONE
         grow(state, k, column)
         return k + 1
@@ -57,24 +64,38 @@ def pivot(state: State, k: int, constraint: int, position: int) -> int:
 @compiled
 def _aim_at_constraint(state: State, k: int, constraint: int) -> None:
     """Give the constraint a multiplier, in place k, leaving ``q[A]`` as it is."""
-    sign = 1.0 if state.g[constraint] > 0 else -1.0
-    state.C[k], state.XC[k] = state.watched[constraint], state.XW[constraint]
-    state.s[k], state.lam[k] = sign, 0.0
-    state.c[k] = correlate(state, state.C[k], state.y)
-    multiply(state.e, state.pool, state.XA, state.pool[state.XC[k]], k, len(state.y))
+    sign = 1.0 if state.correlation[constraint] > 0 else -1.0
+    state.tight[k], state.tight_rows[k] = (
+        state.watched[constraint],
+        state.watched_rows[constraint],
+    )
+    state.tight_sign[k], state.multiplier[k] = sign, 0.0
+    state.tight_xy[k] = correlate(state, state.tight[k], state.y)
+    multiply(
+        state.work,
+        state.pool,
+        state.active_rows,
+        state.pool[state.tight_rows[k]],
+        k,
+        len(state.y),
+    )
     for a in range(vectors(k)):
-        store(state.e, a, load(state.e, a) * -sign)
-    combine(state.d, state.M, state.order, state.e, k, k + 1)
-    state.d[k] = sign
+        store(state.work, a, load(state.work, a) * -sign)
+    combine(state.direction, state.inverse, state.identity, state.work, k, k + 1)
+    state.direction[k] = sign
 
 
 @compiled
 def _aim_at_sign(state: State, k: int, position: int) -> None:
     """Move one column's q off its weight, leaving the rest of ``q[A]`` as it is."""
-    column = state.A[position]
-    state.limit[column] = state.w[column]
+    column = state.active[position]
+    state.blocking[column] = state.weight[column]
     for i in range(vectors(k)):
-        store(state.d, i, load(state.M, (position, i)) * -state.z[position])
+        store(
+            state.direction,
+            i,
+            load(state.inverse, (position, i)) * -state.active_sign[position],
+        )
 
 
 @compiled
@@ -82,18 +103,20 @@ def _ratio_test(state: State, k: int, doubt: float) -> tuple[float, int, int]:
     """Find the step at which a multiplier reaches 0, or a column's |q| its weight."""
     step, column, released = _ENDLESS, NONE, NONE
     for i in range(k):
-        speed = -state.s[i] * state.d[i]
-        reach = -state.lam[i] / state.d[i]
+        speed = -state.tight_sign[i] * state.direction[i]
+        reach = -state.multiplier[i] / state.direction[i]
         if (reach < step) & (speed > _SMALLEST_PIVOT):  # `and` would branch twice
             step, released = reach, i
 
     # Only a column that the step so far may take past its weight is computed exactly.
-    for group in range(vectors(len(state.r))):
+    for group in range(vectors(len(state.reach))):
         lanes = _may_overshoot(state, group, step, doubt)
         while lanes:
             j = DOUBLES * group + lowest_bit(lanes)
-            h = state.h[j] = correlate(state, j, state.u)
-            room = state.limit[j] - correlate(state, j, state.t) * np.copysign(1.0, h)
+            h = state.price_speed[j] = correlate(state, j, state.in_runs)
+            room = state.blocking[j] - correlate(
+                state, j, state.price_in_runs
+            ) * np.copysign(1.0, h)
             if room < step * abs(h) and abs(h) > _SMALLEST_PIVOT:
                 step, column, released = room / abs(h), j, NONE
             lanes &= (lanes - 1) & _may_overshoot(state, group, step, doubt)
@@ -102,5 +125,7 @@ def _ratio_test(state: State, k: int, doubt: float) -> tuple[float, int, int]:
 
 @compiled
 def _may_overshoot(state: State, group: int, step: float, doubt: float) -> int:
-    q = load(state.q, group) + load(state.rough, group) * step
-    return exceeding(abs(q) + (state.doubt[0] + step * doubt), load(state.limit, group))
+    q = load(state.price, group) + load(state.rough, group) * step
+    return exceeding(
+        abs(q) + (state.price_error[0] + step * doubt), load(state.blocking, group)
+    )

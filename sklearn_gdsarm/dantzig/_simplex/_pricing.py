@@ -14,7 +14,7 @@ from .._vectors import (
 )
 from ._compile import compiled
 from ._products import combine, multiply, screen
-from ._state import NONE, State
+from ._state import NONE, ZERO_COUNT, State
 
 VIOLATED = 1e-11
 # A constraint is watched if it is broken by this share of the worst.
@@ -26,13 +26,17 @@ _SIGN_DISCOUNT = 0.3
 
 @compiled
 def update_primal(state: State, k: int) -> None:
-    """Set ``b = M (c[C] - delta r[C] s)``, and u to the residual."""
+    """Set ``b = M (c[C] - delta r[C] s)``, and `in_runs` to the residual."""
     for i in range(k):
-        state.e[i] = state.c[i] - state.bound[state.C[i]] * state.s[i]
-    multiply(state.b, state.M, state.order, state.e, k, k)
-    combine(state.u, state.pool, state.XA, state.b, k, len(state.u))
-    for j in range(vectors(len(state.u))):
-        store(state.u, j, load(state.y, j) - load(state.u, j))
+        state.work[i] = (
+            state.tight_xy[i] - state.bound[state.tight[i]] * state.tight_sign[i]
+        )
+    multiply(state.coef, state.inverse, state.identity, state.work, k, k)
+    combine(
+        state.in_runs, state.pool, state.active_rows, state.coef, k, len(state.in_runs)
+    )
+    for j in range(vectors(len(state.in_runs))):
+        store(state.in_runs, j, load(state.y, j) - load(state.in_runs, j))
 
 
 @compiled
@@ -50,14 +54,14 @@ def watch(state: State) -> int:
 @compiled
 def watch_beyond(state: State, limit: FloatArray, bar: float) -> int:
     """List and count the columns whose `rough` is more than `bar` past its limit."""
-    count, bits, n = len(state.A[:0]), 0, vectors(len(limit))
+    count, bits, n = ZERO_COUNT, 0, vectors(len(limit))
     for j in range(n):
         lanes = exceeding(abs(load(state.rough, j)) - load(limit, j), bar)
         bits |= lanes << (DOUBLES * j % 64)
         # A loop of unknown length is costly, so each one waits for 64 columns.
         while (DOUBLES * (j + 1) % 64 == 0 or j + 1 == n) and bits:
             column = state.watched[count] = DOUBLES * j // 64 * 64 + lowest_bit(bits)
-            state.XW[count] = state.subset[column]
+            state.watched_rows[count] = state.subset[column]
             count, bits = count + 1, bits & (bits - 1)
     return count
 
@@ -66,13 +70,20 @@ def watch_beyond(state: State, limit: FloatArray, bar: float) -> int:
 def worst_violation(state: State, k: int, n_watched: int) -> tuple[int, int]:
     """Find the place of a broken constraint in `watched`, or of a wrong sign in A."""
     worst, constraint, position = VIOLATED, NONE, NONE
-    multiply(state.g, state.pool, state.XW, state.u, n_watched, len(state.u))
+    multiply(
+        state.correlation,
+        state.pool,
+        state.watched_rows,
+        state.in_runs,
+        n_watched,
+        len(state.in_runs),
+    )
     for i in range(n_watched):
-        excess = abs(state.g[i]) - state.bound[state.watched[i]]
+        excess = abs(state.correlation[i]) - state.bound[state.watched[i]]
         if excess > worst:
             worst, constraint = excess, i
     for a in range(k):
-        excess = -_SIGN_DISCOUNT * state.z[a] * state.b[a]
+        excess = -_SIGN_DISCOUNT * state.active_sign[a] * state.coef[a]
         if excess > worst:
             worst, constraint, position = excess, NONE, a
     return constraint, position

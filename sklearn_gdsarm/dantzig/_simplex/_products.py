@@ -12,14 +12,19 @@ _SINGLE, _TINY = 2.0**-24, 1e-30
 
 @compiled
 def screen(state: State) -> float:
-    """Set `rough` to X'u in single precision, and bound its error.
+    """Set `rough` to X' times `in_runs` in single precision, and bound its error.
 
     This is the only pass over all of X, and half the bytes are twice as fast. The
     bound is that of a sum of n products, for columns no longer than 1.
     """
-    X, u, squares, depth = state.X, state.u32, zeros(state.u), screen_depth(state)
-    for run in range(vectors(len(state.u))):
-        part = load(state.u, run)
+    X, u, squares, depth = (
+        state.singles,
+        state.in_runs_single,
+        zeros(state.in_runs),
+        screen_depth(state),
+    )
+    for run in range(vectors(len(state.in_runs))):
+        part = load(state.in_runs, run)
         store(u, run, part)
         squares += part * part
     for block in range(len(state.rough) // SINGLES):

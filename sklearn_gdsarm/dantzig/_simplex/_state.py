@@ -16,45 +16,59 @@ from ._compile import compiled
 
 # No place in the basis, and no column.
 NONE = -1
+# For a literal 0, numba would compile every function that gets it once more.
+ZERO_COUNT: Any = np.int64(0)
 # Unsigned, so that numba does not test each one for counting from the end.
 _INDEX = np.uint32
 
 
 class State(NamedTuple):
-    """One path's arrays. Of those indexed by A or C, the first k entries count."""
+    """One path's arrays, with their letters in docs/solvers.md.
 
-    X: FloatArray  # in single precision: all rows of a vector of columns, then the next
-    y: FloatArray
+    Of those that go by the active columns or the tight constraints, k entries count.
+    """
+
+    # The problem.
     pool: FloatArray  # the batch's columns as rows, for products with a few
     subset: IntArray  # where this path's columns are in the pool
-    w: FloatArray
-    limit: FloatArray  # w, but infinite on A, whose columns must not block a step
-    r: FloatArray  # each constraint's bound, over delta
-    bound: FloatArray  # delta r
-    c: FloatArray  # X'y, on C
-    A: IntArray
-    z: FloatArray
-    C: IntArray
-    s: FloatArray
-    XA: IntArray  # where the columns A are in the pool
-    XC: IntArray  # and the columns C
-    XW: IntArray  # and the watched ones
-    order: IntArray  # 0, 1, 2, ...
-    M: FloatArray  # rows follow A, columns follow C
-    b: FloatArray  # coefficients on A
-    lam: FloatArray  # multipliers on C
-    g: FloatArray  # c - G b, on the watched constraints
-    t: FloatArray  # X lam, so that q = X't
-    q: FloatArray  # G lam, roughly
-    doubt: FloatArray  # one number: how far q may be off
-    d: FloatArray  # the direction of lam
-    h: FloatArray  # the direction of q, for the columns that the ratio test tried
-    rough: FloatArray  # X'u, roughly
+    singles: FloatArray  # X in single precision: all runs of 16 columns, then the next
+    y: FloatArray
+    weight: FloatArray  # w
+    reach: FloatArray  # each constraint's bound, over delta
+    bound: FloatArray  # that bound
+
+    # The basis.
+    active: IntArray  # A
+    active_sign: FloatArray  # z
+    active_rows: IntArray  # where those columns are in the pool
+    tight: IntArray  # C
+    tight_sign: FloatArray  # s
+    tight_rows: IntArray
+    tight_xy: FloatArray  # c on C
+    inverse: FloatArray  # M; its rows follow A, and its columns C
+
+    # The primal solution, and what it violates.
+    coef: FloatArray  # b on A
     watched: IntArray  # the constraints that were worst at the last look at all
-    e: FloatArray  # scratch, on A or C
-    f: FloatArray  # more scratch, on C
-    u: FloatArray  # scratch, on the rows
-    u32: FloatArray  # u in single precision
+    watched_rows: IntArray
+    correlation: FloatArray  # g on those
+
+    # The dual solution, and its step.
+    multiplier: FloatArray  # lam on C
+    price: FloatArray  # q, roughly
+    price_error: FloatArray  # one number: how far that may be off
+    price_in_runs: FloatArray  # X lam, from which any q is computed exactly
+    blocking: FloatArray  # w, but infinite on A, whose columns must not block a step
+    direction: FloatArray  # d
+    price_speed: FloatArray  # h, for the columns that the ratio test tried
+
+    # Scratch.
+    in_runs: FloatArray  # the residual, or X d
+    in_runs_single: FloatArray
+    rough: FloatArray  # X' times that, in single precision
+    work: FloatArray  # on A or C
+    more_work: FloatArray
+    identity: IntArray  # 0, 1, 2, ...
 
 
 def allocate(batch: Batch) -> State:
@@ -69,24 +83,25 @@ def allocate(batch: Batch) -> State:
         return dict(zip(names.split(), block, strict=True))
 
     state = State(
-        X=padded_zeros(
+        singles=padded_zeros(
             width // SINGLES * -(-n_rows // 4) * 4, SINGLES, dtype=np.float32
         ),
         y=y,
         pool=pool,
-        r=np.zeros(p),
-        order=np.arange(places, dtype=_INDEX),
-        M=padded_zeros(places, places),
-        doubt=np.zeros(1),
-        u32=padded_zeros(n_rows, dtype=np.float32),
-        **{name: np.zeros(size, _INDEX) for name in ("A", "C")},
-        **rows("XA XC", size, _INDEX),
-        **rows("z s c b lam d e f", size),
-        **rows("subset watched XW", width, _INDEX),
-        **rows("w limit bound g q h rough", width),
-        **rows("t u", n_rows),
+        reach=np.zeros(p),
+        identity=np.arange(places, dtype=_INDEX),
+        inverse=padded_zeros(places, places),
+        price_error=np.zeros(1),
+        in_runs_single=padded_zeros(n_rows, dtype=np.float32),
+        **{name: np.zeros(size, _INDEX) for name in ("active", "tight")},
+        **rows("active_rows tight_rows", size, _INDEX),
+        **rows("active_sign tight_sign tight_xy coef multiplier", size),
+        **rows("direction work more_work", size),
+        **rows("subset watched watched_rows", width, _INDEX),
+        **rows("weight blocking bound correlation price price_speed rough", width),
+        **rows("price_in_runs in_runs", n_rows),
     )
-    state.w[p:] = state.limit[p:] = state.bound[p:] = np.inf
+    state.weight[p:] = state.blocking[p:] = state.bound[p:] = np.inf
     return state
 
 
@@ -98,16 +113,18 @@ def load_path(
     depth = screen_depth(state)
     for j in range(len(subset)):
         column = state.subset[j] = subset[j]
-        state.w[j] = state.limit[j] = weights[column]
-        state.r[j] = reach[column]
-        block = state.X[j // SINGLES * depth :]
+        state.weight[j] = state.blocking[j] = weights[column]
+        state.reach[j] = reach[column]
+        block = state.singles[j // SINGLES * depth :]
         for run in range(depth):
             block[run, j % SINGLES] = state.pool[column, run]
-    state.q[:] = state.t[:] = state.doubt[:] = 0.0
-    state.M[:] = state.e[:] = state.f[:] = 0.0  # a failed path can leave NaN here
+    state.price[:] = state.price_in_runs[:] = state.price_error[:] = 0.0
+    state.inverse[:] = state.work[:] = state.more_work[:] = (
+        0.0  # a failed path can leave NaN here
+    )
 
 
 @compiled
 def screen_depth(state: State) -> int:
-    """Return the rows of X that each vector of columns takes: a multiple of four."""
-    return len(state.X) * SINGLES // len(state.q)
+    """Return the rows of `singles` that each vector of columns takes: a multiple of four."""
+    return len(state.singles) * SINGLES // len(state.price)
