@@ -28,9 +28,17 @@ def check_solver(solver: Any) -> None:
 def solve_paths(batch: Batch, solver: str) -> Solution:
     """Solve every path. The solvers are imported here, as each takes a second."""
     if solver == "simplex":
-        from ._simplex import simplex_paths
+        try:
+            from ._simplex import simplex_paths
 
-        found, certified = simplex_paths(batch)
+            found, certified = simplex_paths(batch)
+        except Exception as error:  # the kernel leans on numba's internals
+            cause = f"{type(error).__name__}: {str(error).strip()[:120]}"
+            warn(
+                f"The simplex cannot be compiled with this numba ({cause}), so cvxpy "
+                "is used. The result is the same, but slower."
+            )
+            return solve_paths(batch, "cvxpy")
         if certified.all():
             return found
         return found.replace(~certified, solve_paths(batch.select(~certified), "cvxpy"))

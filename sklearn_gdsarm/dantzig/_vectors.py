@@ -5,7 +5,6 @@ short that they would fall to its scalar remainders. LLVM splits these vectors t
 any processor. Nothing checks bounds, so rows must be padded, as by `padded_zeros`.
 
 Each function's Python body is what it means, and is what runs under NUMBA_DISABLE_JIT.
-numba's cache does not notice edits here: touch `_simplex.py` after one.
 """
 
 import math

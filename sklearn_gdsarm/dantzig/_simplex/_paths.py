@@ -1,5 +1,7 @@
 """Carry a basis down the deltas of each path."""
 
+from typing import Any
+
 import numpy as np
 
 from ..._typing import BoolArray, FloatArray, IntArray
@@ -7,7 +9,7 @@ from .._batch import Batch
 from .._solution import ZERO, Solution
 from .._vectors import borrowed
 from ._certificate import has_no_gap, is_dual_feasible
-from ._compile import compiled
+from ._compile import cached, compiled, source_stamp
 from ._pivot import pivot
 from ._pricing import update_primal, watch, worst_violation
 from ._state import NONE, ZERO_COUNT, State, allocate, load_path
@@ -21,9 +23,23 @@ def simplex_paths(batch: Batch) -> tuple[Solution, BoolArray]:
     certified = np.zeros(n_paths, dtype=bool)
     weights, reach, deltas = map(_floats, (batch.weights, batch.reach, batch.deltas))
     subsets = np.require(batch.subsets, np.int64, ["C", "W", "E"])
-    _solve_all(
-        state, weights, reach, subsets, deltas, found.columns, found.coef, certified
-    )
+    if _failures:
+        raise _failures[0]
+    try:
+        with np.errstate(all="ignore"):  # as when compiled, for NUMBA_DISABLE_JIT
+            _solve_all(
+                state,
+                weights,
+                reach,
+                subsets,
+                deltas,
+                found.columns,
+                found.coef,
+                certified,
+            )
+    except Exception as error:
+        _failures.append(error)
+        raise
     return found, certified
 
 
@@ -32,23 +48,32 @@ def _floats(array: FloatArray) -> FloatArray:
     return np.require(array, np.float64, ["C", "W", "E"])
 
 
-@compiled
-def _solve_all(
-    state: State,
-    weights: FloatArray,
-    reach: FloatArray,
-    subsets: IntArray,
-    deltas: FloatArray,
-    columns: IntArray,
-    coef: FloatArray,
-    certified: BoolArray,
-) -> None:
-    uncounted = borrowed(state)  # counting references would take a third of the time
-    for path in range(len(subsets)):
-        load_path(uncounted, weights, reach, subsets[path])
-        certified[path] = _solve_path(
-            uncounted, deltas[path], columns[path], coef[path]
-        )
+def _make_kernel(stamp: int) -> Any:
+    @cached
+    def solve_all(
+        state: State,
+        weights: FloatArray,
+        reach: FloatArray,
+        subsets: IntArray,
+        deltas: FloatArray,
+        columns: IntArray,
+        coef: FloatArray,
+        certified: BoolArray,
+    ) -> int:
+        uncounted = borrowed(state)  # counting references takes a third of the time
+        for path in range(len(subsets)):
+            load_path(uncounted, weights, reach, subsets[path])
+            certified[path] = _solve_path(
+                uncounted, deltas[path], columns[path], coef[path]
+            )
+        return stamp
+
+    return solve_all
+
+
+_solve_all = _make_kernel(source_stamp())
+# A failure to compile is remembered, since each attempt is slow.
+_failures: list[Exception] = []
 
 
 @compiled

@@ -126,5 +126,5 @@ def load_path(
 
 @compiled
 def screen_depth(state: State) -> int:
-    """Return the rows of `singles` that each vector of columns takes: a multiple of four."""
+    """Count the rows of `singles` for each vector of columns: a multiple of four."""
     return len(state.singles) * SINGLES // len(state.price)
