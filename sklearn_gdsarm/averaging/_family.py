@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from .._numerics import log_sum
 from .._typing import FloatArray, IntArray, Model
 from ..design._candidates import Candidates
 from ..regression._bayes import BayesianRegression
@@ -61,13 +62,6 @@ class Family(ABC):
             candidates.rss_floor,
             None if runs is None else project_off(candidates, forced, runs),
         )
-
-
-def log_sum(logs: FloatArray, axis: int) -> FloatArray:
-    """SciPy's `logsumexp` takes far longer to start than these arrays take to add."""
-    top = np.maximum(logs.max(axis=axis, keepdims=True), -1e300)
-    with np.errstate(divide="ignore"):
-        return np.log(np.exp(logs - top).sum(axis=axis)) + top.squeeze(axis)
 
 
 def log_total(levels: list[Level]) -> float:

@@ -8,11 +8,11 @@ from collections.abc import Iterator
 import numpy as np
 from scipy.special import logsumexp
 
+from .._numerics import log_choose
 from .._typing import FloatArray, IntArray
 from ..design._candidates import Candidates
 from ..regression._bayes import BayesianRegression
 from ..regression._beam import best_few, extend
-from ..regression._criteria import log_choose
 from ..regression._least_squares import residual_ss
 from ._coefficients import JointCoefficients
 from ._family import FADING, Family, Level, log_total

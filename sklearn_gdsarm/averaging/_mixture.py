@@ -5,10 +5,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.special import softmax
 
+from .._numerics import log_sum
 from .._typing import FloatArray, Model
 from ..design._view import View
 from ..regression._beam import best_few, model_keys
-from ._family import Family, Level, heaviest, log_sum
+from ._family import Family, Level, heaviest
 from ._views import Views
 
 # A scout is a search that is this much narrower. A wild run can hide the true model

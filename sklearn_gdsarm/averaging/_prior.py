@@ -5,10 +5,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.special import betaln, logit
 
+from .._numerics import log_choose
 from .._typing import FloatArray, IntArray
 from ..design._candidates import Candidates
 from ..design._effects import count_pairs
-from ..regression._criteria import log_choose
 from ..regression._heredity import PARENTS_NEEDED
 
 # The share of active main effects is Beta with this a + b.

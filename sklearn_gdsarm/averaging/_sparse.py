@@ -4,12 +4,13 @@ from collections import defaultdict
 
 import numpy as np
 
+from .._numerics import chunks
 from .._typing import FloatArray, IntArray, Model
 from ..design._candidates import Candidates
 from ..regression._beam import best_few, extend, model_keys
 from ..regression._exact import most_for_exact_fit
 from ..regression._forward import Forward
-from ..regression._least_squares import chunks, residual_ss
+from ..regression._least_squares import residual_ss
 from ._coefficients import SparseCoefficients
 from ._family import FADING, Family, Level, best_models, log_total
 from ._prior import ModelPrior

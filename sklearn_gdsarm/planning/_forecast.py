@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 from scipy.special import stdtr, stdtrit
 
+from .._numerics import chunks
 from .._typing import FloatArray
 from .._validation import check_number
-from ..regression._least_squares import chunks
 from ..tables._coding import apply_coding, code_blocks
 from ..tables._table import Table
 from ._new_runs import read_new_runs

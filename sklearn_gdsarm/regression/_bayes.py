@@ -9,8 +9,9 @@ from typing import Any
 
 import numpy as np
 
+from .._numerics import chunks
 from .._typing import FloatArray, IntArray, Model
-from ._least_squares import DEPENDENT, chunks
+from ._least_squares import DEPENDENT
 
 
 @dataclass(frozen=True)

@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 
 import numpy as np
-from scipy.special import gammaln
 
 from .._typing import FloatArray, IntArray, Model
 from ..design._candidates import Candidates
@@ -26,11 +25,6 @@ def score_models(
     if criterion == "aicc":
         penalty += 2 * k * (k + 1) / np.maximum(n - k - 1, 1)
     return n * np.log(residual_ss(candidates, models) / n) + penalty
-
-
-def log_choose(n: IntArray | int, k: IntArray | int) -> FloatArray:
-    """Return the log of the number of ways to choose k of n; -inf if there is none."""
-    return gammaln(n + 1) - gammaln(k + 1) - gammaln(n - k + 1)
 
 
 def in_units_of_y(candidates: Candidates, scores: FloatArray) -> FloatArray:

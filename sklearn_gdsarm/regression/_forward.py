@@ -6,9 +6,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from .._numerics import chunks
 from .._typing import FloatArray, IntArray
 from ..design._candidates import Candidates
-from ._least_squares import DEPENDENT, chunks
+from ._least_squares import DEPENDENT
 
 
 @dataclass(frozen=True)

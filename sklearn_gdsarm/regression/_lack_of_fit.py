@@ -5,12 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import fdtrc
 
+from .._numerics import log_choose
 from .._typing import FloatArray, Model
 from ..design._candidates import Candidates
 from ..design._plots import same_settings
 from ..design._runs import Runs
 from ..tables._response import Response
-from ._criteria import log_choose
 from ._exact import most_for_exact_fit
 from ._forward import Forward
 from ._stepwise import first_lowest

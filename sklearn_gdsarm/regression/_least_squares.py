@@ -1,23 +1,17 @@
 """Residual sums of squares of many models at once, as shares of the total."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 from scipy.linalg.lapack import dgeqrf, dorgqr, dtrtri
 
+from .._numerics import chunks
 from .._typing import FloatArray, Model
 from ..design._candidates import Candidates
 
 # A unit column depends on others if less than this sum of squares is left of it.
 DEPENDENT = 1e-10
-_CHUNK_CELLS = 250_000
-
-
-def chunks(count: int, cells_each: int) -> Iterator[slice]:
-    """Cut `count` items into pieces whose arrays stay in the processor's cache."""
-    step = max(1, _CHUNK_CELLS // max(1, cells_each))
-    return (slice(start, start + step) for start in range(0, count, step))
 
 
 def factorise(candidates: Candidates, model: Model) -> tuple[FloatArray, FloatArray]:
