@@ -1,20 +1,10 @@
 from dataclasses import replace
-from itertools import product
 
 import numpy as np
 import pytest
 import statsmodels.api as sm
-from hypothesis import given
-from hypothesis import strategies as st
-from numpy.testing import assert_allclose, assert_array_equal
-from scipy.stats import chisquare
+from numpy.testing import assert_allclose
 
-from sklearn_gdsarm.gds._arm import (
-    draw_interactions,
-    frequent_effects,
-    majority_model,
-)
-from sklearn_gdsarm.gds._thresholds import Threshold, above_threshold
 from sklearn_gdsarm.regression._beam import best_few
 from sklearn_gdsarm.regression._criteria import best_first, in_units_of_y, score_models
 from sklearn_gdsarm.regression._forward import Forward
@@ -32,54 +22,6 @@ def noisy_experiment(seed):
     return candidates_of(X, y), lambda model: sm.OLS(
         y, np.c_[np.ones(18), E[:, list(model)]]
     ).fit()
-
-
-def within_ss(values, upper):
-    return sum(
-        ((g - g.mean()) ** 2).sum() for g in (values[upper], values[~upper]) if g.size
-    )
-
-
-@given(
-    st.lists(
-        st.one_of(st.integers(-3, 3), st.integers(-999, 999).map(lambda i: i / 100)),
-        min_size=2,
-        max_size=9,
-    ),
-    st.integers(0, 3),
-)
-def test_two_means_matches_brute_force(values, padding):
-    size = np.abs(values)
-    padded = np.array(values + [0.0] * padding, dtype=float)
-    upper = above_threshold(padded, np.array(len(values)), Threshold("cluster"), 1.0)
-    assert not upper[len(values) :].any()
-    upper = upper[: len(values)]
-    splits = map(np.array, product([False, True], repeat=len(values)))
-    assert within_ss(size, upper) == pytest.approx(
-        min(within_ss(size, s) for s in splits), abs=1e-4
-    )
-    assert upper[size.argmax()] == size.any()
-    if size.any():  # the zeros need only be counted
-        held, count = size > 0, np.array(len(values))
-        kept = above_threshold(size[held], count, Threshold("cluster"), 1.0)
-        assert_array_equal(kept, upper[held])
-
-
-@pytest.mark.parametrize(
-    ("threshold", "expected"),
-    [
-        (Threshold("cluster"), [1, 0, 0]),  # two cuts tie: the smaller model
-        (Threshold("share", 0.4), [1, 1, 0]),
-        (Threshold("share", 0.5), [1, 0, 0]),  # must exceed
-        (Threshold("absolute", 9.0), [1, 1, 0]),
-        (Threshold("absolute", 20.0), [0, 0, 0]),
-    ],
-)
-def test_thresholds_at_their_edges(threshold, expected):
-    kept = above_threshold(
-        np.array([2.0, -1.0, 0.0]), np.array(3), threshold, unit=10.0
-    )
-    assert_array_equal(kept, expected)
 
 
 def test_criteria_match_statsmodels_up_to_a_constant():
@@ -153,21 +95,6 @@ def test_heredity():
     assert enforce_heredity(c, model, None) == model
     assert enforce_heredity(c, model, "weak") == (0, 1, 4, 5)
     assert enforce_heredity(c, model, "strong") == (0, 1, 4)
-
-
-def test_votes():
-    c = candidates_of(fraction(4), np.arange(16))
-    models = [(0, 2, 3), (1, 2, 3), (1, 2, 3), (0, 2)]
-    assert frequent_effects(models, 2) == [2, 3, 0, 1]
-    assert majority_model(c, models, None) == (2, 3)
-
-
-def test_interactions_are_drawn_uniformly():
-    seeds = np.random.default_rng(0).integers(2**62, size=20_000)
-    drawn = np.sort(draw_interactions(seeds, 7, 3), axis=1)
-    subsets, counts = np.unique(drawn, axis=0, return_counts=True)
-    assert len(subsets) == 35
-    assert chisquare(counts).pvalue > 1e-4
 
 
 def test_the_beam_takes_ties_together():
