@@ -4,19 +4,30 @@ import ast
 import pickle
 
 import matplotlib.pyplot as plt
+import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 from sklearn import clone
 
 import sklearn_gdsarm
+from sklearn_gdsarm import (
+    GDSARMSelector,
+    ModelAveragingSelector,
+    best_settings,
+    follow_up,
+    forecast,
+    read_experiment,
+)
 from sklearn_gdsarm.inspection import (
     CorrelationMapDisplay,
     EvidenceDisplay,
+    HalfNormalDisplay,
     InteractionDisplay,
     ModelRasterDisplay,
+    ResidualDisplay,
 )
 
-from .helpers import ROOT, clear_experiment
+from .helpers import COATING, ROOT, clear_experiment
 
 PACKAGE = ROOT / "sklearn_gdsarm"
 LAYERS = [
@@ -90,7 +101,29 @@ def test_estimators_stored_by_a_release_still_work(path):
             EvidenceDisplay.from_estimator(estimator)
             ModelRasterDisplay.from_estimator(estimator)
             InteractionDisplay.from_estimator(estimator, X, y, ["A", "D"])
+            HalfNormalDisplay.from_estimator(estimator, X, y)
+            ResidualDisplay.from_estimator(estimator, X, y)
+        if isinstance(estimator, ModelAveragingSelector | GDSARMSelector):
+            assert follow_up(estimator, X, y).runs.shape == (4, 6)
+            guess = forecast(estimator, X, y, X)
+            assert ((guess.low < y) & (y < guess.high)).mean() > 0.8
+            assert best_settings(estimator, X, y).settings["A"] == 1
         plt.close("all")
         refitted = clone(estimator).fit(X, y)
         assert vars(refitted).keys() == vars(estimator).keys()
         assert_allclose(refitted.transform(X), transformed)
+
+
+@pytest.mark.filterwarnings("ignore:Left out rows 22, 23, 24, 25")
+def test_a_run_sheet_of_release_0_2_opens_whole(tmp_path):
+    """It extends the coating example, whose column "run" was ignored."""
+    path, coating = ROOT / "tests" / "stored" / "0.2.0.csv", pd.read_csv(COATING)
+    X, y = read_experiment(path, ignore="run", as_frame=True)
+    expected = coating.drop(columns="run").assign(Block=1)[[*X, y.name]]
+    pd.testing.assert_frame_equal(X.join(y), expected, check_dtype=False)
+    assert X.shape == (20, 13)
+    pd.read_csv(path).fillna({"adhesion": 40}).to_csv(
+        tmp_path / "done.csv", index=False
+    )
+    filled, _ = read_experiment(tmp_path / "done.csv", ignore="run", as_frame=True)
+    assert filled.shape == (24, 13)

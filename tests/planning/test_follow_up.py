@@ -1,4 +1,3 @@
-import pickle
 from functools import partial
 from itertools import combinations
 
@@ -23,7 +22,6 @@ from sklearn_gdsarm.planning._predictions import Predictor
 from sklearn_gdsarm.planning._rivals import read_selector
 
 from ..helpers import (
-    ROOT,
     all_effects,
     clear_experiment,
     factorial,
@@ -152,14 +150,6 @@ def test_a_clear_answer_leaves_little_in_doubt():
     assert "Little is in doubt" in str(
         follow_up(ModelAveragingSelector().fit(X, y), X, y)
     )
-
-
-@pytest.mark.filterwarnings("ignore::sklearn.exceptions.InconsistentVersionWarning")
-def test_selectors_of_release_0_1_can_be_followed_up():
-    X, y = clear_experiment()
-    for estimator, _ in pickle.loads((ROOT / "tests/stored/0.1.0.pkl").read_bytes()):
-        if isinstance(estimator, ModelAveragingSelector | GDSARMSelector):
-            assert follow_up(estimator, X, y).runs.shape == (4, 6)
 
 
 def test_bad_arguments():
