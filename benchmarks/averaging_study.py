@@ -1,6 +1,6 @@
 """Power, error and calibration of model averaging at its defaults.
 
-Takes about 50 minutes of one core.
+Takes about 30 minutes of one core.
 """
 
 import argparse
@@ -45,14 +45,13 @@ def as_in_paper(
 
 
 def analyse(X: np.ndarray, scenario: Callable, seed: int) -> np.ndarray:
-    """Return the truth, the probabilities and three selections, a row each."""
+    """Return the truth, the probabilities and two selections, a row each."""
     y, important = scenario(X, np.random.RandomState(seed))
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", LackOfFitWarning)
         averaging = ModelAveragingSelector().fit(X, y)
-        sparse = ModelAveragingSelector(joint_probability=0).fit(X, y)
         arm = GDSARMSelector(solver="simplex", random_state=seed).fit(X, y)
-    supports = [fit.get_support() for fit in (averaging, sparse, arm)]
+    supports = [fit.get_support() for fit in (averaging, arm)]
     return np.array([important, averaging.factor_probability_, *supports])
 
 
@@ -71,9 +70,8 @@ def report(label: str, fits: np.ndarray) -> None:
         shown = f"{power.mean():.3f}" if truth.any() else "-"
         cells.append(f"{shown} / {error.mean():.3f}")
         gains.append(power.filled(0) - error)
-    change = gains[0] - gains[1]
-    se, change_se = (x.std() / np.sqrt(x.count()) for x in (gains[0], change))
-    print_row([label, *cells, f"{se:.3f}", f"{change.mean():+.3f} ({change_se:.3f})"])
+    se = gains[0].std() / np.sqrt(gains[0].count())
+    print_row([label, *cells, f"{se:.3f}"])
 
 
 def calibration(groups: dict[str, list[np.ndarray]]) -> None:
@@ -104,12 +102,11 @@ def cutoffs_under_aliasing(n_responses: int, n_jobs: int) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--responses", type=int, default=30, help="for each of S1-S7")
+    parser.add_argument("--responses", type=int, default=15, help="for each of S1-S7")
     parser.add_argument("--n-jobs", type=int, default=-1)
     args = parser.parse_args()
     run = partial(simulate, n_jobs=args.n_jobs)
-    columns = ["model averaging", "sparse models alone", "GDS-ARM"]
-    columns += ["SE of the first", "first less second (SE)"]
+    columns = ["model averaging", "GDS-ARM", "SE of the first"]
 
     print_header("design, mean effect, heredity", *columns)
     paper = {}
@@ -119,7 +116,7 @@ def main() -> None:
         paper[row] = run(load_design(row[0]), scenarios * args.responses)
         report(row_label(*row), paper[row])
     for name in ("n18_m22", "n12_m8"):
-        noise = [partial(as_in_paper, counts=(0, 0))] * (10 * args.responses)
+        noise = [partial(as_in_paper, counts=(0, 0))] * (20 * args.responses)
         report(f"`{name}`, pure noise", run(load_design(name), noise))
 
     print_header("kind of response", *columns)
@@ -128,7 +125,7 @@ def main() -> None:
         others.append(run(design, [scenario] * (10 * args.responses)))
         report(label, others[-1])
 
-    cutoffs_under_aliasing(3 * args.responses, args.n_jobs)
+    cutoffs_under_aliasing(6 * args.responses, args.n_jobs)
 
     sizes = np.resize([sum(counts) for counts in SCENARIOS], 7 * args.responses)
     calibration(

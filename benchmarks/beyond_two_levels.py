@@ -66,7 +66,7 @@ def doubted(seed: int) -> list[tuple[bool, bool]]:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--responses", type=int, default=30, help="for each scenario")
+    parser.add_argument("--responses", type=int, default=20, help="for each scenario")
     parser.add_argument("--n-jobs", type=int, default=-1)
     args = parser.parse_args()
     study = partial(
@@ -81,28 +81,17 @@ def main() -> None:
         "model averaging": ModelAveragingSelector(),
         "GDS-ARM": ARM(),
         "GDS-ARM, no squares": ARM(curvature=False),
-        "model averaging, no squares": ModelAveragingSelector(curvature=False),
     }
     print_header("design", "response", *selectors)
     results, some = [], list(selectors.values())
     for label, design in DESIGNS.items():
         for kind, (scenarios, heredity) in RESPONSES.items():
-            count = 4 if kind == "straight" else 3
-            results.append(
-                study(some[:count], design, scenarios=scenarios, heredity=heredity)
-            )
-            print_row([label, kind, *power_and_error(results[-1]), *[""] * (4 - count)])
+            results.append(study(some, design, scenarios=scenarios, heredity=heredity))
+            print_row([label, kind, *power_and_error(results[-1])])
     results.append(study(some[:2], with_four_levels(), scenarios=STRAIGHT))
     label = "two four-level text factors, 24 x 8"
-    print_row([label, "straight, weak heredity", *power_and_error(results[-1]), "", ""])
+    print_row([label, "straight, weak heredity", *power_and_error(results[-1]), ""])
     print(f"\nLargest standard error: {largest_se(results):.3f}")
-
-    sizes = {f"`nint={share}`": ARM(nint=share) for share in (0.1, 0.2, 0.4, 0.7)}
-    print_header("GDS-ARM on", *sizes)
-    for label, design in DESIGNS.items():
-        print_row([label, *power_and_error(study(sizes, design, scenarios=CURVED))])
-    text = study(sizes, with_four_levels(), scenarios=STRAIGHT)
-    print_row(["text factors, 24 x 8", *power_and_error(text)])
 
     tasks = (delayed(doubted)(seed) for seed in range(10 * args.responses))
     whole, warned = np.array(Parallel(args.n_jobs)(tasks)).T

@@ -1,6 +1,6 @@
 """Power and error of model averaging when the runs misbehave, with and without views.
 
-Takes about 10 minutes of one core.
+Takes about an hour of one core.
 """
 
 import argparse
@@ -108,7 +108,7 @@ def analyse(draw: Callable[[int], Experiment], seed: int) -> list[float]:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--responses", type=int, default=240, help="for each row")
+    parser.add_argument("--responses", type=int, default=300, help="for each row")
     parser.add_argument("--rows", type=int, nargs="+", default=range(len(ROWS)))
     parser.add_argument("--n-jobs", type=int, default=-1)
     args = parser.parse_args()

@@ -31,7 +31,8 @@ def measure(name: str, n: int, m: int) -> tuple[float, float]:
     X, y, _ = make_screening(n, m, n_main=4, n_interactions=2, random_state=0)
     with threadpool_limits(1):
         selector.fit(*make_screening(12, 6, random_state=0)[:2])
-        time = seconds(partial(selector.fit, X, y), repeats=3 if m <= 22 else 1)
+        # A positive response, so that model averaging weighs every scale.
+        time = seconds(partial(selector.fit, X, y + 100), repeats=3 if m <= 22 else 1)
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
     return time, peak / (1e6 if sys.platform == "darwin" else 1e6 / 1024)
 
