@@ -14,7 +14,7 @@ from .planning._forecast import Forecast, forecast
 from .planning._plan import Plan
 from .regression._lack_of_fit import LackOfFitWarning
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
 __all__ = [
     "BestSettings",
