@@ -19,13 +19,14 @@ from ._source import Source, load
 
 
 def main() -> None:
-    args = parse_arguments()
+    args, source = parse_arguments(), None
     prepare_output()
     try:
         with command_wording():
-            _run(args, load(args))
+            _run(args, source := load(args))
     except (OSError, ImportError, RuntimeError, TypeError, ValueError) as error:
-        sys.exit(f"Error: {error}")
+        # What was left out of the file may be the cause.
+        sys.exit("\n".join([*(source.lines if source else []), f"Error: {error}"]))
 
 
 def _run(args: argparse.Namespace, source: Source) -> None:

@@ -210,7 +210,7 @@ class BaseSelector(SelectorMixin, RegressorMixin, CodedEstimator):
             evidence=selection.evidence,
             regression=asdict(regression),
             rivals=rivals,
-            lack_of_fit=describe_wild_run(wild, view.wild is not None)
+            lack_of_fit=describe_wild_run(self, wild, view)
             if wild
             else describe_misfit(self, experiment, model, view, fit),
             stated=asdict(selection.stated),

@@ -70,17 +70,19 @@ def find_wild_run(
     return {"run": run, "value": float(value), "expected": float(expected)}
 
 
-def describe_wild_run(wild: dict[str, Any], allowed_for: bool) -> str:
-    averaging = worded("ModelAveragingSelector", "--selector averaging")
+def describe_wild_run(selector: Any, wild: dict[str, Any], view: View) -> str:
+    if view.wild is not None:
+        unlike = worded("; the coefficients and predict do not", "")
+        effect = f"The probabilities allow for it{unlike}."
+    elif hasattr(selector, "outlier_probability"):
+        effect = "It may have decided this answer."
+    else:
+        averaging = worded("ModelAveragingSelector", "--selector averaging")
+        effect = f"It may have decided this answer; {averaging} allows for a wild run."
     return (
         f"The runs contradict one value: {name_row(wild['run'])} disagrees with the "
         f"others. It is {wild['value']:.6g}, where they suggest "
-        f"{wild['expected']:.4g}. Check it, and correct it or repeat that run. "
-    ) + (
-        "The probabilities allow for it"
-        + worded("; the coefficients and predict do not.", ".")
-        if allowed_for
-        else f"It may have decided this answer; {averaging} allows for a wild run."
+        f"{wild['expected']:.4g}. Check it, and correct it or repeat that run. {effect}"
     )
 
 

@@ -1,8 +1,8 @@
 """The report of a fitted selector."""
 
 import math
-from collections.abc import Callable
-from dataclasses import dataclass, field
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from itertools import zip_longest
 from typing import Any
 
@@ -84,8 +84,8 @@ class Summary(Printable):
     score_label: str
     notes: list[str]
     lack_of_fit: str | None = None
-    answer: list[str] = field(default_factory=list)
-    doubts: list[str] = field(default_factory=list)
+    answer: Sequence[str] = ()
+    doubts: Sequence[str] = ()
 
     def to_frame(self) -> Any:
         """Return `effects` as a pandas DataFrame, indexed by effect."""

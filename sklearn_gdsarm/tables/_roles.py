@@ -3,9 +3,7 @@
 The numbers count first and the names second. A column in doubt stays, with a reason.
 """
 
-import warnings
-from collections.abc import Collection, Iterator
-from contextlib import contextmanager
+from collections.abc import Collection
 
 import numpy as np
 
@@ -56,7 +54,8 @@ def assign_roles(
     settle((column, role) for column in left() if (role := plain_role(column)))
     named = left()
     designed = is_design(named)
-    with _gaps_allowed():
+    # A formula that meets a blank or a zero gives NaN, which matches nothing.
+    with np.errstate(all="ignore"):
         if designed:
             settle(named_settings(left()))
             settle(stored_fits(left(), table, responses))
@@ -95,7 +94,7 @@ def guess_response(table: list[Profile], kept: Collection[Profile]) -> list[Prof
     if not is_design([column for column in table if not plain_role(column)]):
         return measured[-1:]
 
-    with _gaps_allowed():
+    with np.errstate(all="ignore"):
         made = {column: name for column, name, _ in summaries(offered)}
         spreads = {column for column, name in made.items() if name not in CENTRES}
         spreads |= {column for column in measured if is_spread_name(column.name)}
@@ -124,11 +123,3 @@ def _role_in_doubt(
     if designed:
         return Role("covariate", "the factors do not explain its many values")
     return Role("factor")
-
-
-@contextmanager
-def _gaps_allowed() -> Iterator[None]:
-    """A formula that meets a blank or a zero gives NaN, which matches nothing."""
-    with np.errstate(all="ignore"), warnings.catch_warnings():
-        warnings.simplefilter("ignore", RuntimeWarning)
-        yield
