@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections import Counter
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -76,9 +77,10 @@ class Column:
 
     @cached_property
     def is_numeric(self) -> bool:
-        filled = [cell for cell in self.cells if not is_blank(cell)]
+        filled = {c: n for c, n in Counter(self.cells).items() if not is_blank(c)}
+        numbers = sum(n for cell, n in filled.items() if is_number(cell))
         # In a column of "-", "0" and "+", the dash is a level and no gap.
-        return sum(map(is_number, filled)) > len(filled) / 2 and "+" not in filled
+        return numbers > sum(filled.values()) / 2 and "+" not in filled
 
     @cached_property
     def _keys(self) -> list[float | str]:
@@ -98,7 +100,7 @@ class Column:
     @cached_property
     def bare(self) -> "Column":
         """Drop error bars, and a unit that follows every number, as in "42 kg"."""
-        if self.is_numeric and all(map(is_number, filter(None, self.cells))):
+        if self.is_numeric and all(map(is_number, {*self.cells} - {""})):
             return self
         cells = [_without(_ERROR_BAR, cell) for cell in self.cells]
         units = {

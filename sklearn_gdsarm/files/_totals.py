@@ -53,7 +53,9 @@ def find_totals(body: list[Row]) -> tuple[list[Row], list[Row]]:
         ]
         if True in verdicts:
             totals.append(i)
-        elif None in verdicts and i == len(body) - 1:
+        elif (
+            None in verdicts and i == len(body) - 1 and np.isfinite(cells.values).all()
+        ):
             doubts.append(i)
     return [body[i] for i in totals], [body[i] for i in doubts]
 

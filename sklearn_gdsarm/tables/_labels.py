@@ -16,6 +16,8 @@ from ._levels import order_levels
 
 Key = float | str
 
+_MOST_LABELS = 50
+
 # What people and spreadsheets write where a value is lacking.
 _PLACEHOLDER = re.compile(r"[?.*]+|n\.a\.?|#[a-z/0]+[!?]")
 
@@ -48,9 +50,10 @@ def lookalikes(values: NDArray[Any]) -> list[list[str]]:
 
 def warn_of_lookalikes(values: NDArray[Any], where: str) -> None:
     """Among many measurements a dropped zero is no cause; among a few levels it is."""
-    if values.dtype.kind in "OU" and (groups := lookalikes(values)):
+    few = values.dtype.kind in "OU" and len(set(values.tolist())) <= _MOST_LABELS
+    if few and (groups := lookalikes(values)):
         counts = Counter(map(_spelling, values.tolist()))
-        if len(counts) <= len(values) / 2 and min(counts[s] for s in groups[0]) > 1:
+        if min(counts[spelling] for spelling in groups[0]) > 1:
             warn(
                 f"{where} has {quoted(groups[0])}, which are read as one number. If "
                 f"they are different labels, name it in {option('categorical')}."
@@ -62,7 +65,7 @@ def _spelling(cell: object) -> str | None:
     if not isinstance(cell, str | int) or isinstance(cell, bool):
         return None
     text = str(cell).strip().casefold().replace("\N{MINUS SIGN}", "-")
-    return re.sub(r"^\+(?=\d)|(?<=\d)\.0*$", "", text)
+    return re.sub(r"^\+(?=\d)|^-(?=0\.?0*$)|(?<=\d)\.0*$", "", text)
 
 
 def format_label(level: object) -> str:

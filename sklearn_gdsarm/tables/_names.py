@@ -27,6 +27,7 @@ _WHOLE_PLOT = re.compile(
     rf"((whole|main)plots?|wp|parcela(principal|completa)|grossteilstuck){_NUMBER}"
 )
 _DUMMY = re.compile(
+    r"([a-z]\d+)?"
     r"(dummy|dummies|unassigned|unused|ficticio|ficticia|fictif|fantasma|schein|blind)"
     r"(factor|faktor|column|variable|var)?(\d*|[a-z])"
 )
@@ -84,8 +85,10 @@ def stem(name: str) -> str:
     return _key(re.sub(r"\d+|^I{1,3}$|[\s_.-](I{1,3}|IV|V|[A-Fa-f])$", "", name))
 
 
-def first_word(name: str) -> str:
-    return re.split(r"[\W_]+", name.casefold())[0]
+def share_a_word(first: str, second: str) -> bool:
+    """Tell whether one name starts with a word of the other, as in "coded heat"."""
+    a, b = (re.split(r"[\W_]+", name.casefold()) for name in (first, second))
+    return a[0] in b or b[0] in a
 
 
 def spelled_parts(name: str, others: list[str]) -> list[list[int]]:

@@ -113,6 +113,14 @@ def _role_in_doubt(
     if column.is_order or (few and numbered and column.numbers is not None):
         return Role("factor", "it looks like a run number", "identifier")
     if not column.is_measured:
+        counts = column.counts
+        uneven = (
+            len(counts) > 3 and np.ptp(counts) > 1 and (counts != counts[::-1]).any()
+        )
+        if designed and uneven and column.numbers is not None and not column.is_coded:
+            return Role(
+                "factor", "its levels are uneven, like the scores of an outcome"
+            )
         return Role("factor")
     share = max(
         (correlation(column.values, y.values) ** 2 for y in responses), default=0

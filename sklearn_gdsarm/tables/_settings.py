@@ -8,10 +8,10 @@ from itertools import combinations, permutations
 import numpy as np
 
 from ._names import (
-    first_word,
     is_dummy_name,
     is_repeat_name,
     is_whole_plot_name,
+    share_a_word,
     spelled_parts,
 )
 from ._profile import Profile
@@ -77,16 +77,19 @@ def twins(columns: list[Profile]) -> Found:
         _, first, which = np.unique(column.levels, True, True)
         if column.is_designed or column.is_coded:
             same[first[which].tobytes()].append(column)
-    for group in (group for group in same.values() if len(group) > 1):
-        kept, *others = sorted(group, key=lambda c: (c.is_coded, c.is_numbering))
+    groups = [group for group in same.values() if len(group) > 1]
+    for group in groups:
+        kept, *others = sorted(
+            group, key=lambda c: (c.is_coded, c.is_numbering, c.numbers is None)
+        )
         for other in others:
-            if _are_twins(kept, other):
+            if _are_twins(kept, other, lone=len(groups) == 1):
                 reason = "twins of factors that are given in other units"
                 yield other, Role("twin", reason, sources=(kept,))
 
 
-def _are_twins(kept: Profile, other: Profile) -> bool:
-    """Two real factors can share a column too, but then they are written alike."""
+def _are_twins(kept: Profile, other: Profile, lone: bool) -> bool:
+    """Two real factors can share a column too, as can a factor and the day."""
     if re.sub(r"\d", "", kept.name) == re.sub(r"\d", "", other.name):
         return False
     if kept.numbers is not None and other.numbers is not None:
@@ -96,8 +99,10 @@ def _are_twins(kept: Profile, other: Profile) -> bool:
             return False
         if not kept.is_designed:
             return is_rescaled(kept, other)
-    coded = other.is_coded or other.is_numbering
-    return coded or first_word(kept.name) == first_word(other.name)
+    if share_a_word(kept.name, other.name):
+        return True
+    natural = kept.numbers is not None and not kept.is_numbering
+    return (other.is_coded or other.is_numbering) and (natural or not lone)
 
 
 def products(columns: list[Profile], table: list[Profile]) -> Found:

@@ -191,3 +191,16 @@ def test_a_frame_can_be_cross_validated():
     assert y.name == "y"
     search = GridSearchCV(GDSSelector(), {"ndelta": [3, 4]}, cv=2).fit(X, y)
     assert search.best_estimator_.important_factors_ == ["salt", "stir"]
+
+
+@pytest.mark.parametrize("days", [["Mon", "Tue"], [1, 2]])
+def test_a_factor_that_changed_with_the_day_is_no_twin(reread, days):
+    X = factorial(A=[-1, 1], B=[-1, 1], C=[-1, 1]).assign(day=np.repeat(days, 4))
+    assert reread(X.assign(y=noisy(X.A)))[0] == list(X)
+
+
+def test_scores_before_the_response_are_kept_with_a_note(reread):
+    X = factorial(A=[-1, 1], B=[-1, 1], C=[-1, 1]).assign(
+        taste=[3, 4, 3, 5, 2, 4, 4, 5]
+    )
+    assert "'taste' as a factor: its levels are" in reread(X.assign(y=noisy(X.A)))[2]
