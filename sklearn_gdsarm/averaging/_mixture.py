@@ -14,7 +14,7 @@ from ._views import Views
 
 # A scout is a search that is this much narrower. A wild run can hide the true model
 # from the plain search, so some scouts go without the likeliest wild runs.
-_NARROWER, _WILD_SCOUTS = 25, 2
+_NARROWER, _NARROWEST, _WILD_SCOUTS = 25, 40, 2
 # A view that leads the searched ones by this factor is searched too.
 _LEAD, _MOST_SEARCHES = 3.0, 2
 # Of each search, `width` times this many models are kept, or models x views.
@@ -74,7 +74,7 @@ class Mixture:
         }
 
     def _explore(self, width: int) -> None:
-        narrow = max(width // _NARROWER, 1)
+        narrow = min(width, max(width // _NARROWER, _NARROWEST))
         self._search(0, narrow, False)
         chances = self.probabilities()
         by_run = np.log(chances.sum(axis=(0, 1))[1:] + 1e-300)

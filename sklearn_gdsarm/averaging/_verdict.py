@@ -39,7 +39,11 @@ class Verdict:
         if repeats and self.favoured.ratio:
             yield (
                 "Repeated runs share an error, as readings of one run do. They count "
-                "for less than new runs, in the probabilities and the standard errors."
+                "for less than new runs in the probabilities"
+            ) + worded(
+                ", but not in the standard errors, which are too small. For those, "
+                "number the runs in a column and name it in whole_plot.",
+                " and the standard errors.",
             )
         if SUSPECT <= self.wild.max() <= _WILD:
             yield (

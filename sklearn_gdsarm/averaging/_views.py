@@ -170,14 +170,17 @@ class Views:
         cuts = np.setdiff1d(ends[ends.searchsorted(cuts)], n_runs)
         return np.split(np.argsort(self._runs.plots.groups, kind="stable"), cuts)
 
+    def _known(self) -> FloatArray:
+        """Return the columns that have a flat prior."""
+        runs = np.arange(len(self._runs.coded))
+        forced = self._build(runs, list(self._candidates.forced))
+        return np.column_stack([np.ones(len(runs)), self._runs.blocks.basis, forced])
+
     def _log_ratio_factor(self, ratio: float) -> float:
         if len(self.ratios) == 1:
             return 0.0
-        runs, plots = self._runs, self._runs.plots
-        everything = np.arange(len(runs.coded))
-        forced = self._build(everything, list(self._candidates.forced))
-        known = np.column_stack([np.ones(len(forced)), runs.blocks.basis, forced])
-        known = plots.whiten(known, ratio)
+        plots = self._runs.plots
+        known = plots.whiten(self._known(), ratio)
         return -(plots.log_det(ratio) + np.linalg.slogdet(known.T @ known)[1]) / 2
 
     def _log_scale_factors(self, recorded: Response) -> FloatArray:
@@ -200,8 +203,8 @@ class Views:
         # The other runs have a degree of freedom less, which changes the constant.
         constant = gammaln((df - 1) / 2) - gammaln(df / 2) + np.log(np.pi) / 2
         density = width / np.pi / (width**2 + gap**2)
-        # A run that has a block to itself cannot disagree with any other.
-        density *= (self._runs.blocks.basis**2).sum(axis=1) + 1 / n < 1 - SAME_COLUMN
+        # A run that has a block or a forced effect to itself disagrees with no other.
+        density *= (np.linalg.qr(self._known())[0] ** 2).sum(axis=1) < 1 - SAME_COLUMN
         with np.errstate(divide="ignore"):
             wild = np.log(self._chance / n * density) + constant
             return np.append(np.log1p(-self._chance), wild)

@@ -32,6 +32,11 @@ class Plots:
     def sizes(self) -> IntArray:
         return np.bincount(self.groups)
 
+    @property
+    def are_mostly_repeats(self) -> bool:
+        sizes = self.sizes
+        return bool(len(sizes) > 2 and sizes[sizes > 1].sum() > sizes.sum() / 2)
+
     def sums(self, columns: FloatArray) -> FloatArray:
         """Return ``Z' @ columns``."""
         runs = np.arange(len(self.groups))
@@ -57,10 +62,13 @@ class Plots:
         return spread <= SAME_COLUMN * np.linalg.norm(columns, axis=0)
 
 
-def same_settings(columns: FloatArray) -> Plots:
-    """Group the runs that agree in all these columns."""
-    weights = generic_fractions(np.arange(columns.shape[1]))
-    total = np.zeros(len(columns))
-    for weight, column in zip(weights, columns.T, strict=True):
+def same_settings(*tables: FloatArray) -> Plots:
+    """Group the runs that agree in all columns of these tables."""
+    columns = [column for table in tables for column in table.T]
+    weights, total = (
+        generic_fractions(np.arange(len(columns))),
+        np.zeros(len(tables[0])),
+    )
+    for weight, column in zip(weights, columns, strict=True):
         total += weight * column  # a product of matrices may round equal rows unequally
     return Plots.of(total)

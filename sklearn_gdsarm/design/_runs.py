@@ -24,8 +24,15 @@ class Runs:
 
     @cached_property
     def plots(self) -> Plots:
-        """The whole plots, or else the groups of runs with the same settings."""
-        return self.whole_plots or same_settings(self.coded)
+        """The whole plots; or else the repeats, within blocks if most are there."""
+        if self.whole_plots or self.repeats.are_mostly_repeats or not self.blocks.df:
+            return self.whole_plots or self.repeats
+        return same_settings(self.coded)
+
+    @cached_property
+    def repeats(self) -> Plots:
+        """The groups of runs with the same settings in the same block."""
+        return same_settings(self.coded, self.blocks.columns.round(9))
 
 
 def code_runs(coding: dict[str, Coding], table: Table) -> Runs:

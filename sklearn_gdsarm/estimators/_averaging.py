@@ -1,7 +1,6 @@
 """Factor selection by Bayesian model averaging."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -239,13 +238,15 @@ class ModelAveragingSelector(BaseSelector):
             tuple(named[list(model)].tolist()),
             evidence,
             frozenset(np.flatnonzero(important).tolist()),
-            stated=replace(views.scales[0], ratio=verdict.favoured.ratio),
+            stated=views.scales[0],
             favoured=verdict.favoured,
         )
 
     def _store(self, experiment: Experiment, selection: Selection) -> None:
         super()._store(experiment, selection)
-        self.whole_plot_ratio_ = self._record_["regression"]["ratio"]
+        record, named = self._record_, experiment.runs.whole_plots
+        fit = record["regression"] if named else record["favoured_regression"]
+        self.whole_plot_ratio_ = fit["ratio"]
 
     def _families(self, candidates: Candidates) -> tuple[SparseFamily, JointFamily]:
         settings = PriorSettings(
@@ -276,8 +277,7 @@ class ModelAveragingSelector(BaseSelector):
             return INDEPENDENT
         sizes = runs.plots.sizes
         if not runs.whole_plots:
-            repeated = sizes[sizes > 1].sum() > sizes.sum() / 2 and len(sizes) > 2
-            return REPEAT_RATIOS if repeated else INDEPENDENT
+            return REPEAT_RATIOS if runs.plots.are_mostly_repeats else INDEPENDENT
         if len(sizes) == 1 or sizes.max() == 1:
             warn(
                 f"The whole plots are {len(sizes)} for {sizes.sum()} runs, so they "

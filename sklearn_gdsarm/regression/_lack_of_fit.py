@@ -8,7 +8,6 @@ from scipy.special import fdtrc
 from .._numerics import log_choose
 from .._typing import FloatArray, Model
 from ..design._candidates import Candidates
-from ..design._plots import same_settings
 from ..design._runs import Runs
 from ..tables._response import Response
 from ._exact import most_for_exact_fit
@@ -93,7 +92,7 @@ def plainly_wild_run(
 
 def pure_error_test(runs: Runs, y: FloatArray, rss: float, df: int) -> FTest | None:
     """Compare a model's residual with the scatter of runs repeated within a block."""
-    repeats = same_settings(np.hstack([runs.coded, runs.blocks.columns.round(9)]))
+    repeats = runs.repeats
     pure_df = len(y) - len(repeats.sizes)
     pure = float(np.sum(repeats.within(y[:, None]) ** 2)) if pure_df else 0.0
     # Identical repeats are copies or rounding, and say nothing of the noise.

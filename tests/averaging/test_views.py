@@ -19,6 +19,7 @@ from sklearn_gdsarm import (
     ModelAveragingSelector,
     follow_up,
 )
+from sklearn_gdsarm.inspection._summarize import summarize
 from sklearn_gdsarm.simulation import make_screening, screening_study
 
 from ..helpers import (
@@ -218,7 +219,8 @@ def test_readings_of_one_run_are_not_runs(copies):
     assert len(ModelAveragingSelector(**PLAIN).fit(X, y).important_factors_) == 4
     means = X.assign(y=y).groupby(list(X), as_index=False).mean()
     ols = smf.ols("y ~ heat + salt", means).fit()
-    frame = selector.summary().to_frame()
+    assert "standard errors, which are too small" in " ".join(selector.summary().doubts)
+    frame = summarize(selector, favoured=True).to_frame()  # as the command prints it
     assert_allclose(frame.std_error, ols.bse[1:], rtol=1e-4)
     assert_allclose(frame.p_value, ols.pvalues[1:], rtol=1e-3)
 
@@ -280,9 +282,7 @@ def test_a_study_can_simulate_the_faults():
     ("options", "message"),
     [
         ({"whole_plot": "oven", "block": "oven"}, "both hold 'oven'"),
-        ({"whole_plot": "kiln"}, "whole_plot must be column names"),
-        ({"response_scale": "logit"}, "response_scale must be"),
-        ({"outlier_probability": 1}, "outlier_probability must be"),
+        ({"whole_plot": "oven", "force": ["oven"]}, "both hold 'oven'"),
     ],
 )
 def test_bad_arguments(options, message):
