@@ -17,6 +17,7 @@ import numpy as np
 from sklearn.utils import check_random_state
 
 HEREDITIES = (None, "weak", "strong")
+_FLAGS = {"nrounds": "--rounds", "n_runs": "--follow-up", "random_state": "--seed"}
 _IN_COMMAND = ContextVar("in_command", default=False)
 _FILE_ROWS: ContextVar[Sequence[int]] = ContextVar("file_rows", default=())
 
@@ -46,9 +47,14 @@ def worded(in_python: str, in_command: str) -> str:
     return in_command if _IN_COMMAND.get() else in_python
 
 
+def argument(name: str) -> str:
+    """Name an argument, or in the command the flag that sets it."""
+    return worded(name, _FLAGS.get(name, f"--{name.replace('_', '-')}"))
+
+
 def option(name: str) -> str:
-    """Name an argument that is also a flag."""
-    return worded(f"{name}=", f"--{name.replace('_', '-')}")
+    """Do likewise in a remedy, where a bare word could be taken for prose."""
+    return argument(name) + worded("=", "")
 
 
 def is_integer(value: object) -> bool:
@@ -62,7 +68,7 @@ def is_number(value: object) -> bool:
 def refuse(name: str, value: object, expected: str, right_type: bool) -> Exception:
     """Make the error for an invalid argument."""
     kind = ValueError if right_type or isinstance(value, str) else TypeError
-    return kind(f"{name} must be {expected}; got {value!r}.")
+    return kind(f"{argument(name)} must be {expected}; got {value!r}.")
 
 
 def check_integer(name: str, value: Any, least: int, *, auto: bool = False) -> None:

@@ -8,7 +8,7 @@ from ..files._numbers import Stored
 from ..files._read import read_grid
 from ..files._sheet import Sheet, make_sheet
 from ..simulation import make_screening
-from ._console import collecting
+from ._console import collecting, progress
 
 
 @dataclass(frozen=True)
@@ -24,7 +24,7 @@ class Source:
 
 def load(args: argparse.Namespace) -> Source:
     plots = [args.whole_plot] if args.whole_plot else []
-    with collecting() as remarks:
+    with collecting() as remarks, progress("Reading"):
         if args.file is None:
             X, y, effects = make_screening(16, 12, random_state=args.seed)
             rows = [[f"x{j}" for j in range(X.shape[1])] + ["y"]]

@@ -7,7 +7,7 @@ import numpy as np
 
 from .._record import Evidence
 from .._typing import IntArray
-from .._validation import check_integer, check_number, check_option, warn
+from .._validation import argument, check_integer, check_number, check_option, warn
 from ..averaging._coefficients import SparseCoefficients
 from ..averaging._joint import JointFamily
 from ..averaging._mixture import Mixture
@@ -193,10 +193,11 @@ class ModelAveragingSelector(BaseSelector):
         if self.whole_plot is None or _is_auto(self.whole_plot):
             return None
         column = find_column("whole_plot", self.whole_plot, names)
-        for argument in ("block", "force"):
-            if column in find_columns(argument, getattr(self, argument), names):
+        for other in ("block", "force"):
+            if column in find_columns(other, getattr(self, other), names):
                 raise ValueError(
-                    f"whole_plot and {argument} both hold {names[column]!r}. Use one."
+                    f"{argument('whole_plot')} and {argument(other)} both hold "
+                    f"{names[column]!r}. Use one."
                 )
         if len(names) == 1:
             raise ValueError(

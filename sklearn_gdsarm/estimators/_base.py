@@ -16,7 +16,14 @@ from sklearn.utils.validation import check_is_fitted
 from .._limits import MAX_CELLS, check_limit
 from .._record import Evidence, Record
 from .._typing import BoolArray, FloatArray, Model
-from .._validation import HEREDITIES, check_integer, check_option, quoted, warn
+from .._validation import (
+    HEREDITIES,
+    argument,
+    check_integer,
+    check_option,
+    quoted,
+    warn,
+)
 from ..design._aliases import find_rivals
 from ..design._curvature import curved_factors
 from ..design._effects import count_pairs
@@ -165,9 +172,14 @@ class BaseSelector(SelectorMixin, RegressorMixin, CodedEstimator):
         force = find_columns("force", self.force, names)
         block = find_columns("block", self.block, names)
         if both := [names[j] for j in force if j in block]:
-            raise ValueError(f"force and block both hold {quoted(both)}. Use one.")
+            raise ValueError(
+                f"{argument('force')} and {argument('block')} both hold "
+                f"{quoted(both)}. Use one."
+            )
         if len(block) == len(names):
-            raise ValueError("block names every column of X, which leaves no factor.")
+            raise ValueError(
+                f"{argument('block')} names every column of X, which leaves no factor."
+            )
         return force, block
 
     def _store(self, experiment: Experiment, selection: Selection) -> None:

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from .._typing import FloatArray, IntArray, Model
-from .._validation import quoted, warn
+from .._validation import argument, quoted, warn
 from ..design._blocks import Blocks, make_blocks
 from ..design._candidates import Candidates, build_candidates
 from ..design._effects import Effects
@@ -97,13 +97,14 @@ def check_room(n_runs: int, blocks: Blocks, n_forced: int) -> None:
     room = n_runs - blocks.df - 2
     if room < 1:
         raise ValueError(
-            f"block takes {blocks.df + 1} means, which leaves too few of the {n_runs} "
-            "runs to test any effect. Name columns whose levels each hold several runs."
+            f"{argument('block')} takes {blocks.df + 1} means, which leaves too few of "
+            f"the {n_runs} runs to test any effect. Name columns whose levels each "
+            "hold several runs."
         )
     if n_forced > room:
         raise ValueError(
-            f"force holds {n_forced} columns, but {n_runs} runs can fit at most {room} "
-            "effects. Force fewer columns."
+            f"{argument('force')} holds {n_forced} columns, but {n_runs} runs can fit "
+            f"at most {room} effects. Force fewer columns."
         )
 
 
@@ -121,8 +122,8 @@ def warn_of_lost_factors(experiment: Experiment, force: list[int]) -> None:
     if skipped := np.setdiff1d(np.intersect1d(force, experiment.used), kept).tolist():
         names = [experiment.effects.factors[int(j)] for j in skipped]
         warn(
-            "Not forced, because determined by the other columns in force: "
-            f"{quoted(names)}."
+            "Not forced, because determined by the other columns in "
+            f"{argument('force')}: {quoted(names)}."
         )
 
 

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from .._fitted import favoured_fit
 from .._limits import MAX_NEW_RUNS, check_limit
 from .._typing import FloatArray, IntArray, Seed
-from .._validation import check_integer, check_option, make_rng, warn, worded
+from .._validation import argument, check_integer, check_option, make_rng, warn, worded
 from ..averaging._posterior import Rival
 from ..design._effects import Effects
 from ..design._plots import same_settings
@@ -137,7 +137,9 @@ def follow_up(
 
 def _check_arguments(n_runs: int, new_block: bool) -> None:
     check_integer("n_runs", n_runs, 1)
-    check_limit(n_runs, MAX_NEW_RUNS, "n_runs", "Plan fewer, refit, and plan again.")
+    check_limit(
+        n_runs, MAX_NEW_RUNS, argument("n_runs"), "Plan fewer, refit, and plan again."
+    )
     check_option("new_block", new_block, (False, True))
     if new_block and n_runs == 1:
         warn(

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from .._validation import quoted, warn, worded
+from .._validation import argument, quoted, warn, worded
 from ._cells import read_cells
 from ._coding import Coding, is_numeric, is_used
 from ._frames import frame_library
@@ -118,7 +118,7 @@ def warn_of_forced_blocks(
         ):
             block = worded(f"block={name!r}", f"--block {name!r}")
             warn(
-                f"{worded('force', '--force')} fits one straight line through the "
+                f"{argument('force')} fits one straight line through the "
                 f"{len(levels)} levels of {name!r}. If they only number days, plates "
                 f"or batches, use {block}, which gives each its own mean."
             )
