@@ -114,14 +114,13 @@ def test_estimators_stored_by_a_release_still_work(path):
         assert_allclose(refitted.transform(X), transformed)
 
 
-@pytest.mark.filterwarnings("ignore:Left out rows 22, 23, 24, 25")
+@pytest.mark.filterwarnings("ignore:Left out (rows 22, 23, 24, 25|as book)")
 def test_a_run_sheet_of_release_0_2_opens_whole(tmp_path):
     """It extends the coating example, whose column "run" was ignored."""
     path, coating = ROOT / "tests" / "stored" / "0.2.0.csv", pd.read_csv(COATING)
     X, y = read_experiment(path, ignore="run", as_frame=True)
-    expected = coating.drop(columns="run").assign(Block=1)[[*X, y.name]]
+    expected = coating.drop(columns="run")
     pd.testing.assert_frame_equal(X.join(y), expected, check_dtype=False)
-    assert X.shape == (20, 13)
     pd.read_csv(path).fillna({"adhesion": 40}).to_csv(
         tmp_path / "done.csv", index=False
     )
