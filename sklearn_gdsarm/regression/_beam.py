@@ -25,7 +25,7 @@ def best_few(merit: FloatArray, count: int) -> IntArray:
 
 def extend(models: IntArray, effects: IntArray) -> tuple[IntArray, IntArray]:
     """Add an effect to each model. Return the distinct results and their first rows."""
-    larger = np.column_stack([models, effects])
+    larger = np.concatenate([models, effects[:, None]], axis=1)
     first = np.sort(np.unique(model_keys(larger), return_index=True)[1])
     return np.sort(larger[first], axis=1), first
 

@@ -20,7 +20,7 @@ def score_models(
 ) -> FloatArray:
     """Score models, lowest best, with y at length 1. An unusable model scores inf."""
     n = candidates.n_runs
-    k = np.array([len(model) for model in models])
+    k = np.fromiter(map(len, models), np.intp, len(models))
     penalty = k * np.log(n) if criterion == "bic" else 2.0 * k
     if criterion == "aicc":
         penalty += 2 * k * (k + 1) / np.maximum(n - k - 1, 1)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -10,6 +10,8 @@ from .._numerics import chunks
 from .._typing import FloatArray, IntArray
 from ..design._candidates import Candidates
 from ._least_squares import DEPENDENT
+
+_LITTLE = 0.01
 
 
 @dataclass(frozen=True)
@@ -47,10 +49,11 @@ class Forward:
         columns = candidates.columns if whole else candidates.columns[pool]
         q, r = np.linalg.qr(candidates.columns[models].swapaxes(1, 2))
         residual = candidates.y - np.einsum("wrk,wk->wr", q, candidates.y @ q)
-        left = np.tile(np.einsum("pr,pr->p", columns, columns), (len(models), 1))
+        left = np.empty((len(models), len(pool)))
         for piece in chunks(len(models), models.shape[1] * len(pool)):
             inside = columns @ q[piece]
-            left[piece] -= np.einsum("wpk,wpk->wp", inside, inside)
+            left[piece] = np.einsum("wpk,wpk->wp", inside, inside)
+        np.subtract(np.einsum("pr,pr->p", columns, columns), left, out=left)
         to_basis = np.linalg.inv(r).swapaxes(1, 2)
         return cls(candidates, pool, columns, models, to_basis, residual, left)
 
@@ -76,9 +79,11 @@ class Forward:
         models, new, k = self.models[rows], self.columns[added], self.models.shape[1]
         to_basis = np.zeros((len(rows), k + 1, k + 1))
         to_basis[:, :k, :k], to_basis[:, k, k] = self.to_basis[rows], 1.0
+        # Where little is left of a column, a second pass removes the rounding error.
+        passes = 1 + (self.left[rows, added].min(initial=1) < _LITTLE)
         for piece in chunks(len(rows), k * new.shape[1]):
             own, turn = self.candidates.columns[models[piece]], to_basis[piece, :k, :k]
-            for _ in range(2):  # the second pass removes the first's rounding error
+            for _ in range(passes):
                 coef = (turn @ (own @ new[piece, :, None])).swapaxes(1, 2) @ turn
                 new[piece] -= (coef @ own)[:, 0]
                 to_basis[piece, k, :k] -= coef[:, 0]
@@ -89,7 +94,7 @@ class Forward:
         residual -= np.einsum("wr,wr->w", residual, new)[:, None] * new
         inside = new @ self.columns.T
         left -= np.square(inside, out=inside)
-        larger = np.column_stack([models, self.pool[added]])
-        return replace(
-            self, models=larger, to_basis=to_basis, residual=residual, left=left
+        larger = np.concatenate([models, self.pool[added, None]], axis=1)
+        return Forward(
+            self.candidates, self.pool, self.columns, larger, to_basis, residual, left
         )

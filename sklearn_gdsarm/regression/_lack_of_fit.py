@@ -75,13 +75,16 @@ def plainly_wild_run(
     One that is wild enough decides the model, so the mean alone is tried too.
     """
     n_runs, y = len(columns), response.unit
-    for X in (columns, columns[:, :0])[: 1 + bool(columns.size)]:
-        q = np.linalg.qr(np.column_stack([np.ones(n_runs), runs.blocks.basis, X]))[0]
+    whole = np.linalg.qr(
+        np.column_stack([np.ones(n_runs), runs.blocks.basis, columns])
+    )[0]
+    for k in dict.fromkeys((columns.shape[1], 0)):
+        q = whole[:, : 1 + runs.blocks.df + k]
         residual, free = y - q @ (y @ q), 1 - (q**2).sum(axis=1)
         gains = residual**2 / np.maximum(free, 1e-9)
         before, df, run = residual @ residual, n_runs - q.shape[1], int(gains.argmax())
         after = max(before - gains[run], response.rss_floor)
-        by_chance = after <= response.rss_floor and X.shape[1] >= df
+        by_chance = after <= response.rss_floor and k >= df
         if df <= _FEWEST_DF or after >= rss or by_chance:
             continue
         test = _f_test(before, df, after, df - 1)

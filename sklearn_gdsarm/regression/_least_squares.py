@@ -1,7 +1,7 @@
 """Residual sums of squares of many models at once, as shares of the total."""
 
-from collections import defaultdict
 from collections.abc import Iterable, Sequence
+from itertools import chain
 
 import numpy as np
 from scipy.linalg.lapack import dgeqrf, dorgqr, dtrtri
@@ -37,16 +37,17 @@ def project_off(candidates: Candidates, model: Model, rows: FloatArray) -> Float
 def residual_ss(candidates: Candidates, models: Sequence[Model]) -> FloatArray:
     """Return each model's RSS; inf if it is rank deficient or has no residual df."""
     rss = np.full(len(models), np.inf)
-    by_size, most = defaultdict(list), candidates.max_size
-    for i, k in enumerate(map(len, models)):
-        if k <= most:
-            by_size[k].append(i)
-    n_rows = len(candidates.y)
-    for k, same_size in by_size.items():
+    sizes = np.fromiter(map(len, models), np.intp, len(models))
+    effects = np.fromiter(chain.from_iterable(models), np.intp)
+    starts, n_rows = sizes.cumsum() - sizes, len(candidates.y)
+    for k in set(sizes[sizes <= candidates.max_size].tolist()):
+        same_size = np.flatnonzero(sizes == k)
         for piece in chunks(len(same_size), n_rows * (k + 1)):
             which = same_size[piece]
             stack = np.empty((len(which), k + 1, n_rows))
-            stack[:, :k] = candidates.columns[np.array([models[i] for i in which], int)]
+            stack[:, :k] = candidates.columns[
+                effects[starts[which, None] + np.arange(k)]
+            ]
             stack[:, k] = candidates.y
             # The diagonal of R is all that is needed, and "raw" spares copying it out.
             triangles = np.linalg.qr(stack.swapaxes(1, 2), mode="raw")[0]

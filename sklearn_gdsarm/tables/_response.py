@@ -41,7 +41,8 @@ class Response:
     @property
     def is_binary(self) -> bool:
         """Tell whether it has two values at most, which no scale or outlier changes."""
-        return bool(np.isin(self.values, (self.values.min(), self.values.max())).all())
+        values = self.values
+        return bool(((values == values.min()) | (values == values.max())).all())
 
 
 def read_response(y: Any, n_runs: int, classes: Sequence[Any] = ()) -> Response:
