@@ -32,9 +32,10 @@ from ..design._runs import Runs
 from ..design._view import SCALES, allowed_scales
 from ..regression._heredity import name_aliases
 from ..tables._table import find_column, find_columns
-from ._base import BaseSelector, Selection
+from ._base import BaseSelector
 from ._docstrings import with_shared_entries
 from ._experiment import Experiment
+from ._selection import Selection
 
 _TOP_MODELS, _CONTENDERS = 50, 150
 # A contender keeps the views that have this share of the weight of its likeliest.

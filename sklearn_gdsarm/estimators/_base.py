@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from abc import abstractmethod
-from dataclasses import asdict, dataclass, field
+from dataclasses import replace
 from typing import Any, TypeVar
 
 import numpy as np
@@ -14,8 +14,7 @@ from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted
 
 from .._limits import MAX_CELLS, check_limit
-from .._record import Evidence, Record
-from .._typing import BoolArray, FloatArray, Model
+from .._typing import BoolArray, FloatArray
 from .._validation import (
     HEREDITIES,
     argument,
@@ -24,14 +23,12 @@ from .._validation import (
     quoted,
     warn,
 )
-from ..design._aliases import find_rivals
 from ..design._curvature import curved_factors
 from ..design._effects import count_pairs
 from ..design._runs import code_runs
 from ..design._view import View
 from ..inspection._summarize import summarize
 from ..inspection._summary import Summary
-from ..regression._inference import regress_in_view
 from ..regression._lack_of_fit import LackOfFitWarning
 from ..regression._stepwise import top_up
 from ..tables._coding import code_blocks
@@ -49,27 +46,13 @@ from ._experiment import (
     prepare_experiment,
     warn_of_lost_factors,
 )
-from ._misfit import describe_misfit, describe_wild_run, find_wild_run, is_checking
+from ._misfit import is_checking
+from ._selection import Selection, make_record
 
 Self = TypeVar("Self", bound="BaseSelector")
 
 _FEWEST_RUNS = 4
 _OUTPUTS = ("factors", "effects")
-
-
-@dataclass(frozen=True)
-class Selection:
-    """A selector's answer. `factors` are important even if no effect holds them.
-
-    The coefficients are fitted under the `stated` view, and the answer is checked
-    under the `favoured` one.
-    """
-
-    model: Model
-    evidence: Evidence
-    factors: frozenset[int] = frozenset()
-    stated: View = field(default_factory=View)
-    favoured: View = field(default_factory=View)
 
 
 class BaseSelector(SelectorMixin, RegressorMixin, CodedEstimator):
@@ -198,40 +181,20 @@ class BaseSelector(SelectorMixin, RegressorMixin, CodedEstimator):
             np.flatnonzero(candidates.confounded)
         )
 
-        effects, runs = experiment.effects, experiment.runs
-        active = experiment.place(model)
-        columns, response = effects.build(runs.coded, active), experiment.response
-        regression = regress_in_view(columns, response, runs, selection.stated)
-        self.intercept_ = float(regression.coef[0])
-        self.effect_coef_ = regression.coef[1:]
-        shifts = iter(regression.shifts.tolist())
+        self._record_, self.aliases_ = make_record(
+            self, experiment, replace(selection, model=model)
+        )
+        fit = self._record_["regression"]
+        self.intercept_, self.effect_coef_ = (
+            float(fit["coef"][0]),
+            fit["coef"][1:].copy(),
+        )
+        shifts = iter(fit["shifts"].tolist())
         self.block_effects_ = {
             name: {level: next(shifts) for level in rule["levels"]}
             for name, rule in self.coding_.items()
             if rule["kind"] == "block"
         }
-        self.aliases_, rivals = find_rivals(
-            effects, runs.coded, active, runs.blocks.basis
-        )
-        view, fit = selection.favoured, regression
-        if view != selection.stated:
-            fit = regress_in_view(columns, response, runs, view)
-        wild = find_wild_run(experiment, model, view, fit)
-        self._record_ = Record(
-            active=active,
-            evidence=selection.evidence,
-            regression=asdict(regression),
-            rivals=rivals,
-            lack_of_fit=describe_wild_run(self, wild, view)
-            if wild
-            else describe_misfit(self, experiment, model, view, fit),
-            stated=asdict(selection.stated),
-            favoured=asdict(view),
-            favoured_regression=asdict(fit),
-            wild=wild,
-            response=response.name,
-            classes=list(response.classes),
-        )
 
     def _active_columns(self, coded: FloatArray) -> FloatArray:
         return self._effects().build(coded, self._record_["active"])

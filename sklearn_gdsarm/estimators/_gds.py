@@ -11,10 +11,10 @@ from ..dantzig._solvers import warn_if_slow
 from ..gds._gds import coef_unit, full_coefficients, gauss_dantzig
 from ..regression._criteria import CRITERIA, best_first, in_units_of_y
 from ..regression._heredity import name_aliases
-from ._base import Selection
 from ._dantzig_base import DantzigSelector, describe_models, effect_shares
 from ._docstrings import with_shared_entries
 from ._experiment import Experiment
+from ._selection import Selection
 
 
 @with_shared_entries

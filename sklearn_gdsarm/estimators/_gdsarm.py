@@ -21,10 +21,10 @@ from ..gds._arm import (
 )
 from ..regression._criteria import CRITERIA, best_first
 from ..regression._heredity import name_aliases
-from ._base import Selection
 from ._dantzig_base import DantzigSelector, describe_models, effect_shares
 from ._docstrings import with_shared_entries
 from ._experiment import Experiment
+from ._selection import Selection
 
 _SAFE_CHANCE = 0.9
 # The paper's share of the interactions, and ours for designs beyond two levels.
