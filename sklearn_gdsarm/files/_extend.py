@@ -21,35 +21,19 @@ def extend_sheet(
     n_old, n_new = len(sheet.layout.runs), len(next(iter(runs.values())))
     old = {j: _old_cells(sheet, j) for j, name in enumerate(names) if name}
     new: dict[int, list[Any]] = {j: [None] * n_new for j in old}
-    # For each setting of the new runs, an old run that has it.
+    # For each cell of the new runs, an old run that has its value.
     like: dict[int, list[int]] = {}
-    for j in sheet.roles:
-        if names[j] in runs and sheet.roles[j].kind != "covariate":
+    for j, role in sheet.roles.items():
+        if names[j] in runs and role.kind != "covariate":
             known = {value: i for i, value in enumerate(sheet.values[j].tolist())}
             planned = np.asarray(runs[names[j]]).tolist()
             like[j] = [known.get(value, -1) for value in planned]
             new[j] = [old[j][known[v]] if v in known else v for v in planned]
-
-    position = {profile: j for j, profile in sheet.profiles.items()}
-    twins_first = sorted(
-        old, key=lambda j: j not in sheet.roles or sheet.roles[j].kind != "twin"
-    )
-    for j in (j for j in twins_first if names[j] not in runs):
-        role = sheet.roles.get(j)
-        sources = [position[source] for source in role.sources] if role else []
-        if is_block_name(names[j]) and all(cell is not None for cell in old[j]):
-            cells = np.array(sheet.layout.column(j).cells, dtype=object)
-            new[j] = [*new_label(cells)] * n_new
-        elif role and sources and all(source in like for source in sources):
-            like[j] = _runs_like(sheet, sources, like)
-            new[j] = [old[j][i] if i >= 0 else None for i in like[j]]
-            if role.formula:
-                settings = [sheet.profiles[k].values[like[k]] for k in sources]
-                new[j] = role.formula(np.column_stack(settings)).round(12).tolist()
-        elif role and role.kind == "identifier" and sheet.profiles[j].is_order:
-            new[j] = (
-                sheet.profiles[j].distinct[-1] // 1 + 1 + np.arange(n_new)
-            ).tolist()
+    # A product may be of coded twins, so those come first.
+    twins = sheet.named("twin")
+    for j in sorted(old, key=lambda j: names[j] not in twins):
+        if names[j] not in runs:
+            new[j] = _derived_cells(sheet, j, old[j], like, n_new) or new[j]
 
     # What was ignored stands before the response, so that the response is guessed.
     answer = min(sheet.outcomes[0].columns)
@@ -59,6 +43,32 @@ def extend_sheet(
         return columns
     name = next(n for n in ("Block", "Blocks", "BLOCK", "Block no") if n not in columns)
     return {name: [1] * n_old + [2] * n_new, **columns}
+
+
+def _derived_cells(
+    sheet: Sheet, j: int, old: list[Any], like: dict[int, list[int]], n_new: int
+) -> list[Any] | None:
+    """Continue a column that is not planned, if it can be. That may add to `like`."""
+    column, role = sheet.layout.column(j), sheet.roles.get(j)
+    if is_block_name(column.name) and all(column.cells):
+        return [*new_label(np.array(column.cells, dtype=object))] * n_new
+    if role is None:
+        return None
+    sources = [
+        k for source in role.sources for k in like if sheet.profiles[k] is source
+    ]
+    if sources and len(sources) == len(role.sources):
+        if role.formula:
+            settings = [sheet.profiles[k].values[like[k]] for k in sources]
+            values = role.formula(np.column_stack(settings)).round(12)
+            gaps = np.abs(values[:, None] - sheet.profiles[j].values)
+            like[j] = np.nanargmin(gaps, axis=1).tolist()  # for products of products
+            return values.tolist()
+        like[j] = _runs_like(sheet, sources, like)
+        return [old[i] if i >= 0 else None for i in like[j]]
+    if role.kind == "identifier" and sheet.profiles[j].is_order:
+        return (sheet.profiles[j].distinct[-1] // 1 + 1 + np.arange(n_new)).tolist()
+    return None
 
 
 def _old_cells(sheet: Sheet, j: int) -> list[Any]:
