@@ -2,11 +2,7 @@
 
 import numpy as np
 
-from .._vectors import (
-    load,
-    store,
-    vectors,
-)
+from .._vectors import load, store, vectors
 from ._compile import compiled
 from ._products import add, multiply
 from ._state import State
@@ -17,11 +13,8 @@ def grow(state: State, k: int, column: int) -> None:
     """Add a column to A and the waiting constraint to C: M gains a border."""
     _express_column(state, k, column)
     for i in range(vectors(k + 1)):
-        store(
-            state.inverse,
-            (k, i),
-            load(state.direction, i) * (1 / state.price_speed[column]),
-        )
+        part = load(state.direction, i)
+        store(state.inverse, (k, i), part * (1 / state.price_speed[column]))
     for a in range(k):
         add(state.inverse[a], state.inverse[k], -state.work[a], k + 1)
     _enter_column(state, k, column)
@@ -64,10 +57,8 @@ def shrink(state: State, k: int, position: int, released: int) -> None:
     for i in range(vectors(k)):
         store(state.inverse, (position, i), load(state.inverse, (last, i)))
     state.active_rows[position] = state.active_rows[last]
-    state.active[position], state.active_sign[position] = (
-        state.active[last],
-        state.active_sign[last],
-    )
+    state.active[position] = state.active[last]
+    state.active_sign[position] = state.active_sign[last]
     _move_constraint(state, last, released)
 
 
@@ -88,12 +79,8 @@ def _enter_column(state: State, position: int, column: int) -> None:
 
 @compiled
 def _move_constraint(state: State, source: int, target: int) -> None:
-    state.tight[target], state.tight_sign[target] = (
-        state.tight[source],
-        state.tight_sign[source],
-    )
-    state.multiplier[target], state.tight_xy[target] = (
-        state.multiplier[source],
-        state.tight_xy[source],
-    )
+    state.tight[target] = state.tight[source]
+    state.tight_sign[target] = state.tight_sign[source]
+    state.multiplier[target] = state.multiplier[source]
+    state.tight_xy[target] = state.tight_xy[source]
     state.tight_rows[target] = state.tight_rows[source]

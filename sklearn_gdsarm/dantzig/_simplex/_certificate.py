@@ -15,32 +15,18 @@ def is_dual_feasible(state: State, k: int) -> bool:
 
     This overwrites the list of watched constraints.
     """
-    combine(
-        state.in_runs,
-        state.pool,
-        state.tight_rows,
-        state.multiplier,
-        k,
-        len(state.in_runs),
-    )
+    u = state.in_runs
+    combine(u, state.pool, state.tight_rows, state.multiplier, k, len(u))
     state.price_error[0] = doubt = screen(state)
     for j in range(vectors(len(state.price_in_runs))):
         store(state.price_in_runs, j, load(state.in_runs, j))
     for j in range(vectors(len(state.price))):
         store(state.price, j, load(state.rough, j))
     count, feasible = watch_beyond(state, state.weight, -doubt), True
-    multiply(
-        state.correlation,
-        state.pool,
-        state.watched_rows,
-        state.price_in_runs,
-        count,
-        len(state.price_in_runs),
-    )
+    q, u = state.correlation, state.price_in_runs
+    multiply(q, state.pool, state.watched_rows, u, count, len(u))
     for i in range(count):
-        feasible &= abs(state.correlation[i]) <= state.weight[state.watched[i]] * (
-            1 + _CERTIFIED
-        )
+        feasible &= abs(q[i]) <= state.weight[state.watched[i]] * (1 + _CERTIFIED)
     return feasible
 
 

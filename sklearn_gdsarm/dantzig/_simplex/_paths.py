@@ -95,9 +95,8 @@ def _solve_path(
                 if constraint == NONE:
                     break
             k, pivots = pivot(state, k, constraint, position), pivots + 1
-            if (
-                k == NONE or pivots > 100 * len(state.active) + 1000
-            ):  # stuck, or cycling
+            cycling = pivots > 100 * len(state.active) + 1000
+            if k == NONE or cycling:
                 return False
         if (pivots and not is_dual_feasible(state, k)) or not has_no_gap(state, k):
             return False

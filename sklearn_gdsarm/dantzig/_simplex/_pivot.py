@@ -2,14 +2,7 @@
 
 import numpy as np
 
-from .._vectors import (
-    DOUBLES,
-    exceeding,
-    load,
-    lowest_bit,
-    store,
-    vectors,
-)
+from .._vectors import DOUBLES, exceeding, load, lowest_bit, store, vectors
 from ._basis import grow, shrink, swap_column, swap_constraint
 from ._compile import compiled
 from ._products import add, combine, correlate, multiply, screen
@@ -28,14 +21,8 @@ def pivot(state: State, k: int, constraint: int, position: int) -> int:
     else:
         _aim_at_sign(state, k, position)
     moving = k + (constraint != NONE)
-    combine(
-        state.in_runs,
-        state.pool,
-        state.tight_rows,
-        state.direction,
-        moving,
-        len(state.in_runs),
-    )
+    u = state.in_runs
+    combine(u, state.pool, state.tight_rows, state.direction, moving, len(u))
     doubt = screen(state)
 
     step, column, released = _ratio_test(state, k, doubt)
@@ -65,20 +52,12 @@ def pivot(state: State, k: int, constraint: int, position: int) -> int:
 def _aim_at_constraint(state: State, k: int, constraint: int) -> None:
     """Give the constraint a multiplier, in place k, leaving ``q[A]`` as it is."""
     sign = 1.0 if state.correlation[constraint] > 0 else -1.0
-    state.tight[k], state.tight_rows[k] = (
-        state.watched[constraint],
-        state.watched_rows[constraint],
-    )
+    state.tight[k] = state.watched[constraint]
+    state.tight_rows[k] = state.watched_rows[constraint]
     state.tight_sign[k], state.multiplier[k] = sign, 0.0
     state.tight_xy[k] = correlate(state, state.tight[k], state.y)
-    multiply(
-        state.work,
-        state.pool,
-        state.active_rows,
-        state.pool[state.tight_rows[k]],
-        k,
-        len(state.y),
-    )
+    x = state.pool[state.tight_rows[k]]
+    multiply(state.work, state.pool, state.active_rows, x, k, len(x))
     for a in range(vectors(k)):
         store(state.work, a, load(state.work, a) * -sign)
     combine(state.direction, state.inverse, state.identity, state.work, k, k + 1)
@@ -91,11 +70,8 @@ def _aim_at_sign(state: State, k: int, position: int) -> None:
     column = state.active[position]
     state.blocking[column] = state.weight[column]
     for i in range(vectors(k)):
-        store(
-            state.direction,
-            i,
-            load(state.inverse, (position, i)) * -state.active_sign[position],
-        )
+        row = load(state.inverse, (position, i))
+        store(state.direction, i, row * -state.active_sign[position])
 
 
 @compiled
@@ -114,9 +90,8 @@ def _ratio_test(state: State, k: int, doubt: float) -> tuple[float, int, int]:
         while lanes:
             j = DOUBLES * group + lowest_bit(lanes)
             h = state.price_speed[j] = correlate(state, j, state.in_runs)
-            room = state.blocking[j] - correlate(
-                state, j, state.price_in_runs
-            ) * np.copysign(1.0, h)
+            q = correlate(state, j, state.price_in_runs)
+            room = state.blocking[j] - q * np.copysign(1.0, h)
             if room < step * abs(h) and abs(h) > _SMALLEST_PIVOT:
                 step, column, released = room / abs(h), j, NONE
             lanes &= (lanes - 1) & _may_overshoot(state, group, step, doubt)

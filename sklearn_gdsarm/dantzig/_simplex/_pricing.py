@@ -28,9 +28,8 @@ _SIGN_DISCOUNT = 0.3
 def update_primal(state: State, k: int) -> None:
     """Set ``b = M (c[C] - delta r[C] s)``, and `in_runs` to the residual."""
     for i in range(k):
-        state.work[i] = (
-            state.tight_xy[i] - state.bound[state.tight[i]] * state.tight_sign[i]
-        )
+        signed_bound = state.bound[state.tight[i]] * state.tight_sign[i]
+        state.work[i] = state.tight_xy[i] - signed_bound
     multiply(state.coef, state.inverse, state.identity, state.work, k, k)
     combine(
         state.in_runs, state.pool, state.active_rows, state.coef, k, len(state.in_runs)
@@ -70,16 +69,10 @@ def watch_beyond(state: State, limit: FloatArray, bar: float) -> int:
 def worst_violation(state: State, k: int, n_watched: int) -> tuple[int, int]:
     """Find the place of a broken constraint in `watched`, or of a wrong sign in A."""
     worst, constraint, position = VIOLATED, NONE, NONE
-    multiply(
-        state.correlation,
-        state.pool,
-        state.watched_rows,
-        state.in_runs,
-        n_watched,
-        len(state.in_runs),
-    )
+    g, residual = state.correlation, state.in_runs
+    multiply(g, state.pool, state.watched_rows, residual, n_watched, len(residual))
     for i in range(n_watched):
-        excess = abs(state.correlation[i]) - state.bound[state.watched[i]]
+        excess = abs(g[i]) - state.bound[state.watched[i]]
         if excess > worst:
             worst, constraint = excess, i
     for a in range(k):

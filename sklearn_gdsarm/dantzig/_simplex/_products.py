@@ -17,12 +17,8 @@ def screen(state: State) -> float:
     This is the only pass over all of X, and half the bytes are twice as fast. The
     bound is that of a sum of n products, for columns no longer than 1.
     """
-    X, u, squares, depth = (
-        state.singles,
-        state.in_runs_single,
-        zeros(state.in_runs),
-        screen_depth(state),
-    )
+    X, u = state.singles, state.in_runs_single
+    squares, depth = zeros(state.in_runs), screen_depth(state)
     for run in range(vectors(len(state.in_runs))):
         part = load(state.in_runs, run)
         store(u, run, part)

@@ -6,12 +6,7 @@ import numpy as np
 
 from ..._typing import FloatArray, IntArray
 from .._batch import Batch
-from .._vectors import (
-    DOUBLES,
-    SINGLES,
-    padded_zeros,
-    vectors,
-)
+from .._vectors import DOUBLES, SINGLES, padded_zeros, vectors
 from ._compile import compiled
 
 # No place in the basis, and no column.
@@ -119,9 +114,8 @@ def load_path(
         for run in range(depth):
             block[run, j % SINGLES] = state.pool[column, run]
     state.price[:] = state.price_in_runs[:] = state.price_error[:] = 0.0
-    state.inverse[:] = state.work[:] = state.more_work[:] = (
-        0.0  # a failed path can leave NaN here
-    )
+    # A failed path can leave NaN in these.
+    state.inverse[:] = state.work[:] = state.more_work[:] = 0.0
 
 
 @compiled
