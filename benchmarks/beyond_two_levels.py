@@ -1,6 +1,6 @@
 """Power and error with curvature and text factors, and how often lack of fit is seen.
 
-Takes about 15 minutes of one core.
+Takes about 20 minutes of one core.
 """
 
 import argparse
