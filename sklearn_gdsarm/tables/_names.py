@@ -4,9 +4,9 @@ import re
 import unicodedata
 
 _BOOKKEEPING = re.compile(
-    r"(std|standard|run|random|randomi[sz]ed)ord(er)?|std|runs?|run(no|nr|num|number|id)"
+    r"(std|standard|run|random|randomi[sz]ed)ord(er)?|runs?|run(no|nr|num|number|id)"
     r"|runno(stdrp|instdorder|stdorder)|cent(er|re)(pt|point)s?|ctpt|(pt|point)type"
-    r"|pattern|(space|build)type|exp(no|name)|inclexcl|(in|ex)cluded?"
+    r"|spacetype|exp(no|name)|inclexcl|(in|ex)cluded?"
     r"|orden(est(andar)?|corrida)|ordem(pad(rao)?|ens(aio)?)|ord(re)?(std|essai)"
     r"|ordine(std|prove)|(std|dlauf)rfolge|(standard|durchlauf)reihenfolge"
     r"|ptcentr(al|ale|e)?|zentrpkt|tipopt|typept|punkttyp"
@@ -14,6 +14,8 @@ _BOOKKEEPING = re.compile(
 )
 # These can be factors too (NO is a gas, ID a diameter), unless no value repeats.
 _IF_DISTINCT = re.compile(r"(unnamed)?\d*|x|v1|id|no|nr|name|index|order|row|obs|trial")
+# So can these (an infill pattern, an internal standard), if they are set like one.
+_UNLESS_SET = re.compile(r"pattern|buildtype|std")
 _NUMBER = r"(no|nr|num|number|id)?"
 _BLOCK = re.compile(
     r"(blocks?|blocke|blocs?|blocos?|blocco|blocchi|bloques?|blok(ken|i)?|блоки?"
@@ -28,12 +30,14 @@ _WHOLE_PLOT = re.compile(
 )
 _DUMMY = re.compile(
     r"([a-z]\d+)?"
-    r"(dummy|dummies|unassigned|unused|ficticio|ficticia|fictif|fantasma|schein|blind)"
+    r"(dummy|dummies|unassigned|unused|ficticio|ficticia|fictif|fantasma|schein"
+    r"|blind(?=\d|fa[ck]tor|var))"
     r"(factor|faktor|column|variable|var)?(\d*|[a-z])"
 )
 _STORED = re.compile(
     r"(resi|sres|tres|fits|pfit|cook|dfit|ajustes|anpass)\d+"
-    r"|(studenti[sz]ed|standardi[sz]ed)?(residuals?|predicted|fitted|predformula).*"
+    r"|(studenti[sz]ed|standardi[sz]ed)?(resid(uals?)?|pred(icted|formula)|fitted)"
+    r"(values?|\d*)"
 )
 _SPREAD = re.compile(r"sd|std?dev|sem?|var(iance)?|cv|rsd|sn(r|ratio)?")
 _RUN_ORDER = re.compile(
@@ -43,9 +47,13 @@ _RUN_ORDER = re.compile(
 _NOTE = re.compile(r"(note|comment|remark)s?")
 
 
-def is_bookkeeping(name: str, distinct: bool = False) -> bool:
-    """Judge a column by its name, and by whether it numbers every run differently."""
-    return _says(_BOOKKEEPING, name) or (distinct and _says(_IF_DISTINCT, name))
+def is_bookkeeping(name: str, distinct: bool, looks_set: bool) -> bool:
+    """Judge a name, given whether its column differs in every run or looks set."""
+    return (
+        _says(_BOOKKEEPING, name)
+        or (distinct and _says(_IF_DISTINCT, name))
+        or (not looks_set and _says(_UNLESS_SET, name))
+    )
 
 
 def is_block_name(name: str) -> bool:
@@ -64,8 +72,10 @@ def is_dummy_name(name: str) -> bool:
     return _says(_DUMMY, name)
 
 
-def is_stored_fit_name(name: str) -> bool:
-    return _says(_STORED, name)
+def is_stored_fit_name(name: str, others: list[str]) -> bool:
+    """Residual yield is one beside a yield; residual moisture alone is a quantity."""
+    bare = (_key(name).replace(_key(other), "") for other in ("", *others))
+    return any(map(_STORED.fullmatch, bare))
 
 
 def is_spread_name(name: str) -> bool:

@@ -34,7 +34,7 @@ _REPLICATE = Role("replicate", "replicates of the response")
 
 def summaries(columns: list[Profile]) -> Iterator[tuple[Profile, str, list[Profile]]]:
     """Yield each column that is a mean, a deviation or the like, and what of."""
-    loose = [c for c in columns if c.numbers is not None and not _looks_set(c)]
+    loose = [c for c in columns if c.numbers is not None and not c.looks_set]
     loose = loose[-_MOST_OUTCOMES:]
     groups = [
         loose[start:stop]
@@ -62,20 +62,21 @@ def siblings(column: Profile, table: list[Profile]) -> list[Profile]:
     # Where the factors are numbered too, as in x1 to x9, a name says nothing.
     if next(other for other in table if other.is_designed) in group:
         return [column]
-    return [other for other in group if other is column or not _looks_set(other)]
+    return [other for other in group if other is column or not other.looks_set]
 
 
 def stored_fits(
     columns: list[Profile], table: list[Profile], ys: list[Profile]
 ) -> Found:
     """A factor can have the slope of a fit too, so numbers count only after y."""
+    names = [column.name for column in table if not column.looks_set]
     for column in columns:
         if column.numbers is not None and not column.is_coded:
             earlier = [y for y in ys if table.index(y) < table.index(column)]
             fits = len(column.counts) > 2 and any(
                 is_stored_fit(column, y) for y in earlier
             )
-            if fits or is_stored_fit_name(column.name):
+            if fits or is_stored_fit_name(column.name, names):
                 yield column, STORED
 
 
@@ -163,11 +164,6 @@ def _are_bound(trio: tuple[Profile, ...]) -> bool:
         for result, *pair in permutations(trio)
         for formula in OF_TWO.values()
     )
-
-
-def _looks_set(column: Profile) -> bool:
-    few = len(column.counts) <= 3 and column.is_designed
-    return column.is_coded or (few and column.imbalance <= 1)
 
 
 def _by_stem(columns: list[Profile]) -> dict[str, list[Profile]]:

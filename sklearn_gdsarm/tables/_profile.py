@@ -87,6 +87,12 @@ class Profile:
         allowed = n_runs / 3 if n_runs <= _SMALL_DESIGN else _LOST_RUNS
         return self.imbalance <= allowed or self.is_coded
 
+    @property
+    def looks_set(self) -> bool:
+        """Tell whether it is coded, or has two or three levels in even shares."""
+        few = len(self.counts) <= 3 and self.is_designed
+        return self.is_coded or (few and self.imbalance <= 1)
+
     @cached_property
     def is_coded(self) -> bool:
         """Tell whether its levels are -1 and +1, with any others about them."""

@@ -63,7 +63,7 @@ def plain_role(column: Profile) -> Role | None:
     if (
         not column.name
         or (block and len(column.counts) == 1)
-        or is_bookkeeping(column.name, column.is_distinct_label)
+        or is_bookkeeping(column.name, column.is_distinct_label, column.looks_set)
     ):
         return BOOKKEEPING
     if column.marked:

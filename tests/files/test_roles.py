@@ -204,3 +204,30 @@ def test_scores_before_the_response_are_kept_with_a_note(reread):
         taste=[3, 4, 3, 5, 2, 4, 4, 5]
     )
     assert "'taste' as a factor: its levels are" in reread(X.assign(y=noisy(X.A)))[2]
+
+
+@pytest.mark.parametrize(
+    ("name", "levels"),
+    [
+        ("Pattern", ["grid", "honeycomb"]),
+        ("Build type", ["debug", "release"]),
+        ("Std", [5, 10]),
+        ("Blind", ["open", "shut"]),
+        ("Residual moisture", [2, 5]),
+        ("Fitted length", [10, 20]),
+    ],
+)
+def test_a_factor_is_not_lost_to_its_name(reread, name, levels):
+    table = experiment().rename(columns={"stir": name})
+    table[name] = np.where(table[name] > 1, *levels)
+    assert reread(table, "y")[0] == ["heat", "time", "salt", name]
+
+
+def test_a_residual_is_stored_only_if_it_is_that_of_another_column(reread):
+    table = experiment()
+    solvent = noisy(table.time / 4).round(2)
+    _, y, _ = reread(table.assign(**{"Residual solvent": solvent}))
+    assert y == pytest.approx(solvent)
+    for name in ("Residual y", "Resid", "Predicted Value", "y_predicted"):
+        _, y, _ = reread(table.assign(**{name: solvent}))
+        assert y == pytest.approx(table.y)
