@@ -64,7 +64,8 @@ class Sheet:
             listed = quoted(names, 40)
             if analysed:
                 remedy = f"If it is none, use {option('ignore')}."
-                yield f"Kept {listed} as a {kind}: {reason}. {remedy}"
+                each = "each of " * (len(names) > 1)
+                yield f"Kept {each}{listed} as a {kind}: {reason}. {remedy}"
                 continue
             remedy = f"To keep one, use {option('keep')}."
             if kind == "replicate":
