@@ -7,6 +7,7 @@ from .._fitted import effects_of, favoured_fit, nameless_curvature
 from .._record import distinct_top_models, record_of
 from .._report import describe_model
 from ..design._view import View
+from ..tables._response import subject
 from ._sentences import LIKELY, UNLIKELY, state_answer
 from ._summary import Summary
 
@@ -64,7 +65,7 @@ def summarize(selector: Any, favoured: bool = False) -> Summary:
             f"{response} is coded 0 for {classes[0]} and 1 for {classes[1]}."
         )
         doubts += [_TWO_OUTCOMES] * (n_runs < _MANY_RUNS)
-        response = f"the chance of {classes[1]}"
+        response = subject(response, classes)
     return Summary(
         method=type(selector).__name__,
         n_runs=n_runs,

@@ -40,7 +40,7 @@ class BestSettings(Printable):
     notes : list of str
         What the advice rests on.
     response : str
-        The name of y.
+        The name of y; for two classes, the one whose chance it is.
     """
 
     runs: Any
@@ -80,7 +80,7 @@ class BestSettings(Printable):
     def _aim(self) -> str:
         if isinstance(self.goal, str):
             end = "highest" if self.goal == "max" else "lowest"
-            return f"For the {end} {self.response}"
+            return f"For the {end} {self.response.removeprefix('the ')}"
         return f"For {self.response} near {self.goal:.6g}"
 
     def _forecast(self) -> str:

@@ -12,6 +12,7 @@ from .._record import record_of
 from .._typing import FloatArray, IntArray
 from .._validation import check_number, is_number, refuse
 from ..tables._coding import Coding, apply_coding, is_numeric, is_used
+from ..tables._response import subject
 from ..tables._table import read_table
 from ._advice import BestSettings
 from ._forecast import Forecaster
@@ -130,7 +131,7 @@ class Adviser:
             goal=goal if isinstance(goal, str) else float(goal),
             best_run=best_run,
             notes=list(self._notes(goal, settings, (predicted, low, high), best_run)),
-            response=seen.response.name,
+            response=subject(seen.response.name, seen.response.classes),
         )
 
     def _search(

@@ -45,6 +45,11 @@ class Response:
         return bool(((values == values.min()) | (values == values.max())).all())
 
 
+def subject(name: str, classes: Sequence[Any]) -> str:
+    """Name what an effect raises or lowers."""
+    return f"the chance of {classes[1]}" if classes else name
+
+
 def read_response(y: Any, n_runs: int, classes: Sequence[Any] = ()) -> Response:
     """Read numbers or two classes. `classes` are those of an earlier fit."""
     y = _first_column(y)

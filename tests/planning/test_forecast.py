@@ -136,3 +136,11 @@ def test_bad_arguments():
     for goal in ("best", np.nan):
         with pytest.raises(ValueError, match="goal must be"):
             best_settings(selector, X, y, goal)
+
+
+def test_advice_on_two_classes_names_the_one_that_it_favours():
+    X = factorial(2, a=TWO, b=TWO, c=TWO)
+    y = np.where(X.a > 0, "good", "bad")
+    best = best_settings(*fitted(X, y))
+    assert best.settings == {"a": 1}
+    assert "For the highest chance of good" in str(best)
