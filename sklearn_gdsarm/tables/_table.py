@@ -189,11 +189,12 @@ def _check_shape(shape: tuple[int, ...]) -> None:
             f"X must be a table of runs by factors; got shape {shape}. Reshape your "
             "data: [row] is a single run, and X.reshape(-1, 1) a single factor."
         )
-    for size, unit in zip(shape, ("sample(s)", "feature(s)"), strict=True):
+    remedies = "", " If X comes from a selector, set min_factors=1 there."
+    for size, unit, remedy in zip(shape, ("sample", "feature"), remedies, strict=True):
         if size == 0:
             raise ValueError(
-                f"X has 0 {unit} (shape={shape}) while a minimum of 1 is required. "
-                "If X comes from a selector, set min_factors=1 there."
+                f"X has 0 {unit}(s) (shape={shape}) while a minimum of 1 is required."
+                f"{remedy}"
             )
     check_limit(shape[1], MAX_FACTORS, "Factors in X", "Drop some columns first.")
     check_limit(shape[0] * shape[1], MAX_CELLS, "Cells in X", "Use fewer rows.")
