@@ -8,7 +8,7 @@ from scipy.special import stdtr, stdtrit
 
 from .._numerics import chunks
 from .._typing import FloatArray
-from .._validation import check_number
+from .._validation import check_number, quoted, warn
 from ..tables._coding import apply_coding, code_blocks
 from ..tables._table import Table
 from ._new_runs import read_new_runs
@@ -103,12 +103,25 @@ class Forecaster:
     def forecast(self, table: Table, level: float) -> Forecast:
         coding, response = self._seen.runs.coding, self._seen.response
         coded, marks = apply_coding(coding, table), code_blocks(coding, table)
+        self._warn_if_far(coded)
         found = np.empty((3, len(coded)))
         for piece in chunks(len(coded), self._cells):
             found[:, piece] = self._summarise(coded[piece], marks[piece], level)
         if response.is_binary:
             found = found.clip(response.values.min(), response.values.max())
         return Forecast(found[0], found[1], found[2], float(level))
+
+    def _warn_if_far(self, coded: FloatArray) -> None:
+        """Notice settings that are past the runs by more than half of their range."""
+        old, names = self._seen.runs.coded, list(self._seen.runs.coding)
+        reach = np.ptp(old, axis=0) / 2
+        far = (coded < old.min(axis=0) - reach) | (coded > old.max(axis=0) + reach)
+        if len(owners := np.unique(self._seen.effects.owner[far.any(axis=0)])):
+            warn(
+                f"Settings of {quoted([names[j] for j in owners])} are far outside the "
+                "range of the runs, where the forecast and its interval may not hold. "
+                "Check their units."
+            )
 
     def _summarise(
         self, coded: FloatArray, marks: FloatArray, level: float

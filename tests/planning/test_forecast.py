@@ -144,3 +144,12 @@ def test_advice_on_two_classes_names_the_one_that_it_favours():
     best = best_settings(*fitted(X, y))
     assert best.settings == {"a": 1}
     assert "For the highest chance of good" in str(best)
+
+
+def test_a_forecast_far_outside_the_runs_is_warned_of(recwarn):
+    X = factorial(2, a=TWO, b=TWO, c=["x", "y", "z"])
+    fit = fitted(X, noisy(4 * X.a))
+    forecast(*fit, X.assign(a=1.5))
+    assert not recwarn
+    with pytest.warns(UserWarning, match="Settings of 'a' are far outside"):
+        forecast(*fit, X.assign(a=180))
