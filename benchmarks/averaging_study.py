@@ -1,6 +1,6 @@
 """Power, error and calibration of model averaging at its defaults.
 
-Takes about 30 minutes of one core.
+Takes about 25 minutes of one core.
 """
 
 import argparse

@@ -1,6 +1,6 @@
 """What do four more runs gain, chosen by `follow_up` and chosen at random?
 
-Takes about 20 minutes of one core.
+Takes about 15 minutes of one core.
 """
 
 import argparse
@@ -108,7 +108,7 @@ def reactor() -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument(
-        "--cuts", type=int, default=2, help="15 times as many are simulated"
+        "--cuts", type=int, default=4, help="15 times as many are simulated"
     )
     parser.add_argument("--n-jobs", type=int, default=-1)
     args = parser.parse_args()
