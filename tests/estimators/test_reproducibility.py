@@ -13,7 +13,7 @@ from sklearn.exceptions import NotFittedError
 from sklearn.utils.validation import check_is_fitted
 
 from sklearn_gdsarm import GDSARMSelector, GDSSelector
-from sklearn_gdsarm.estimators import _base, _expander
+from sklearn_gdsarm.estimators import _expander, _selection
 from sklearn_gdsarm.gds import _arm, _gds
 from sklearn_gdsarm.simulation import make_screening, screening_study
 
@@ -113,7 +113,7 @@ def raiser(error):
 def test_interruption_leaves_no_mixed_state(make_estimator, error, monkeypatch):
     estimator = make_estimator().fit(*clear_experiment())
     # The last steps of a fit, when most attributes have been set.
-    monkeypatch.setattr(_base, "find_rivals", raiser(error))
+    monkeypatch.setattr(_selection, "find_rivals", raiser(error))
     monkeypatch.setattr(_expander, "warn_of_odd_columns", raiser(error))
     with pytest.raises(error):
         estimator.fit(*hard_experiment())
