@@ -42,7 +42,8 @@ def test_a_selector_can_stand_before_a_classifier():
     assert cross_val_score(pipeline, X, WORDS, cv=3).mean() > 0.9
     selector = pipeline.fit(X, WORDS)[0]
     assert set(np.argsort(selector.factor_probability_)[-2:]) == {1, 3}
-    guess = forecast(selector, X, WORDS, 3 * X)
+    with pytest.warns(UserWarning, match="far outside"):
+        guess = forecast(selector, X, WORDS, 3 * X)
     assert (guess.low.min(), guess.high.max()) == (0, 1)
 
 
