@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from functools import lru_cache
 
 _BOOKKEEPING = re.compile(
     r"(std|standard|run|random|randomi[sz]ed)ord(er)?|runs?|run(no|nr|num|number|id)"
@@ -136,6 +137,7 @@ def _says(pattern: re.Pattern[str], name: str) -> bool:
     return pattern.fullmatch(_key(name)) is not None
 
 
+@lru_cache(1024)  # each name is compared with every other
 def _key(name: str) -> str:
     if not name.isascii():
         bare = re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFKD", name))

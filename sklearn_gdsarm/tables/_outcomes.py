@@ -47,8 +47,9 @@ def summaries(columns: list[Profile]) -> Iterator[tuple[Profile, str, list[Profi
         # The mean of some values is also the mean of them and itself.
         if len(group) == len(loose) or found & set(group) or not are_alike(group):
             continue
+        rows = gather(group)
         for name, formula in (CENTRES | SPREADS).items():
-            result = formula(gather(group))
+            result = formula(rows)
             for column in reversed(loose):
                 if column not in (*group, *found) and equals(column, result):
                     found.add(column)
