@@ -5,6 +5,7 @@ docs/model_averaging.md gives the formulas.
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 from scipy.special import gammaln
@@ -170,8 +171,9 @@ class Views:
         cuts = np.setdiff1d(ends[ends.searchsorted(cuts)], n_runs)
         return np.split(np.argsort(self._runs.plots.groups, kind="stable"), cuts)
 
+    @cached_property
     def _known(self) -> FloatArray:
-        """Return the columns that have a flat prior."""
+        """The columns that have a flat prior."""
         runs = np.arange(len(self._runs.coded))
         forced = self._build(runs, list(self._candidates.forced))
         return np.column_stack([np.ones(len(runs)), self._runs.blocks.basis, forced])
@@ -180,7 +182,7 @@ class Views:
         if len(self.ratios) == 1:
             return 0.0
         plots = self._runs.plots
-        known = plots.whiten(self._known(), ratio)
+        known = plots.whiten(self._known, ratio)
         return -(plots.log_det(ratio) + np.linalg.slogdet(known.T @ known)[1]) / 2
 
     def _log_scale_factors(self, recorded: Response) -> FloatArray:
@@ -204,7 +206,7 @@ class Views:
         constant = gammaln((df - 1) / 2) - gammaln(df / 2) + np.log(np.pi) / 2
         density = width / np.pi / (width**2 + gap**2)
         # A run that has a block or a forced effect to itself disagrees with no other.
-        density *= (np.linalg.qr(self._known())[0] ** 2).sum(axis=1) < 1 - SAME_COLUMN
+        density *= (np.linalg.qr(self._known)[0] ** 2).sum(axis=1) < 1 - SAME_COLUMN
         with np.errstate(divide="ignore"):
             wild = np.log(self._chance / n * density) + constant
             return np.append(np.log1p(-self._chance), wild)

@@ -48,17 +48,12 @@ def analyse(args: argparse.Namespace, source: Source, outcome: Outcome) -> Analy
         if args.selector in (None, "both", "averaging"):
             selector = _make_averaging(args, source)
         else:
-            selector = make_arm(args, source)
-            if args.selector != "gdsarm":
-                both = args.selector == "gds-2fi"
-                selector = GDSSelector(
-                    interactions=both, solver=args.solver, **_roles(source)
-                )
+            selector = _make_dantzig(args, source)
             X = {name: X[name] for name in X if name != source.whole_plot}
-            view = allowed_scales(read_response(y, len(y)), args.scale)[0]
+            response = read_response(y, len(y))
+            view = allowed_scales(response, args.scale)[0]
             if view.scale != "linear":
-                values = view.transform(read_response(y, len(y)).values)
-                y = named(values, view.name(outcome.name))
+                y = named(view.transform(response.values), view.name(outcome.name))
             if source.whole_plot:
                 cautions.append(
                     "This selector ignores the whole plots, so it overrates the "
@@ -87,6 +82,13 @@ def make_arm(args: argparse.Namespace, source: Source) -> GDSARMSelector:
         solver=args.solver,
         **_roles(source),
     )
+
+
+def _make_dantzig(args: argparse.Namespace, source: Source) -> Any:
+    if args.selector == "gdsarm":
+        return make_arm(args, source)
+    both = args.selector == "gds-2fi"
+    return GDSSelector(interactions=both, solver=args.solver, **_roles(source))
 
 
 def _make_averaging(args: argparse.Namespace, source: Source) -> Any:

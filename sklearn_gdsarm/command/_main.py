@@ -54,7 +54,7 @@ def _run(args: argparse.Namespace, source: Source) -> None:
         say("", join_text(report.first_sections(), width()))
         with command_wording(analysis.outcome.rows.tolist()):
             report.opinion = second_opinion(args, source, analysis)
-        if args.html:
+        if args.html and report.opinion.lines:
             write_page(args.html, source.title, opening, reports)
         say("", join_text(report.last_sections(), width()))
     if written:

@@ -1,6 +1,6 @@
 """The report on one response, in the order of its reader's questions."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -32,11 +32,11 @@ class Report:
     evidence: dict[str, Part]
     pictures: dict[str, str]
     used: str
-    opinion: Opinion | None = None
+    opinion: Opinion = field(default_factory=Opinion)
 
     def first_sections(self) -> list[Section]:
         """List what needs no second opinion."""
-        doubts = self.doubts + (self.opinion.doubts if self.opinion else [])
+        doubts = self.doubts + self.opinion.doubts
         checks = [Prose(self.cautions), Prose(doubts, bullets=True)]
         if not self.cautions and not doubts:
             checks = [Prose(["Nothing in these runs speaks against the answer."])]
@@ -59,11 +59,9 @@ class Report:
         ]
 
     def last_sections(self) -> list[Section]:
-        opinion = self.opinion or Opinion()
-        selectors = [
-            self.used,
-            *filter(None, [opinion.selector and _describe(opinion.selector)]),
-        ]
+        opinion, selectors = self.opinion, [self.used]
+        if opinion.selector is not None:
+            selectors.append(_describe(opinion.selector))
         return [
             Section("A second opinion", [Prose(opinion.lines, fixed=True)]),
             Section("The settings used", [Prose(selectors)]),

@@ -98,16 +98,17 @@ def follow_up(
         choices = Listed(apply_coding(runs.coding, source), len(table.names))
     pairs = heaviest_pairs(weights, factors)
     chosen, overlap = choose_runs(choices, effects, predict, pairs, int(n_runs), rng)
-    hard, plots = _new_plots(seen, code_choice(choices, effects, chosen))
-    chosen, plots = chosen[np.argsort(plots, kind="stable")], np.sort(plots)
-
+    coded = code_choice(choices, effects, chosen)
+    hard, plots = _new_plots(seen, coded)
+    order = np.argsort(plots, kind="stable")
+    chosen, coded, plots = chosen[order], coded[order], plots[order]
     columns = [
         source.column(j)[chosen[:, j]]
         if is_used(rule)
         else _filler(table, j, rule, new_block, plots)
         for j, rule in enumerate(runs.coding.values())
     ]
-    means = predictor.restore(predict(code_choice(choices, effects, chosen)).means)
+    means = predictor.restore(predict(coded).means)
     effect_shares = _effect_shares(rivals, effects)
     shares = np.array(getattr(selector, "factor_probability_", weights @ factors))
     # Any factor may be the source of the curvature at centre runs.
