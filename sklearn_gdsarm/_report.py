@@ -142,6 +142,11 @@ def in_words(names: Sequence[str]) -> str:
     return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
 
 
+def with_aliases(effect: str, aliases: Sequence[str]) -> str:
+    """Write "A:B = C:D", with three aliases at most."""
+    return " = ".join([effect, *aliases[:3], *["..."] * (len(aliases) > 3)])
+
+
 def describe_model(model: dict[str, Any]) -> str:
     if model.get("joint"):
         return f"jointly: {', '.join(model['joint'])}"

@@ -141,6 +141,15 @@ def quoted(values: Iterable[object], most: int = 8) -> str:
     return ", ".join(shown[:most]) + (", ..." if len(shown) > most else "")
 
 
+def check_apart(first: str, second: str, shared: Sequence[str]) -> None:
+    """Refuse the columns that two arguments both name."""
+    if shared:
+        raise ValueError(
+            f"{argument(first)} and {argument(second)} both hold {quoted(shared)}. "
+            "Use one."
+        )
+
+
 def warn(message: str, category: type[Warning] = UserWarning) -> None:
     """Issue a warning that points at the first caller outside the package."""
     package = Path(__file__).parent

@@ -8,6 +8,7 @@ from ..tables._coding import Coding, apply_coding, code_blocks, number_plots
 from ..tables._table import Table
 from ._blocks import Blocks, make_blocks
 from ._plots import Plots, same_settings
+from ._view import View
 
 
 @dataclass(frozen=True)
@@ -28,6 +29,10 @@ class Runs:
         if self.whole_plots or self.repeats.are_mostly_repeats or not self.blocks.df:
             return self.whole_plots or self.repeats
         return same_settings(self.coded)
+
+    def plots_under(self, view: View) -> Plots | None:
+        """Named whole plots always count; repeats only if the view has a ratio."""
+        return self.plots if view.ratio or self.whole_plots else None
 
     @cached_property
     def repeats(self) -> Plots:

@@ -7,7 +7,7 @@ import numpy as np
 
 from .._record import Evidence
 from .._typing import IntArray
-from .._validation import argument, check_integer, check_number, check_option, warn
+from .._validation import check_apart, check_integer, check_number, check_option, warn
 from ..averaging._coefficients import SparseCoefficients
 from ..averaging._joint import JointFamily
 from ..averaging._mixture import Mixture
@@ -195,11 +195,8 @@ class ModelAveragingSelector(BaseSelector):
             return None
         column = find_column("whole_plot", self.whole_plot, names)
         for other in ("block", "force"):
-            if column in find_columns(other, getattr(self, other), names):
-                raise ValueError(
-                    f"{argument('whole_plot')} and {argument(other)} both hold "
-                    f"{names[column]!r}. Use one."
-                )
+            held = find_columns(other, getattr(self, other), names)
+            check_apart("whole_plot", other, [names[column]] if column in held else [])
         if len(names) == 1:
             raise ValueError(
                 "whole_plot names the only column, which leaves no factor."

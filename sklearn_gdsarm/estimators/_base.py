@@ -18,9 +18,9 @@ from .._typing import BoolArray, FloatArray
 from .._validation import (
     HEREDITIES,
     argument,
+    check_apart,
     check_integer,
     check_option,
-    quoted,
     warn,
 )
 from ..design._curvature import curved_factors
@@ -154,11 +154,7 @@ class BaseSelector(SelectorMixin, RegressorMixin, CodedEstimator):
             )
         force = find_columns("force", self.force, names)
         block = find_columns("block", self.block, names)
-        if both := [names[j] for j in force if j in block]:
-            raise ValueError(
-                f"{argument('force')} and {argument('block')} both hold "
-                f"{quoted(both)}. Use one."
-            )
+        check_apart("force", "block", [names[j] for j in force if j in block])
         if len(block) == len(names):
             raise ValueError(
                 f"{argument('block')} names every column of X, which leaves no factor."

@@ -10,13 +10,14 @@ from scipy.special import ndtri
 
 from .._fitted import effects_of, favoured_fit, training_runs
 from .._record import record_of
+from .._report import with_aliases
 from .._typing import BoolArray, FloatArray
 from .._validation import name_row
 from ._contrasts import lenth_margin, make_contrasts
 from ._plotting import OTHER, RULE, SELECTED, Display, literal, spread_labels
 
 _FEWEST, _MOST_RUNS = 3, 512
-_ALIASES_SHOWN, _MOST_LABELS = 3, 14
+_MOST_LABELS = 14
 _STRATA = {True: "between plots", False: "within plots"}
 
 
@@ -90,7 +91,7 @@ class HalfNormalDisplay(Display):
         if view.wild is not None and (wild := record["wild"]):
             values[view.wild] = wild["expected"]
             notes.append(f"The expected value stands in for {name_row(view.wild)}.")
-        plots = runs.plots if view.ratio or runs.whole_plots else None
+        plots = runs.plots_under(view)
         found = make_contrasts(effects_of(estimator), runs, record["active"], plots)
         if any(contrast.adjusted for contrast in found):
             notes.append(
@@ -104,7 +105,7 @@ class HalfNormalDisplay(Display):
         sizes = {name: np.abs(contrasts[np.array(strata) == name]) for name in strata}
         return cls(
             names=[
-                _with_aliases(c.name, estimator.aliases_.get(c.name, [])) for c in found
+                with_aliases(c.name, estimator.aliases_.get(c.name, [])) for c in found
             ],
             contrasts=contrasts,
             selected=np.array([c.name in estimator.active_effects_ for c in found]),
@@ -157,8 +158,3 @@ class HalfNormalDisplay(Display):
         if self.margins:
             ax.legend(loc="lower right", edgecolor="none", framealpha=1, fontsize=9)
         return self
-
-
-def _with_aliases(name: str, aliases: list[str]) -> str:
-    rest = ["..."] * (len(aliases) > _ALIASES_SHOWN)
-    return " = ".join([name, *aliases[:_ALIASES_SHOWN], *rest])

@@ -5,7 +5,7 @@ from typing import Any
 
 from .._fitted import effects_of, favoured_fit, nameless_curvature
 from .._record import distinct_top_models, record_of
-from .._report import describe_model
+from .._report import describe_model, with_aliases
 from ..design._view import View
 from ..tables._response import subject
 from ._sentences import LIKELY, UNLIKELY, state_answer
@@ -124,7 +124,7 @@ def _doubts(
         for selected in (True, False)
     }
     aliased = [
-        " = ".join([effect, *same[:3], *["..."] * (len(same) > 3)])
+        with_aliases(effect, same)
         for effect, same in selector.aliases_.items()
         if same and effect not in nameless
     ]

@@ -4,7 +4,15 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from .._report import Part, Printable, Prose, ReportTable, describe_model, format_level
+from .._report import (
+    Part,
+    Printable,
+    Prose,
+    ReportTable,
+    count,
+    describe_model,
+    format_level,
+)
 from ..tables._table import read_table
 
 
@@ -100,15 +108,15 @@ class Plan(Printable):
         return list(rows.values())
 
     def _advice(self) -> list[str]:
-        count, order = self.n_whole_plots, "runs"
+        order = "runs"
         lines = [
             f"Overlap of the rivals on these runs: {self.overlap:.2f} "
             "(0 is none, 1 is total)."
         ]
-        if count:
+        if self.n_whole_plots:
             order = "whole plots, and the runs within each,"
             lines.append(
-                f"The plan needs {count} setting{'s' * (count > 1)} of the "
+                f"The plan needs {count(self.n_whole_plots, 'setting')} of the "
                 f"hard-to-change factors ({', '.join(self.hard_to_change)}): one for "
                 "each new whole plot."
             )

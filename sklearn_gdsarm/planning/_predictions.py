@@ -113,8 +113,7 @@ class Predictor:
 
     def means(self, coded: FloatArray, blocks: FloatArray) -> FloatArray:
         """`blocks` has a row as in `Blocks.columns` for each run, or one for all."""
-        terms, setting = self._terms(coded, blocks)
-        return np.einsum("mck,mk->mc", terms, self._coef) + setting @ self._levels
+        return self._means(*self._terms(coded, blocks))
 
     def normals(
         self, coded: FloatArray, blocks: FloatArray, shift: FloatArray | float
@@ -124,7 +123,7 @@ class Predictor:
         Covariances hold only between runs of one block.
         """
         terms, setting = self._terms(coded, blocks)
-        means = np.einsum("mck,mk->mc", terms, self._coef) + setting @ self._levels
+        means = self._means(terms, setting)
         roots = np.empty((*terms.shape[:2], terms.shape[2] + 2))
         roots[..., :-2], roots[..., -1] = terms @ self._roots, shift
         level = np.linalg.norm(setting @ self._level_root, axis=1)
@@ -143,14 +142,15 @@ class Predictor:
             z = self.view.transform(np.maximum(y, 0))
         return np.where(y < 0, -np.inf, (z - self._mean) / self._deviation)
 
+    def _means(self, terms: FloatArray, setting: FloatArray) -> FloatArray:
+        return np.einsum("mck,mk->mc", terms, self._coef) + setting @ self._levels
+
     def _terms(
         self, coded: FloatArray, blocks: FloatArray
     ) -> tuple[FloatArray, FloatArray]:
         setting = np.column_stack([np.ones(len(blocks)), blocks])
-        columns = self._effects.build(coded, self._union)
-        return columns[:, self._members].swapaxes(
-            0, 1
-        ) - setting @ self._offsets, setting
+        columns = self._effects.build(coded, self._union)[:, self._members]
+        return columns.swapaxes(0, 1) - setting @ self._offsets, setting
 
 
 def _nameless(effects: Effects, runs: Runs) -> BoolArray:

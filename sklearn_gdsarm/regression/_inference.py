@@ -93,12 +93,9 @@ def regress(
 def regress_in_view(
     columns: FloatArray, response: Response, runs: Runs, view: View
 ) -> Regression:
-    """Fit on the view's scale, and without its wild run if the model can spare that.
-
-    Named whole plots always count; repeated runs only if the view has a ratio.
-    """
+    """Fit on the view's scale, and without its wild run if the model can spare that."""
     response, blocks = view.response(response), runs.blocks
-    plots = runs.plots if view.ratio or runs.whole_plots else None
+    plots = runs.plots_under(view)
     if view.wild is not None:
         kept = view.trusted(len(columns))
         X = np.column_stack([np.ones(len(columns)), columns, blocks.columns])[kept]
