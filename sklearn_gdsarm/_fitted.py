@@ -52,10 +52,8 @@ def training_runs(selector: Any, X: Any, y: Any) -> tuple[Runs, Response]:
     """Code X and y, which must be the runs of the fit."""
     require(selector, "active_effects_", "selector")
     runs, record = code_like_fit(selector, X), record_of(selector)
-    response, fit = (
-        read_response(y, len(runs.coded)),
-        Regression(**record["regression"]),
-    )
+    response = read_response(y, len(runs.coded))
+    fit = Regression(**record["regression"])
     view = View(**record["stated"])
     if len(runs.coded) == fit.n_runs and (
         view.scale == "linear" or response.values.min() >= 0

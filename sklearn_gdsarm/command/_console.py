@@ -49,8 +49,8 @@ def progress(task: str, expected: float | None = None) -> Iterator[None]:
     def show() -> None:
         line = ""
         while not done.wait(1 if line else _PATIENCE):
-            shown = f"{task}: {time.monotonic() - started:.0f} s{total}"
-            print(f"\r{(line := shown)}", end="", file=sys.stderr, flush=True)
+            line = f"{task}: {time.monotonic() - started:.0f} s{total}"
+            print(f"\r{line}", end="", file=sys.stderr, flush=True)
         if line:
             print(f"\r{' ' * len(line)}\r", end="", file=sys.stderr, flush=True)
 

@@ -31,11 +31,9 @@ def second_opinion(
     """Fit it on the favoured scale and without a wild run, unless that is slow."""
     if args.selector not in (None, "both"):
         return Opinion()
-    arm, view, n_runs = (
-        make_arm(args, source),
-        favoured_fit(first.selector)[0],
-        len(first.y),
-    )
+    arm = make_arm(args, source)
+    view = favoured_fit(first.selector)[0]
+    n_runs = len(first.y)
     seconds = arm._seconds(n_runs, effects_of(first.selector))
     if not (args.selector or args.rounds) and seconds > _LONGEST_WAIT:
         faster = "; --solver simplex is far faster" * (args.solver != "simplex")

@@ -65,10 +65,8 @@ class Plots:
 def same_settings(*tables: FloatArray) -> Plots:
     """Group the runs that agree in all columns of these tables."""
     columns = [column for table in tables for column in table.T]
-    weights, total = (
-        generic_fractions(np.arange(len(columns))),
-        np.zeros(len(tables[0])),
-    )
+    weights = generic_fractions(np.arange(len(columns)))
+    total = np.zeros(len(tables[0]))
     for weight, column in zip(weights, columns, strict=True):
         total += weight * column  # a product of matrices may round equal rows unequally
     return Plots.of(total)

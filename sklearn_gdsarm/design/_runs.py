@@ -41,9 +41,7 @@ class Runs:
 
 
 def code_runs(coding: dict[str, Coding], table: Table) -> Runs:
-    blocks, numbers = (
-        make_blocks(code_blocks(coding, table)),
-        number_plots(coding, table),
-    )
+    blocks = make_blocks(code_blocks(coding, table))
+    numbers = number_plots(coding, table)
     plots = None if numbers is None else Plots(numbers)
     return Runs(coding, apply_coding(coding, table), blocks, plots)

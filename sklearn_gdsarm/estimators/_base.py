@@ -181,10 +181,8 @@ class BaseSelector(SelectorMixin, RegressorMixin, CodedEstimator):
             self, experiment, replace(selection, model=model)
         )
         fit = self._record_["regression"]
-        self.intercept_, self.effect_coef_ = (
-            float(fit["coef"][0]),
-            fit["coef"][1:].copy(),
-        )
+        self.intercept_ = float(fit["coef"][0])
+        self.effect_coef_ = fit["coef"][1:].copy()
         shifts = iter(fit["shifts"].tolist())
         self.block_effects_ = {
             name: {level: next(shifts) for level in rule["levels"]}

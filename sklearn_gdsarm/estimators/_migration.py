@@ -14,7 +14,7 @@ def migrate(state: dict[str, Any], defaults: dict[str, Any]) -> dict[str, Any]:
         state.setdefault("curved_factors_", [])
     if "_parents_" in state:
         _selector_of_0_1(state)
-    if "favoured" not in state.get("_record_", ["favoured"]):
+    if "_record_" in state and "favoured" not in state["_record_"]:
         _selector_of_0_2(state)
     return state
 

@@ -138,9 +138,9 @@ def _find_sheet(pages: list[_Page], sheet: str | int) -> _Page:
     titles = [page.title for page in pages]
     if sheet in titles:
         return pages[titles.index(str(sheet))]
-    if (is_integer(sheet) or isinstance(sheet, str)) and str(sheet).isdecimal():
-        for page in pages[int(sheet) :][:1]:
-            return page
+    numbered = (is_integer(sheet) or isinstance(sheet, str)) and str(sheet).isdecimal()
+    if numbered and int(sheet) < len(pages):
+        return pages[int(sheet)]
     raise refuse("sheet", sheet, f"one of {quoted(titles)}, or a position from 0", True)
 
 

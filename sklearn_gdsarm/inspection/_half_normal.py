@@ -77,11 +77,9 @@ class HalfNormalDisplay(Display):
         ax : matplotlib Axes, default=None
         """
         runs, response = training_runs(estimator, X, y)
-        record, view, n_runs = (
-            record_of(estimator),
-            favoured_fit(estimator)[0],
-            len(runs.coded),
-        )
+        record = record_of(estimator)
+        view = favoured_fit(estimator)[0]
+        n_runs = len(runs.coded)
         if n_runs > _MOST_RUNS or n_runs - runs.blocks.df <= _FEWEST + 1:
             raise ValueError(
                 f"A half-normal plot needs {_FEWEST + 2} to {_MOST_RUNS} runs beside "

@@ -91,10 +91,8 @@ class ResidualDisplay(Display):
         first, *rest = np.ravel(np.array(ax, dtype=object))
         first = self._axes(first, 6.4, 3.2)
         self.axes_ = [first, rest[0] if rest else _split(first)]
-        suspects, labels = (
-            self.suspects or {},
-            (f"Fitted {self.response}", self.order_label),
-        )
+        suspects = self.suspects or {}
+        labels = (f"Fitted {self.response}", self.order_label)
         colors = [RULE if i in suspects else SELECTED for i in range(len(self.fitted))]
         for panel, x, label in zip(
             self.axes_, (self.fitted, self.order), labels, strict=True

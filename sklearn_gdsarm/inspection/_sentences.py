@@ -63,10 +63,8 @@ class _Sizes:
 
     def __init__(self, selector: Any, response: str) -> None:
         self._selector, self._response = selector, response
-        self._effects, self._active = (
-            effects_of(selector),
-            record_of(selector)["active"],
-        )
+        self._effects = effects_of(selector)
+        self._active = record_of(selector)["active"]
         self._view, self._fit = favoured_fit(selector)
 
     def sentences(self, nameless: list[str]) -> Iterator[str]:

@@ -21,11 +21,9 @@ _TWO_OUTCOMES = (
 def summarize(selector: Any, favoured: bool = False) -> Summary:
     """Read a fitted selector. `favoured` tabulates the fit that the runs favour."""
     record = record_of(selector)
-    view, fit, evidence = (
-        View(**record["stated"]),
-        record["regression"],
-        record["evidence"],
-    )
+    view = View(**record["stated"])
+    fit = record["regression"]
+    evidence = record["evidence"]
     if favoured:
         view, fit = favoured_fit(selector)[0], record["favoured_regression"]
     response, nameless = record["response"], nameless_curvature(selector)

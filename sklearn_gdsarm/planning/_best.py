@@ -141,7 +141,7 @@ class Adviser:
         seen, names = self._seen, list(self._seen.runs.coding)
         options = {name: self._options(name, goal) for name in self._moved}
         columns = {name: seen.effects.owner == names.index(name) for name in options}
-        moved = np.any([*columns.values(), seen.effects.owner < 0], axis=0)
+        moved = np.isin(seen.effects.owner, [names.index(name) for name in options])
         trifle = _TRIFLE * seen.response.values[order].std()
         found: list[tuple[float, dict[str, NDArray[Any]]]] = []
         for start in order[:_STARTS].tolist():

@@ -21,11 +21,9 @@ def spoil(
         return np.exp(0.75 * (signal + errors) / size)
     if fault == "counts":
         return rng.poisson(np.exp(2 + 0.6 * signal / size)).astype(float)
-    y, run, sign = (
-        10 * size + signal + errors,
-        rng.randint(len(signal)),
-        rng.choice([-1, 1]),
-    )
+    y = 10 * size + signal + errors
+    run = rng.randint(len(signal))
+    sign = rng.choice([-1, 1])
     if fault == "wild":
         y[run] += sign * noise * rng.uniform(10, 20)
     else:
