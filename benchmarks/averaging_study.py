@@ -11,6 +11,7 @@ from functools import partial
 import numpy as np
 from common import (
     ROWS,
+    SCENARIOS,
     load_design,
     power_and_error,
     print_calibration,
@@ -23,8 +24,6 @@ from responses import KINDS
 
 from sklearn_gdsarm import GDSARMSelector, LackOfFitWarning, ModelAveragingSelector
 from sklearn_gdsarm.simulation import make_screening, screening_study
-
-SCENARIOS = [(3, 0), (4, 0), (5, 0), (3, 1), (4, 1), (3, 2), (4, 2)]
 
 
 def as_in_paper(

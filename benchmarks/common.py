@@ -12,6 +12,8 @@ from sklearn_gdsarm.simulation import StudyResult
 HERE = Path(__file__).parent
 FIGURES = HERE.parent / "docs" / "figures"
 
+# The main effects and interactions of S1 to S7.
+SCENARIOS = [(3, 0), (4, 0), (5, 0), (3, 1), (4, 1), (3, 2), (4, 2)]
 # Design, mean effect size and heredity.
 ROWS = [
     ("n18_m22", 5, "weak"),

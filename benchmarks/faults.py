@@ -8,6 +8,7 @@ import warnings
 from collections.abc import Callable
 from functools import partial
 from itertools import product
+from typing import Any
 
 import numpy as np
 from arrays import fraction, plackett_burman
@@ -22,20 +23,24 @@ DESIGNS = [plackett_burman(12), plackett_burman(20), fraction()]
 Experiment = tuple[np.ndarray, np.ndarray, np.ndarray]
 
 
-def screening(seed: int, fault: str | None = None, null: bool = False) -> Experiment:
+def respond(X: np.ndarray, seed: int, null: bool = False, **options: Any) -> Experiment:
     """Two to four main effects and, in half, an interaction of two of them."""
-    X, rng = DESIGNS[seed % 3], np.random.RandomState(seed)
+    rng = np.random.RandomState(seed)
     counts = {"n_main": rng.randint(2, 5), "n_interactions": rng.randint(2)}
     _, y, effects = make_screening(
         design=X,
         **(dict.fromkeys(counts, 0) if null else counts),
         effect_size=3,
         heredity="strong",
-        fault=fault,
         random_state=rng,
+        **options,
     )
     important = np.array([f"x{j}" in effects for j in range(X.shape[1])])
-    return X, y if fault else y + 30, important
+    return X, y if options.get("fault") else y + 30, important
+
+
+def screening(seed: int, **options: Any) -> Experiment:
+    return respond(DESIGNS[seed % 3], seed, **options)
 
 
 def split_plot(seed: int, n_runs: int, deviation: float) -> Experiment:
@@ -58,18 +63,7 @@ def split_plot(seed: int, n_runs: int, deviation: float) -> Experiment:
 def repeated(seed: int, between: float, within: float) -> Experiment:
     """Each run of a 12- or 16-run design of 8 factors, three times over."""
     X = np.repeat([plackett_burman(12)[:, :8], fraction()][seed % 2], 3, axis=0)
-    rng = np.random.RandomState(seed)
-    counts = {"n_main": rng.randint(2, 5), "n_interactions": rng.randint(2)}
-    _, y, effects = make_screening(
-        design=X,
-        **counts,
-        effect_size=3,
-        heredity="strong",
-        noise=within,
-        plot_noise=between,
-        random_state=rng,
-    )
-    return X, y + 30, np.array([f"x{j}" in effects for j in range(8)])
+    return respond(X, seed, noise=within, plot_noise=between)
 
 
 ROWS = {

@@ -8,7 +8,7 @@ import warnings
 from itertools import product
 
 import numpy as np
-from common import load_design, print_header, print_row
+from common import SCENARIOS, load_design, print_header, print_row
 from factorials import DESIGNS, FRESH, TUNED, Cut, by_file, cuts, mean_and_se
 from joblib import Parallel, delayed
 from sklearn.gaussian_process import GaussianProcessRegressor
@@ -23,7 +23,6 @@ from sklearn_gdsarm import (
 )
 from sklearn_gdsarm.simulation import make_screening
 
-SCENARIOS = [(3, 0), (4, 0), (5, 0), (3, 1), (4, 1), (3, 2), (4, 2)]
 NEW_RUNS = 60
 ROWS = [
     "coverage of 90% intervals",
