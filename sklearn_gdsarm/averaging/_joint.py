@@ -78,7 +78,9 @@ class JointFamily(Family):
         while True:
             size = sets.shape[1]
             if size >= _FEWEST_FACTORS:
-                prior = log_set_prior(candidates, self._settings, size, _FIRMNESS)
+                share = self._settings.main_effect_share
+                prior = log_set_prior(candidates, share, size, _FIRMNESS)
+                prior += np.log1p(-self._settings.null_probability)
                 prior += np.log(chance) - self._log_enough
                 levels = [
                     self._score(regression, models, prior)
@@ -152,5 +154,5 @@ def _log_chance_of_enough(candidates: Candidates, settings: PriorSettings) -> fl
     if not sizes.size:
         return -np.inf
     sets = log_choose(m - forced, sizes - forced)
-    chance = logsumexp(log_set_prior(candidates, settings, sizes, _FIRMNESS) + sets)
-    return float(chance - np.log1p(-settings.null_probability))
+    each = log_set_prior(candidates, settings.main_effect_share, sizes, _FIRMNESS)
+    return float(logsumexp(each + sets))

@@ -12,8 +12,9 @@ from ..regression._exact import most_for_exact_fit
 from ..regression._forward import Forward
 from ..regression._least_squares import residual_ss
 from ._coefficients import SparseCoefficients
+from ._crowded import Crowded
 from ._family import FADING, Family, Level, best_models, log_total
-from ._prior import ModelPrior
+from ._prior import PriorSettings, Screening
 
 # This far in log weight below the best size, the beam stops.
 _NEGLIGIBLE = 7.0
@@ -21,6 +22,36 @@ _NEGLIGIBLE = 7.0
 # time and memory stay bounded.
 _FULL_WIDTH_SIZE, _BEAM_CELLS = 16, 5_100_000
 _SWAP_MODELS, _SWAP_PASSES = 30, 3
+
+
+class ModelPrior:
+    """The null model's share, and half of the rest for each of the two components."""
+
+    def __init__(
+        self, candidates: Candidates, settings: PriorSettings, joint_weight: float
+    ) -> None:
+        self._screening = Screening(candidates, settings.beside_joint(joint_weight))
+        self._crowded = Crowded(candidates, settings)
+        self._n_forced = len(candidates.forced)
+        self._null = settings.null_probability
+        self._log_half = np.log((1 - self._null) / 2)
+
+    def log_probability(self, models: IntArray) -> FloatArray:
+        log_prior = self._log_half + np.logaddexp(
+            self._screening.log_probability(models),
+            self._crowded.log_probability(models),
+        )
+        if models.shape[1] == self._n_forced and self._null:
+            return np.logaddexp(log_prior, np.log(self._null))
+        return log_prior
+
+    def after_adding(self, models: IntArray) -> FloatArray:
+        """Rank each possible model with each effect added, by its log prior.
+
+        The larger component is within a factor of two of the sum, and far cheaper.
+        """
+        log_prior = self._screening.after_adding(models)
+        return np.maximum(log_prior, self._crowded.after_adding(models), out=log_prior)
 
 
 class SparseFamily(Family):

@@ -17,8 +17,8 @@ from ..averaging._posterior import (
     important_factors,
     representative_model,
 )
-from ..averaging._prior import ModelPrior, PriorSettings
-from ..averaging._sparse import SparseFamily
+from ..averaging._prior import PriorSettings
+from ..averaging._sparse import ModelPrior, SparseFamily
 from ..averaging._verdict import judge
 from ..averaging._views import (
     INDEPENDENT,
@@ -256,7 +256,7 @@ class ModelAveragingSelector(BaseSelector):
             heredity=self.heredity,
         )
         joint = JointFamily(candidates, settings, self.joint_probability)
-        prior = ModelPrior(candidates, settings.beside_joint(joint.probability))
+        prior = ModelPrior(candidates, settings, joint.probability)
         coefficients = SparseCoefficients(candidates.n_runs, self.max_effect_size)
         return SparseFamily(1 - joint.probability, prior, coefficients), joint
 

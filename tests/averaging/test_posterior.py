@@ -1,5 +1,5 @@
-from collections import Counter
-from itertools import combinations
+from collections import Counter, defaultdict
+from itertools import combinations, product
 
 import numpy as np
 import pytest
@@ -20,6 +20,27 @@ from ..helpers import (
     noisy,
     standardize,
 )
+
+
+def crowded_prior(m, heredity=None, force=(), share=0.25, one=0.35, none=0.15):
+    """List every model, and normalise the odds among those of the same factors."""
+    effects = [{j} for j in range(m)] + [set(p) for p in combinations(range(m), 2)]
+    odds = [min(none / 0.15, one / 0.35), one / 0.35, one / 0.35]
+    needed = {None: 0, "weak": 1, "strong": 2}[heredity]
+    by_factors = defaultdict(dict)
+    for held in product([0, 1], repeat=len(effects)):
+        model = frozenset(np.flatnonzero(held).tolist())
+        parents = [len(effects[e] & model) for e in model if e >= m]
+        if {*force} <= model and min(parents, default=2) >= needed:
+            factors = frozenset().union(*(effects[e] for e in model))
+            by_factors[factors][model] = np.prod([odds[k] for k in parents])
+    prior, options, mean = Counter(), m - len(force), 3 * share / (1 + 2 * share)
+    for factors, models in by_factors.items():
+        count = len(factors) - len(force)
+        chance = betabinom.pmf(count, options, 2 * mean, 2 - 2 * mean)
+        chance /= comb(options, count) * sum(models.values())
+        prior.update({model: chance * odds for model, odds in models.items()})
+    return prior
 
 
 def brute_force(
@@ -49,6 +70,7 @@ def brute_force(
     )
     kept = joint * priors.sum()
     joint = kept / (kept + (1 - joint))
+    crowded = crowded_prior(m, heredity, force, share, one, none)
     none *= 1 + 3 * joint
     chance = np.minimum([none / (len(effects) - m), one / m, 3 * one / m], 0.3)
     chance[: {None: 0, "weak": 1, "strong": 2}[heredity]] = 0
@@ -72,6 +94,7 @@ def brute_force(
             for e in range(m, len(effects)):
                 p = chance[len(effects[e] & mains)]
                 prior *= p if e in model else 1 - p
+            prior = (prior + crowded[frozenset(model)]) / 2
             prior = prior * (1 - null) + null * (k == 0)
             V = np.eye(len(z)) + g[:, None, None] * (Z[:, added] @ Z[:, added].T)
             likelihood = np.linalg.det(V) ** -0.5 * (z @ np.linalg.inv(V) @ z) ** (
@@ -163,7 +186,8 @@ def test_probabilities_match_brute_force(design, options, reference, joint):
 def test_the_default_beam_is_close_to_full_enumeration():
     X, y, _ = make_screening(12, 5, effect_size=1.5, random_state=0)
     default, full = (ModelAveragingSelector(width=w).fit(X, y) for w in (1000, 10_000))
-    assert_allclose(default.factor_probability_, full.factor_probability_, atol=0.01)
+    # The crowded prior spreads some weight over thousands of large models.
+    assert_allclose(default.factor_probability_, full.factor_probability_, atol=0.03)
 
 
 @pytest.mark.parametrize(

@@ -31,6 +31,7 @@ from ..helpers import (
     load_experiment,
     noisy,
 )
+from .test_posterior import crowded_prior
 
 TWO = [-1, 1]
 
@@ -55,6 +56,7 @@ def brute_force(X, y, groups, ratios):
     (n, m), E = X.shape, all_effects(X)
     effects = [{j} for j in range(m)] + [set(p) for p in combinations(range(m), 2)]
     chance = np.minimum([0.15 / (len(effects) - m), 0.35 / m, 1.05 / m], 0.3)
+    crowded = crowded_prior(m)
     g, ones = stats.gmean(y), np.ones((n, 1))
     scales = {"linear": y, "sqrt": 2 * np.sqrt(y * g), "log": g * np.log(y)}
     factors, by_scale, by_run = np.zeros(m), Counter(), np.zeros(n + 1)
@@ -65,6 +67,7 @@ def brute_force(X, y, groups, ratios):
         for e in range(m, len(effects)):
             p = chance[len(effects[e] & mains)]
             prior *= p if held[e] else 1 - p
+        prior = (prior + crowded[frozenset(model.tolist())]) / 2
         prior = 0.95 * prior + 0.05 * (not len(model))
         noise = np.eye(n) + ratio * (groups[:, None] == groups)
         inverse = np.linalg.inv(noise)
