@@ -30,6 +30,26 @@ def fraction() -> np.ndarray:
     return np.column_stack([base, *words])
 
 
+def factorial(n_factors: int, replicates: int = 1) -> np.ndarray:
+    return np.array(list(product([-1.0, 1.0], repeat=n_factors)) * replicates)
+
+
+def box_behnken(n_factors: int, n_centre: int = 3) -> np.ndarray:
+    """Return the design of three to five factors."""
+    edges = []
+    for pair in combinations(range(n_factors), 2):
+        edges.append(np.zeros((4, n_factors)))
+        edges[-1][:, pair] = factorial(2)
+    return np.vstack([*edges, np.zeros((n_centre, n_factors))])
+
+
+def central_composite(n_factors: int, n_centre: int = 6) -> np.ndarray:
+    """Return the rotatable design."""
+    axial = 2 ** (n_factors / 4) * np.eye(n_factors)
+    centre = np.zeros((n_centre, n_factors))
+    return np.vstack([factorial(n_factors), axial, -axial, centre])
+
+
 def array_18() -> np.ndarray:
     """Return the orthogonal array of one two-level and seven three-level factors."""
     rows = ["000000", "001122", "010212", "022110", "012021", "021201"]

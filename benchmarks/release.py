@@ -13,7 +13,7 @@ from types import ModuleType
 
 from common import HERE
 
-RELEASE = "3f47f94"  # 0.2.0
+RELEASE = "4b5cbf9"  # 0.3.0
 
 
 @contextmanager
