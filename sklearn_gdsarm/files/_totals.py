@@ -1,32 +1,24 @@
-"""Rows that sum up the runs, whatever they are called."""
+"""Rows that sum up the runs, whatever they are called.
+
+A row goes only on evidence that no run could give: a label, or factor values that are
+not levels of the design. In doubt it stays.
+"""
 
 import re
 import warnings
-from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
-from .._typing import BoolArray, FloatArray, IntArray
+from .._typing import BoolArray, FloatArray
 from ..tables._coding import MOST_DESIGNED_LEVELS
 from ._grid import Row
 from ._numbers import is_blank, rough_numbers
 
-_FEWEST_RUNS, _LAST_ROWS, _MOST_TRIED, _MOST_RESPONSES = 4, 12, 100, 10
-_DIGIT = re.compile(r"\d")
-
-
-@dataclass(frozen=True)
-class _Cells:
-    """One row's numbers, how far each was rounded, and if it lacks a run's label."""
-
-    values: FloatArray
-    rounding: FloatArray
-    labelled: bool
-
-    def match(self, statistics: FloatArray) -> BoolArray:
-        """Compare with a row for each statistic. A blank matches anything."""
-        close = np.abs(statistics - self.values) <= self.rounding
-        return close | np.isnan(self.values)
+# Fewer runs than this have no levels to tell. The others bound the work.
+_FEWEST_RUNS, _MOST_TRIED, _LAST_ROWS, _MOST_RESPONSES = 4, 100, 12, 10
+# What this share of a column's cells have in common is usual for a run.
+_USUAL = 0.6
 
 
 def find_totals(body: list[Row]) -> tuple[list[Row], list[Row]]:
@@ -36,108 +28,104 @@ def find_totals(body: list[Row]) -> tuple[list[Row], list[Row]]:
     columns = [list(cells) for cells in zip(*(row.cells for row in body), strict=True)]
     table = np.column_stack([rough_numbers(cells) for cells in columns])
     numeric = np.flatnonzero(np.isfinite(table).mean(axis=0) > 0.5)
-    labelled = np.any([_breaks(cells) for cells in columns], axis=0)
-    last = np.arange(len(body)) >= len(body) - _LAST_ROWS
+    table, rows = table[:, numeric], np.arange(len(body))
+    labelled = np.any([_find_labels(cells) for cells in columns], axis=0)
+
+    def compare(i: int, runs: BoolArray) -> _Comparison:
+        rounding = np.array([_rounding(body[i].cells[j]) for j in numeric])
+        return _Comparison(table[i], rounding, table[runs])
+
     totals: list[int] = []
-    doubts: list[int] = []
-    for i in np.flatnonzero(labelled | last)[-_MOST_TRIED:].tolist():
-        rounding = [_rounding(body[i].cells[j]) for j in numeric]
-        cells = _Cells(table[i, numeric], np.array(rounding), labelled[i])
-        above = np.setdiff1d(np.arange(i), totals)
-        references = [above, above[above > max(totals, default=-1)]]
-        references += [np.flatnonzero(~labelled)] * int(labelled[i] and not last[i])
-        verdicts = [
-            _judge(cells, table[np.ix_(runs, numeric)])
-            for runs in references
-            if len(runs) >= _FEWEST_RUNS and np.isfinite(cells.values).any()
-        ]
-        if True in verdicts:
+    for i in np.flatnonzero(labelled)[-_MOST_TRIED:].tolist():
+        since = (rows > max(totals, default=-1)) & (rows < i)
+        parts = [~labelled & some for some in (True, rows < i, since)]
+        if any(compare(i, p).is_summary for p in parts if p.sum() >= _FEWEST_RUNS):
             totals.append(i)
-        elif (
-            None in verdicts and i == len(body) - 1 and np.isfinite(cells.values).all()
-        ):
-            doubts.append(i)
-    return [body[i] for i in totals], [body[i] for i in doubts]
+
+    # Without a label, summaries stand last. Each must be no run, as must all below it.
+    doubts, left = [], np.setdiff1d(rows, totals).tolist()
+    for start in range(max(_FEWEST_RUNS, len(left) - _LAST_ROWS), len(left)):
+        last = [compare(i, np.isin(rows, left[:start])) for i in left[start:]]
+        if last[0].is_impossible_run and all(row.is_summary for row in last):
+            totals += left[start:]
+            break
+        if len(last) == 1 and last[0].is_odd_run:
+            doubts.append(left[start])
+    return [body[i] for i in sorted(totals)], [body[i] for i in doubts]
 
 
-def _breaks(cells: list[str]) -> list[bool]:
+class _Comparison:
+    """One row's numbers beside the statistics of some runs."""
+
+    def __init__(self, row: FloatArray, rounding: FloatArray, runs: FloatArray) -> None:
+        levels = [np.unique(column[np.isfinite(column)]) for column in runs.T]
+        most = min(MOST_DESIGNED_LEVELS, len(runs) / 2)
+        designed = np.array([2 <= len(some) <= most for some in levels], dtype=bool)
+        given = np.isfinite(row)
+        factors, measured = designed & given, ~designed & given
+        new = np.array(
+            [x not in some for x, some in zip(row, levels, strict=True)], bool
+        )
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", RuntimeWarning)  # of blank columns
+            centres, others = _statistics(runs, ~designed)
+        beyond = (row < centres[-2]) | (row > centres[-1])
+
+        close = (np.abs(np.vstack([centres, others]) - row) <= rounding) | ~given
+        fits: Any = np.all(close[:, factors], axis=1)
+        off_design = new[factors].sum() > max(factors.sum() / 2, 1)
+        outside = beyond[factors].sum() > max(factors.sum() / 2, 1)
+        # A run with a word for its response has a label too, and can be all low.
+        telling = new[factors].any() or measured.any()
+
+        # Without factors to show it, one number can equal a statistic by chance.
+        enough = factors.any() or measured.sum() > 1 or beyond.any()
+        matches = enough and telling and fits.any() and close.any(axis=0).all()
+        self.is_summary = outside or matches
+        # A centre run has the mean of every factor, and may have that of y.
+        self.is_impossible_run = (
+            off_design and fits[len(centres) :].any() and (beyond.any() or not fits[0])
+        )
+        self.is_odd_run = outside or (
+            close.all(axis=1).any() and (off_design or beyond.any())
+        )
+
+
+def _statistics(runs: FloatArray, measured: BoolArray) -> tuple[FloatArray, FloatArray]:
+    """Return the mean, median, lowest and highest; and what else people work out."""
+    low, high = np.nanmin(runs, axis=0), np.nanmax(runs, axis=0)
+    mean, variance = np.nanmean(runs, axis=0), np.nanvar(runs, axis=0, ddof=1)
+    count = np.isfinite(runs).sum(axis=0)
+    others = [mean * count, count, high - low, variance, variance**0.5]
+    others += [np.nanstd(runs, axis=0), (variance / count) ** 0.5]
+    counts = [(runs == end).sum(axis=0) for end in (low, high)]
+    for y in np.nan_to_num(runs[:, measured].T[-_MOST_RESPONSES:]):
+        sums = [y @ (runs == end) for end in (low, high)]
+        means = [total / n for total, n in zip(sums, counts, strict=True)]
+        effect = means[1] - means[0]
+        others += [*sums, *means, sums[1] - sums[0], effect, effect / 2, abs(effect)]
+        others.append(effect**2 * sum(counts) / 4)
+    return np.array([mean, np.nanmedian(runs, axis=0), low, high]), np.array(others)
+
+
+def _find_labels(cells: list[str]) -> list[bool]:
     """Mark cells that lack what most have: a digit, or a level that recurs."""
-    digits = [_DIGIT.search(cell) is not None for cell in cells]
-    if sum(digits) > 0.6 * len(cells):
+    digits = [re.search(r"\d", cell) is not None for cell in cells]
+    if sum(digits) > _USUAL * len(cells):
         # A blank among measurements is a lost reading, and no label.
         counted = all(cell.lstrip("+-").isalnum() for cell in cells if cell)
-        few = len(set(cells)) <= max(len(cells) / 2, 3)
+        discrete = counted or len(set(cells)) <= max(len(cells) / 2, 3)
         return [
-            not digit
-            and (counted or few or not is_blank(cell))
-            and cell not in ("-", "+")
+            not digit and cell not in ("-", "+") and (discrete or not is_blank(cell))
             for cell, digit in zip(cells, digits, strict=True)
         ]
     levels, which, counts = np.unique(cells, return_inverse=True, return_counts=True)
     recurring = (counts > 2) & (levels != "")
-    return (~recurring[which] & (counts[recurring].sum() > 0.6 * len(cells))).tolist()
+    return (
+        ~recurring[which] & (counts[recurring].sum() > _USUAL * len(cells))
+    ).tolist()
 
 
 def _rounding(cell: str) -> float:
     decimals = re.search(r"[.,](\d+)", cell)
     return 0.51 * 10.0 ** -min(len(decimals[1]), 9) if decimals else 1e-9
-
-
-def _judge(cells: _Cells, runs: FloatArray) -> bool | None:
-    """Tell whether a row sums up these runs. None is a doubt."""
-    levels = [np.unique(column[np.isfinite(column)]) for column in runs.T]
-    most = min(MOST_DESIGNED_LEVELS, len(runs) / 2)
-    designed = np.array([2 <= len(some) <= most for some in levels])
-    unseen = np.array(
-        [v not in some for v, some in zip(cells.values, levels, strict=True)]
-    )
-    given = np.isfinite(cells.values)
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", RuntimeWarning)  # of blank columns
-        low, high = np.nanmin(runs, axis=0), np.nanmax(runs, axis=0)
-        mean, variance = np.nanmean(runs, axis=0), np.nanvar(runs, axis=0, ddof=1)
-        count = np.isfinite(runs).sum(axis=0)
-        spreads = [variance, variance**0.5, np.nanstd(runs, axis=0), high - low]
-        alien = np.array([mean * count, *spreads, (variance / count) ** 0.5, count])
-        usual = np.array([mean, np.nanmedian(runs, axis=0), low, high])
-        effects = _effects(runs, low, high, np.flatnonzero(~designed))
-    beyond = (cells.values < low) | (cells.values > high)
-    factors = designed & given
-
-    if cells.labelled:
-        matches = cells.match(np.vstack([alien, usual, *effects]))
-        known = matches[:, factors].all(axis=1).any() and matches.any(axis=0).all()
-        # A run with a word for its response is labelled too, and can be all low.
-        telling = unseen[factors].any() or (given & ~designed).any()
-        return bool((known and telling) or beyond[factors].sum() > factors.sum() / 2)
-    if factors.sum() < 2:
-        return False
-    if cells.match(alien).all(axis=1).any() and beyond.any():
-        return True
-    if effects and unseen[factors].any():
-        known = cells.match(np.array(effects))[:, factors].all(axis=1).any()
-        if known and np.ptp(cells.values[factors]):
-            return True
-    if cells.match(mean[None]).all() and unseen[factors].all():
-        # A centre run can equal the mean, but has no more decimals than the others.
-        digits = np.where(cells.rounding > 1e-9, np.log10(0.51 / cells.rounding), 0)
-        coarser = runs * 10.0 ** (digits.round() - 1)
-        finer = (digits > 0) & ~(np.abs(coarser - coarser.round()) > 1e-6).any(axis=0)
-        return True if finer[~designed].any() else None
-    return None if beyond[factors].sum() > factors.sum() / 2 else False
-
-
-def _effects(
-    runs: FloatArray, low: FloatArray, high: FloatArray, responses: IntArray
-) -> list[FloatArray]:
-    """List what people work out under each factor, for each possible response."""
-    found = []
-    for y in np.nan_to_num(runs[:, responses[-_MOST_RESPONSES:]].T):
-        sums = [y @ (runs == end) for end in (low, high)]
-        counts = [(runs == end).sum(axis=0) for end in (low, high)]
-        means = [total / count for total, count in zip(sums, counts, strict=True)]
-        effect = means[1] - means[0]
-        squares = effect**2 * sum(counts) / 4
-        found += [*sums, *means, sums[1] - sums[0], effect, effect / 2, squares]
-        found.append(np.abs(effect))
-    return found
