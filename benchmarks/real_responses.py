@@ -6,7 +6,7 @@ minutes of one core.
 
 import argparse
 import warnings
-from itertools import product
+from itertools import combinations, product
 from pathlib import Path
 
 import numpy as np
@@ -51,6 +51,31 @@ def lasso(X: np.ndarray, y: np.ndarray) -> np.ndarray:
     return np.array([f"x{j}" in factors for j in range(X.shape[1])])
 
 
+def stepwise_aicc(X: np.ndarray, y: np.ndarray) -> np.ndarray:
+    """Forward selection by AICc, with an interaction only after both its factors."""
+    n, m = X.shape
+
+    def aicc(model: list[tuple[int, ...]]) -> float:
+        columns = np.column_stack([np.ones(n), *(X[:, t].prod(axis=1) for t in model)])
+        coef, _, rank, _ = np.linalg.lstsq(columns, y, rcond=None)
+        k = rank + 1  # the noise is a parameter too
+        if rank <= len(model) or n - k - 1 <= 0:
+            return np.inf
+        rss = max(np.sum((y - columns @ coef) ** 2), 1e-12 * n * y.var())
+        return n * np.log(rss / n) + 2 * k * n / (n - k - 1)
+
+    model: list[tuple[int, ...]] = []
+    while True:
+        mains = sorted(term[0] for term in model if len(term) == 1)
+        terms = [*((j,) for j in range(m)), *combinations(mains, 2)]
+        best = min(
+            ([*model, t] for t in terms if t not in model), key=aicc, default=model
+        )
+        if aicc(best) >= aicc(model):
+            return np.isin(np.arange(m), mains)
+        model = best
+
+
 def analyse(cut: Cut, release: Path) -> tuple[np.ndarray, np.ndarray]:
     """Return each method's power and error, and truth beside stated probability."""
     X, y = cut.X, cut.y
@@ -58,6 +83,7 @@ def analyse(cut: Cut, release: Path) -> tuple[np.ndarray, np.ndarray]:
         warnings.simplefilter("ignore")
         fits = [selector.fit(X, y) for selector in SELECTORS.values()]
         chosen = [*(fit.get_support() for fit in fits), lenth(X, y), lasso(X, y)]
+        chosen.append(stepwise_aicc(X, y))
         chosen.append(
             import_release(release).ModelAveragingSelector().fit(X, y).get_support()
         )
@@ -75,7 +101,12 @@ def report(title: str, scores: list[dict[str, np.ndarray]]) -> None:
     print_header(
         title, *DESIGNS, "mean", "power minus error (SE)", "SE of gap to first"
     )
-    others = ["Lenth's test, 5%", "lasso, cross-validated", "model averaging, released"]
+    others = [
+        "Lenth's test, 5%",
+        "lasso, cross-validated",
+        "stepwise by AICc, strong heredity",
+        "model averaging, released",
+    ]
     for i, name in enumerate([*SELECTORS, *others]):
         cells = [f"{power:.2f} / {error:.2f}" for power, error in (d[i] for d in each)]
         cells.append("{:.3f} / {:.3f}".format(*mean[i]))
