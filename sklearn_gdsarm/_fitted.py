@@ -55,11 +55,12 @@ def training_runs(selector: Any, X: Any, y: Any) -> tuple[Runs, Response]:
     response = read_response(y, len(runs.coded))
     fit = Regression(**record["regression"])
     view = View(**record["stated"])
-    if len(runs.coded) == fit.n_runs and (
+    if runs.units(view).max() + 1 == fit.n_runs and (
         view.scale == "linear" or response.values.min() >= 0
     ):
-        z = view.response(response)
-        fitted = fit.fitted(active_columns(selector, runs), runs.blocks)
+        kept, values = runs.observed(response, view)
+        z = view.response(values)
+        fitted = fit.fitted(active_columns(selector, kept), kept.blocks)
         residual = z.unit - (fitted - z.mean) / z.norm
         if (
             z.is_constant

@@ -59,7 +59,7 @@ class Record(TypedDict):
     favoured_regression
         The fit under the latter.
     wild
-        A run that disagrees with the others: its ``run``, ``value`` and ``expected``.
+        Each outlier's ``run``, ``value`` and ``expected``.
     response
         The name of y.
     classes
@@ -74,7 +74,7 @@ class Record(TypedDict):
     stated: dict[str, Any]
     favoured: dict[str, Any]
     favoured_regression: dict[str, Any]
-    wild: dict[str, Any] | None
+    wild: list[dict[str, Any]]
     response: str
     classes: list[Any]
 

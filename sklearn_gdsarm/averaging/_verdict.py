@@ -39,11 +39,7 @@ class Verdict:
         if repeats and self.favoured.ratio:
             yield (
                 "Repeated runs share an error, as readings of one run do. They count "
-                "for less than new runs in the probabilities"
-            ) + worded(
-                ", but not in the standard errors, which are too small. For those, "
-                "number the runs in a column and name it in whole_plot.",
-                " and the standard errors.",
+                "for less than new runs in the probabilities and the standard errors."
             )
         if SUSPECT <= self.wild.max() <= _WILD:
             yield (
@@ -58,7 +54,7 @@ def judge(views: Views, probabilities: FloatArray, n_runs: int) -> Verdict:
     wild = cases[1:] if len(cases) > 1 else np.zeros(n_runs)
     favoured = replace(
         views.scales[_clear_winner(scales)],
-        wild=int(wild.argmax()) if wild.max() > _WILD else None,
+        outliers=(int(wild.argmax()),) if wild.max() > _WILD else (),
         ratio=views.ratios[_clear_winner(ratios)],
     )
     known = {view.scale: float(p) for view, p in zip(views.scales, scales, strict=True)}

@@ -22,10 +22,14 @@ from ._family import Family
 
 # The linear scale is four times as likely as the square root, or as the log.
 _LINEAR_ODDS = 4.0
-# Ratios, with their prior odds. Repeated runs are true replicates as often as not.
+# Ratios, with their prior odds. Precise readings need the long tail: a grid that ended
+# sooner would have to explain the noise between runs by effects.
 INDEPENDENT = {0.0: 1.0}
-WHOLE_PLOT_RATIOS = dict.fromkeys((0.0, 0.5, 2.0, 8.0, 32.0), 1.0)
-REPEAT_RATIOS = {**WHOLE_PLOT_RATIOS, 128.0: 1.0, 0.0: 5.0}
+_TAIL = {32.0 * 4**i: 0.5**i for i in range(1, 7)}
+WHOLE_PLOT_RATIOS = dict.fromkeys((0.0, 0.5, 2.0, 8.0, 32.0), 1.0) | _TAIL
+READING_RATIOS = {ratio: odds for ratio, odds in WHOLE_PLOT_RATIOS.items() if ratio}
+# Repeated runs are true replicates as often as not.
+REPEAT_RATIOS = WHOLE_PLOT_RATIOS | {0.0: 5.0}
 # The work grows with the square of the runs, while one of them counts ever less.
 MOST_RUNS_FOR_WILD = 300
 _FEWEST_DF_FOR_WILD = 4
@@ -79,25 +83,25 @@ class Views:
 
     def view(self, position: int) -> View:
         ratio, scale, case = np.unravel_index(position, self.log_factors.shape)
-        wild = int(case) - 1 if case else None
-        return replace(self.scales[scale], wild=wild, ratio=self.ratios[ratio])
+        outliers = (int(case) - 1,) if case else ()
+        return replace(self.scales[scale], outliers=outliers, ratio=self.ratios[ratio])
 
     def candidates(self, view: View) -> Candidates:
         """Return the candidates as a search under this view should see them."""
         if view == View():
             return self._candidates
         whitened = self._whiten(view.ratio)
-        candidates, scale = whitened.candidates, replace(view, wild=None, ratio=0.0)
+        candidates, scale = whitened.candidates, replace(view, outliers=(), ratio=0.0)
         rows = np.vstack(
             [candidates.columns, whitened.responses[self.scales.index(scale)]]
         )
-        if view.wild is not None and whitened.runs is not None:
-            run = whitened.runs[view.wild]
+        if view.outliers and whitened.runs is not None:
+            run = whitened.runs[view.outliers[0]]
             rows -= np.outer(rows @ run, run / (run @ run))
         left = max(float(rows[-1] @ rows[-1]), candidates.rss_floor)
         return replace(
             candidates,
-            n_runs=candidates.n_runs - (view.wild is not None),
+            n_runs=candidates.n_runs - len(view.outliers),
             columns=_unit_rows(rows[:-1]),
             y=rows[-1] / np.sqrt(left),
             rss_floor=candidates.rss_floor / left,

@@ -5,7 +5,9 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from sklearn import clone
 
+from .._report import in_words
 from ..design._effects import count_pairs
 from ..design._view import View, allowed_scales
 from ..estimators._averaging import ModelAveragingSelector
@@ -60,10 +62,32 @@ def analyse(args: argparse.Namespace, source: Source, outcome: Outcome) -> Analy
                     "hard-to-change factors. Use --selector averaging."
                 )
         selector.fit(X, y)
+        cautions += _other_reading(args, selector, outcome)
         plan = None
         if args.follow_up is not None:
             plan = follow_up(selector, X, y, args.follow_up, random_state=args.seed)
     return Analysis(outcome, X, y, view, selector, plan, cautions)
+
+
+def _other_reading(
+    args: argparse.Namespace, selector: Any, outcome: Outcome
+) -> list[str]:
+    """Say so if columns side by side, taken as replicates, give other factors."""
+    averaging = isinstance(selector, ModelAveragingSelector)
+    if not averaging or args.repeats != "auto" or len(outcome.columns) == 1:
+        return []
+    stacked = outcome.stacked()
+    with collecting():
+        other = (
+            clone(selector).set_params(repeats="replicates").fit(stacked.X, stacked.y)
+        )
+    if other.important_factors_ == selector.important_factors_:
+        return []
+    return [
+        f"The important factors are {in_words(selector.important_factors_) or 'none'}, "
+        "but if the repeats are replicates (--repeats replicates) they are "
+        f"{in_words(other.important_factors_) or 'none'}."
+    ]
 
 
 def named(y: Any, name: str) -> Any:
@@ -92,7 +116,9 @@ def _make_dantzig(args: argparse.Namespace, source: Source) -> Any:
 
 
 def _make_averaging(args: argparse.Namespace, source: Source) -> Any:
-    selector = ModelAveragingSelector(response_scale=args.scale, **_roles(source))
+    selector = ModelAveragingSelector(
+        response_scale=args.scale, repeats=args.repeats, **_roles(source)
+    )
     if args.plain:
         scale = "linear" if args.scale == "auto" else args.scale
         selector.set_params(

@@ -5,6 +5,7 @@ import math
 from contextlib import suppress
 from pathlib import Path
 
+from ..averaging._repeats import REPEATS
 from ..design._view import SCALES
 
 _DESCRIPTION = """Find the important factors of a screening experiment.
@@ -50,6 +51,13 @@ def parse_arguments() -> argparse.Namespace:
         metavar="COLUMN",
         help="numbers the whole plots of a split plot; one named WholePlot always does",
     )
+    add(
+        "--repeats",
+        default="auto",
+        choices=REPEATS,
+        help="what repeated rows or --replicates columns are: separate runs "
+        "(replicates) or measurements of one run (readings)",
+    )
     add("--scale", default="auto", choices=["auto", *SCALES], help="of the response")
     add(
         "--plain",
@@ -94,6 +102,8 @@ def parse_arguments() -> argparse.Namespace:
     for flag in (flag for flag in wanted if wanted[flag]):
         if args.selector in ("gds", "gds-2fi"):
             parser.error(f"{flag} needs --selector both, averaging or gdsarm")
+    if args.repeats == "readings" and args.selector in ("gdsarm", "gds", "gds-2fi"):
+        parser.error("--repeats readings needs --selector both or averaging")
     if len(args.goal) not in (0, 1, len(args.responses) + bool(args.replicates)):
         parser.error("give --goal once, or once for each response")
     if args.out and args.follow_up is None:

@@ -51,12 +51,11 @@ def second_opinion(
     with collecting() as told, wording, progress("GDS-ARM", seconds):
         arm.fit(X, y)
     cautions = [caution for caution in told if caution not in first.cautions]
-    if view.wild is not None:
+    for run in view.outliers:
         cautions.append(
-            "It cannot allow for a wild run, so it was fitted without "
-            f"{name_row(view.wild)}."
+            f"It cannot allow for a wild run, so it was fitted without {name_row(run)}."
         )
-    if unsound := bool(source.whole_plot or view.ratio):
+    if unsound := bool(source.whole_plot or view.ratio or view.averaged):
         cautions.append(
             "It takes the runs of a whole plot, or repeated readings, for independent, "
             "so its opinion is unsound here."

@@ -1,7 +1,7 @@
 """The experiment that the command was given, and what it took as what."""
 
 import argparse
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from ..files._grid import make_grid
 from ..files._numbers import Stored
@@ -42,6 +42,8 @@ def load(args: argparse.Namespace) -> Source:
                 labels=[*args.keep, *args.block, *args.categorical, *plots],
                 decimal=args.decimal,
             )
+            if args.repeats == "replicates":
+                sheet = replace(sheet, outcomes=[o.stacked() for o in sheet.outcomes])
             names = "; ".join(outcome.name for outcome in sheet.outcomes)
             first = f"Response{'s' * (len(sheet.outcomes) > 1)}: {names}"
 

@@ -1,10 +1,12 @@
 """Blocks: groups of runs that each have a mean of their own."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 
 import numpy as np
 
-from .._typing import FloatArray
+from .._typing import FloatArray, IntArray
 from ._aliases import SAME_COLUMN
 
 
@@ -30,6 +32,12 @@ class Blocks:
     @property
     def df(self) -> int:
         return self.basis.shape[1]
+
+    def take(self, rows: IntArray) -> Blocks:
+        """Keep some runs, among which each block must still be present."""
+        columns = self.columns[rows]
+        basis = np.linalg.qr(columns - columns.mean(axis=0))[0]
+        return Blocks(columns, basis, self.to_shifts)
 
     def remove(self, rows: FloatArray) -> FloatArray:
         """Take the differences between blocks out of each row of values by run."""

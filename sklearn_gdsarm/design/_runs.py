@@ -1,10 +1,15 @@
 """The runs of an experiment in coded form, before any effect is built."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 from functools import cached_property
 
-from .._typing import FloatArray
+import numpy as np
+
+from .._typing import FloatArray, IntArray
 from ..tables._coding import Coding, apply_coding, code_blocks, number_plots
+from ..tables._response import Response, make_response
 from ..tables._table import Table
 from ._blocks import Blocks, make_blocks
 from ._plots import Plots, same_settings
@@ -36,8 +41,31 @@ class Runs:
 
     @cached_property
     def repeats(self) -> Plots:
-        """The groups of runs with the same settings in the same block."""
-        return same_settings(self.coded, self.blocks.columns.round(9))
+        """The groups of runs with the same settings, block and whole plot."""
+        tables = [self.coded, self.blocks.columns.round(9)]
+        if self.whole_plots:
+            tables.append(1.0 * self.whole_plots.groups[:, None])
+        return same_settings(*tables)
+
+    def units(self, view: View) -> IntArray:
+        """Give each row the number of the observation that it is part of, or -1."""
+        trusted = view.trusted(len(self.coded))
+        groups = self.repeats.groups if view.averaged else np.arange(len(trusted))
+        numbers = np.full(len(trusted), -1)
+        numbers[trusted] = Plots.of(groups[trusted]).groups
+        return numbers
+
+    def observed(self, response: Response, view: View) -> tuple[Runs, Response]:
+        """Drop the view's outliers, and average its readings. y keeps its scale."""
+        if not view.outliers and not view.averaged:
+            return self, response
+        units = self.units(view)
+        kept = np.flatnonzero(units >= 0)
+        first = kept[np.unique(units[kept], return_index=True)[1]]
+        totals = np.bincount(units[kept], response.values[kept])
+        plots = self.whole_plots and Plots.of(self.whole_plots.groups[first])
+        runs = Runs(self.coding, self.coded[first], self.blocks.take(first), plots)
+        return runs, make_response(totals / np.bincount(units[kept]))
 
 
 def code_runs(coding: dict[str, Coding], table: Table) -> Runs:

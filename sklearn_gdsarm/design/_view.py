@@ -18,16 +18,19 @@ class View:
     ----------
     scale, shift
         The noise is even on this scale of ``y + shift``.
-    wild
-        A run that says nothing of the model.
+    outliers
+        The rows that say nothing of the model.
     ratio
         The variance between whole plots, over that within them.
+    averaged
+        Whether repeated rows are readings of one run, which their mean stands for.
     """
 
     scale: str = "linear"
     shift: float = 0.0
-    wild: int | None = None
+    outliers: tuple[int, ...] = ()
     ratio: float = 0.0
+    averaged: bool = False
 
     def transform(self, y: FloatArray) -> FloatArray:
         if self.scale == "linear":
@@ -56,7 +59,7 @@ class View:
         return make_response(self.transform(recorded.values))
 
     def trusted(self, n_runs: int) -> BoolArray:
-        return np.arange(n_runs) != self.wild
+        return ~np.isin(np.arange(n_runs), self.outliers)
 
     def name(self, response: str) -> str:
         """Write the response as it is analysed, such as "log(yield)"."""

@@ -1,33 +1,25 @@
 """Factor selection by Bayesian model averaging."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from .._record import Evidence
+from .._report import in_words
 from .._typing import IntArray
-from .._validation import check_apart, check_integer, check_number, check_option, warn
-from ..averaging._coefficients import SparseCoefficients
-from ..averaging._joint import JointFamily
-from ..averaging._mixture import Mixture
-from ..averaging._posterior import (
-    Posterior,
-    average,
-    important_factors,
-    representative_model,
+from .._validation import (
+    check_apart,
+    check_integer,
+    check_number,
+    check_option,
+    warn,
+    worded,
 )
+from ..averaging._posterior import Posterior
 from ..averaging._prior import PriorSettings
-from ..averaging._sparse import ModelPrior, SparseFamily
-from ..averaging._verdict import judge
-from ..averaging._views import (
-    INDEPENDENT,
-    REPEAT_RATIOS,
-    WHOLE_PLOT_RATIOS,
-    Views,
-    ViewSettings,
-)
-from ..design._candidates import Candidates
+from ..averaging._repeats import REPEATS
 from ..design._runs import Runs
 from ..design._view import SCALES, allowed_scales
 from ..regression._heredity import name_aliases
@@ -35,11 +27,11 @@ from ..tables._table import find_column, find_columns
 from ._base import BaseSelector
 from ._docstrings import with_shared_entries
 from ._experiment import Experiment
+from ._misfit import is_checking
 from ._selection import Selection
+from ._weighing import AveragingSettings, Weighing, can_average, weigh
 
-_TOP_MODELS, _CONTENDERS = 50, 150
-# A contender keeps the views that have this share of the weight of its likeliest.
-_LEAST_VIEW = 0.05
+_TOP_MODELS = 50
 
 
 @with_shared_entries
@@ -88,8 +80,13 @@ class ModelAveragingSelector(BaseSelector):
         Prior: the chance that one of the runs is wild. Past 300 runs it counts as 0.
     whole_plot : str, int or None, default="auto"
         The column that numbers the whole plots of a split plot. It is no factor, and
-        the coefficients are by generalised least squares. "auto" groups runs that
-        have the same settings, if most runs are repeated. None groups nothing.
+        the coefficients are by generalised least squares. "auto" leaves repeated
+        runs to `repeats`. None means that no runs share an error.
+    repeats : {"auto", "replicates", "readings"}, default="auto"
+        What rows with the same settings are: separate runs, or measurements of one
+        run, which share its error. "auto" takes them as replicates, unless they
+        are identical or the design can show that they share an error. That needs five
+        factors and twelve different settings.
     {heredity}
     {categorical}
     {selector_parameters}
@@ -146,6 +143,7 @@ class ModelAveragingSelector(BaseSelector):
         response_scale: str = "auto",
         outlier_probability: float = 0.1,
         whole_plot: str | int | None = "auto",
+        repeats: str = "auto",
         heredity: str | None = None,
         curvature: str | bool = "auto",
         categorical: Sequence[str | int] | None = None,
@@ -165,6 +163,7 @@ class ModelAveragingSelector(BaseSelector):
         self.response_scale = response_scale
         self.outlier_probability = outlier_probability
         self.whole_plot = whole_plot
+        self.repeats = repeats
         self.heredity = heredity
         self.curvature = curvature
         self.categorical = categorical
@@ -184,6 +183,7 @@ class ModelAveragingSelector(BaseSelector):
         check_number("max_effect_size", self.max_effect_size, 0, 1e6, ends="(]")
         check_option("response_scale", self.response_scale, ("auto", *SCALES))
         check_number("outlier_probability", self.outlier_probability, 0, 1, ends="[)")
+        check_option("repeats", self.repeats, REPEATS)
         super()._check_parameters()
 
     def _curvature(self) -> bool:
@@ -204,41 +204,39 @@ class ModelAveragingSelector(BaseSelector):
         return column
 
     def _select(self, experiment: Experiment) -> Selection:
-        candidates, runs = experiment.candidates, experiment.runs
-        sparse, joint = self._families(candidates)
-        views = self._views(experiment)
-        mixture = Mixture(views, [sparse, joint], int(self.width))
-        levels = mixture.levels(sparse), mixture.levels(joint)
-        posterior = average(candidates, *levels, joint.probability)
-        important = important_factors(candidates, posterior, self.min_probability)
-        model = representative_model(candidates, posterior, important)
+        _warn_of_idle_plots(experiment.runs)
+        settings = self._settings(experiment)
+        weighing = weigh(experiment, settings)
+        candidates, verdict = experiment.candidates, weighing.verdict
+        favoured = verdict.favoured
         named = np.arange(len(candidates.effects))
-        named[candidates.nameless] = name_aliases(candidates, model)[
-            candidates.nameless
-        ]
+        squares = candidates.nameless
+        named[squares] = name_aliases(candidates, weighing.model)[squares]
 
-        verdict = judge(views, mixture.probabilities(), len(runs.coded))
         self.scale_probability_ = verdict.scales
         self.outlier_probability_ = verdict.wild
-        evidence = self._store_posterior(experiment, posterior, named)
-        evidence["doubts"] += verdict.notes(len(views.scales) > 1, not runs.whole_plots)
-        for rival in posterior.rivals(_CONTENDERS):
-            family = joint if rival.joint else sparse
-            shares = mixture.views_of(family, rival.model, _LEAST_VIEW)
-            evidence["contenders"].append(
-                {
-                    "effects": experiment.name_model(rival.model),
-                    "probability": rival.probability,
-                    "joint": rival.joint,
-                    "views": [(vars(view).copy(), p) for view, p in shares.items()],
-                }
-            )
+        evidence = self._store_posterior(experiment, weighing.posterior, named)
+        evidence["doubts"] += verdict.notes(
+            len(settings.scales) > 1, not experiment.runs.whole_plots
+        )
+        evidence["doubts"] += _other_reading(experiment, settings, weighing)
+        evidence["contenders"] = [
+            {
+                "effects": experiment.name_model(rival.model),
+                "probability": rival.probability,
+                "joint": rival.joint,
+                "views": [(vars(view).copy(), p) for view, p in shares.items()],
+            }
+            for rival, shares in weighing.contenders()
+        ]
         return Selection(
-            tuple(named[list(model)].tolist()),
+            tuple(named[list(weighing.model)].tolist()),
             evidence,
-            frozenset(np.flatnonzero(important).tolist()),
-            stated=views.scales[0],
-            favoured=verdict.favoured,
+            frozenset(np.flatnonzero(weighing.important).tolist()),
+            stated=replace(
+                settings.scales[0], averaged=favoured.averaged, ratio=favoured.ratio
+            ),
+            favoured=favoured,
         )
 
     def _store(self, experiment: Experiment, selection: Selection) -> None:
@@ -247,43 +245,25 @@ class ModelAveragingSelector(BaseSelector):
         fit = record["regression"] if named else record["favoured_regression"]
         self.whole_plot_ratio_ = fit["ratio"]
 
-    def _families(self, candidates: Candidates) -> tuple[SparseFamily, JointFamily]:
-        settings = PriorSettings(
+    def _settings(self, experiment: Experiment) -> AveragingSettings:
+        prior = PriorSettings(
             main_effect_share=self.main_effect_share,
             interactions_per_factor=self.interactions_per_factor,
             orphan_interactions=self.orphan_interactions,
             null_probability=self.null_probability,
             heredity=self.heredity,
         )
-        joint = JointFamily(candidates, settings, self.joint_probability)
-        prior = ModelPrior(candidates, settings, joint.probability)
-        coefficients = SparseCoefficients(candidates.n_runs, self.max_effect_size)
-        return SparseFamily(1 - joint.probability, prior, coefficients), joint
-
-    def _views(self, experiment: Experiment) -> Views:
-        candidates, response = experiment.candidates, experiment.response
-        settings = ViewSettings(
-            allowed_scales(response, self.response_scale),
-            self.outlier_probability,
-            self._ratios(experiment.runs),
+        independent = self.whole_plot is None and self.repeats == "auto"
+        return AveragingSettings(
+            prior=prior,
+            joint_probability=self.joint_probability,
+            max_effect_size=self.max_effect_size,
+            scales=allowed_scales(experiment.response, self.response_scale),
+            outlier_probability=self.outlier_probability,
+            repeats="replicates" if independent else self.repeats,
+            min_probability=self.min_probability,
+            width=int(self.width),
         )
-        if not candidates.y.any():  # the blocks, or the mean, leave nothing to explain
-            settings = ViewSettings(settings.scales[:1], 0.0, INDEPENDENT)
-        return Views(candidates, experiment.build, experiment.runs, response, settings)
-
-    def _ratios(self, runs: Runs) -> dict[float, float]:
-        if self.whole_plot is None:
-            return INDEPENDENT
-        sizes = runs.plots.sizes
-        if not runs.whole_plots:
-            return REPEAT_RATIOS if runs.plots.are_mostly_repeats else INDEPENDENT
-        if len(sizes) == 1 or sizes.max() == 1:
-            warn(
-                f"The whole plots are {len(sizes)} for {sizes.sum()} runs, so they "
-                "change nothing. Runs that were done together must share a label."
-            )
-            return INDEPENDENT
-        return WHOLE_PLOT_RATIOS
 
     def _store_posterior(
         self, experiment: Experiment, posterior: Posterior, named: IntArray
@@ -323,6 +303,38 @@ class ModelAveragingSelector(BaseSelector):
                 for r in top
             ],
         )
+
+
+def _warn_of_idle_plots(runs: Runs) -> None:
+    sizes = runs.whole_plots.sizes if runs.whole_plots else None
+    if sizes is not None and (len(sizes) == 1 or sizes.max() == 1):
+        warn(
+            f"The whole plots are {len(sizes)} for {sizes.sum()} runs, so they "
+            "change nothing. Runs that were done together must share a label."
+        )
+
+
+def _other_reading(
+    experiment: Experiment, settings: AveragingSettings, weighing: Weighing
+) -> list[str]:
+    """Say so if the repeats, read the other way, give other important factors."""
+    runs, view = experiment.runs, weighing.verdict.favoured
+    guessed = settings.repeats == "auto" and not runs.whole_plots
+    if not (guessed and runs.repeats.are_mostly_repeats and is_checking()):
+        return []
+    if not can_average(experiment):
+        return []
+    other = "replicates" if view.averaged or view.ratio else "readings"
+    theirs = weigh(experiment, replace(settings, repeats=other)).important
+    if np.array_equal(theirs, weighing.important):
+        return []
+    names = np.array(experiment.candidates.effects.factors)
+    flag = worded(f"repeats={other!r}", f"--repeats {other}")
+    ours = in_words(names[weighing.important].tolist()) or "none"
+    return [
+        f"The important factors are {ours}, but if the repeats are {other} ({flag}) "
+        f"they are {in_words(names[theirs].tolist()) or 'none'}."
+    ]
 
 
 def _is_auto(value: Any) -> bool:

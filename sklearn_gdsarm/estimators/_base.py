@@ -41,6 +41,7 @@ from ..tables._suspects import (
 from ..tables._table import Table, find_columns, read_table
 from ._coded import CodedEstimator
 from ._experiment import (
+    FEWEST_RUNS,
     Experiment,
     check_room,
     prepare_experiment,
@@ -51,7 +52,6 @@ from ._selection import Selection, make_record
 
 Self = TypeVar("Self", bound="BaseSelector")
 
-_FEWEST_RUNS = 4
 _OUTPUTS = ("factors", "effects")
 
 
@@ -107,7 +107,7 @@ class BaseSelector(SelectorMixin, RegressorMixin, CodedEstimator):
         """
         with self._all_or_nothing():
             self._check_parameters()
-            table = self._read_training_table(X, _FEWEST_RUNS)
+            table = self._read_training_table(X, FEWEST_RUNS)
             experiment = self._prepare(table, y)
             warn_of_shuffled_index(X, y)
             self._store(experiment, self._select(experiment))

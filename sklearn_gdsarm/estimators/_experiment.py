@@ -1,14 +1,16 @@
 """Turn a user's table, response and `force` into candidates for selection."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
-from .._typing import FloatArray, IntArray, Model
+from .._typing import FloatArray, IntArray
 from .._validation import argument, quoted, warn
-from ..design._blocks import Blocks, make_blocks
+from ..design._blocks import Blocks
 from ..design._candidates import Candidates, build_candidates
 from ..design._effects import Effects
 from ..design._runs import Runs
@@ -16,6 +18,8 @@ from ..design._view import View
 from ..regression._least_squares import independent_model
 from ..tables._coding import is_used
 from ..tables._response import Response
+
+FEWEST_RUNS = 4
 
 
 @dataclass(frozen=True)
@@ -42,6 +46,17 @@ class Experiment:
     def build(self, runs: IntArray, which: Any = slice(None)) -> FloatArray:
         """Return some runs of some candidates, in coded units."""
         return self.effects.build(self.runs.coded[runs], self.positions[which])
+
+    def observed(self, view: View) -> Experiment:
+        """Drop the view's outliers and average its readings. No candidate moves."""
+        runs, response = self.runs.observed(self.response, view)
+        if runs is self.runs:
+            return self
+        offered = self.candidates.effects
+        coded = runs.coded[:, self.positions[offered.is_main]]
+        candidates = build_candidates(offered, coded, response, runs.blocks)
+        candidates = _force(candidates, self.candidates.forced)
+        return replace(self, runs=runs, response=response, candidates=candidates)
 
     def name(self, effect: int) -> str:
         return self.effects.names[self.positions[effect]]
@@ -75,21 +90,15 @@ def prepare_experiment(
     coded = runs.coded if whole else runs.coded[:, columns]
     candidates = build_candidates(offered, coded, response, runs.blocks)
     wanted = offered.mains_of(np.flatnonzero(np.isin(used, force)))
-    forced = independent_model(candidates, wanted, candidates.max_size)
     return Experiment(
-        effects, runs, response, _force(candidates, forced), used, positions
+        effects, runs, response, _force(candidates, wanted), used, positions
     )
 
 
 def in_view(experiment: Experiment, view: View, effects: Effects) -> Experiment:
-    """Prepare all these effects on a view's scale, with a block for its wild run."""
-    runs = experiment.runs
-    if view.wild is not None:
-        marks = np.column_stack([runs.blocks.columns, ~view.trusted(len(runs.coded))])
-        runs = replace(runs, blocks=make_blocks(marks))
-    return prepare_experiment(
-        effects, runs, view.response(experiment.response), True, []
-    )
+    """Prepare all these effects on a view's scale, with the runs that it trusts."""
+    runs, response = experiment.runs.observed(experiment.response, view)
+    return prepare_experiment(effects, runs, view.response(response), True, [])
 
 
 def check_room(n_runs: int, blocks: Blocks, n_forced: int) -> None:
@@ -142,8 +151,9 @@ def _order_columns(
     return columns[np.lexsort((*keys.round(10), effects.owner[columns]))]
 
 
-def _force(candidates: Candidates, forced: Model) -> Candidates:
+def _force(candidates: Candidates, wanted: Iterable[int]) -> Candidates:
     """Put these main effects in every model, each at the head of its aliases."""
+    forced = independent_model(candidates, wanted, candidates.max_size)
     leader = candidates.leader.copy()
     for effect in forced:
         leader[leader == leader[effect]] = effect

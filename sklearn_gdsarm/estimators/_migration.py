@@ -16,6 +16,8 @@ def migrate(state: dict[str, Any], defaults: dict[str, Any]) -> dict[str, Any]:
         _selector_of_0_1(state)
     if "_record_" in state and "favoured" not in state["_record_"]:
         _selector_of_0_2(state)
+    if "_record_" in state and not isinstance(state["_record_"]["wild"], list):
+        _selector_of_0_3(state["_record_"])
     return state
 
 
@@ -55,3 +57,14 @@ def _selector_of_0_2(state: dict[str, Any]) -> None:
         state["scale_probability_"] = {"linear": 1.0, "sqrt": 0.0, "log": 0.0}
         state["outlier_probability_"] = np.zeros(record["regression"]["n_runs"])
         state["whole_plot_ratio_"] = 0.0
+
+
+def _selector_of_0_3(record: dict[str, Any]) -> None:
+    """That release knew one outlier at most."""
+    record["wild"] = [record["wild"]] if record["wild"] else []
+    views = [record["stated"], record["favoured"]]
+    for contender in record["evidence"]["contenders"]:
+        views += [view for view, _ in contender.get("views", [])]
+    for view in views:
+        if (run := view.pop("wild", None)) is not None:
+            view["outliers"] = (run,)

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -28,6 +29,8 @@ from ._experiment import Experiment, in_view
 _MOST_CELLS = 2_000_000
 # The chance that a stepwise model, which only says what to expect, has a spare effect.
 _FRESH_LEVEL = 0.5
+# More than these are no slips, but a sign of a wrong model.
+_MOST_OUTLIERS = 2
 _CHECKING = ContextVar("checking", default=True)
 
 
@@ -45,33 +48,40 @@ def is_checking() -> bool:
     return _CHECKING.get()
 
 
-def find_wild_run(
+def find_wild_runs(
     experiment: Experiment, model: Model, view: View, fit: Regression
-) -> dict[str, Any] | None:
-    """Describe the view's wild run, or one that is plain to see, with its due value."""
-    runs, response = experiment.runs, view.response(experiment.response)
-    columns = experiment.effects.build(runs.coded, experiment.place(model))
-    if (run := view.wild) is None:
-        if fit.exact or fit.ratio or response.is_binary or not is_checking():
-            return None
-        if (run := plainly_wild_run(columns, runs, response, 1 - fit.r2)) is None:
-            return None
-        # The run may have decided the model, so the others choose one afresh.
-        view = replace(view, wild=run)
-        if len(runs.coded) * len(experiment.effects) <= _MOST_CELLS:
-            others = in_view(experiment, view, experiment.effects)
-            pool = others.candidates.distinct().tolist()
-            level = _FRESH_LEVEL / max(len(pool), 1)
-            fresh = stepwise(others.candidates, (), pool, level, level)
-            columns = experiment.effects.build(runs.coded, others.place(fresh))
-        fit = regress_in_view(columns, experiment.response, runs, view)
-    expected = view.restore(fit.fitted(columns, runs.blocks))[run]
-    value = experiment.response.values[run]
-    return {"run": run, "value": float(value), "expected": float(expected)}
+) -> list[dict[str, Any]]:
+    """Describe the view's outliers and those plain to see, each with its due value."""
+    runs, effects = experiment.runs, experiment.effects
+    build = partial(effects.build, which=experiment.place(model))
+    if not (fit.exact or fit.ratio or experiment.response.is_binary) and is_checking():
+        while len(view.outliers) < _MOST_OUTLIERS:
+            kept, y = runs.observed(experiment.response, view)
+            run = plainly_wild_run(build(kept.coded), kept, view.response(y))
+            if run is None:
+                break
+            rows = np.flatnonzero(runs.units(view) == run).tolist()
+            view = replace(view, outliers=(*view.outliers, *rows))
+            # The run may have decided the model, so the others choose one afresh.
+            if len(runs.coded) * len(effects) <= _MOST_CELLS:
+                others = in_view(experiment, view, effects)
+                pool = others.candidates.distinct().tolist()
+                level = _FRESH_LEVEL / max(len(pool), 1)
+                fresh = stepwise(others.candidates, (), pool, level, level)
+                build = partial(effects.build, which=others.place(fresh))
+            fit = regress_in_view(build, experiment.response, runs, view)
+    if not view.outliers:
+        return []
+    expected = view.restore(fit.fitted(build(runs.coded), runs.blocks))
+    values = experiment.response.values
+    return [
+        {"run": run, "value": float(values[run]), "expected": float(expected[run])}
+        for run in sorted(view.outliers)
+    ]
 
 
 def describe_wild_run(selector: Any, wild: dict[str, Any], view: View) -> str:
-    if view.wild is not None:
+    if wild["run"] in view.outliers:
         unlike = worded("; the coefficients and predict do not", "")
         effect = f"The probabilities allow for it{unlike}."
     elif hasattr(selector, "outlier_probability"):
@@ -103,8 +113,8 @@ def describe_misfit(
             f"deviation {_times(test.ratio)} smaller (F = {test.statistic:.3g}, beyond "
             f"chance even after the search). {_remedy(selector, wide, named)}"
         )
-    runs, y = experiment.runs, view.response(experiment.response).unit
-    pure = pure_error_test(runs, y, 1 - fit.r2, fit.df_resid)
+    runs, y = experiment.runs.observed(experiment.response, view)
+    pure = pure_error_test(runs, view.response(y).unit, 1 - fit.r2, fit.df_resid)
     if pure and is_far_above_pure_error(pure) and not runs.whole_plots:
         return (
             "The runs contradict this model: its residual deviation is "
@@ -116,8 +126,10 @@ def describe_misfit(
             "interaction of three factors."
             if view.ratio
             else "Look for a block, an outlier, an interaction of three factors, or a "
-            "transformation of y; and check that repeats are new runs, not new "
-            "readings of one run."
+            "transformation of y. If the repeats are readings of one run, use "
+            + worded(
+                "ModelAveragingSelector(repeats='readings').", "--repeats readings."
+            )
         )
     return None
 
@@ -136,7 +148,7 @@ def _widen(
     if view.scale == "linear" and (
         large or len(everything) == len(experiment.positions)
     ):
-        return experiment, model
+        return experiment.observed(view), model
     wide = in_view(experiment, view, everything)
     chosen = experiment.positions[list(model)]
     places = everything.locate(effects.kind[chosen], effects.columns[chosen])
@@ -158,9 +170,9 @@ def _remedy(selector: Any, wide: Experiment, added: Any) -> str:
     if needed := [setting for setting, applies in settings.items() if applies]:
         return worded(f"Set {' and '.join(needed)}.", f"Use {averaging}.")
     if "min_probability" in options:
-        return worded(
-            "Lower min_probability, or raise width.", "Name their factors in --force."
-        )
+        if effects.is_main[added].all():
+            return f"Name these factors in {option('force')}."
+        return "Treat their factors as important too."
     if effects.is_main[added].all():
         return f"Use {averaging}, or name these factors in {option('force')}."
     draws = worded(", or raise nrep and nint", "") if "nint" in options else ""

@@ -1,6 +1,7 @@
 """A selector's answer, and the record that is made of it."""
 
 from dataclasses import asdict, dataclass, field
+from functools import partial
 from typing import Any
 
 from .._record import Evidence, Record
@@ -9,7 +10,7 @@ from ..design._aliases import find_rivals
 from ..design._view import View
 from ..regression._inference import regress_in_view
 from ._experiment import Experiment
-from ._misfit import describe_misfit, describe_wild_run, find_wild_run
+from ._misfit import describe_misfit, describe_wild_run, find_wild_runs
 
 
 @dataclass(frozen=True)
@@ -34,12 +35,14 @@ def make_record(
     effects, runs, response = experiment.effects, experiment.runs, experiment.response
     model, view = selection.model, selection.favoured
     active = experiment.place(model)
-    columns = effects.build(runs.coded, active)
-    fit = stated = regress_in_view(columns, response, runs, selection.stated)
+    build = partial(effects.build, which=active)
+    fit = stated = regress_in_view(build, response, runs, selection.stated)
     if view != selection.stated:
-        fit = regress_in_view(columns, response, runs, view)
-    if wild := find_wild_run(experiment, model, view, fit):
-        misfit: str | None = describe_wild_run(selector, wild, view)
+        fit = regress_in_view(build, response, runs, view)
+    if wild := find_wild_runs(experiment, model, view, fit):
+        misfit: str | None = " ".join(
+            describe_wild_run(selector, w, view) for w in wild
+        )
     else:
         misfit = describe_misfit(selector, experiment, model, view, fit)
     aliases, rivals = find_rivals(effects, runs.coded, active, runs.blocks.basis)

@@ -22,13 +22,27 @@ from ._runs import name_rows, without
 
 @dataclass(frozen=True)
 class Outcome:
-    """A response, from one column or from replicates, and the runs that have it."""
+    """A response, from one column or from replicates, and the runs that have it.
+
+    `readings` has a column for each of `columns`, with NaN for a blank.
+    """
 
     name: str
     columns: list[int]
     X: dict[str, NDArray[Any]]
     y: NDArray[Any]
     rows: IntArray
+    readings: NDArray[Any]
+
+    def stacked(self) -> "Outcome":
+        """Give each of the readings that stand side by side a row of its own."""
+        if len(self.columns) == 1:
+            return self
+        runs, which = np.nonzero(~np.isnan(self.readings))
+        y = self.readings[runs, which]
+        X = {name: values[runs] for name, values in self.X.items()}
+        name = self.name.removeprefix("mean of ")
+        return Outcome(name, self.columns, X, y, self.rows[runs], y[:, None])
 
 
 @dataclass(frozen=True)
@@ -241,4 +255,5 @@ def _outcome(
         if len(target) > 1
         else readings[answered, 0],
         np.array([row.number for row in runs[answered]]),
+        readings[answered],
     )

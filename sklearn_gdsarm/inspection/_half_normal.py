@@ -86,9 +86,10 @@ class HalfNormalDisplay(Display):
                 f"those that the blocks take, and these are {n_runs - runs.blocks.df}."
             )
         values, notes = response.values.copy(), []
-        if view.wild is not None and (wild := record["wild"]):
-            values[view.wild] = wild["expected"]
-            notes.append(f"The expected value stands in for {name_row(view.wild)}.")
+        for wild in record["wild"]:
+            if (run := wild["run"]) in view.outliers:
+                values[run] = wild["expected"]
+                notes.append(f"The expected value stands in for {name_row(run)}.")
         plots = runs.plots_under(view)
         found = make_contrasts(effects_of(estimator), runs, record["active"], plots)
         if any(contrast.adjusted for contrast in found):

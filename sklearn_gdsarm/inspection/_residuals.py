@@ -75,7 +75,7 @@ class ResidualDisplay(Display):
         fitted = fit.fitted(active_columns(estimator, runs), runs.blocks)
         chances = getattr(estimator, "outlier_probability_", np.empty(0))
         suspects = np.flatnonzero(chances >= SUSPECT).tolist()
-        suspects += [wild["run"]] if (wild := record_of(estimator)["wild"]) else []
+        suspects += [wild["run"] for wild in record_of(estimator)["wild"]]
         rows = [row_number(run) for run in range(len(fitted))]
         return cls(
             fitted=fitted,

@@ -51,9 +51,9 @@ def state_answer(selector: Any, response: str, nameless: list[str]) -> list[str]
             f"These sizes come from {view.name(response)}, with the other factors "
             f"midway; they grow with {response}."
         )
-    if sentences and view.wild is not None:
+    if sentences and view.outliers:
         dropped = fit.n_runs < record_of(selector)["regression"]["n_runs"]
-        row = name_row(view.wild)
+        row = in_words([name_row(run) for run in view.outliers])
         lines.append(f"These sizes {'leave out' if dropped else 'rest on'} {row}.")
     return lines
 

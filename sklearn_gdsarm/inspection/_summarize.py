@@ -158,6 +158,7 @@ def _remarks(
     plain = {
         "No effect was selected, so the mean is predicted.": not any_effect,
         "The fit is exact, so there is no error to test against.": fit["exact"],
+        "The repeats are readings, so their means are analysed.": view.averaged,
         f"The coefficients are those of {view.name(response)}.": view.scale != "linear",
     }
     listing = {

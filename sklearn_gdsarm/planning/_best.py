@@ -92,7 +92,7 @@ class Adviser:
     ) -> BestSettings:
         seen, table, wild = self._seen, self._table, record_of(self._selector)["wild"]
         order = np.argsort(_loss(goal, seen.response.values), kind="stable")
-        order = order[order != (wild or {}).get("run")]
+        order = order[~np.isin(order, [outlier["run"] for outlier in wild])]
         best = int(order[0])
         # The advice is for the block of the best run, so that the two compare.
         means = partial(self._forecaster.means, blocks=seen.runs.blocks.columns[[best]])

@@ -7,7 +7,7 @@ import numpy as np
 from .._typing import BoolArray, FloatArray, IntArray
 from ..averaging._coefficients import JointCoefficients, SparseCoefficients
 from ..averaging._posterior import Rival
-from ..design._aliases import correlate, is_alias
+from ..design._aliases import SAME_COLUMN, correlate, is_alias
 from ..design._effects import Effects
 from ..design._runs import Runs
 from ..design._view import View
@@ -61,8 +61,9 @@ class Predictor:
     """
 
     def __init__(self, rivals: list[Rival], seen: Seen, view: View) -> None:
-        effects, runs, self.view = seen.effects, seen.runs, view
-        response, n = view.response(seen.response), len(runs.coded)
+        effects, self.view = seen.effects, view
+        runs, recorded = seen.runs.observed(seen.response, view)
+        response, n = view.response(recorded), len(runs.coded)
         self._mean, self._deviation = response.mean, response.norm / np.sqrt(n)
         self._effects = effects
         self._union = np.array(
@@ -72,10 +73,8 @@ class Predictor:
         def whiten(columns: FloatArray) -> FloatArray:
             return runs.plots.whiten(columns, view.ratio) if view.ratio else columns
 
-        # A wild run has a mean of its own, like a block, which no new run shares.
         j = 1 + runs.blocks.df
-        wild = [] if view.wild is None else [~view.trusted(n)]
-        known = whiten(np.column_stack([np.ones(n), runs.blocks.columns, *wild]))
+        known = whiten(np.column_stack([np.ones(n), runs.blocks.columns]))
         inverse, usual = np.linalg.pinv(known), np.linalg.qr(known[:, :j])[0]
         y = whiten(response.unit[:, None] * np.sqrt(n))[:, 0]
         self._levels = (inverse @ y)[:j]
@@ -101,6 +100,7 @@ class Predictor:
             k, model = len(rival.model), list(rival.model)
             columns = whiten(effects.build(runs.coded, model))
             lengths = np.linalg.norm(columns - usual @ (usual.T @ columns), axis=0)
+            lengths[lengths < SAME_COLUMN] = np.inf  # it varied only in an outlier
             unit, offsets = deviations[rival.joint][model] / lengths, inverse @ columns
             rows = ((columns - known @ offsets) * unit).T
             found = BayesianRegression(rows, left, self.df, _LEAST_RSS).coefficients(

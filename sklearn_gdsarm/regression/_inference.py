@@ -1,5 +1,6 @@
 """The least-squares fit of the final model, in coded units."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -11,7 +12,7 @@ from ..design._blocks import Blocks
 from ..design._plots import Plots
 from ..design._runs import Runs
 from ..design._view import View
-from ..tables._response import Response, make_response
+from ..tables._response import Response
 
 _LARGEST_RATIO = 1e6
 
@@ -91,19 +92,23 @@ def regress(
 
 
 def regress_in_view(
-    columns: FloatArray, response: Response, runs: Runs, view: View
+    build: Callable[[FloatArray], FloatArray],
+    response: Response,
+    runs: Runs,
+    view: View,
 ) -> Regression:
-    """Fit on the view's scale, and without its wild run if the model can spare that."""
-    response, blocks = view.response(response), runs.blocks
-    plots = runs.plots_under(view)
-    if view.wild is not None:
-        kept = view.trusted(len(columns))
-        X = np.column_stack([np.ones(len(columns)), columns, blocks.columns])[kept]
-        if np.linalg.matrix_rank(X) == X.shape[1] < len(X):
-            columns, response = columns[kept], make_response(response.values[kept])
-            blocks = replace(blocks, columns=blocks.columns[kept])
-            plots = plots and Plots.of(plots.groups[kept])
-    return regress(columns, response, blocks, plots, runs.whole_plots is not None)
+    """Fit on the view's scale, and without its outliers if the model can spare them.
+
+    `build` makes the model's columns from coded runs.
+    """
+    kept, y = runs.observed(response, view)
+    columns = build(kept.coded)
+    if view.outliers:
+        X = np.column_stack([np.ones(len(columns)), columns, kept.blocks.columns])
+        if not np.linalg.matrix_rank(X) == X.shape[1] < len(X):
+            return regress_in_view(build, response, runs, replace(view, outliers=()))
+    plots, weighted = kept.plots_under(view), runs.whole_plots is not None
+    return regress(columns, view.response(y), kept.blocks, plots, weighted)
 
 
 def _left_inverse(X: FloatArray) -> FloatArray:

@@ -18,6 +18,8 @@ _SEARCH_LEVEL, _PURE_ERROR_LEVEL = 1e-3, 5e-3
 _MOST_ADDED, _FEWEST_DF = 6, 3
 # With many runs, a misfit can be significant and still too small to matter.
 _LEAST_RATIO = 1.25
+# So can one in precise runs: it must be this share of the response's sum of squares.
+_LEAST_SHARE = 1e-3
 
 
 class LackOfFitWarning(UserWarning):
@@ -31,11 +33,19 @@ class LackOfFitWarning(UserWarning):
 
 @dataclass(frozen=True)
 class FTest:
-    """`ratio` is the model's residual deviation over the test's estimate of noise."""
+    """`ratio` is the model's residual deviation over the test's estimate of noise.
+
+    `gain` is the share of the total sum of squares that the misfit makes up.
+    """
 
     statistic: float
     p_value: float
     ratio: float
+    gain: float
+
+    @property
+    def matters(self) -> bool:
+        return self.ratio > _LEAST_RATIO and self.gain > _LEAST_SHARE
 
 
 def left_out_effects(
@@ -62,14 +72,12 @@ def left_out_effects(
         test = _f_test(before, df, after, df - count)
         sets = log_choose(choices, count)
         bound = np.log(max(test.p_value, 1e-300)) + sets
-        if bound < lowest and test.ratio > _LEAST_RATIO:
+        if bound < lowest and test.matters:
             found, lowest = (tuple(path.models[0, -count:].tolist()), test), bound
     return found
 
 
-def plainly_wild_run(
-    columns: FloatArray, runs: Runs, response: Response, rss: float
-) -> int | None:
+def plainly_wild_run(columns: FloatArray, runs: Runs, response: Response) -> int | None:
     """Find a run without which a model fits overwhelmingly better.
 
     One that is wild enough decides the model, so the mean alone is tried too.
@@ -78,6 +86,7 @@ def plainly_wild_run(
     whole = np.linalg.qr(
         np.column_stack([np.ones(n_runs), runs.blocks.basis, columns])
     )[0]
+    rss = np.sum((y - whole @ (y @ whole)) ** 2)
     for k in dict.fromkeys((columns.shape[1], 0)):
         q = whole[:, : 1 + runs.blocks.df + k]
         residual, free = y - q @ (y @ q), 1 - (q**2).sum(axis=1)
@@ -88,7 +97,7 @@ def plainly_wild_run(
         if df <= _FEWEST_DF or after >= rss or by_chance:
             continue
         test = _f_test(before, df, after, df - 1)
-        if test.p_value * n_runs < _SEARCH_LEVEL and test.ratio > _LEAST_RATIO:
+        if test.p_value * n_runs < _SEARCH_LEVEL and test.matters:
             return run
     return None
 
@@ -105,11 +114,12 @@ def pure_error_test(runs: Runs, y: FloatArray, rss: float, df: int) -> FTest | N
 
 
 def is_far_above_pure_error(test: FTest) -> bool:
-    return test.p_value < _PURE_ERROR_LEVEL and test.ratio > _LEAST_RATIO
+    return test.p_value < _PURE_ERROR_LEVEL and test.matters
 
 
 def _f_test(rss: float, df: int, smaller_rss: float, smaller_df: int) -> FTest:
     noise = smaller_rss / smaller_df
     statistic = max(rss - smaller_rss, 0.0) / (df - smaller_df) / noise
     p_value = fdtrc(df - smaller_df, smaller_df, statistic)
-    return FTest(float(statistic), float(p_value), float(np.sqrt(rss / df / noise)))
+    ratio = np.sqrt(rss / df / noise)
+    return FTest(float(statistic), float(p_value), float(ratio), rss - smaller_rss)

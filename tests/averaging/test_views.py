@@ -19,7 +19,6 @@ from sklearn_gdsarm import (
     ModelAveragingSelector,
     follow_up,
 )
-from sklearn_gdsarm.inspection._summarize import summarize
 from sklearn_gdsarm.simulation import make_screening, screening_study
 
 from ..helpers import (
@@ -60,7 +59,9 @@ def brute_force(X, y, groups, ratios):
     g, ones = stats.gmean(y), np.ones((n, 1))
     scales = {"linear": y, "sqrt": 2 * np.sqrt(y * g), "log": g * np.log(y)}
     factors, by_scale, by_run = np.zeros(m), Counter(), np.zeros(n + 1)
-    for held, ratio in product(product([0, 1], repeat=len(effects)), ratios):
+    for held, (ratio, odds) in product(
+        product([0, 1], repeat=len(effects)), ratios.items()
+    ):
         mains, model = set(np.flatnonzero(held[:m])), np.flatnonzero(held)
         prior = stats.betabinom.pmf(len(mains), m, 4, 12)
         prior /= len(list(combinations(range(m), len(mains))))
@@ -83,6 +84,7 @@ def brute_force(X, y, groups, ratios):
                 for t in grid
             ]
             weight = prior * np.average(np.exp(densities), weights=weights)
+            weight *= odds
             weight *= 4 if scale == "linear" else 1
             if wild < n:
                 centre, width = z[kept].mean(), 2 * z[kept].std(ddof=1)
@@ -106,9 +108,8 @@ def test_probabilities_match_a_brute_force_over_all_views(plots):
         joint_probability=0, whole_plot=2 if plots else None
     )
     selector.fit(np.c_[X, groups] if plots else X, y)
-    factors, scales, runs = brute_force(
-        X, y, groups, [0, 0.5, 2, 8, 32][: 1 + 4 * plots]
-    )
+    ratios = dict.fromkeys([0, 0.5, 2, 8], 1) | {32 * 4**i: 0.5**i for i in range(7)}
+    factors, scales, runs = brute_force(X, y, groups, ratios if plots else {0: 1})
     assert 0.05 < runs.sum() < 0.95
     assert_allclose(selector.factor_probability_[: X.shape[1]], factors, atol=1e-4)
     assert_allclose([*selector.scale_probability_.values()], scales, atol=1e-4)
@@ -217,15 +218,35 @@ def test_the_published_split_plot():
 def test_readings_of_one_run_are_not_runs(copies):
     X, y = load_sheet("repeated_readings")
     X, y = pd.concat([X] * copies), noisy(np.tile(y, copies), deviation=0.05)
-    selector = ModelAveragingSelector().fit(X, y)
+    selector = ModelAveragingSelector(repeats="readings").fit(X, y)
     assert selector.important_factors_ == ["heat", "salt"]
     assert len(ModelAveragingSelector(**PLAIN).fit(X, y).important_factors_) == 4
     means = X.assign(y=y).groupby(list(X), as_index=False).mean()
     ols = smf.ols("y ~ heat + salt", means).fit()
-    assert "standard errors, which are too small" in " ".join(selector.summary().doubts)
-    frame = summarize(selector, favoured=True).to_frame()  # as the command prints it
+    assert "share an error" in " ".join(selector.summary().doubts)
+    frame = selector.summary().to_frame()
     assert_allclose(frame.std_error, ols.bse[1:], rtol=1e-4)
     assert_allclose(frame.p_value, ols.pvalues[1:], rtol=1e-3)
+
+
+@pytest.mark.parametrize("plots", [None, 7])
+@pytest.mark.parametrize("deviation", [0, 0.001, 0.03])
+def test_fine_readings_select_no_more_than_single_runs_do(deviation, plots):
+    design, excess = load_design("n12_m8").to_numpy()[:, :7], []
+    X = np.repeat(np.c_[design, np.arange(12)] if plots else design, 3, axis=0)
+    for seed in range(6):
+        runs = noisy([50] * 12, seed, 1)
+        single = ModelAveragingSelector(width=100).fit(design, runs)
+        selector = ModelAveragingSelector(width=100, whole_plot=plots or "auto")
+        selector.fit(X, noisy(np.repeat(runs, 3), seed + 10, deviation))
+        excess.append(selector.factor_probability_[:7] - single.factor_probability_)
+    assert np.mean(excess) < 0.1
+
+
+def test_readings_of_three_runs_are_refused():
+    X, y = np.repeat([[1], [2], [3]], 3, axis=0), noisy(range(9))
+    with pytest.raises(ValueError, match="9 rows are only 3 runs"):
+        ModelAveragingSelector(repeats="readings").fit(X, y)
 
 
 @pytest.mark.parametrize("fault", ["decimal", "lognormal", "counts"])

@@ -55,7 +55,7 @@ def test_effects_are_reported_on_the_favoured_scale(screen):
 
 
 def test_shared_errors_make_the_second_opinion_unsound(screen):
-    output = screen(SHEETS / "repeated_readings.csv", *FAST)
+    output = screen(SHEETS / "repeated_readings.csv", "--repeats", "readings", *FAST)
     assert "Important factors: heat, salt\n" in output
     assert "Repeated runs share an error" in output
     assert "unsound" in output

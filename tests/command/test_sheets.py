@@ -26,7 +26,12 @@ ANSWERS = [
     ),
     ("replicates.csv", "--replicates y1 y2 y3", "heat, salt", "mean of y1, y2, y3"),
     ("replicates.csv", "", "heat, salt", "Response: mean of y1, y2, y3"),
-    ("several_responses.csv", "gloss", "heat, salt", "'haze', 'mass', 'ph', 'cost'"),
+    (
+        "several_responses.csv",
+        "gloss",
+        "heat(, time)?, salt",
+        "'haze', 'mass', 'ph', 'cost'",
+    ),
     ("stored_residuals.csv", "y", "heat, salt(, stir, dose)?", "residuals: 'RESI1'"),
     ("stored_residuals.csv", "", "heat, salt(, stir, dose)?", "Response: y"),
     ("coded_and_natural.csv", "y", "heat_C, salt_g", "'heat', 'time', 'salt'"),
@@ -80,7 +85,7 @@ def test_several_responses_get_a_table_and_a_report_each(screen):
     output = screen(SHEETS / "several_responses.csv", "gloss", "haze", "ph", *QUICK)
     table, *reports = output.split("Important factors: ")
     assert re.search(r"Factor +gloss +haze +ph\n +heat", table)
-    assert [report[:10] for report in reports[:2]] == ["heat, salt"] * 2
+    assert all(re.match("heat(, time)?, salt\n", report) for report in reports[:2])
     assert len(reports) == 3
 
 

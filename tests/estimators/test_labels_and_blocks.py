@@ -15,7 +15,7 @@ from sklearn_gdsarm import (
     ModelAveragingSelector,
     read_experiment,
 )
-from sklearn_gdsarm.averaging._prior import ModelPrior, PriorSettings
+from sklearn_gdsarm.averaging._prior import PriorSettings, Screening
 from sklearn_gdsarm.design._candidates import build_candidates
 from sklearn_gdsarm.design._effects import list_effects
 from sklearn_gdsarm.design._runs import code_runs
@@ -97,7 +97,7 @@ def test_a_factor_gains_no_prior_from_its_levels():
     candidates = build_candidates(
         effects, runs.coded, read_response(range(16), 16), runs.blocks
     )
-    prior = ModelPrior(candidates, PriorSettings(0.25, 0.35, 0.15, 0.0, None))
+    prior = Screening(candidates, PriorSettings(0.25, 0.35, 0.15, 0.0, None))
     total, active = 0.0, np.zeros(2)
     for size in range(len(effects) + 1):
         for model in combinations(range(len(effects)), size):

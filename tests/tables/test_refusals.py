@@ -157,6 +157,7 @@ INVALID = {
     "min_factors": [-1, 1.5, 7],
     "min_probability": [1.1, "0.3"],
     "outlier_probability": [-0.1, 1, None],
+    "repeats": ["copies", None],
     "response_scale": ["logit", None],
     "whole_plot": ["Z", 6, ["A"], True],
     "n_jobs": [0, 1.5],

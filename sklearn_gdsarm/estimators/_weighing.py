@@ -1,0 +1,160 @@
+"""The posterior of one experiment, with its readings averaged and outliers found."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from .._typing import BoolArray, FloatArray, Model
+from .._validation import argument
+from ..averaging._coefficients import SparseCoefficients
+from ..averaging._joint import JointFamily
+from ..averaging._mixture import Mixture
+from ..averaging._posterior import (
+    Posterior,
+    Rival,
+    average,
+    important_factors,
+    representative_model,
+)
+from ..averaging._prior import PriorSettings
+from ..averaging._repeats import are_copies, ratio_prior
+from ..averaging._sparse import ModelPrior, SparseFamily
+from ..averaging._verdict import Verdict, judge
+from ..averaging._views import INDEPENDENT, Views, ViewSettings
+from ..design._view import View
+from ..regression._lack_of_fit import plainly_wild_run
+from ._experiment import FEWEST_RUNS, Experiment
+
+_CONTENDERS = 150
+# A contender keeps the views that have this share of the weight of its likeliest.
+_LEAST_VIEW = 0.05
+
+
+@dataclass(frozen=True)
+class AveragingSettings:
+    prior: PriorSettings
+    joint_probability: float
+    max_effect_size: float
+    scales: list[View]
+    outlier_probability: float
+    repeats: str
+    min_probability: float
+    width: int
+
+
+class Weighing:
+    """The posterior, given what `base` takes for granted: outliers, and averaging.
+
+    Views and probabilities are reported for the rows of the whole experiment.
+    """
+
+    def __init__(
+        self, experiment: Experiment, settings: AveragingSettings, base: View
+    ) -> None:
+        self._base, self._units = base, experiment.runs.units(base)
+        self._part = experiment.observed(base)
+        candidates = self._part.candidates
+        self._joint = JointFamily(
+            candidates, settings.prior, settings.joint_probability
+        )
+        self._sparse = SparseFamily(
+            1 - self._joint.probability,
+            ModelPrior(candidates, settings.prior, self._joint.probability),
+            SparseCoefficients(candidates.n_runs, settings.max_effect_size),
+        )
+        views = _make_views(self._part, settings)
+        self._mixture = Mixture(views, [self._sparse, self._joint], settings.width)
+        self._verdict = judge(
+            views, self._mixture.probabilities(), len(self._part.runs.coded)
+        )
+        self.posterior: Posterior = average(
+            candidates,
+            self._mixture.levels(self._sparse),
+            self._mixture.levels(self._joint),
+            self._joint.probability,
+        )
+        self.important: BoolArray = important_factors(
+            candidates, self.posterior, settings.min_probability
+        )
+        self.model: Model = representative_model(
+            candidates, self.posterior, self.important
+        )
+
+    @property
+    def verdict(self) -> Verdict:
+        chances: FloatArray = self._verdict.wild[self._units]
+        chances[self._units < 0] = 1.0
+        return Verdict(
+            self._verdict.scales, chances, self._lift(self._verdict.favoured)
+        )
+
+    def contenders(self) -> list[tuple[Rival, dict[View, float]]]:
+        """List the best models, each with the probabilities of its likelier views."""
+        found = []
+        for rival in self.posterior.rivals(_CONTENDERS):
+            family = self._joint if rival.joint else self._sparse
+            shares = self._mixture.views_of(family, rival.model, _LEAST_VIEW)
+            found.append((rival, {self._lift(v): p for v, p in shares.items()}))
+        return found
+
+    def has_second_outlier(self) -> bool:
+        """Tell whether, without a clear outlier, another is plain to see."""
+        view = self._verdict.favoured
+        if not view.outliers or view.ratio:
+            return False
+        runs, y = self._part.runs.observed(self._part.response, view)
+        columns = self._part.effects.build(runs.coded, self._part.place(self.model))
+        return plainly_wild_run(columns, runs, view.response(y)) is not None
+
+    def _lift(self, view: View) -> View:
+        rows = np.flatnonzero(np.isin(self._units, [-1, *view.outliers]))
+        return replace(
+            view, outliers=tuple(rows.tolist()), averaged=self._base.averaged
+        )
+
+
+def weigh(experiment: Experiment, settings: AveragingSettings) -> Weighing:
+    """Find the posterior. It allows for one outlier, so a second takes another pass."""
+    base = View(averaged=_takes_means(experiment, settings.repeats))
+    first = Weighing(experiment, settings, base)
+    if not first.has_second_outlier():
+        return first
+    outliers = first.verdict.favoured.outliers
+    second = Weighing(experiment, settings, replace(base, outliers=outliers))
+    return second if second.verdict.favoured.outliers != outliers else first
+
+
+def can_average(experiment: Experiment) -> bool:
+    """Tell whether the means of the repeats would be enough to fit."""
+    n_settings = len(experiment.runs.repeats.sizes)
+    room = n_settings - experiment.runs.blocks.df - 2
+    return n_settings >= FEWEST_RUNS and room >= max(
+        len(experiment.candidates.forced), 1
+    )
+
+
+def _takes_means(experiment: Experiment, repeats: str) -> bool:
+    runs = experiment.runs
+    if repeats == "readings":
+        if not can_average(experiment):
+            raise ValueError(
+                f"As readings, these {len(runs.coded)} rows are only "
+                f"{len(runs.repeats.sizes)} runs, too few to test any effect. Do more "
+                f"runs, or set {argument('repeats')} to replicates if they are."
+            )
+        # Only one shared error can be weighed, and the plots may have taken it.
+        if runs.plots is not runs.repeats:
+            return bool(runs.repeats.sizes.max() > 1)
+    if repeats == "replicates" or not can_average(experiment):
+        return False
+    ratios = ratio_prior(runs, experiment.candidates.n_factors, repeats)
+    return are_copies(runs, experiment.response, ratios)
+
+
+def _make_views(experiment: Experiment, settings: AveragingSettings) -> Views:
+    candidates, runs = experiment.candidates, experiment.runs
+    ratios = ratio_prior(runs, candidates.n_factors, settings.repeats)
+    options = ViewSettings(settings.scales, settings.outlier_probability, ratios)
+    if not candidates.y.any():  # the blocks, or the mean, leave nothing to explain
+        options = ViewSettings(settings.scales[:1], 0.0, INDEPENDENT)
+    return Views(candidates, experiment.build, runs, experiment.response, options)
