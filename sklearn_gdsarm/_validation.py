@@ -3,9 +3,7 @@
 import inspect
 import math
 import warnings
-from collections.abc import Collection, Iterable, Iterator, Sequence
-from contextlib import contextmanager
-from contextvars import ContextVar
+from collections.abc import Collection, Iterable, Sequence
 from importlib import import_module
 from numbers import Integral, Real
 from pathlib import Path
@@ -17,44 +15,10 @@ import numpy as np
 from sklearn.utils import check_random_state
 
 HEREDITIES = (None, "weak", "strong")
-_FLAGS = {"nrounds": "--rounds", "n_runs": "--follow-up", "random_state": "--seed"}
-_IN_COMMAND = ContextVar("in_command", default=False)
-_FILE_ROWS: ContextVar[Sequence[int]] = ContextVar("file_rows", default=())
-
-
-@contextmanager
-def command_wording(file_rows: Sequence[int] = ()) -> Iterator[None]:
-    """Have messages give their remedies as flags, and runs by their file's rows."""
-    tokens = _IN_COMMAND.set(True), _FILE_ROWS.set(file_rows)
-    try:
-        yield
-    finally:
-        _IN_COMMAND.reset(tokens[0])
-        _FILE_ROWS.reset(tokens[1])
-
-
-def row_number(run: int) -> int:
-    return rows[run] if (rows := _FILE_ROWS.get()) else run
 
 
 def name_row(run: int) -> str:
-    where = "of the file" if _FILE_ROWS.get() else "(counting from 0)"
-    return f"row {row_number(run)} {where}"
-
-
-def worded(in_python: str, in_command: str) -> str:
-    """Choose the words of the interface in use."""
-    return in_command if _IN_COMMAND.get() else in_python
-
-
-def argument(name: str) -> str:
-    """Name an argument, or in the command the flag that sets it."""
-    return worded(name, _FLAGS.get(name, f"--{name.replace('_', '-')}"))
-
-
-def option(name: str) -> str:
-    """Do likewise in a remedy, where a bare word could be taken for prose."""
-    return argument(name) + worded("=", "")
+    return f"row {run} (counting from 0)"
 
 
 def is_integer(value: object) -> bool:
@@ -68,7 +32,7 @@ def is_number(value: object) -> bool:
 def refuse(name: str, value: object, expected: str, right_type: bool) -> Exception:
     """Make the error for an invalid argument."""
     kind = ValueError if right_type or isinstance(value, str) else TypeError
-    return kind(f"{argument(name)} must be {expected}; got {value!r}.")
+    return kind(f"{name} must be {expected}; got {value!r}.")
 
 
 def check_integer(name: str, value: Any, least: int, *, auto: bool = False) -> None:
@@ -144,10 +108,7 @@ def quoted(values: Iterable[object], most: int = 8) -> str:
 def check_apart(first: str, second: str, shared: Sequence[str]) -> None:
     """Refuse the columns that two arguments both name."""
     if shared:
-        raise ValueError(
-            f"{argument(first)} and {argument(second)} both hold {quoted(shared)}. "
-            "Use one."
-        )
+        raise ValueError(f"{first} and {second} both hold {quoted(shared)}. Use one.")
 
 
 def warn(message: str, category: type[Warning] = UserWarning) -> None:

@@ -115,7 +115,7 @@ def candidates_of(X, y):
 def assert_same_fit(first, second, scale=1.0):
     """Two selectors chose the same effects, by position, with the same estimates."""
     np.testing.assert_array_equal(first.get_support(), second.get_support())
-    np.testing.assert_array_equal(first._record_["active"], second._record_["active"])
+    np.testing.assert_array_equal(first._result_.active, second._result_.active)
     np.testing.assert_allclose(
         first.effect_coef_ * scale,
         second.effect_coef_,

@@ -38,6 +38,7 @@ LAYERS = [
     "dantzig",
     "gds",
     "averaging",
+    "results",
     "inspection",
     "estimators",
     "simulation",

@@ -1,12 +1,10 @@
-"""What the runs favour, in numbers and in words."""
+"""The scale, the outlier and the variance ratio that the runs favour."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from .._typing import FloatArray
-from .._validation import name_row, worded
 from ..design._view import SCALES, View
 from ._views import Views
 
@@ -14,7 +12,6 @@ from ._views import Views
 _CLEAR = 0.9
 # A run is wild from the first on, and worth a look from the second.
 _WILD, SUSPECT = 0.5, 0.25
-_SCALE_WORDS = {"sqrt": "square-root", "log": "log"}
 
 
 @dataclass(frozen=True)
@@ -24,28 +21,6 @@ class Verdict:
     scales: dict[str, float]
     wild: FloatArray
     favoured: View
-
-    def notes(self, scale_was_free: bool, repeats: bool) -> Iterator[str]:
-        if scale_was_free and (scale := self.favoured.scale) != "linear":
-            chances = ", ".join(f"{name} {p:.2f}" for name, p in self.scales.items())
-            yield (
-                f"The runs favour the {_SCALE_WORDS[scale]} scale (probability: "
-                f"{chances})."
-            ) + worded(
-                " The probabilities allow for that; for coefficients on it, set "
-                f"response_scale={scale!r}.",
-                "",
-            )
-        if repeats and self.favoured.ratio:
-            yield (
-                "Repeated runs share an error, as readings of one run do. They count "
-                "for less than new runs in the probabilities and the standard errors."
-            )
-        if SUSPECT <= self.wild.max() <= _WILD:
-            yield (
-                f"The response in {name_row(int(self.wild.argmax()))} may disagree "
-                f"with the others (probability {self.wild.max():.2f}). Check it."
-            )
 
 
 def judge(views: Views, probabilities: FloatArray, n_runs: int) -> Verdict:

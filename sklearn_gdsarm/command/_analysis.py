@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 from sklearn import clone
 
-from .._report import in_words
 from ..design._effects import count_pairs
 from ..design._view import View, allowed_scales
 from ..estimators._averaging import ModelAveragingSelector
@@ -16,6 +15,9 @@ from ..estimators._gdsarm import GDSARMSelector
 from ..files._sheet import Outcome
 from ..planning._follow_up import follow_up
 from ..planning._plan import Plan
+from ..results._access import result_of
+from ..results._findings import OtherReading
+from ..results._result import FitResult
 from ..tables._response import read_response
 from ._console import collecting, progress
 from ._source import Source
@@ -42,6 +44,14 @@ class Analysis:
     selector: Any
     plan: Plan | None
     cautions: list[str]
+
+    @property
+    def result(self) -> FitResult:
+        return result_of(self.selector)
+
+    @property
+    def rows(self) -> list[int]:
+        return self.outcome.rows.tolist()
 
 
 def analyse(args: argparse.Namespace, source: Source, outcome: Outcome) -> Analysis:
@@ -81,13 +91,10 @@ def _other_reading(
         other = (
             clone(selector).set_params(repeats="replicates").fit(stacked.X, stacked.y)
         )
-    if other.important_factors_ == selector.important_factors_:
-        return []
-    return [
-        f"The important factors are {in_words(selector.important_factors_) or 'none'}, "
-        "but if the repeats are replicates (--repeats replicates) they are "
-        f"{in_words(other.important_factors_) or 'none'}."
-    ]
+    ours, theirs = result_of(selector).important, result_of(other).important
+    return (
+        [] if ours == theirs else [OtherReading("replicates", ours, theirs).describe()]
+    )
 
 
 def named(y: Any, name: str) -> Any:

@@ -5,12 +5,13 @@ import sys
 from itertools import cycle
 
 from .._report import Part, Prose, join_text
-from .._validation import command_wording, quoted
+from .._validation import quoted
 from ..files._extend import extend_sheet
 from ..files._write import write_sheet
 from ._analysis import Analysis, analyse
 from ._arguments import parse_arguments
 from ._console import prepare_output, progress, say, width
+from ._flags import in_flags
 from ._opinion import second_opinion
 from ._page import write_page
 from ._pictures import can_draw, draw_pictures
@@ -22,23 +23,23 @@ def main() -> None:
     args, source = parse_arguments(), None
     prepare_output()
     try:
-        with command_wording():
-            _run(args, source := load(args))
+        source = load(args)
+        _run(args, source)
     except (OSError, ImportError, RuntimeError, TypeError, ValueError) as error:
         # What was left out of the file may be the cause.
-        sys.exit("\n".join([*(source.lines if source else []), f"Error: {error}"]))
+        lines = source.lines if source else []
+        rows = source.sheet.outcomes[0].rows.tolist() if source else []
+        sys.exit("\n".join([*lines, f"Error: {in_flags(str(error), rows)}"]))
 
 
 def _run(args: argparse.Namespace, source: Source) -> None:
     analyses, reports = [], []
     for outcome, goal in zip(source.sheet.outcomes, cycle(args.goal or [None])):
-        with command_wording(outcome.rows.tolist()):
-            analyses.append(analysis := analyse(args, source, outcome))
-            with progress("Writing the report"):
-                drawn = (
-                    draw_pictures(source, analysis) if args.html and can_draw() else {}
-                )
-                reports.append(make_report(source, analysis, goal, drawn))
+        analysis = analyse(args, source, outcome)
+        with progress("Writing the report"):
+            drawn = draw_pictures(source, analysis) if args.html and can_draw() else {}
+            reports.append(make_report(source, analysis, goal, drawn))
+        analyses.append(analysis)
     opening: list[Part] = [Prose(source.lines)]
     opening += [compare_responses(analyses)] if len(analyses) > 1 else []
 
@@ -52,8 +53,7 @@ def _run(args: argparse.Namespace, source: Source) -> None:
         if len(reports) > 1:
             say("", report.name, "=" * len(report.name))
         say("", join_text(report.first_sections(), width()))
-        with command_wording(analysis.outcome.rows.tolist()):
-            report.opinion = second_opinion(args, source, analysis)
+        report.opinion = second_opinion(args, source, analysis)
         if args.html and report.opinion.lines:
             write_page(args.html, source.title, opening, reports)
         say("", join_text(report.last_sections(), width()))

@@ -4,13 +4,13 @@ import argparse
 from dataclasses import dataclass, field
 from typing import Any
 
-from .._fitted import effects_of, favoured_fit
 from .._parallel import format_duration
-from .._record import record_of
-from .._validation import command_wording, name_row
+from ..results._access import result_of
+from ..results._result import FitResult
 from ..tables._response import read_response
 from ._analysis import Analysis, make_arm
 from ._console import collecting, progress
+from ._flags import in_flags
 from ._source import Source
 
 _LONGEST_WAIT = 60
@@ -32,9 +32,9 @@ def second_opinion(
     if args.selector not in (None, "both"):
         return Opinion()
     arm = make_arm(args, source)
-    view = favoured_fit(first.selector)[0]
+    view = first.result.fit.view
     n_runs = len(first.y)
-    seconds = arm._seconds(n_runs, effects_of(first.selector))
+    seconds = arm._seconds(n_runs, first.result.effects)
     if not (args.selector or args.rounds) and seconds > _LONGEST_WAIT:
         faster = "; --solver simplex is far faster" * (args.solver != "simplex")
         return Opinion(
@@ -47,32 +47,33 @@ def second_opinion(
     kept = view.trusted(n_runs)
     X = {name: first.X[name][kept] for name in first.X if name != source.whole_plot}
     y = view.transform(read_response(first.y, n_runs).values[kept])
-    wording = command_wording(first.outcome.rows[kept].tolist())
-    with collecting() as told, wording, progress("GDS-ARM", seconds):
-        arm.fit(X, y)
+    with collecting() as told, progress("GDS-ARM", seconds):
+        theirs = result_of(arm.fit(X, y))
     cautions = [caution for caution in told if caution not in first.cautions]
     for run in view.outliers:
         cautions.append(
-            f"It cannot allow for a wild run, so it was fitted without {name_row(run)}."
+            "It cannot allow for a wild run, so it was fitted without row "
+            f"{first.rows[run]} of the file."
         )
     if unsound := bool(source.whole_plot or view.ratio or view.averaged):
         cautions.append(
             "It takes the runs of a whole plot, or repeated readings, for independent, "
             "so its opinion is unsound here."
         )
-    elif misfit := record_of(arm)["lack_of_fit"]:
-        cautions.append(misfit)
+    elif theirs.lack_of_fit:
+        cautions.append(theirs.lack_of_fit)
     lines = [
-        f"GDS-ARM's factors: {listed(arm.important_factors_)}",
-        f"GDS-ARM's effects: {listed(arm.active_effects_)}",
-        *[f"GDS-ARM was given {view.name(first.outcome.name)}."]
-        * (view.scale != "linear"),
-        *(f"Caution on GDS-ARM: {caution}" for caution in cautions),
+        f"GDS-ARM's factors: {listed(theirs.important)}",
+        f"GDS-ARM's effects: {listed(theirs.active_names)}",
     ]
+    if view.scale != "linear":
+        lines.append(f"GDS-ARM was given {view.name(first.result.response)}.")
+    rows = first.outcome.rows[kept].tolist()
+    lines += [f"Caution on GDS-ARM: {in_flags(words, rows)}" for words in cautions]
     if unsound:
         return Opinion(lines, [], arm)
-    verdict = _compare(first.selector, arm)
-    same = arm.important_factors_ == first.selector.important_factors_
+    verdict = _compare(first.result, theirs)
+    same = theirs.important == first.result.important
     return Opinion(
         [*lines, verdict],
         [] if same else [f"GDS-ARM gave a second opinion. {verdict}"],
@@ -80,8 +81,8 @@ def second_opinion(
     )
 
 
-def _compare(first: Any, arm: Any) -> str:
-    ours, theirs = first.important_factors_, arm.important_factors_
+def _compare(first: FitResult, arm: FitResult) -> str:
+    ours, theirs = first.important, arm.important
     own = {
         "model averaging": [factor for factor in ours if factor not in theirs],
         "GDS-ARM": [factor for factor in theirs if factor not in ours],
@@ -90,7 +91,7 @@ def _compare(first: Any, arm: Any) -> str:
         f"only {name} selects {listed(own[name])}" for name in own if own[name]
     ]:
         return f"The two disagree: {'; '.join(apart)}."
-    if first.active_effects_ != arm.active_effects_:
+    if first.active_names != arm.active_names:
         return "The two agree on the factors, but not on the effects."
     return "Model averaging and GDS-ARM agree."
 

@@ -9,8 +9,6 @@ from html import escape
 from importlib.util import find_spec
 from typing import Any
 
-from .._fitted import effects_of, favoured_fit
-from .._record import record_of
 from .._report import Part, join_text
 from ..inspection import (
     EvidenceDisplay,
@@ -20,8 +18,10 @@ from ..inspection import (
     ModelRasterDisplay,
     ResidualDisplay,
 )
+from ..results._access import TrainingData, training_data
 from ..tables._names import is_run_order_name
 from ._analysis import Analysis, named
+from ._flags import in_flags
 from ._source import Source
 
 _DPI = 130
@@ -86,23 +86,22 @@ def draw_pictures(source: Source, analysis: Analysis) -> dict[str, str]:
 
     pyplot.switch_backend("agg")
     selector, X, y = analysis.selector, analysis.X, analysis.y
-    view = favoured_fit(selector)[0]
-    kept = view.trusted(len(y))
+    result = analysis.result
+    kept = result.fit.view.trusted(len(y))
     trusted = {name: X[name][kept] for name in X}, named(y[kept], y.name)
+    data = training_data(selector, X, y)
     order = _run_order(source, analysis)
     makers: dict[str, Callable[[], Any]] = {
         "levels": lambda: MainEffectsDisplay.from_estimator(selector, *trusted),
         "interaction": lambda: InteractionDisplay.from_estimator(selector, *trusted),
-        "residuals": lambda: ResidualDisplay.from_estimator(
-            selector, X, y, order=order
-        ),
+        "residuals": lambda: ResidualDisplay._of(data, order, analysis.rows).plot(),
         "factors": lambda: EvidenceDisplay.from_estimator(selector),
-        "effects": lambda: HalfNormalDisplay.from_estimator(selector, X, y),
+        "effects": lambda: _half_normal(data, analysis.rows),
         "models": lambda: ModelRasterDisplay.from_estimator(selector),
     }
-    if not effects_of(selector).is_interaction[record_of(selector)["active"]].any():
+    if not result.effects.is_interaction[result.active].any():
         del makers["interaction"]
-    if not selector.important_factors_:
+    if not result.important:
         del makers["levels"], makers["models"]
     pictures = {}
     for key, make in makers.items():
@@ -116,6 +115,12 @@ def draw_pictures(source: Source, analysis: Analysis) -> dict[str, str]:
             pictures[key] = _embed(figure, *_CAPTIONS[key])
         pyplot.close(figure)
     return pictures
+
+
+def _half_normal(data: TrainingData, rows: list[int]) -> HalfNormalDisplay:
+    display = HalfNormalDisplay._of(data)
+    display.note = in_flags(display.note, rows)
+    return display.plot()
 
 
 def _run_order(source: Source, analysis: Analysis) -> Any:

@@ -5,15 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from .._fitted import favoured_fit
-from .._record import record_of
 from .._report import Part, Prose, ReportTable, Section
-from ..estimators._gds import GDSSelector
-from ..inspection._sentences import LIKELY, UNLIKELY
 from ..inspection._summarize import summarize
 from ..planning._best import Adviser
-from ..tables._coding import is_used
+from ..results._result import FitResult, is_in_doubt
 from ._analysis import Analysis
+from ._flags import in_flags, parts_in_flags
 from ._opinion import Opinion, listed
 from ._pictures import Beside
 from ._source import Source
@@ -21,8 +18,6 @@ from ._source import Source
 
 @dataclass
 class Report:
-    """Everything is worded when it is made, while runs go by their file's rows."""
-
     name: str
     answer: list[Part]
     cautions: list[str]
@@ -74,50 +69,46 @@ class Report:
 def make_report(
     source: Source, analysis: Analysis, goal: Any, pictures: dict[str, str]
 ) -> Report:
-    selector = analysis.selector
-    summary, record = summarize(selector, favoured=True), record_of(selector)
+    result, rows = analysis.result, analysis.rows
+    summary = summarize(result, favoured=True)
+    answer = [in_flags(line, rows) for line in summary.answer]
     lines = [
-        f"Important factors: {listed(selector.important_factors_)}",
-        f"Active effects: {listed(selector.active_effects_)}",
+        f"Important factors: {listed(result.important)}",
+        f"Active effects: {listed(result.active_names)}",
     ]
-    # Where repeats share an error, a note says so in plainer words.
-    shared = favoured_fit(selector)[0].ratio and not record["wild"]
-    misfit = [summary.lack_of_fit] if summary.lack_of_fit and not shared else []
+    cautions = [f"Caution: {in_flags(w, rows)}" for w in result.describe("misfit")]
+    cautions += [f"Warning: {in_flags(words, rows)}" for words in analysis.cautions]
+    doubts = [doubt for doubt in summary.doubts if doubt != summary.lack_of_fit]
+    evidence = summary._evidence()
+    [evidence["notes"]] = parts_in_flags([evidence["notes"]], rows)
     return Report(
         name=analysis.outcome.name,
         answer=[
-            Prose(summary.answer[:1]),
-            Prose(summary.answer[1:], bullets=True),
+            Prose(answer[:1]),
+            Prose(answer[1:], bullets=True),
             Prose(lines, fixed=True),
         ],
-        cautions=[f"Caution: {words}" for words in misfit]
-        + [f"Warning: {words}" for words in analysis.cautions],
-        doubts=[doubt for doubt in summary.doubts if doubt != summary.lack_of_fit],
-        settings=_settings(source, analysis, goal),
+        cautions=cautions,
+        doubts=[in_flags(doubt, rows) for doubt in doubts],
+        settings=parts_in_flags(_settings(source, analysis, goal), rows),
         next_runs=_next_runs(analysis),
-        evidence=summary._evidence(),
+        evidence=evidence,
         pictures=pictures,
-        used=_describe(selector),
+        used=_describe(analysis.selector),
     )
 
 
 def compare_responses(analyses: list[Analysis]) -> ReportTable:
     """Mark each response's important factors, with any probability."""
-    columns = []
-    for selector in (analysis.selector for analysis in analyses):
-        chances = getattr(selector, "factor_probability_", None)
-        columns.append(
-            {
-                name: "yes" if chances is None else f"{chances[j]:.2f}"
-                for j, name in enumerate(selector.coding_)
-                if name in selector.important_factors_
-            }
-        )
-    coding = analyses[0].selector.coding_
+
+    def mark(result: FitResult, name: str) -> str:
+        if name not in result.important:
+            return "-"
+        return f"{result.probabilities[name]:.2f}" if result.probabilities else "yes"
+
     rows = [
-        [name, *(column.get(name, "-") for column in columns)]
-        for name in coding
-        if is_used(coding[name])
+        [name, *(mark(analysis.result, name) for analysis in analyses)]
+        for name in analyses[0].result.factors
     ]
     header = ["Factor", *(analysis.outcome.name for analysis in analyses)]
     return ReportTable("Which factors matter for which response", header, rows)
@@ -125,12 +116,12 @@ def compare_responses(analyses: list[Analysis]) -> ReportTable:
 
 def _has_rivals(analysis: Analysis) -> bool:
     varies = len(set(np.asarray(analysis.y).tolist())) > 1
-    return varies and not isinstance(analysis.selector, GDSSelector)
+    return varies and bool(analysis.result.models)
 
 
 def _settings(source: Source, analysis: Analysis, goal: Any) -> list[Part]:
     selector = analysis.selector
-    if not _has_rivals(analysis) or (goal is None and not selector.important_factors_):
+    if not _has_rivals(analysis) or (goal is None and not analysis.result.important):
         return []
     adviser = Adviser(selector, analysis.X, analysis.y, source.sheet.named("covariate"))
     if goal is not None:
@@ -148,12 +139,11 @@ def _settings(source: Source, analysis: Analysis, goal: Any) -> list[Part]:
 def _next_runs(analysis: Analysis) -> list[Part]:
     if analysis.plan:
         return analysis.plan._parts()
-    selector = analysis.selector
-    chances = np.array(getattr(selector, "factor_probability_", []))
-    unsure = ((chances >= UNLIKELY) & (chances < LIKELY)).any()
-    if not selector.important_factors_:
+    result = analysis.result
+    unsure = any(map(is_in_doubt, result.probabilities.values()))
+    if not result.important:
         advice = "Move the levels further apart, or lower the noise, and try again."
-    elif _has_rivals(analysis) and (unsure or any(selector.aliases_.values())):
+    elif _has_rivals(analysis) and (unsure or any(result.aliases.values())):
         advice = (
             "A few more runs could settle what is in doubt: add --follow-up 4, and "
             "--out next.csv for a run sheet."

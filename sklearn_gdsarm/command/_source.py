@@ -9,6 +9,7 @@ from ..files._read import read_grid
 from ..files._sheet import Sheet, make_sheet
 from ..simulation import make_screening
 from ._console import collecting, progress
+from ._flags import in_flags
 
 
 @dataclass(frozen=True)
@@ -69,5 +70,5 @@ def load(args: argparse.Namespace) -> Source:
         sheet,
         roles,
         next(iter(plots), None),
-        [first, *lines, *sheet.remarks(), *remarks],
+        [first, *lines, *map(in_flags, [*sheet.remarks(), *remarks])],
     )

@@ -4,7 +4,7 @@ import math
 from typing import Any
 
 from .._parallel import format_duration
-from .._validation import import_extra, quoted, refuse, warn, worded
+from .._validation import import_extra, quoted, refuse, warn
 from ._batch import Batch
 from ._solution import Solution
 
@@ -69,9 +69,8 @@ def warn_if_slow(
     """
     seconds = estimate_seconds(solver, math.ceil(n_paths / workers), n_runs, p, ndelta)
     if solver != "simplex" and seconds > _SLOW_SECONDS:
-        faster = worded("solver='simplex'", "--solver simplex")
         warn(
             f"With the solver {solver!r} this fit will take minutes or more (roughly "
-            f"{format_duration(seconds)}). {faster} gives the same result "
+            f"{format_duration(seconds)}). solver='simplex' gives the same result "
             "many times faster; it needs numba (the 'fast' extra)."
         )

@@ -64,9 +64,14 @@ class Plots:
 
 def same_settings(*tables: FloatArray) -> Plots:
     """Group the runs that agree in all columns of these tables."""
+    return Plots.of(setting_keys(*tables))
+
+
+def setting_keys(*tables: FloatArray) -> FloatArray:
+    """Give each run a number that only runs with its settings share."""
     columns = [column for table in tables for column in table.T]
     weights = generic_fractions(np.arange(len(columns)))
     total = np.zeros(len(tables[0]))
     for weight, column in zip(weights, columns, strict=True):
         total += weight * column  # a product of matrices may round equal rows unequally
-    return Plots.of(total)
+    return total

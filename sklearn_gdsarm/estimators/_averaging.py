@@ -1,13 +1,11 @@
 """Factor selection by Bayesian model averaging."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from .._record import Evidence
-from .._report import in_words
 from .._typing import IntArray
 from .._validation import (
     check_apart,
@@ -15,20 +13,29 @@ from .._validation import (
     check_number,
     check_option,
     warn,
-    worded,
 )
 from ..averaging._posterior import Posterior
 from ..averaging._prior import PriorSettings
 from ..averaging._repeats import REPEATS
+from ..averaging._verdict import SUSPECT
 from ..design._runs import Runs
 from ..design._view import SCALES, allowed_scales
 from ..regression._heredity import name_aliases
+from ..results._findings import (
+    Families,
+    Finding,
+    OtherReading,
+    OtherScale,
+    SharedError,
+    SuspectRun,
+)
+from ..results._result import Evidence, WeightedModel
 from ..tables._table import find_column, find_columns
 from ._base import BaseSelector
 from ._docstrings import with_shared_entries
 from ._experiment import Experiment
 from ._misfit import is_checking
-from ._selection import Selection
+from ._selection import Selection, distinct_models
 from ._weighing import AveragingSettings, Weighing, can_average, weigh
 
 _TOP_MODELS = 50
@@ -129,6 +136,8 @@ class ModelAveragingSelector(BaseSelector):
     (22,)
     """
 
+    _method = "averaging"
+
     def __init__(
         self,
         *,
@@ -208,42 +217,36 @@ class ModelAveragingSelector(BaseSelector):
         settings = self._settings(experiment)
         weighing = weigh(experiment, settings)
         candidates, verdict = experiment.candidates, weighing.verdict
-        favoured = verdict.favoured
         named = np.arange(len(candidates.effects))
         squares = candidates.nameless
         named[squares] = name_aliases(candidates, weighing.model)[squares]
 
         self.scale_probability_ = verdict.scales
         self.outlier_probability_ = verdict.wild
-        evidence = self._store_posterior(experiment, weighing.posterior, named)
-        evidence["doubts"] += verdict.notes(
-            len(settings.scales) > 1, not experiment.runs.whole_plots
-        )
-        evidence["doubts"] += _other_reading(experiment, settings, weighing)
-        evidence["contenders"] = [
-            {
-                "effects": experiment.name_model(rival.model),
-                "probability": rival.probability,
-                "joint": rival.joint,
-                "views": [(vars(view).copy(), p) for view, p in shares.items()],
-            }
+        models = [
+            WeightedModel(
+                tuple(experiment.place(rival.model).tolist()),
+                rival.probability,
+                rival.joint,
+                list(shares.items()),
+            )
             for rival, shares in weighing.contenders()
         ]
         return Selection(
-            tuple(named[list(weighing.model)].tolist()),
-            evidence,
-            frozenset(np.flatnonzero(weighing.important).tolist()),
-            stated=replace(
-                settings.scales[0], averaged=favoured.averaged, ratio=favoured.ratio
-            ),
-            favoured=favoured,
+            model=tuple(named[list(weighing.model)].tolist()),
+            evidence=self._store_posterior(experiment, weighing.posterior, named),
+            models=models,
+            findings=list(_findings(experiment, settings, weighing)),
+            factors=frozenset(np.flatnonzero(weighing.important).tolist()),
+            view=verdict.favoured,
+            stated_scale=settings.scales[0],
+            max_effect_size=float(self.max_effect_size),
         )
 
     def _store(self, experiment: Experiment, selection: Selection) -> None:
         super()._store(experiment, selection)
-        record, named = self._record_, experiment.runs.whole_plots
-        fit = record["regression"] if named else record["favoured_regression"]
-        self.whole_plot_ratio_ = fit["ratio"]
+        fit = self._result_.stated if experiment.runs.whole_plots else self._result_.fit
+        self.whole_plot_ratio_ = fit.regression.ratio
 
     def _settings(self, experiment: Experiment) -> AveragingSettings:
         prior = PriorSettings(
@@ -278,30 +281,25 @@ class ModelAveragingSelector(BaseSelector):
         }
         self.joint_probability_ = posterior.joint_probability
         top = posterior.top_models(candidates, _TOP_MODELS)
-        self.top_models_ = [
+        self.top_models_: list[dict[str, Any]] = [
             {
                 "effects": experiment.name_model(named[list(r.model)]),
                 "probability": r.probability,
             }
             for r in top
         ]
-        factors, share = candidates.effects.factors, posterior.joint_probability
+        listed = []
+        for rival, model in zip(top, self.top_models_, strict=True):
+            involved = sorted(candidates.factors(rival.model)) if rival.joint else []
+            joint = [candidates.effects.factors[j] for j in involved]
+            listed.append((model["effects"], rival.probability, joint))
         return Evidence(
             label="Probability",
             effects=self.effect_probability_,
-            cutoff=None,
+            score="Probability",
+            top_models=distinct_models(listed),
             factors=self.factor_probability_,
             factor_cutoff=float(self.min_probability),
-            score="Probability",
-            notes=[_describe_families(share)] if posterior.joint else [],
-            doubts=[],
-            contenders=[],
-            joint=[
-                [factors[j] for j in sorted(candidates.factors(r.model))]
-                if r.joint
-                else []
-                for r in top
-            ],
         )
 
 
@@ -314,40 +312,31 @@ def _warn_of_idle_plots(runs: Runs) -> None:
         )
 
 
-def _other_reading(
+def _findings(
     experiment: Experiment, settings: AveragingSettings, weighing: Weighing
-) -> list[str]:
-    """Say so if the repeats, read the other way, give other important factors."""
-    runs, view = experiment.runs, weighing.verdict.favoured
+) -> Iterator[Finding]:
+    runs, verdict = experiment.runs, weighing.verdict
+    view = verdict.favoured
+    if weighing.posterior.joint:
+        yield Families(weighing.posterior.joint_probability)
+    if len(settings.scales) > 1 and view.scale != "linear":
+        yield OtherScale(view.scale, verdict.scales)
+    if view.ratio and not runs.whole_plots:
+        yield SharedError()
+    for run in np.flatnonzero(verdict.wild >= SUSPECT).tolist():
+        if run not in view.outliers:
+            yield SuspectRun(run, float(verdict.wild[run]))
+
     guessed = settings.repeats == "auto" and not runs.whole_plots
-    if not (guessed and runs.repeats.are_mostly_repeats and is_checking()):
-        return []
-    if not can_average(experiment):
-        return []
-    other = "replicates" if view.averaged or view.ratio else "readings"
-    theirs = weigh(experiment, replace(settings, repeats=other)).important
-    if np.array_equal(theirs, weighing.important):
-        return []
-    names = np.array(experiment.candidates.effects.factors)
-    flag = worded(f"repeats={other!r}", f"--repeats {other}")
-    ours = in_words(names[weighing.important].tolist()) or "none"
-    return [
-        f"The important factors are {ours}, but if the repeats are {other} ({flag}) "
-        f"they are {in_words(names[theirs].tolist()) or 'none'}."
-    ]
+    repeated = runs.repeats.are_mostly_repeats and can_average(experiment)
+    if guessed and is_checking() and repeated:
+        other = "replicates" if view.averaged or view.ratio else "readings"
+        ours = weighing.important
+        theirs = weigh(experiment, replace(settings, repeats=other)).important
+        if not np.array_equal(ours, theirs):
+            names = np.array(experiment.candidates.effects.factors)
+            yield OtherReading(other, names[ours].tolist(), names[theirs].tolist())
 
 
 def _is_auto(value: Any) -> bool:
     return isinstance(value, str) and value == "auto"
-
-
-def _describe_families(posterior: float) -> str:
-    if abs(posterior - 0.5) < 0.1:
-        verdict = "The runs favour neither family of models"
-    elif posterior > 0.5:
-        verdict = "The runs favour joint models, whose factors all interact a little"
-    else:
-        verdict = "The runs favour sparse models, of a few sharp effects"
-    return (
-        f"{verdict} (probability: sparse {1 - posterior:.2f}, joint {posterior:.2f})."
-    )

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from abc import abstractmethod
 from dataclasses import replace
-from typing import Any, TypeVar
+from typing import Any, ClassVar, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,7 +17,6 @@ from .._limits import MAX_CELLS, check_limit
 from .._typing import BoolArray, FloatArray
 from .._validation import (
     HEREDITIES,
-    argument,
     check_apart,
     check_integer,
     check_option,
@@ -26,11 +25,13 @@ from .._validation import (
 from ..design._curvature import curved_factors
 from ..design._effects import count_pairs
 from ..design._runs import code_runs
-from ..design._view import View
 from ..inspection._summarize import summarize
 from ..inspection._summary import Summary
 from ..regression._lack_of_fit import LackOfFitWarning
 from ..regression._stepwise import top_up
+from ..results._access import HasResult, result_of
+from ..results._findings import Method
+from ..results._storage import to_plain
 from ..tables._coding import code_blocks
 from ..tables._response import read_response
 from ..tables._suspects import (
@@ -47,17 +48,18 @@ from ._experiment import (
     prepare_experiment,
     warn_of_lost_factors,
 )
-from ._misfit import is_checking
-from ._selection import Selection, make_record
+from ._misfit import Scope, is_checking
+from ._selection import Selection, make_result
 
 Self = TypeVar("Self", bound="BaseSelector")
 
 _OUTPUTS = ("factors", "effects")
 
 
-class BaseSelector(SelectorMixin, RegressorMixin, CodedEstimator):
+class BaseSelector(SelectorMixin, RegressorMixin, HasResult, CodedEstimator):
     """Base of the selectors, each of which supplies `_select`."""
 
+    _method: ClassVar[Method]
     heredity: str | None
     block: Any
     force: Any
@@ -111,7 +113,7 @@ class BaseSelector(SelectorMixin, RegressorMixin, CodedEstimator):
             experiment = self._prepare(table, y)
             warn_of_shuffled_index(X, y)
             self._store(experiment, self._select(experiment))
-            if (message := self._record_["lack_of_fit"]) and is_checking():
+            if (message := self._result_.lack_of_fit) and is_checking():
                 warn(message, LackOfFitWarning)
         return self
 
@@ -156,42 +158,36 @@ class BaseSelector(SelectorMixin, RegressorMixin, CodedEstimator):
         block = find_columns("block", self.block, names)
         check_apart("force", "block", [names[j] for j in force if j in block])
         if len(block) == len(names):
-            raise ValueError(
-                f"{argument('block')} names every column of X, which leaves no factor."
-            )
+            raise ValueError("block names every column of X, which leaves no factor.")
         return force, block
 
     def _store(self, experiment: Experiment, selection: Selection) -> None:
         candidates = experiment.candidates
         model = top_up(candidates, selection.model, selection.factors, self.min_factors)
-        factors = sorted(candidates.factors(model) | selection.factors)
+        scope = Scope(self._method, self._uses_interactions(), self.heredity)
+        result = self._result_ = make_result(
+            type(self).__name__, scope, experiment, replace(selection, model=model)
+        )
+        factors = result.important
         if len(factors) < self.min_factors:
             warn(
                 f"Only {len(factors)} factors are selected, not min_factors="
                 f"{self.min_factors}: these runs cannot estimate another."
             )
-        self._support_ = np.isin(range(self.n_features_in_), experiment.used[factors])
-        self.important_factors_ = [candidates.effects.factors[j] for j in factors]
+        self._support_ = np.array([name in factors for name in self.coding_])
+        self.important_factors_ = list(factors)
         self.active_effects_ = experiment.name_model(model)
-        self.confounded_effects_ = experiment.name_model(
-            np.flatnonzero(candidates.confounded)
-        )
-
-        self._record_, self.aliases_ = make_record(
-            self, experiment, replace(selection, model=model)
-        )
-        fit = self._record_["regression"]
-        self.intercept_ = float(fit["coef"][0])
-        self.effect_coef_ = fit["coef"][1:].copy()
-        shifts = iter(fit["shifts"].tolist())
+        self.confounded_effects_ = list(result.confounded)
+        self.aliases_ = {name: list(same) for name, same in result.aliases.items()}
+        fit = result.stated.regression
+        self.intercept_ = float(fit.coef[0])
+        self.effect_coef_ = fit.coef[1:].copy()
+        shifts = iter(fit.shifts.tolist())
         self.block_effects_ = {
             name: {level: next(shifts) for level in rule["levels"]}
             for name, rule in self.coding_.items()
             if rule["kind"] == "block"
         }
-
-    def _active_columns(self, coded: FloatArray) -> FloatArray:
-        return self._effects().build(coded, self._record_["active"])
 
     def predict(self, X: Any) -> FloatArray:
         """Predict with the least-squares fit of the active effects.
@@ -208,9 +204,10 @@ class BaseSelector(SelectorMixin, RegressorMixin, CodedEstimator):
             In the units of the response, whatever scale it was fitted on.
         """
         table, coded = self._read_new_table(X)
-        shift = code_blocks(self.coding_, table) @ self._record_["regression"]["shifts"]
-        z = self.intercept_ + shift + self._active_columns(coded) @ self.effect_coef_
-        return View(**self._record_["stated"]).restore(z)
+        result = self._result_
+        shift = code_blocks(self.coding_, table) @ result.stated.regression.shifts
+        z = self.intercept_ + shift + result.columns(coded) @ self.effect_coef_
+        return result.stated.view.restore(z)
 
     def score(self, X: Any, y: Any, sample_weight: Any = None) -> float:
         """Return the R² of `predict`.
@@ -227,7 +224,7 @@ class BaseSelector(SelectorMixin, RegressorMixin, CodedEstimator):
         score : float
         """
         check_is_fitted(self)
-        if classes := self._record_["classes"]:
+        if classes := self._result_.classes:
             y = read_response(y, read_table(X).n_runs, classes).values
         return super().score(X, y, sample_weight)
 
@@ -248,7 +245,7 @@ class BaseSelector(SelectorMixin, RegressorMixin, CodedEstimator):
         if not self._support_.any():
             warn("No features were selected. Set min_factors=1 to always keep one.")
         if self._outputs_effects():
-            return self._indexed(self._active_columns(coded), table)
+            return self._indexed(self._result_.columns(coded), table)
         return table.take(np.flatnonzero(self._support_), self._output_container())
 
     def inverse_transform(self, X: Any) -> Any:
@@ -281,7 +278,7 @@ class BaseSelector(SelectorMixin, RegressorMixin, CodedEstimator):
         """
         effects = self._effects(input_features)
         if self._outputs_effects():
-            return np.array(effects.names, dtype=object)[self._record_["active"]]
+            return np.array(effects.names, dtype=object)[self._result_.active]
         return np.array(effects.factors, dtype=object)[self._support_]
 
     def summary(self) -> Summary:
@@ -292,8 +289,13 @@ class BaseSelector(SelectorMixin, RegressorMixin, CodedEstimator):
         summary : sklearn_gdsarm.inspection.Summary
             Prints as text, shows as HTML in a notebook, and has `to_frame`.
         """
-        check_is_fitted(self)
-        return summarize(self)
+        return summarize(result_of(self))
+
+    def __getstate__(self) -> dict[str, Any]:
+        state = dict(super().__getstate__())
+        if "_result_" in state:
+            state["_result_"] = to_plain(state["_result_"])
+        return state
 
     def __sklearn_tags__(self) -> Tags:
         tags = super().__sklearn_tags__()

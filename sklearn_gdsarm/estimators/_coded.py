@@ -17,7 +17,8 @@ from .._typing import FloatArray
 from .._validation import quoted
 from ..design._curvature import check_curvature
 from ..design._effects import Effects, list_effects
-from ..tables._coding import Coding, apply_coding, learn_coding
+from ..results._access import HasCoding
+from ..tables._coding import apply_coding, learn_coding
 from ..tables._frames import as_rows
 from ..tables._table import Table, find_columns, read_table
 from ._migration import migrate
@@ -25,13 +26,11 @@ from ._migration import migrate
 Self = TypeVar("Self", bound="CodedEstimator")
 
 
-class CodedEstimator(TransformerMixin, BaseEstimator):
+class CodedEstimator(HasCoding, TransformerMixin, BaseEstimator):
     """Base of the estimators that learn a coding of their input columns."""
 
     categorical: Any
     curvature: str | bool
-    coding_: dict[str, Coding]
-    curved_factors_: list[str]
     n_features_in_: int
 
     def set_output(self: Self, *, transform: str | None = None) -> Self:
@@ -60,7 +59,7 @@ class CodedEstimator(TransformerMixin, BaseEstimator):
         # A subclass may have arguments without defaults; a pickle of it has those.
         arguments = inspect.signature(type(self)).parameters.values()
         defaults = {a.name: a.default for a in arguments if a.default is not a.empty}
-        super().__setstate__(migrate(state, defaults))
+        super().__setstate__(migrate(state, defaults, type(self).__name__))
 
     def __sklearn_tags__(self) -> Tags:
         tags = super().__sklearn_tags__()

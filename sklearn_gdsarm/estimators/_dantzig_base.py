@@ -15,8 +15,10 @@ from ..gds._gds import GDSSettings
 from ..gds._thresholds import parse_threshold
 from ..regression._criteria import CRITERIA, Scored, in_units_of_y
 from ..regression._exact import prefer_exact
+from ..results._result import TopModel
 from ._base import BaseSelector
 from ._experiment import Experiment
+from ._selection import distinct_models
 
 
 class DantzigSelector(BaseSelector):
@@ -62,6 +64,10 @@ def describe_models(
         }
         for (model, _), score in zip(scored, scores.tolist(), strict=True)
     ]
+
+
+def best_models(described: list[dict[str, Any]]) -> list[TopModel]:
+    return distinct_models((m["effects"], m["criterion"], []) for m in described)
 
 
 def effect_shares(

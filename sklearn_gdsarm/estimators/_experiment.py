@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from .._typing import FloatArray, IntArray
-from .._validation import argument, quoted, warn
+from .._validation import quoted, warn
 from ..design._blocks import Blocks
 from ..design._candidates import Candidates, build_candidates
 from ..design._effects import Effects
@@ -42,6 +42,12 @@ class Experiment:
     candidates: Candidates
     used: IntArray
     positions: IntArray
+
+    @property
+    def curved(self) -> list[str]:
+        """The factors whose squares are among the effects."""
+        effects = self.effects
+        return [effects.factors[j] for j in effects.parents[effects.is_square, 0]]
 
     def build(self, runs: IntArray, which: Any = slice(None)) -> FloatArray:
         """Return some runs of some candidates, in coded units."""
@@ -106,13 +112,13 @@ def check_room(n_runs: int, blocks: Blocks, n_forced: int) -> None:
     room = n_runs - blocks.df - 2
     if room < 1:
         raise ValueError(
-            f"{argument('block')} takes {blocks.df + 1} means, which leaves too few of "
+            f"block takes {blocks.df + 1} means, which leaves too few of "
             f"the {n_runs} runs to test any effect. Name columns whose levels each "
             "hold several runs."
         )
     if n_forced > room:
         raise ValueError(
-            f"{argument('force')} holds {n_forced} columns, but {n_runs} runs can fit "
+            f"force holds {n_forced} columns, but {n_runs} runs can fit "
             f"at most {room} effects. Force fewer columns."
         )
 
@@ -132,7 +138,7 @@ def warn_of_lost_factors(experiment: Experiment, force: list[int]) -> None:
         names = [experiment.effects.factors[int(j)] for j in skipped]
         warn(
             "Not forced, because determined by the other columns in "
-            f"{argument('force')}: {quoted(names)}."
+            f"force=: {quoted(names)}."
         )
 
 

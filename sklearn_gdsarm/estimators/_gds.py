@@ -5,20 +5,21 @@ from collections.abc import Sequence
 import numpy as np
 
 from .._limits import check_lp_size
-from .._record import Evidence
 from .._validation import check_option
 from ..dantzig._solvers import warn_if_slow
 from ..gds._gds import coef_unit, full_coefficients, gauss_dantzig
 from ..regression._criteria import CRITERIA, best_first, in_units_of_y
 from ..regression._heredity import name_aliases
-from ._dantzig_base import DantzigSelector, describe_models, effect_shares
+from ..results._access import HasDantzigPath
+from ..results._result import Evidence
+from ._dantzig_base import DantzigSelector, best_models, describe_models, effect_shares
 from ._docstrings import with_shared_entries
 from ._experiment import Experiment
 from ._selection import Selection
 
 
 @with_shared_entries
-class GDSSelector(DantzigSelector):
+class GDSSelector(HasDantzigPath, DantzigSelector):
     """Select factors with the Gauss-Dantzig selector (GDS).
 
     At each delta the Dantzig estimates are thresholded and the effects that remain
@@ -67,6 +68,8 @@ class GDSSelector(DantzigSelector):
     >>> GDSSelector().fit(X, y).active_effects_ == list(truth)
     True
     """
+
+    _method = "gds"
 
     def __init__(
         self,
@@ -143,13 +146,7 @@ class GDSSelector(DantzigSelector):
         evidence = Evidence(
             label="Share of deltas",
             effects=effect_shares(experiment, named, models),
-            cutoff=None,
-            factors=None,
-            factor_cutoff=None,
             score=CRITERIA[self.criterion],
-            joint=[],
-            contenders=[],
-            notes=[],
-            doubts=[],
+            top_models=best_models(self.top_models_),
         )
         return Selection(tuple(named[list(model)].tolist()), evidence)

@@ -1,14 +1,14 @@
 """GDS-ARM: the Gauss-Dantzig selector aggregated over random models."""
 
+from collections import Counter
 from collections.abc import Sequence
 
 import numpy as np
 from joblib import effective_n_jobs
 
 from .._limits import MAX_REPETITIONS, check_limit, check_lp_size
-from .._record import Evidence
 from .._typing import IntArray, Seed
-from .._validation import check_integer, check_number, check_verbose, make_rng, worded
+from .._validation import check_integer, check_number, check_verbose, make_rng
 from ..dantzig._solvers import estimate_seconds, warn_if_slow
 from ..design._effects import Effects
 from ..design._shares import check_nint, count_interactions
@@ -19,9 +19,11 @@ from ..gds._arm import (
     gds_arm,
     majority_model,
 )
-from ..regression._criteria import CRITERIA, best_first
+from ..regression._criteria import CRITERIA, Scored, best_first
 from ..regression._heredity import name_aliases
-from ._dantzig_base import DantzigSelector, describe_models, effect_shares
+from ..results._findings import SeldomDrawn
+from ..results._result import Evidence, WeightedModel
+from ._dantzig_base import DantzigSelector, best_models, describe_models, effect_shares
 from ._docstrings import with_shared_entries
 from ._experiment import Experiment
 from ._selection import Selection
@@ -116,6 +118,8 @@ class GDSARMSelector(DantzigSelector):
     >>> set(truth) <= set(selector.active_effects_)
     True
     """
+
+    _method = "gdsarm"
 
     def __init__(
         self,
@@ -233,14 +237,30 @@ class GDSARMSelector(DantzigSelector):
         model = majority_model(candidates, [r.model for r in rounds], self.heredity)
         model = self._prefer_exact(candidates, model)
         named = name_aliases(candidates, model)
-        self._store_votes(experiment, named, rounds)
+        top = best_first([scored for r in rounds for scored in r.top])
+        self._store_votes(experiment, named, rounds, top)
         chance = chance_of_enough_draws(candidates, self.nrep_, settings)
-        return Selection(tuple(named[list(model)].tolist()), self._evidence(chance))
+        # In forecasts and plans each top model has a vote, and so has the answer.
+        votes = Counter([*(model for model, _ in top), model])
+        return Selection(
+            tuple(named[list(model)].tolist()),
+            self._evidence(),
+            [
+                WeightedModel(tuple(experiment.place(named[list(m)]).tolist()), count)
+                for m, count in votes.items()
+            ],
+            [SeldomDrawn(float(chance))]
+            if self.nint_ and chance < _SAFE_CHANCE
+            else [],
+        )
 
     def _store_votes(
-        self, experiment: Experiment, named: IntArray, rounds: list[Round]
+        self,
+        experiment: Experiment,
+        named: IntArray,
+        rounds: list[Round],
+        top: list[Scored],
     ) -> None:
-        top = best_first([scored for r in rounds for scored in r.top])
         self.top_models_ = describe_models(experiment, named, top)
         self.effect_frequency_ = effect_shares(experiment, named, [m for m, _ in top])
         self.effect_vote_ = effect_shares(experiment, named, [r.model for r in rounds])
@@ -249,22 +269,13 @@ class GDSARMSelector(DantzigSelector):
             counts[list(experiment.candidates.factors(named[list(r.model)]))] += 1
         self.factor_frequency_ = experiment.per_column(counts / len(rounds))
 
-    def _evidence(self, chance: float) -> Evidence:
+    def _evidence(self) -> Evidence:
         voted = self.nrounds > 1
-        seldom = (
-            "However strong an interaction is, the chance that a round draws it often "
-            f"enough to keep it is only {chance:.0%}."
-            + worded(" Raise nint or nrep.", "")
-        )
         return Evidence(
             label="Share of rounds" if voted else "Share of top models",
             effects=self.effect_vote_ if voted else self.effect_frequency_,
             cutoff=0.5 if voted else float(self.pkeep),
             factors=self.factor_frequency_ if voted else None,
-            factor_cutoff=None,
             score=CRITERIA[self.criterion],
-            joint=[],
-            contenders=[],
-            notes=[seldom] if self.nint_ and chance < _SAFE_CHANCE else [],
-            doubts=[],
+            top_models=best_models(self.top_models_),
         )

@@ -1,27 +1,42 @@
-"""Bring the state of an estimator that an earlier release pickled up to date."""
+"""Bring the state of an estimator that an earlier release pickled up to date.
 
+Each step turns one release's fitted state into that of the next.
+"""
+
+from itertools import zip_longest
 from typing import Any
 
 import numpy as np
 
-from ..design._effects import list_effects
+from ..design._effects import Effects, list_effects
+from ..design._view import View
+from ..regression._inference import Regression
+from ..results._findings import Finding, Outlier, StoredText
+from ..results._result import Evidence, Fit, FitResult, WeightedModel
+from ..results._storage import from_plain
+from ..tables._table import find_columns
+from ._selection import USUAL_EFFECT_SIZE, distinct_models
 
 
-def migrate(state: dict[str, Any], defaults: dict[str, Any]) -> dict[str, Any]:
+def migrate(
+    state: dict[str, Any], defaults: dict[str, Any], method: str
+) -> dict[str, Any]:
     """Add the arguments that the pickle lacks, and convert its fitted state."""
     state = {**defaults, **state}
     if "coding_" in state:
         state.setdefault("curved_factors_", [])
     if "_parents_" in state:
-        _selector_of_0_1(state)
+        _from_0_1(state)
     if "_record_" in state and "favoured" not in state["_record_"]:
-        _selector_of_0_2(state)
-    if "_record_" in state and not isinstance(state["_record_"]["wild"], list):
-        _selector_of_0_3(state["_record_"])
+        _from_0_2(state)
+    if "_record_" in state:
+        state["_result_"] = _from_0_3(state, state.pop("_record_"), method)
+    elif "_result_" in state:
+        state["_result_"] = from_plain(state["_result_"])
     return state
 
 
-def _selector_of_0_1(state: dict[str, Any]) -> None:
+def _from_0_1(state: dict[str, Any]) -> None:
     del state["_parents_"]
     effects = list_effects(state["coding_"])
     regression = state.pop("_regression_")
@@ -40,8 +55,8 @@ def _selector_of_0_1(state: dict[str, Any]) -> None:
     }
 
 
-def _selector_of_0_2(state: dict[str, Any]) -> None:
-    """That release knew the plain view alone."""
+def _from_0_2(state: dict[str, Any]) -> None:
+    """That release knew the plain error model alone."""
     record = state["_record_"]
     state["_record_"] = {
         **record,
@@ -59,12 +74,85 @@ def _selector_of_0_2(state: dict[str, Any]) -> None:
         state["whole_plot_ratio_"] = 0.0
 
 
-def _selector_of_0_3(record: dict[str, Any]) -> None:
-    """That release knew one outlier at most."""
-    record["wild"] = [record["wild"]] if record["wild"] else []
-    views = [record["stated"], record["favoured"]]
-    for contender in record["evidence"]["contenders"]:
-        views += [view for view, _ in contender.get("views", [])]
-    for view in views:
-        if (run := view.pop("wild", None)) is not None:
-            view["outliers"] = (run,)
+def _from_0_3(state: dict[str, Any], record: dict[str, Any], method: str) -> FitResult:
+    """Its coefficients stay as they were stored, so that it predicts as it did."""
+    coding, active, old = state["coding_"], record["active"], record["evidence"]
+    effects = list_effects(coding, state["curved_factors_"])
+    forced = effects.mains_of(find_columns("force", state["force"], list(coding)))
+    top_models = distinct_models(
+        (
+            model["effects"],
+            model.get("criterion", model.get("probability")),
+            joint or [],
+        )
+        for model, joint in zip_longest(state["top_models_"], old["joint"])
+    )
+    kept = ("label", "effects", "score", "cutoff", "factors", "factor_cutoff")
+    return FitResult(
+        method=method,
+        coding=coding,
+        curved=state["curved_factors_"],
+        response=record["response"],
+        classes=record["classes"],
+        n_runs=record["regression"]["n_runs"],
+        fingerprint=None,
+        important=state["important_factors_"],
+        active=active,
+        forced=np.intersect1d(active, forced).astype(np.intp),
+        aliases=state["aliases_"],
+        correlated=record["rivals"],
+        aliased_squares=_aliased_squares(state["aliases_"], effects),
+        confounded=state["confounded_effects_"],
+        fit=Fit(_view(record["favoured"]), Regression(**record["favoured_regression"])),
+        stated=Fit(_view(record["stated"]), Regression(**record["regression"])),
+        evidence=Evidence(top_models=top_models, **{key: old[key] for key in kept}),
+        models=_weighted_models(state, old["contenders"], effects),
+        max_effect_size=state.get("max_effect_size", USUAL_EFFECT_SIZE),
+        findings=_findings(record),
+    )
+
+
+def _view(stored: dict[str, Any]) -> View:
+    fields = {name: value for name, value in stored.items() if name != "wild"}
+    run = stored.get("wild")
+    return View(**fields, outliers=() if run is None else (run,))
+
+
+def _aliased_squares(aliases: dict[str, list[str]], effects: Effects) -> Any:
+    squares = {effects.names[i] for i in np.flatnonzero(effects.is_square)}
+    groups = [squares & {e, *same} for e, same in aliases.items() if e in squares]
+    shared = {name for group in groups if len(group) > 1 for name in group}
+    return effects.find("aliases_", sorted(shared))
+
+
+def _weighted_models(
+    state: dict[str, Any], contenders: list[dict[str, Any]], effects: Effects
+) -> list[WeightedModel]:
+    if "coef_path_" in state:
+        return []
+    listed = contenders or state["top_models_"]
+    if "factor_probability_" not in state:
+        listed = [*listed, {"effects": state["active_effects_"]}]
+    position = {name: i for i, name in enumerate(effects.names)}
+    return [
+        WeightedModel(
+            tuple(position[name] for name in model["effects"]),
+            model.get("probability", 1.0),
+            model.get("joint", False),
+            [(_view(view), p) for view, p in model.get("views", [({}, 1.0)])],
+        )
+        for model in listed
+    ]
+
+
+def _findings(record: dict[str, Any]) -> list[Finding]:
+    evidence = record["evidence"]
+    found: list[Finding] = [StoredText(words, "note") for words in evidence["notes"]]
+    found += [StoredText(words, "doubt") for words in evidence["doubts"]]
+    if record["wild"]:
+        allowed_for = record["favoured"].get("wild") is not None
+        handling: Any = "in coefficients" if allowed_for else "kept"
+        found.append(Outlier(**record["wild"], handling=handling))
+    elif record["lack_of_fit"]:
+        found.append(StoredText(record["lack_of_fit"], "misfit"))
+    return found

@@ -1,62 +1,98 @@
-"""A selector's answer, and the record that is made of it."""
+"""A selector's answer, and the result that is made of it."""
 
-from dataclasses import asdict, dataclass, field
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
 from functools import partial
-from typing import Any
 
-from .._record import Evidence, Record
+import numpy as np
+
 from .._typing import Model
 from ..design._aliases import find_rivals
 from ..design._view import View
 from ..regression._inference import regress_in_view
+from ..results._findings import Finding
+from ..results._fingerprint import Fingerprint
+from ..results._result import Evidence, Fit, FitResult, TopModel, WeightedModel
 from ._experiment import Experiment
-from ._misfit import describe_misfit, describe_wild_run, find_wild_runs
+from ._misfit import Scope, find_misfits
+
+# The prior of the coefficients in the forecasts of a method that has none of its own.
+USUAL_EFFECT_SIZE = 8.0
 
 
 @dataclass(frozen=True)
 class Selection:
     """A selector's answer. `factors` are important even if no effect holds them.
 
-    The coefficients are fitted under the `stated` view, and the answer is checked
-    under the `favoured` one.
+    `view` is what the runs favour, and `stated_scale` has the scale of the
+    coefficients that the selector shows.
     """
 
     model: Model
     evidence: Evidence
+    models: list[WeightedModel] = field(default_factory=list)
+    findings: list[Finding] = field(default_factory=list)
     factors: frozenset[int] = frozenset()
-    stated: View = field(default_factory=View)
-    favoured: View = field(default_factory=View)
+    view: View = field(default_factory=View)
+    stated_scale: View = field(default_factory=View)
+    max_effect_size: float = USUAL_EFFECT_SIZE
 
 
-def make_record(
-    selector: Any, experiment: Experiment, selection: Selection
-) -> tuple[Record, dict[str, list[str]]]:
-    """Fit the selected model and check it. Also return its effects' aliases."""
+def distinct_models(
+    models: Iterable[tuple[list[str], float, list[str]]],
+) -> list[TopModel]:
+    """List each of the best models once, given its effects, score and joint factors.
+
+    Joint models of the same factors count as one, with or without curvature.
+    """
+    merged: dict[tuple[bool, tuple[str, ...]], TopModel] = {}
+    for effects, score, joint in models:
+        key = bool(joint), tuple(joint or effects)
+        if key not in merged:
+            merged[key] = TopModel(list(effects), score, list(joint))
+        elif joint:
+            merged[key] = replace(merged[key], score=merged[key].score + score)
+    if any(is_joint for is_joint, _ in merged):
+        return sorted(merged.values(), key=lambda model: -round(model.score, 9))
+    return list(merged.values())
+
+
+def make_result(
+    name: str, scope: Scope, experiment: Experiment, selection: Selection
+) -> FitResult:
+    """Fit the selected model, and check it against the runs."""
     effects, runs, response = experiment.effects, experiment.runs, experiment.response
-    model, view = selection.model, selection.favoured
+    candidates, model, view = experiment.candidates, selection.model, selection.view
     active = experiment.place(model)
-    build = partial(effects.build, which=active)
-    fit = stated = regress_in_view(build, response, runs, selection.stated)
-    if view != selection.stated:
-        fit = regress_in_view(build, response, runs, view)
-    if wild := find_wild_runs(experiment, model, view, fit):
-        misfit: str | None = " ".join(
-            describe_wild_run(selector, w, view) for w in wild
-        )
-    else:
-        misfit = describe_misfit(selector, experiment, model, view, fit)
-    aliases, rivals = find_rivals(effects, runs.coded, active, runs.blocks.basis)
-    record = Record(
-        active=active,
-        evidence=selection.evidence,
-        regression=asdict(stated),
-        rivals=rivals,
-        lack_of_fit=misfit,
-        stated=asdict(selection.stated),
-        favoured=asdict(view),
-        favoured_regression=asdict(fit),
-        wild=wild,
+    regress = partial(
+        regress_in_view, partial(effects.build, which=active), response, runs
+    )
+    fit = stated = Fit(view, regress(view))
+    scale = selection.stated_scale
+    as_stated = replace(view, scale=scale.scale, shift=scale.shift, outliers=())
+    if as_stated != view:
+        stated = Fit(as_stated, regress(as_stated))
+    aliases, correlated = find_rivals(effects, runs.coded, active, runs.blocks.basis)
+    important = sorted(candidates.factors(model) | selection.factors)
+    return FitResult(
+        method=name,
+        coding=runs.coding,
+        curved=experiment.curved,
         response=response.name,
         classes=list(response.classes),
+        n_runs=len(runs.coded),
+        fingerprint=Fingerprint.of(runs, response),
+        important=[candidates.effects.factors[j] for j in important],
+        active=active,
+        forced=experiment.place(candidates.forced),
+        aliases=aliases,
+        correlated=correlated,
+        aliased_squares=experiment.place(np.flatnonzero(candidates.nameless)),
+        confounded=experiment.name_model(np.flatnonzero(candidates.confounded)),
+        fit=fit,
+        stated=stated,
+        evidence=selection.evidence,
+        models=selection.models,
+        max_effect_size=selection.max_effect_size,
+        findings=[*selection.findings, *find_misfits(scope, experiment, model, fit)],
     )
-    return record, aliases

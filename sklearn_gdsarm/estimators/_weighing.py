@@ -5,7 +5,6 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from .._typing import BoolArray, FloatArray, Model
-from .._validation import argument
 from ..averaging._coefficients import SparseCoefficients
 from ..averaging._joint import JointFamily
 from ..averaging._mixture import Mixture
@@ -140,7 +139,7 @@ def _takes_means(experiment: Experiment, repeats: str) -> bool:
             raise ValueError(
                 f"As readings, these {len(runs.coded)} rows are only "
                 f"{len(runs.repeats.sizes)} runs, too few to test any effect. Do more "
-                f"runs, or set {argument('repeats')} to replicates if they are."
+                f"runs, or set repeats='replicates' if they are."
             )
         # Only one shared error can be weighed, and the plots may have taken it.
         if runs.plots is not runs.repeats:

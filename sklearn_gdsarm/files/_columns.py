@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from .._limits import MAX_FACTORS
 from .._typing import FloatArray
-from .._validation import option, warn, worded
+from .._validation import warn
 from ..tables._cells import cell_key
 from ..tables._labels import (
     find_typing_error,
@@ -164,8 +164,9 @@ class Column:
             and not is_mostly_lone(map(cell_key, self.cells))
             and (slip := find_typing_error(levels, self.name))
         ):
-            flags = worded("keep and categorical", "--categorical")
-            remedy = f"{slip[1]} Correct it, or name the column in {flags}."
+            remedy = (
+                f"{slip[1]} Correct it, or name the column in keep= and categorical=."
+            )
             raise self._error(
                 slip[0], f"is {self.cells[slip[0]]!r}, met only once", remedy
             )
@@ -223,9 +224,7 @@ class Column:
             typed = is_number(cell) and not isinstance(cell, Stored)
             if typed and any(mark in cell for mark in doubt):
                 what = f"is {cell!r}, whose mark may be decimal or may group thousands"
-                raise self._error(
-                    i, what, f"Name the decimal mark ({option('decimal')})."
-                )
+                raise self._error(i, what, "Name the decimal mark (decimal=).")
         return "."
 
     def _error(self, i: int, what: str, remedy: str) -> ValueError:

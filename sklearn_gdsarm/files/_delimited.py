@@ -9,7 +9,7 @@ from collections import Counter
 from collections.abc import Iterator
 from itertools import accumulate, islice
 
-from .._validation import option, refuse, warn
+from .._validation import refuse, warn
 from ._grid import Grid, check_cells, make_grid
 
 _MARKS = {
@@ -71,12 +71,12 @@ def _decode(data: bytes, encoding: str | None) -> str:
         row = data[: error.start].count(b"\n") + 1
         raise ValueError(
             f"Row {row} of the file is not {name} text. Name its encoding "
-            f"({option('encoding')}), or save the table as UTF-8 CSV or .xlsx."
+            f"(encoding=), or save the table as UTF-8 CSV or .xlsx."
         ) from None
     if guessed and "\0" not in text:
         warn(
             f"The file is not UTF-8, so its encoding was guessed as {name}. If names "
-            f"look wrong, name it ({option('encoding')})."
+            f"look wrong, name it (encoding=)."
         )
     return text
 

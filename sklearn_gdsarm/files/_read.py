@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from .._limits import MAX_FILE_BYTES, check_limit
-from .._validation import check_list, check_option, import_extra, option, refuse, warn
+from .._validation import check_list, check_option, import_extra, refuse, warn
 from ._delimited import read_delimited
 from ._grid import Grid
 from ._sheet import make_sheet
@@ -99,5 +99,5 @@ def read_grid(path: Any, sheet: str | int | None, encoding: str | None) -> Grid:
     if is_workbook(data):
         return read_workbook(data, sheet)
     if sheet is not None:
-        warn(f"The file is no workbook, so {option('sheet')} has no effect.")
+        warn("The file is no workbook, so sheet= has no effect.")
     return read_delimited(data, encoding)

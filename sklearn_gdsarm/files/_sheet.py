@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._typing import IntArray
-from .._validation import check_option, option, quoted, warn
+from .._validation import check_option, quoted, warn
 from ..tables._profile import Profile
 from ..tables._role import Role
 from ..tables._roles import assign_roles, guess_response
@@ -77,13 +77,13 @@ class Sheet:
         for (kind, reason, analysed), names in groups.items():
             listed = quoted(names, 40)
             if analysed:
-                remedy = f"If it is none, use {option('ignore')}."
+                remedy = "If it is none, use ignore=."
                 each = "each of " * (len(names) > 1)
                 yield f"Kept {each}{listed} as a {kind}: {reason}. {remedy}"
                 continue
-            remedy = f"To keep one, use {option('keep')}."
+            remedy = "To keep one, use keep=."
             if kind == "replicate":
-                remedy = f"For their mean, use {option('replicates')}."
+                remedy = "For their mean, use replicates=."
             yield f"Left out as {reason}: {listed}. {remedy}"
 
 

@@ -11,7 +11,7 @@ from typing import Any
 from zipfile import ZipFile
 
 from .._limits import MAX_FILE_BYTES, LimitError, check_limit
-from .._validation import import_extra, is_integer, option, quoted, refuse, warn
+from .._validation import import_extra, is_integer, quoted, refuse, warn
 from ..tables._labels import format_date
 from ._grid import Grid, Look, Span, check_cells, make_grid
 from ._look import ods_looks, xlsx_looks
@@ -40,7 +40,7 @@ def read_workbook(data: bytes, sheet: str | int | None) -> Grid:
     if len(tables) > 1:
         raise ValueError(
             f"The workbook has tables on several sheets: {quoted(tables)}. Name one "
-            f"({option('sheet')})."
+            f"(sheet=)."
         )
     if not tables:
         return max(

@@ -7,12 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from .._fitted import code_like_fit, effects_of
 from .._limits import check_limit
-from .._record import record_of
 from .._typing import FloatArray
 from ..design._aliases import correlate
 from ..design._effects import Effects
+from ..results._access import any_result, code_like_fit
+from ..results._result import FitResult
 from ._plotting import Display, label_ticks, room_for
 
 _MOST_NAMED = 45
@@ -67,19 +67,18 @@ class CorrelationMapDisplay(Display):
             effects.
         ax : matplotlib Axes, default=None
         """
-        runs = code_like_fit(estimator, X)
-        table = effects_of(estimator)
-        names = table.names
+        runs, table = code_like_fit(estimator, X)
+        result, names = any_result(estimator), table.names
         if isinstance(effects, str) and effects in ("auto", "all"):
             few = effects == "auto" and len(names) > _MOST_NAMED
-            effects = _most_relevant(estimator, table) if few else names
+            effects = _most_relevant(result, table) if few else names
         check_limit(len(effects), _MOST_SHOWN, "Effects in the map", "List fewer.")
         shown = np.sort(table.find("effects", effects))
         return cls(
             correlation=correlate(table.build(runs.coded, shown), runs.blocks.basis),
             effects=[names[i] for i in shown],
             n_main=int(table.is_main[shown].sum()),
-            active=getattr(estimator, "active_effects_", ()),
+            active=result.active_names if result else (),
         ).plot(ax=ax)
 
     def plot(self, ax: Any = None) -> CorrelationMapDisplay:
@@ -104,11 +103,11 @@ class CorrelationMapDisplay(Display):
         return self
 
 
-def _most_relevant(estimator: Any, table: Effects) -> list[str]:
-    effects = list(getattr(estimator, "active_effects_", []))
-    if effects:
-        rivals = record_of(estimator)["rivals"]
-        for others in (*estimator.aliases_.values(), *rivals.values()):
+def _most_relevant(result: FitResult | None, table: Effects) -> list[str]:
+    effects = []
+    if result:
+        effects += result.active_names
+        for others in (*result.aliases.values(), *result.correlated.values()):
             effects.extend(others)
     effects += [table.names[i] for i in np.flatnonzero(~table.is_interaction)]
     return list(dict.fromkeys(effects))[:_MOST_NAMED]

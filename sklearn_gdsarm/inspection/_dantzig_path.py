@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from .._fitted import require
 from .._typing import FloatArray
+from ..results._access import HasDantzigPath, require, result_of
 from ._plotting import MARKERS, OTHER, Display, legend_beside, room_for
 
 _RIVALS_NAMED = 3
@@ -48,13 +48,13 @@ class DantzigPathDisplay(Display):
     @classmethod
     def from_estimator(cls, estimator: Any, *, ax: Any = None) -> DantzigPathDisplay:
         """Draw the path of a fitted `GDSSelector`, on `ax` or on a new figure."""
-        require(estimator, "coef_path_", "GDSSelector")
+        require(estimator, HasDantzigPath, "GDSSelector")
         return cls(
             deltas=estimator.deltas_,
             coef_path=estimator.coef_path_,
             effects=estimator.path_effects_,
             delta=estimator.delta_,
-            active=estimator.active_effects_,
+            active=result_of(estimator).active_names,
         ).plot(ax=ax)
 
     def plot(self, ax: Any = None) -> DantzigPathDisplay:

@@ -6,10 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from .._fitted import require
-from .._record import record_of
 from .._typing import BoolArray, FloatArray
 from .._validation import check_integer, check_option
+from ..results._access import result_of
 from ..tables._coding import is_grouping
 from ._plotting import OTHER, RULE, SELECTED, Display, label_ticks, room_for
 
@@ -62,21 +61,21 @@ class EvidenceDisplay(Display):
             The strongest are shown, and always those that were selected.
         ax : matplotlib Axes, default=None
         """
-        require(estimator, "active_effects_", "selector")
+        result = result_of(estimator)
         check_option("kind", kind, ("auto", "effects", "factors"))
         check_integer("max_bars", max_bars, 1)
-        evidence = record_of(estimator)["evidence"]
-        if kind == "effects" or (kind == "auto" and evidence["factor_cutoff"] is None):
-            chosen, cutoff = estimator.active_effects_, evidence["cutoff"]
-            values = {**dict.fromkeys(chosen, 0.0), **evidence["effects"]}
-        elif evidence["factors"] is None:
+        evidence = result.evidence
+        if kind == "effects" or (kind == "auto" and evidence.factor_cutoff is None):
+            chosen, cutoff = result.active_names, evidence.cutoff
+            values = {**dict.fromkeys(chosen, 0.0), **evidence.effects}
+        elif evidence.factors is None:
             raise ValueError(
                 "kind='factors' needs ModelAveragingSelector, or GDSARMSelector with "
                 "nrounds above 1. Use kind='effects'."
             )
         else:
-            chosen, cutoff = estimator.important_factors_, evidence["factor_cutoff"]
-            columns = zip(estimator.coding_.items(), evidence["factors"], strict=True)
+            chosen, cutoff = result.important, evidence.factor_cutoff
+            columns = zip(result.coding.items(), evidence.factors, strict=True)
             values = {f: float(v) for (f, rule), v in columns if not is_grouping(rule)}
 
         ranked = sorted(values, key=lambda name: -values[name])
@@ -87,7 +86,7 @@ class EvidenceDisplay(Display):
             names=names,
             values=np.array([values[name] for name in names]),
             selected=np.array([name in chosen for name in names], dtype=bool),
-            label=evidence["label"],
+            label=evidence.label,
             cutoff=cutoff,
         ).plot(ax=ax)
 

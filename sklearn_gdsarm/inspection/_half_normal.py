@@ -8,11 +8,10 @@ from typing import Any
 import numpy as np
 from scipy.special import ndtri
 
-from .._fitted import effects_of, favoured_fit, training_runs
-from .._record import record_of
 from .._report import with_aliases
 from .._typing import BoolArray, FloatArray
 from .._validation import name_row
+from ..results._access import TrainingData, training_data
 from ._contrasts import lenth_margin, make_contrasts
 from ._plotting import OTHER, RULE, SELECTED, Display, literal, spread_labels
 
@@ -76,9 +75,12 @@ class HalfNormalDisplay(Display):
         y : array-like of shape (n_runs,)
         ax : matplotlib Axes, default=None
         """
-        runs, response = training_runs(estimator, X, y)
-        record = record_of(estimator)
-        view = favoured_fit(estimator)[0]
+        return cls._of(training_data(estimator, X, y)).plot(ax=ax)
+
+    @classmethod
+    def _of(cls, data: TrainingData) -> HalfNormalDisplay:
+        result, runs, response = data.result, data.runs, data.response
+        view, active = result.fit.view, result.active_names
         n_runs = len(runs.coded)
         if n_runs > _MOST_RUNS or n_runs - runs.blocks.df <= _FEWEST + 1:
             raise ValueError(
@@ -86,12 +88,14 @@ class HalfNormalDisplay(Display):
                 f"those that the blocks take, and these are {n_runs - runs.blocks.df}."
             )
         values, notes = response.values.copy(), []
-        for wild in record["wild"]:
-            if (run := wild["run"]) in view.outliers:
-                values[run] = wild["expected"]
-                notes.append(f"The expected value stands in for {name_row(run)}.")
+        for outlier in result.outliers:
+            if outlier.run in view.outliers:
+                values[outlier.run] = outlier.expected
+                notes.append(
+                    f"The expected value stands in for {name_row(outlier.run)}."
+                )
         plots = runs.plots_under(view)
-        found = make_contrasts(effects_of(estimator), runs, record["active"], plots)
+        found = make_contrasts(result.effects, runs, result.active, plots)
         if any(contrast.adjusted for contrast in found):
             notes.append(
                 "The effects are not all orthogonal. Each contrast is what earlier "
@@ -103,18 +107,16 @@ class HalfNormalDisplay(Display):
         strata = [_STRATA[c.between_plots] if plots else "" for c in found]
         sizes = {name: np.abs(contrasts[np.array(strata) == name]) for name in strata}
         return cls(
-            names=[
-                with_aliases(c.name, estimator.aliases_.get(c.name, [])) for c in found
-            ],
+            names=[with_aliases(c.name, result.aliases.get(c.name, [])) for c in found],
             contrasts=contrasts,
-            selected=np.array([c.name in estimator.active_effects_ for c in found]),
+            selected=np.array([c.name in active for c in found]),
             strata=strata,
             margins={
                 name: lenth_margin(s) for name, s in sizes.items() if len(s) >= _FEWEST
             },
             response=view.name(response.name),
             note=" ".join(notes),
-        ).plot(ax=ax)
+        )
 
     def plot(self, ax: Any = None) -> HalfNormalDisplay:
         """Draw on `ax`, or on a new figure, and return the Display."""

@@ -8,11 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from .._fitted import code_like_fit, effects_of
-from .._record import record_of
 from .._report import format_level
 from .._typing import FloatArray
 from .._validation import check_list
+from ..results._access import any_result, code_like_fit
+from ..results._result import FitResult
 from ..tables._coding import MOST_DESIGNED_LEVELS
 from ..tables._table import find_column
 from ._factor_levels import FactorAxis, factor_axis, within_blocks
@@ -87,10 +87,10 @@ class InteractionDisplay(Display):
             None takes the active interaction with the largest coefficient.
         ax : matplotlib Axes, default=None
         """
-        runs = code_like_fit(estimator, X)
+        runs, result = code_like_fit(estimator, X)[0], any_result(estimator)
         values, response = within_blocks(runs, y)
-        names = [list(runs.coding)[j] for j in _find_pair(estimator, factors)]
-        curved = _with_own_square(estimator)
+        names = _find_pair(result, list(runs.coding), factors)
+        curved = _with_own_square(result) if result else set()
         axes = [
             factor_axis(runs, name, MOST_DESIGNED_LEVELS if name in curved else 2)
             for name in names
@@ -134,31 +134,26 @@ class InteractionDisplay(Display):
         return self
 
 
-def _find_pair(estimator: Any, factors: Any) -> list[int]:
+def _find_pair(result: FitResult | None, names: list[str], factors: Any) -> list[str]:
     if factors is None:
-        effects = effects_of(estimator)
-        active: Any = (
-            record_of(estimator)["active"] if hasattr(estimator, "aliases_") else []
-        )
-        if not effects.is_interaction[active].any():
+        if not result or not result.effects.is_interaction[result.active].any():
             raise ValueError("No interaction is active. Name two columns in factors.")
-        sizes = np.where(
-            effects.is_interaction[active], abs(estimator.effect_coef_), -1
-        )
-        return effects.parents[active[sizes.argmax()]].tolist()
+        effects, coef = result.effects, result.fit.regression.coef[1:]
+        sizes = np.where(effects.is_interaction[result.active], np.abs(coef), -1)
+        return [names[j] for j in effects.parents[result.active[sizes.argmax()]]]
     items = check_list("factors", factors, "two column names or indices")
-    pair = [find_column("factors", item, list(estimator.coding_)) for item in items]
+    pair = [names[find_column("factors", item, names)] for item in items]
     if len(pair) != 2 or pair[0] == pair[1]:
         raise ValueError(f"factors must be two different columns; got {factors!r}.")
     return pair
 
 
-def _with_own_square(estimator: Any) -> set[str]:
-    effects = effects_of(estimator)
+def _with_own_square(result: FitResult) -> set[str]:
+    effects = result.effects
     return {
         effects.factors[effects.parents[i, 0]]
-        for i in np.flatnonzero(effects.is_square)
-        if getattr(estimator, "aliases_", {}).get(effects.names[i]) == []
+        for i in result.active
+        if effects.is_square[i] and not result.aliases[effects.names[i]]
     }
 
 

@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from .._fitted import code_like_fit, require
 from .._report import format_level
 from .._typing import FloatArray
+from ..results._access import code_like_fit, result_of
 from ..tables._table import find_columns
 from ._factor_levels import FactorAxis, factor_axis, within_blocks
 from ._plotting import OTHER, SELECTED, Display, literal, room_for
@@ -81,10 +81,9 @@ class MainEffectsDisplay(Display):
             None takes the important factors.
         ax : matplotlib Axes, default=None
         """
-        require(estimator, "important_factors_", "selector")
-        runs = code_like_fit(estimator, X)
+        result, runs = result_of(estimator), code_like_fit(estimator, X)[0]
         values, response = within_blocks(runs, y)
-        columns, names = list(runs.coding), estimator.important_factors_
+        columns, names = list(runs.coding), result.important
         if factors is not None:
             names = [columns[j] for j in find_columns("factors", factors, columns)]
         axes = [factor_axis(runs, name, _MOST_LEVELS) for name in names]

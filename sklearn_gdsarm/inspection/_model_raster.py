@@ -7,10 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from .._fitted import require
-from .._record import distinct_top_models, record_of
 from .._typing import BoolArray, FloatArray, IntArray
 from .._validation import check_integer
+from ..results._access import result_of
 from ._plotting import SELECTED, Display, label_ticks, room_for
 
 
@@ -70,21 +69,21 @@ class ModelRasterDisplay(Display):
             at the end of a row counts the model's effects that have no column.
         ax : matplotlib Axes, default=None
         """
-        require(estimator, "active_effects_", "selector")
+        result = result_of(estimator)
         check_integer("max_models", max_models, 1)
         check_integer("max_effects", max_effects, 1)
-        models = distinct_top_models(estimator, max_models)
-        counts = Counter(effect for model in models for effect in model["effects"])
-        active = estimator.active_effects_
+        models = result.evidence.top_models[:max_models]
+        counts = Counter(effect for model in models for effect in model.effects)
+        active = result.active_names
         effects = active + [e for e, _ in counts.most_common() if e not in active]
         effects = effects[: max(max_effects, len(active))]
-        holds = [[effect in model["effects"] for effect in effects] for model in models]
+        holds = [[effect in model.effects for effect in effects] for model in models]
         return cls(
             inclusion=np.array(holds, dtype=bool).reshape(len(models), len(effects)),
             effects=effects,
-            scores=np.array([model["score"] for model in models]),
-            sizes=np.array([len(model["effects"]) for model in models], dtype=int),
-            score_label=record_of(estimator)["evidence"]["score"],
+            scores=np.array([model.score for model in models]),
+            sizes=np.array([len(model.effects) for model in models], dtype=int),
+            score_label=result.evidence.score,
             active=active,
         ).plot(ax=ax)
 

@@ -2,15 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
-from .._fitted import active_columns, favoured_fit, training_runs
-from .._record import record_of
 from .._typing import FloatArray
-from .._validation import row_number
-from ..averaging._verdict import SUSPECT
+from ..results._access import TrainingData, training_data
+from ..results._findings import Outlier, SuspectRun
 from ..tables._response import read_response
 from ._plotting import RULE, SELECTED, Display, literal, spread_labels
 
@@ -70,21 +69,28 @@ class ResidualDisplay(Display):
         ax : matplotlib Axes or two of them, default=None
             One gives half of its place to the second panel.
         """
-        runs, response = training_runs(estimator, X, y)
-        view, fit = favoured_fit(estimator)
-        fitted = fit.fitted(active_columns(estimator, runs), runs.blocks)
-        chances = getattr(estimator, "outlier_probability_", np.empty(0))
-        suspects = np.flatnonzero(chances >= SUSPECT).tolist()
-        suspects += [wild["run"] for wild in record_of(estimator)["wild"]]
-        rows = [row_number(run) for run in range(len(fitted))]
+        return cls._of(training_data(estimator, X, y), order).plot(ax=ax)
+
+    @classmethod
+    def _of(
+        cls, data: TrainingData, order: Any, rows: Sequence[int] = ()
+    ) -> ResidualDisplay:
+        """`rows` number the runs, if not from 0."""
+        result, runs, view = data.result, data.runs, data.result.fit.view
+        fitted = result.fit.regression.fitted(result.columns(runs.coded), runs.blocks)
+        rows = rows or range(len(fitted))
         return cls(
             fitted=fitted,
-            residuals=view.transform(response.values) - fitted,
+            residuals=view.transform(data.response.values) - fitted,
             order=read_response(rows if order is None else order, len(rows)).values,
-            suspects={run: f"row {rows[run]}" for run in suspects},
-            response=view.name(response.name),
+            suspects={
+                found.run: f"row {rows[found.run]}"
+                for found in result.findings
+                if isinstance(found, Outlier | SuspectRun)
+            },
+            response=view.name(data.response.name),
             order_label="Row" if order is None else "Order of the runs",
-        ).plot(ax=ax)
+        )
 
     def plot(self, ax: Any = None) -> ResidualDisplay:
         """Draw on `ax`, or on a new figure, and return the Display."""

@@ -5,26 +5,18 @@ from typing import Any
 
 import numpy as np
 
-from .._fitted import effects_of, favoured_fit
-from .._record import record_of
 from .._report import count, format_level, format_size, in_words
 from .._validation import name_row
-from ..tables._coding import is_used
+from ..results._result import LIKELY, FitResult
 
 _MOST_SENTENCES = 8
-# Between these probabilities, a factor could go either way.
-UNLIKELY, LIKELY = 0.25, 0.7
 
 
-def state_answer(selector: Any, response: str, nameless: list[str]) -> list[str]:
+def state_answer(result: FitResult) -> list[str]:
     """Say which factors matter, and then what each effect does, largest first."""
-    important = selector.important_factors_
-    total = count(sum(map(is_used, selector.coding_.values())), "factor")
-    chances = getattr(selector, "factor_probability_", np.ones(len(selector.coding_)))
-    low = {
-        name for name, p in zip(selector.coding_, chances, strict=True) if p < LIKELY
-    }
-    sure, unsure = ([f for f in important if (f in low) == k] for k in (False, True))
+    response, total = result.subject, count(len(result.factors), "factor")
+    sure = [f for f in result.important if result.probabilities.get(f, 1) >= LIKELY]
+    unsure = [f for f in result.important if f not in sure]
     if sure:
         verb = "matters" if len(sure) == 1 else "matter"
         more = f" So may {in_words(unsure)}." if unsure else ""
@@ -41,18 +33,18 @@ def state_answer(selector: Any, response: str, nameless: list[str]) -> list[str]
             "that none matters: effects about as large as the noise can hide in "
             "these runs."
         ]
-    sentences = list(_Sizes(selector, response).sentences(nameless))
+    sentences = list(_Sizes(result).sentences(result.unknown_curvature))
     lines += sentences[:_MOST_SENTENCES]
     if rest := len(sentences[_MOST_SENTENCES:]):
         lines.append(f"The table of active effects has {rest} more.")
-    view, fit = favoured_fit(selector)
+    view, fit = result.fit.view, result.fit.regression
     if sentences and view.scale != "linear":
         lines.append(
             f"These sizes come from {view.name(response)}, with the other factors "
             f"midway; they grow with {response}."
         )
     if sentences and view.outliers:
-        dropped = fit.n_runs < record_of(selector)["regression"]["n_runs"]
+        dropped = fit.n_runs < result.stated.regression.n_runs
         row = in_words([name_row(run) for run in view.outliers])
         lines.append(f"These sizes {'leave out' if dropped else 'rest on'} {row}.")
     return lines
@@ -61,11 +53,10 @@ def state_answer(selector: Any, response: str, nameless: list[str]) -> list[str]
 class _Sizes:
     """Reads changes of the response off the fit that the runs favour."""
 
-    def __init__(self, selector: Any, response: str) -> None:
-        self._selector, self._response = selector, response
-        self._effects = effects_of(selector)
-        self._active = record_of(selector)["active"]
-        self._view, self._fit = favoured_fit(selector)
+    def __init__(self, result: FitResult) -> None:
+        self._coding, self._response = result.coding, result.subject
+        self._effects, self._active = result.effects, result.active
+        self._view, self._fit = result.fit.view, result.fit.regression
 
     def sentences(self, nameless: list[str]) -> Iterator[str]:
         effects, active = self._effects, self._active
@@ -118,7 +109,7 @@ class _Sizes:
 
     def _rule(self, column: int) -> tuple[str, Any]:
         factor = self._effects.factors[self._effects.owner[column]]
-        return factor, self._selector.coding_[factor]
+        return factor, self._coding[factor]
 
     def _step(self, column: int) -> str:
         effects = self._effects

@@ -1,200 +1,171 @@
-"""Fill a `Summary` from a fitted selector, and choose the cautions that apply."""
+"""Fill a `Summary` from a result, and choose the cautions that apply."""
 
-from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import asdict
 from typing import Any
 
-from .._fitted import effects_of, favoured_fit, nameless_curvature
-from .._record import distinct_top_models, record_of
-from .._report import describe_model, with_aliases
-from ..design._view import View
-from ..tables._response import subject
-from ._sentences import LIKELY, UNLIKELY, state_answer
+from .._report import with_aliases
+from ..results._result import Fit, FitResult, is_in_doubt
+from ._sentences import state_answer
 from ._summary import Summary
 
 _MODELS_SHOWN, _MANY_RUNS = 5, 100
-_TWO_OUTCOMES = (
-    "A response of two outcomes carries little information, so expect to miss factors. "
-    "Measure a number if you can."
-)
 
 
-def summarize(selector: Any, favoured: bool = False) -> Summary:
-    """Read a fitted selector. `favoured` tabulates the fit that the runs favour."""
-    record = record_of(selector)
-    view = View(**record["stated"])
-    fit = record["regression"]
-    evidence = record["evidence"]
-    if favoured:
-        view, fit = favoured_fit(selector)[0], record["favoured_regression"]
-    response, nameless = record["response"], nameless_curvature(selector)
-    doubtful = _in_question(selector)
-    factors = [
+def summarize(result: FitResult, favoured: bool = False) -> Summary:
+    fit = result.fit if favoured else result.stated
+    regression, evidence = fit.regression, result.evidence
+    misfit = [result.lack_of_fit] if result.lack_of_fit else []
+    doubts = [*misfit, *result.describe("doubt"), *_doubts(result)]
+    return Summary(
+        method=result.method,
+        n_runs=result.n_runs,
+        factors=_factor_rows(result),
+        effects=_effect_rows(result, fit),
+        models=[asdict(model) for model in evidence.top_models[:_MODELS_SHOWN]],
+        intercept=float(regression.coef[0]),
+        r2=regression.r2,
+        adjusted_r2=regression.adjusted_r2,
+        df_resid=regression.df_resid,
+        evidence_label=evidence.label,
+        score_label=evidence.score,
+        notes=[*result.describe("note"), *doubts, *_remarks(result)],
+        lack_of_fit=result.lack_of_fit,
+        answer=state_answer(result),
+        doubts=doubts,
+    )
+
+
+def _factor_rows(result: FitResult) -> list[dict[str, Any]]:
+    values, in_question = result.evidence.factors, result.in_question
+    return [
         {
             "factor": name,
             "low": rule["low"],
             "high": rule["high"],
             "levels": rule.get("levels"),
-            "in_question": name in doubtful,
-            "evidence": None
-            if evidence["factors"] is None
-            else float(evidence["factors"][j]),
+            "in_question": name in in_question,
+            "evidence": None if values is None else float(values[j]),
         }
-        for j, (name, rule) in enumerate(selector.coding_.items())
-        if name in selector.important_factors_
+        for j, (name, rule) in enumerate(result.coding.items())
+        if name in result.important
     ]
-    effects = [
+
+
+def _effect_rows(result: FitResult, fit: Fit) -> list[dict[str, Any]]:
+    regression = fit.regression
+    return [
         {
             "effect": name,
-            **{
-                key: float(fit[key][i]) for key in ("coef", "std_error", "t", "p_value")
-            },
-            "evidence": evidence["effects"].get(name, 0.0),
-            "aliases": list(selector.aliases_[name]),
-            "rivals": dict(record["rivals"][name]),
+            "coef": float(regression.coef[i]),
+            "std_error": float(regression.std_error[i]),
+            "t": float(regression.t[i]),
+            "p_value": float(regression.p_value[i]),
+            "evidence": result.evidence.effects.get(name, 0.0),
+            "aliases": list(result.aliases[name]),
+            "rivals": dict(result.correlated[name]),
         }
-        for i, name in enumerate(selector.active_effects_, start=1)
+        for i, name in enumerate(result.active_names, start=1)
     ]
-    n_runs = record["regression"]["n_runs"]
-    misfit = [record["lack_of_fit"]] if record["lack_of_fit"] else []
-    doubts = [*misfit, *evidence["doubts"], *_doubts(selector, fit, doubtful, nameless)]
-    remarks = _remarks(selector, fit, view, response)
-    if len(classes := record["classes"]) == 2:
-        remarks.append(
-            f"{response} is coded 0 for {classes[0]} and 1 for {classes[1]}."
-        )
-        doubts += [_TWO_OUTCOMES] * (n_runs < _MANY_RUNS)
-        response = subject(response, classes)
-    return Summary(
-        method=type(selector).__name__,
-        n_runs=n_runs,
-        factors=factors,
-        effects=effects,
-        models=_best_models(selector),
-        intercept=float(fit["coef"][0]),
-        r2=fit["r2"],
-        adjusted_r2=fit["adjusted_r2"],
-        df_resid=fit["df_resid"],
-        evidence_label=evidence["label"],
-        score_label=evidence["score"],
-        notes=[*evidence["notes"], *doubts, *remarks],
-        lack_of_fit=record["lack_of_fit"],
-        answer=state_answer(selector, response, nameless),
-        doubts=doubts,
-    )
 
 
-def _best_models(selector: Any) -> list[dict[str, Any]]:
-    """Joint models of the same factors count as one, with or without curvature."""
-    merged: dict[str, dict[str, Any]] = {}
-    for model in distinct_top_models(selector, len(selector.top_models_)):
-        if (first := merged.setdefault(describe_model(model), model)) is not model:
-            first["score"] += model["score"]
-    models = list(merged.values())
-    if any(model["joint"] for model in models):
-        models.sort(key=lambda model: -round(model["score"], 9))
-    return models[:_MODELS_SHOWN]
-
-
-def _in_question(selector: Any) -> list[str]:
-    """Name the important factors that no active effect holds under all its aliases."""
-    effects = effects_of(selector)
-    parents = dict(zip(effects.names, effects.parents.tolist(), strict=True))
-    sure: set[int] = set()
-    for name, aliases in selector.aliases_.items():
-        sure |= set(parents[name]).intersection(*(parents[alias] for alias in aliases))
-    settled = {effects.factors[j] for j in sure}
-    return [name for name in selector.important_factors_ if name not in settled]
-
-
-def _doubts(
-    selector: Any, fit: dict[str, Any], doubtful: list[str], nameless: list[str]
-) -> list[str]:
+def _doubts(result: FitResult) -> Iterator[str]:
     """List what could make the answer wrong."""
-    n_runs, chances = fit["n_runs"], getattr(selector, "factor_probability_", [])
-    size, confounded = n_runs - fit["df_resid"], selector.confounded_effects_
-    unsure = {
-        selected: [
-            f"{name} ({p:.2f})"
-            for name, p in zip(selector.coding_, chances, strict=False)
-            if UNLIKELY <= p < LIKELY
-            and (name in selector.important_factors_) == selected
-        ]
-        for selected in (True, False)
-    }
-    aliased = [
-        with_aliases(effect, same)
-        for effect, same in selector.aliases_.items()
-        if same and effect not in nameless
-    ]
-    crowded = (
-        f"This model uses most of the runs ({size} parameters for {n_runs}). "
-        "Other models may fit as well: confirm it with more runs."
+    selected, passed = [], []
+    for name, p in result.probabilities.items():
+        if is_in_doubt(p) and name in result.important:
+            selected.append(f"{name} ({p:.2f})")
+        elif is_in_doubt(p):
+            passed.append(f"{name} ({p:.2f})")
+    aliased = [with_aliases(effect, same) for effect, same in result.aliased.items()]
+    yield from _listing("Selected, but far from sure (probability): {}.", selected)
+    yield from _listing("Not selected, but not ruled out (probability): {}.", passed)
+    yield from _listing(
+        "These runs cannot tell an effect from its exact aliases: {}.", aliased
     )
-    listing = {
-        "Selected, but far from sure (probability): {}.": unsure[True],
-        "Not selected, but not ruled out (probability): {}.": unsure[False],
-        "These runs cannot tell an effect from its exact aliases: {}.": aliased,
-        "In question, as important only through one of several aliases: {}.": doubtful,
+    yield from _listing(
+        "In question, as important only through one of several aliases: {}.",
+        result.in_question,
+    )
+    yield from _listing(
         "Curvature of unknown origin: {} stands for the squares of all its aliases, "
         "and makes no factor important. Runs with one factor at its middle level would "
-        "find its source.": nameless,
-        "Confounded with the blocks, so not estimable: {}.": confounded,
-    }
-    return [*_fill(listing), *[crowded] * (size > n_runs / 2)]
+        "find its source.",
+        result.unknown_curvature,
+    )
+    yield from _listing(
+        "Confounded with the blocks, so not estimable: {}.", result.confounded
+    )
+    fit = result.fit.regression
+    size = fit.n_runs - fit.df_resid
+    if size > fit.n_runs / 2:
+        yield (
+            f"This model uses most of the runs ({size} parameters for {fit.n_runs}). "
+            "Other models may fit as well: confirm it with more runs."
+        )
+    if result.classes and result.n_runs < _MANY_RUNS:
+        yield (
+            "A response of two outcomes carries little information, so expect to miss "
+            "factors. Measure a number if you can."
+        )
 
 
-def _remarks(
-    selector: Any, fit: dict[str, Any], view: View, response: str
-) -> list[str]:
+def _remarks(result: FitResult) -> Iterator[str]:
     """List what is needed to read the tables."""
+    view, fit = result.fit.view, result.fit.regression
 
     def of_kind(*kinds: str) -> list[str]:
-        return [
-            name for name, rule in selector.coding_.items() if rule["kind"] in kinds
-        ]
+        return [name for name, rule in result.coding.items() if rule["kind"] in kinds]
 
-    important, any_effect = selector.important_factors_, bool(selector.active_effects_)
-    ratio = fit.get("ratio", 0.0)
-    plain = {
-        "No effect was selected, so the mean is predicted.": not any_effect,
-        "The fit is exact, so there is no error to test against.": fit["exact"],
-        "The repeats are readings, so their means are analysed.": view.averaged,
-        f"The coefficients are those of {view.name(response)}.": view.scale != "linear",
-    }
-    listing = {
-        "Each level has its own mean in the blocks: {}.": of_kind("block"),
-        f"The variance between whole plots ({{}}) is {ratio:.3g} times that within "
-        "them. Each effect is tested in its own stratum.": of_kind("whole_plot"),
-        "Left out as constant or an identifier: {}.": of_kind("constant", "identifier"),
-        "Low and high are the mean minus and plus one standard deviation for: {}.": [
-            name for name in of_kind("continuous") if name in important
-        ],
+    if not len(result.active):
+        yield "No effect was selected, so the mean is predicted."
+    if fit.exact:
+        yield "The fit is exact, so there is no error to test against."
+    if view.averaged:
+        yield "The repeats are readings, so their means are analysed."
+    if view.scale != "linear":
+        yield f"The coefficients are those of {view.name(result.response)}."
+    yield from _listing(
+        "Each level has its own mean in the blocks: {}.", of_kind("block")
+    )
+    yield from _listing(
+        f"The variance between whole plots ({{}}) is {fit.ratio:.3g} times that within "
+        "them. Each effect is tested in its own stratum.",
+        of_kind("whole_plot"),
+    )
+    yield from _listing(
+        "Left out as constant or an identifier: {}.", of_kind("constant", "identifier")
+    )
+    yield from _listing(
+        "Low and high are the mean minus and plus one standard deviation for: {}.",
+        [name for name in of_kind("continuous") if name in result.important],
+    )
+    labelled = [name for name in of_kind("labels") if name in result.important]
+    yield from _listing(
         "A level's coefficient is half its difference from the levels that are not "
-        "listed, for: {}.": [name for name in of_kind("labels") if name in important],
-    }
-    baselines = [
-        f"Every level of {name} is listed but {rest[0]}, with which they are compared. "
-        "The response chose that level; another would give the same fit."
-        for name, rest in _unlisted_levels(selector).items()
-        if len(rest) == 1
-    ]
-    always = [
-        "Coefficients are half the low-to-high effect.",
-        "p-values after selection are optimistic: the same runs chose the effects and "
-        "tested them.",
-    ]
-    applying = [note for note, applies in plain.items() if applies]
-    return [*applying, *_fill(listing), *baselines, *always * any_effect]
+        "listed, for: {}.",
+        labelled,
+    )
+    effects = result.effects
+    for name in labelled:
+        columns = effects.mains_of([effects.factors.index(name)])
+        rest = [effects.levels[i] for i in columns if i not in result.active]
+        if len(rest) == 1:
+            yield (
+                f"Every level of {name} is listed but {rest[0]}, with which they are "
+                "compared. The response chose that level; another would give the same "
+                "fit."
+            )
+    if len(result.active):
+        yield "Coefficients are half the low-to-high effect."
+        yield (
+            "p-values after selection are optimistic: the same runs chose the effects "
+            "and tested them."
+        )
+    if len(result.classes) == 2:
+        low, high = result.classes
+        yield f"{result.response} is coded 0 for {low} and 1 for {high}."
 
 
-def _unlisted_levels(selector: Any) -> dict[str, list[str]]:
-    effects, active = effects_of(selector), record_of(selector)["active"]
-    unlisted = defaultdict(list)
-    for column, level in enumerate(effects.levels):
-        if level is not None and column not in active:
-            unlisted[effects.factors[effects.owner[column]]].append(level)
-    return unlisted
-
-
-def _fill(listing: dict[str, list[str]]) -> list[str]:
-    return [note.format(", ".join(names)) for note, names in listing.items() if names]
+def _listing(sentence: str, names: list[str]) -> list[str]:
+    return [sentence.format(", ".join(names))] if names else []

@@ -7,8 +7,6 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._fitted import nameless_curvature
-from .._record import record_of
 from .._typing import FloatArray, IntArray
 from .._validation import check_number, is_number, refuse
 from ..tables._coding import Coding, apply_coding, is_numeric, is_used
@@ -81,18 +79,18 @@ class Adviser:
         self, selector: Any, X: Any, y: Any, fixed: Collection[str] = ()
     ) -> None:
         self._seen = read_selector("best_settings", selector, X, y)
-        self._selector, self._X, self._table = selector, X, read_table(X)
-        self._forecaster = Forecaster(selector, self._seen)
+        self._result, self._X, self._table = self._seen.result, X, read_table(X)
+        self._forecaster = Forecaster(self._seen)
         coding = self._seen.runs.coding
         self._factors = [n for n in coding if is_used(coding[n]) and n not in fixed]
-        self._moved = [n for n in self._factors if n in selector.important_factors_]
+        self._moved = [n for n in self._factors if n in self._result.important]
 
     def advise(
         self, goal: Any, candidates: Any = None, level: float = 0.9
     ) -> BestSettings:
-        seen, table, wild = self._seen, self._table, record_of(self._selector)["wild"]
+        seen, table, wild = self._seen, self._table, self._result.outliers
         order = np.argsort(_loss(goal, seen.response.values), kind="stable")
-        order = order[~np.isin(order, [outlier["run"] for outlier in wild])]
+        order = order[~np.isin(order, [outlier.run for outlier in wild])]
         best = int(order[0])
         # The advice is for the block of the best run, so that the two compare.
         means = partial(self._forecaster.means, blocks=seen.runs.blocks.columns[[best]])
@@ -140,8 +138,12 @@ class Adviser:
         """Change one factor at a time while that gains, from several starts."""
         seen, names = self._seen, list(self._seen.runs.coding)
         options = {name: self._options(name, goal) for name in self._moved}
-        columns = {name: seen.effects.owner == names.index(name) for name in options}
-        moved = np.isin(seen.effects.owner, [names.index(name) for name in options])
+        columns = {
+            name: seen.result.effects.owner == names.index(name) for name in options
+        }
+        moved = np.isin(
+            seen.result.effects.owner, [names.index(name) for name in options]
+        )
         trifle = _TRIFLE * seen.response.values[order].std()
         found: list[tuple[float, dict[str, NDArray[Any]]]] = []
         for start in order[:_STARTS].tolist():
@@ -167,9 +169,9 @@ class Adviser:
         """List the values that a factor may take, and their coded columns."""
         runs, j = self._seen.runs, list(self._seen.runs.coding).index(name)
         rule, values = runs.coding[name], self._table.column(j)
-        own = runs.coded[:, self._seen.effects.owner == j]
+        own = runs.coded[:, self._seen.result.effects.owner == j]
         rows = np.unique(own.round(6), axis=0, return_index=True)[1]
-        between = name in self._selector.curved_factors_ or not isinstance(goal, str)
+        between = name in self._result.curved or not isinstance(goal, str)
         if not _is_quantity(rule):
             return values[rows], own[rows]
         ends = rows[[0, -1]]
@@ -195,7 +197,7 @@ class Adviser:
         guess: tuple[float, float, float],
         best_run: dict[str, Any],
     ) -> Iterator[str]:
-        selector, (predicted, low, high) = self._selector, guess
+        predicted, low, high = guess
         ours, theirs = _loss(goal, np.array([predicted, best_run["response"]]))
         if not settings:
             yield "No setting is known to matter, so this is no better than any run."
@@ -205,16 +207,13 @@ class Adviser:
             yield "The forecast is no better than what the best run so far gave."
         if not isinstance(goal, str) and not low <= goal <= high:
             yield "The target is out of reach: these settings are only the nearest."
-        nameless = nameless_curvature(selector)
-        if aliased := [
-            e for e, same in selector.aliases_.items() if same and e not in nameless
-        ]:
+        if aliased := self._result.aliased:
             yield (
                 f"The advice rests on {', '.join(aliased)}, which these runs cannot "
                 "tell from an alias. If the alias is the real effect, other settings "
                 "may be best."
             )
-        if nameless:
+        if self._result.unknown_curvature:
             yield (
                 "The advice rests on curvature of unknown origin: any factor may be "
                 "best between its levels."

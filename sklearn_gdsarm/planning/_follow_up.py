@@ -6,13 +6,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._fitted import favoured_fit
 from .._limits import MAX_NEW_RUNS, check_limit
 from .._typing import FloatArray, IntArray, Seed
-from .._validation import argument, check_integer, check_option, make_rng, warn, worded
-from ..averaging._posterior import Rival
+from .._validation import check_integer, check_option, make_rng, warn
 from ..design._effects import Effects
 from ..design._plots import same_settings
+from ..results._access import TrainingData
+from ..results._result import WeightedModel
 from ..tables._coding import Coding, apply_coding, is_used
 from ..tables._labels import new_label
 from ..tables._table import Table, read_table
@@ -20,8 +20,8 @@ from ._exchange import Choices, Listed, SeenLevels, choose_runs, code_choice
 from ._new_runs import read_new_runs
 from ._overlap import heaviest_pairs
 from ._plan import Plan
-from ._predictions import Predictor, Seen
-from ._rivals import find_rivals, read_selector
+from ._predictions import Predictor
+from ._rivals import models_to_separate, read_selector
 
 _DOUBT = 0.15
 _RIVALS_SHOWN = 5
@@ -80,14 +80,14 @@ def follow_up(
     seen = read_selector("follow_up", selector, X, y)
     _check_arguments(n_runs, new_block)
     rng = make_rng(random_state)
-    table, runs, effects = read_table(X), seen.runs, seen.effects
+    table, runs, effects = read_table(X), seen.runs, seen.result.effects
 
-    rivals = find_rivals(selector, seen)
+    rivals = models_to_separate(seen)
     factors = np.zeros((len(rivals), len(effects.factors)), dtype=bool)
     for marks, rival in zip(factors, rivals, strict=True):
-        marks[effects.parents[list(rival.model)]] = True
-    weights = np.array([rival.probability for rival in rivals])
-    predictor = Predictor(rivals, seen, favoured_fit(selector)[0])
+        marks[effects.parents[list(rival.effects)]] = True
+    weights = np.array([rival.weight for rival in rivals])
+    predictor = Predictor(rivals, seen, seen.result.fit.view)
     block = runs.blocks.columns[-1:] * (not new_block)
     predict = partial(predictor.normals, blocks=block, shift=_SHIFT * new_block)
 
@@ -110,7 +110,9 @@ def follow_up(
     ]
     means = predictor.restore(predict(coded).means)
     effect_shares = _effect_shares(rivals, effects)
-    shares = np.array(getattr(selector, "factor_probability_", weights @ factors))
+    shares = weights @ factors
+    if seen.result.probabilities:
+        shares = np.array(seen.result.evidence.factors)
     # Any factor may be the source of the curvature at centre runs.
     squares = effects.is_square
     np.maximum.at(shares, effects.parents[squares, 0], effect_shares[squares])
@@ -120,9 +122,9 @@ def follow_up(
         effects_in_doubt=_in_doubt(effects.names, effect_shares),
         rivals=[
             {
-                "effects": [effects.names[e] for e in rival.model],
+                "effects": [effects.names[e] for e in rival.effects],
                 "joint": np.array(effects.factors)[marks & rival.joint].tolist(),
-                "weight": rival.probability,
+                "weight": rival.weight,
                 "predictions": mean,
             }
             for rival, marks, mean in zip(
@@ -138,20 +140,18 @@ def follow_up(
 
 def _check_arguments(n_runs: int, new_block: bool) -> None:
     check_integer("n_runs", n_runs, 1)
-    check_limit(
-        n_runs, MAX_NEW_RUNS, argument("n_runs"), "Plan fewer, refit, and plan again."
-    )
+    check_limit(n_runs, MAX_NEW_RUNS, "n_runs", "Plan fewer, refit, and plan again.")
     check_option("new_block", new_block, (False, True))
     if new_block and n_runs == 1:
         warn(
-            "One run in a new block measures only that block's shift. Ask for more"
-            + worded(", or set new_block=False.", ".")
+            "One run in a new block measures only that block's shift. Ask for more, "
+            "or set new_block=False."
         )
 
 
-def _new_plots(seen: Seen, coded: FloatArray) -> tuple[list[str], IntArray]:
+def _new_plots(seen: TrainingData, coded: FloatArray) -> tuple[list[str], IntArray]:
     """Name the hard-to-change factors, and number their settings in the new runs."""
-    runs, effects = seen.runs, seen.effects
+    runs, effects = seen.runs, seen.result.effects
     whole = np.zeros(coded.shape[1], dtype=bool)
     if runs.whole_plots:
         whole = runs.whole_plots.are_whole(runs.coded) & runs.coded.any(axis=0)
@@ -176,14 +176,14 @@ def _filler(
     return np.concatenate(labels)[groups]
 
 
-def _effect_shares(rivals: list[Rival], effects: Effects) -> FloatArray:
+def _effect_shares(rivals: list[WeightedModel], effects: Effects) -> FloatArray:
     shares, sparse = (
         np.zeros(len(effects)),
         [rival for rival in rivals if not rival.joint],
     )
     for rival in sparse:
-        shares[list(rival.model)] += rival.probability
-    return shares / (sum(rival.probability for rival in sparse) or 1)
+        shares[list(rival.effects)] += rival.weight
+    return shares / (sum(rival.weight for rival in sparse) or 1)
 
 
 def _in_doubt(names: list[str], shares: FloatArray) -> dict[str, float]:

@@ -9,11 +9,12 @@ from scipy.special import stdtr, stdtrit
 from .._numerics import chunks
 from .._typing import FloatArray
 from .._validation import check_number, quoted, warn
+from ..results._access import TrainingData
 from ..tables._coding import apply_coding, code_blocks
 from ..tables._table import Table
 from ._new_runs import read_new_runs
-from ._predictions import Predictor, Seen
-from ._rivals import read_selector, rivals_by_view
+from ._predictions import Predictor
+from ._rivals import models_by_view, read_selector
 
 _HALVINGS = 30
 
@@ -76,17 +77,17 @@ def forecast(
     check_number("level", level, 0, 1, ends="()")
     seen = read_selector("forecast", selector, X, y)
     table = read_new_runs("runs", runs, seen.runs.coding)
-    return Forecaster(selector, seen).forecast(table, level)
+    return Forecaster(seen).forecast(table, level)
 
 
 class Forecaster:
     """The predictors of a selector's likeliest views, with their rivals' weights."""
 
-    def __init__(self, selector: Any, seen: Seen) -> None:
+    def __init__(self, seen: TrainingData) -> None:
         self._seen = seen
         self._parts = [
-            (Predictor(rivals, seen, view), np.array([r.probability for r in rivals]))
-            for view, rivals in rivals_by_view(selector, seen).items()
+            (Predictor(rivals, seen, view), np.array([r.weight for r in rivals]))
+            for view, rivals in models_by_view(seen).items()
         ]
         self._cells = 5 * sum(len(weights) for _, weights in self._parts)
 
@@ -116,7 +117,7 @@ class Forecaster:
         old, names = self._seen.runs.coded, list(self._seen.runs.coding)
         reach = np.ptp(old, axis=0) / 2
         far = (coded < old.min(axis=0) - reach) | (coded > old.max(axis=0) + reach)
-        if len(owners := np.unique(self._seen.effects.owner[far.any(axis=0)])):
+        if len(owners := np.unique(self._seen.result.effects.owner[far.any(axis=0)])):
             warn(
                 f"Settings of {quoted([names[j] for j in owners])} are far outside the "
                 "range of the runs, where the forecast and its interval may not hold. "

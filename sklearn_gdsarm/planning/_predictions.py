@@ -4,15 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._typing import BoolArray, FloatArray, IntArray
+from .._typing import FloatArray, IntArray
 from ..averaging._coefficients import JointCoefficients, SparseCoefficients
-from ..averaging._posterior import Rival
-from ..design._aliases import SAME_COLUMN, correlate, is_alias
-from ..design._effects import Effects
-from ..design._runs import Runs
+from ..design._aliases import SAME_COLUMN
 from ..design._view import View
 from ..regression._bayes import BayesianRegression
-from ..tables._response import Response
+from ..results._access import TrainingData
+from ..results._result import WeightedModel
 
 # Below this share of its variance, the noise of y would make overlaps singular.
 _LEAST_RSS = 1e-9
@@ -44,30 +42,22 @@ class Normals:
         return np.sqrt((self.roots**2).sum(axis=2) + self.noise[:, None])
 
 
-@dataclass(frozen=True)
-class Seen:
-    """The runs that a selector was fitted to, and its prior of an effect's size."""
-
-    effects: Effects
-    runs: Runs
-    response: Response
-    max_effect_size: float
-
-
 class Predictor:
     """Each rival as a Bayesian regression under one view, at its likeliest scale.
 
     It predicts the view's response, standardised. Each new run is a plot of its own.
     """
 
-    def __init__(self, rivals: list[Rival], seen: Seen, view: View) -> None:
-        effects, self.view = seen.effects, view
+    def __init__(
+        self, rivals: list[WeightedModel], seen: TrainingData, view: View
+    ) -> None:
+        effects, self.view = seen.result.effects, view
         runs, recorded = seen.runs.observed(seen.response, view)
         response, n = view.response(recorded), len(runs.coded)
         self._mean, self._deviation = response.mean, response.norm / np.sqrt(n)
         self._effects = effects
         self._union = np.array(
-            sorted({e for r in rivals for e in r.model}), dtype=np.intp
+            sorted({e for r in rivals for e in r.effects}), dtype=np.intp
         )
 
         def whiten(columns: FloatArray) -> FloatArray:
@@ -83,21 +73,24 @@ class Predictor:
         self.df = n - known.shape[1]
 
         # Shorter models are padded, with zero weights.
-        width = max(len(rival.model) for rival in rivals)
+        width = max(len(rival.effects) for rival in rivals)
         self._members: IntArray = np.zeros((len(rivals), width), dtype=np.intp)
         self._coef = np.zeros((len(rivals), width))
         self._offsets = np.zeros((len(rivals), j, width))
         self._roots = np.zeros((len(rivals), width, width))
         self._noise = np.empty(len(rivals))
-        count, nameless = n - runs.blocks.df, _nameless(effects, runs)
+        count, nameless = (
+            n - runs.blocks.df,
+            np.isin(range(len(effects)), seen.result.aliased_squares),
+        )
         priors = (
-            SparseCoefficients(count, seen.max_effect_size),
+            SparseCoefficients(count, seen.result.max_effect_size),
             JointCoefficients(count),
         )
         deviations = [prior.deviations(effects, nameless) for prior in priors]
         left = (y - known @ (inverse @ y))[None]
         for i, rival in enumerate(rivals):
-            k, model = len(rival.model), list(rival.model)
+            k, model = len(rival.effects), list(rival.effects)
             columns = whiten(effects.build(runs.coded, model))
             lengths = np.linalg.norm(columns - usual @ (usual.T @ columns), axis=0)
             lengths[lengths < SAME_COLUMN] = np.inf  # it varied only in an outlier
@@ -151,11 +144,3 @@ class Predictor:
         setting = np.column_stack([np.ones(len(blocks)), blocks])
         columns = self._effects.build(coded, self._union)[:, self._members]
         return columns.swapaxes(0, 1) - setting @ self._offsets, setting
-
-
-def _nameless(effects: Effects, runs: Runs) -> BoolArray:
-    """Mark the squares that several factors share."""
-    marks = effects.is_square.copy()
-    squares = correlate(effects.build(runs.coded, marks), runs.blocks.basis)
-    marks[marks] = is_alias(squares).sum(axis=1) > 1
-    return marks

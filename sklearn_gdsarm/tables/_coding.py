@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from .._limits import MAX_CELLS, MAX_FACTORS, check_limit
 from .._typing import FloatArray, IntArray
-from .._validation import option, quoted
+from .._validation import quoted
 from ._cells import (
     bad_cell,
     cell_key,
@@ -225,14 +225,14 @@ def _learn_text(
         raise ValueError(
             f"{where} is text with {len(counts)} levels ({quoted(counts)}) that look "
             "like readings. Give them as plain numbers, or name the column in "
-            f"{option('categorical')}."
+            f"categorical=."
         )
     levels = learn_levels(values, order, where)
     checked = 2 < len(levels) <= MAX_FACTORS and not order
     if checked and (slip := find_typing_error(values, where)):
         row, diagnosis = slip
         what = f"the level {str(values[row])!r} only once,"
-        remedy = f"Correct it, or name the column in {option('categorical')}."
+        remedy = "Correct it, or name the column in categorical=."
         raise bad_cell(where, what, row, f"{diagnosis} {remedy}")
     return _label_coding(levels)
 

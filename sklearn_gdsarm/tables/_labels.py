@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._typing import IntArray
-from .._validation import option, quoted, warn
+from .._validation import quoted, warn
 from ._cells import bad_cell, cell_key, read_cells
 from ._levels import order_levels
 
@@ -56,7 +56,7 @@ def warn_of_lookalikes(values: NDArray[Any], where: str) -> None:
         if min(counts[spelling] for spelling in groups[0]) > 1:
             warn(
                 f"{where} has {quoted(groups[0])}, which are read as one number. If "
-                f"they are different labels, name it in {option('categorical')}."
+                f"they are different labels, name it in categorical=."
             )
 
 

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from .._validation import argument, quoted, warn, worded
+from .._validation import quoted, warn
 from ._cells import read_cells
 from ._coding import Coding, is_numeric, is_used
 from ._frames import frame_library
@@ -47,11 +47,7 @@ def warn_of_odd_columns(
     if labels := [name for name in kinds if kinds[name] == "identifier"]:
         warn(
             f"Left out as an identifier or a note, since most of its texts occur "
-            f"once: {quoted(labels)}. "
-            + worded(
-                "Drop it from X, or name it in categorical.",
-                "If it is a factor, name it in --categorical.",
-            )
+            f"once: {quoted(labels)}. Drop it from X, or name it in categorical=."
         )
     if not table.named and set(kinds.values()) == {"levels"}:
         return  # a plain coded design, which a study fits thousands of times
@@ -116,9 +112,8 @@ def warn_of_forced_blocks(
             and 2 < len(levels) < table.n_runs
             and np.ptp(levels) < 2 * len(levels)
         ):
-            block = worded(f"block={name!r}", f"--block {name!r}")
             warn(
-                f"{argument('force')} fits one straight line through the "
+                f"force fits one straight line through the "
                 f"{len(levels)} levels of {name!r}. If they only number days, plates "
-                f"or batches, use {block}, which gives each its own mean."
+                f"or batches, use block={name!r}, which gives each its own mean."
             )

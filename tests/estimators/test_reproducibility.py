@@ -21,9 +21,8 @@ from ..helpers import clear_experiment, load_design
 
 
 def state(estimator):
-    return {
-        name: value for name, value in vars(estimator).items() if name.endswith("_")
-    }
+    pickled = estimator.__getstate__()
+    return {name: value for name, value in pickled.items() if name.endswith("_")}
 
 
 def hard_experiment():

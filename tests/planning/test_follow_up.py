@@ -15,11 +15,11 @@ from sklearn_gdsarm import (
     follow_up,
 )
 from sklearn_gdsarm.averaging import _coefficients
-from sklearn_gdsarm.averaging._posterior import Rival
 from sklearn_gdsarm.design._view import View
 from sklearn_gdsarm.planning._overlap import Pairs, overlap_after_adding
 from sklearn_gdsarm.planning._predictions import Predictor
 from sklearn_gdsarm.planning._rivals import read_selector
+from sklearn_gdsarm.results._result import WeightedModel
 
 from ..helpers import (
     all_effects,
@@ -39,7 +39,7 @@ def doubtful(seed=0):
 
 def two_rivals(new_block):
     selector, X, y = doubtful()
-    rivals = [Rival((0, 4), 0.5, False), Rival((0, 2, 9), 0.5, False)]
+    rivals = [WeightedModel((0, 4), 0.5), WeightedModel((0, 2, 9), 0.5)]
     predictor = Predictor(rivals, read_selector("", selector, X, y), View())
     blocks, shift = np.empty((1, 0)), 10.0 * new_block
     predict = partial(predictor.normals, blocks=blocks, shift=shift)
@@ -76,7 +76,7 @@ def test_predictions_match_conditioning_a_joint_normal(monkeypatch):
 @pytest.mark.parametrize("seed", range(2))
 def test_the_search_finds_the_best_of_all_sets(seed):
     selector, X, y = doubtful(seed)
-    selector._record_["evidence"]["contenders"][8:] = []
+    selector._result_.models[8:] = []
     every = fraction(4)[::-1][:11]
     best = min(
         follow_up(selector, X, y, 2, candidates=every[list(rows)]).overlap

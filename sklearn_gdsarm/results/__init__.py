@@ -1,0 +1,1 @@
+"""The one result of a fit, which every report reads. Private."""

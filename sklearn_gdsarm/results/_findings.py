@@ -1,0 +1,208 @@
+"""What a fit noticed beside its answer. Each finding is data, worded when shown."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from typing import Literal
+
+from .._report import in_words
+from .._validation import name_row
+
+# A misfit is warned of, a doubt asks for a check, and a note only informs.
+Rank = Literal["misfit", "doubt", "note"]
+Method = Literal["averaging", "gds", "gdsarm"]
+
+_SCALE_WORDS = {"sqrt": "square-root", "log": "log"}
+
+
+class Finding(ABC):
+    @property
+    def rank(self) -> Rank:
+        return "doubt"
+
+    @abstractmethod
+    def describe(self) -> str: ...
+
+
+class Misfit(Finding):
+    @property
+    def rank(self) -> Rank:
+        return "misfit"
+
+
+class Note(Finding):
+    @property
+    def rank(self) -> Rank:
+        return "note"
+
+
+@dataclass(frozen=True)
+class Outlier(Misfit):
+    """`handling` says how far the fit goes without the run."""
+
+    run: int
+    value: float
+    expected: float
+    handling: Literal["left out", "in coefficients", "kept", "not allowed for"]
+
+    def describe(self) -> str:
+        consequence = {
+            "left out": "It is left out of the fit.",
+            "in coefficients": "The probabilities allow for it; the coefficients and "
+            "predict do not.",
+            "kept": "It may have decided this answer.",
+            "not allowed for": "It may have decided this answer; "
+            "ModelAveragingSelector allows for a wild run.",
+        }
+        return (
+            f"The runs contradict one value: {name_row(self.run)} disagrees with the "
+            f"others. It is {self.value:.6g}, where they suggest {self.expected:.4g}. "
+            f"Check it, and correct it or repeat that run. {consequence[self.handling]}"
+        )
+
+
+@dataclass(frozen=True)
+class LeftOutEffects(Misfit):
+    """`arguments` are those that would let the selector consider the effects."""
+
+    effects: list[str]
+    factors: list[str]
+    are_main: bool
+    ratio: float
+    statistic: float
+    method: Method
+    arguments: list[str]
+
+    def describe(self) -> str:
+        return (
+            f"The runs contradict this model: it leaves out {', '.join(self.effects)}, "
+            f"which would make the residual deviation {_times(self.ratio)} smaller "
+            f"(F = {self.statistic:.3g}, beyond chance even after the search). "
+            f"{self._remedy()}"
+        )
+
+    def _remedy(self) -> str:
+        if self.arguments:
+            return f"Set {' and '.join(self.arguments)}."
+        if self.method == "averaging" and self.are_main:
+            return "Name these factors in force=."
+        if self.method == "averaging":
+            return "Treat their factors as important too."
+        if self.are_main:
+            return "Use ModelAveragingSelector, or name these factors in force=."
+        if self.method == "gdsarm":
+            return "Use ModelAveragingSelector, or raise nrep and nint."
+        return "Use ModelAveragingSelector."
+
+
+@dataclass(frozen=True)
+class AbovePureError(Misfit):
+    ratio: float
+    statistic: float
+    p_value: float
+
+    def describe(self) -> str:
+        return (
+            "The runs contradict this model: its residual deviation is "
+            f"{_times(self.ratio)} that of repeated runs (F = {self.statistic:.4g}, "
+            f"p = {self.p_value:.2g}). Look for a block, an outlier, an interaction of "
+            "three factors, or a transformation of y. If the repeats are readings of "
+            "one run, use ModelAveragingSelector(repeats='readings')."
+        )
+
+
+@dataclass(frozen=True)
+class SuspectRun(Finding):
+    run: int
+    probability: float
+
+    def describe(self) -> str:
+        return (
+            f"The response in {name_row(self.run)} may disagree with the others "
+            f"(probability {self.probability:.2f}). Check it."
+        )
+
+
+@dataclass(frozen=True)
+class OtherScale(Finding):
+    scale: str
+    probabilities: dict[str, float]
+
+    def describe(self) -> str:
+        chances = ", ".join(f"{name} {p:.2f}" for name, p in self.probabilities.items())
+        return (
+            f"The runs favour the {_SCALE_WORDS[self.scale]} scale (probability: "
+            f"{chances}). The probabilities allow for that; for coefficients on it, "
+            f"set response_scale={self.scale!r}."
+        )
+
+
+@dataclass(frozen=True)
+class SharedError(Finding):
+    def describe(self) -> str:
+        return (
+            "Repeated runs share an error, as readings of one run do. They count for "
+            "less than new runs in the probabilities and the standard errors."
+        )
+
+
+@dataclass(frozen=True)
+class OtherReading(Finding):
+    """The important factors, and those if the repeats are what `repeats` says."""
+
+    repeats: str
+    ours: list[str]
+    theirs: list[str]
+
+    def describe(self) -> str:
+        return (
+            f"The important factors are {in_words(self.ours) or 'none'}, but if the "
+            f"repeats are {self.repeats} (repeats={self.repeats!r}) they are "
+            f"{in_words(self.theirs) or 'none'}."
+        )
+
+
+@dataclass(frozen=True)
+class Families(Note):
+    joint: float
+
+    def describe(self) -> str:
+        if abs(self.joint - 0.5) < 0.1:
+            favoured = "neither family of models"
+        elif self.joint > 0.5:
+            favoured = "joint models, whose factors all interact a little"
+        else:
+            favoured = "sparse models, of a few sharp effects"
+        return (
+            f"The runs favour {favoured} (probability: sparse {1 - self.joint:.2f}, "
+            f"joint {self.joint:.2f})."
+        )
+
+
+@dataclass(frozen=True)
+class SeldomDrawn(Note):
+    chance: float
+
+    def describe(self) -> str:
+        return (
+            "However strong an interaction is, the chance that a round draws it often "
+            f"enough to keep it is only {self.chance:.0%}. Raise nint or nrep."
+        )
+
+
+@dataclass(frozen=True)
+class StoredText(Finding):
+    """A finding from a pickle that holds only its words."""
+
+    words: str
+    stored_rank: Rank
+
+    @property
+    def rank(self) -> Rank:
+        return self.stored_rank
+
+    def describe(self) -> str:
+        return self.words
+
+
+def _times(ratio: float) -> str:
+    return f"{ratio:.1f} times" if ratio < 1000 else "over 1,000 times"

@@ -1,0 +1,213 @@
+"""The result of a fit: one model, one error model, and the evidence for them."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from .._typing import FloatArray, IntArray, Model
+from ..design._effects import Effects, list_effects
+from ..design._view import View
+from ..regression._inference import Regression
+from ..tables._coding import Coding, is_used
+from ..tables._response import subject
+from ._findings import Finding, Outlier, Rank, SuspectRun
+from ._fingerprint import Fingerprint
+
+# Between these probabilities, a factor or an effect could go either way.
+UNLIKELY, LIKELY = 0.25, 0.7
+
+
+def is_in_doubt(probability: float) -> bool:
+    return UNLIKELY <= probability < LIKELY
+
+
+@dataclass(frozen=True)
+class TopModel:
+    """One of the best models. `joint` holds the factors of a joint one."""
+
+    effects: list[str]
+    score: float
+    joint: list[str]
+
+
+@dataclass(frozen=True)
+class WeightedModel:
+    """A model to forecast and plan with, and the probabilities of its error models."""
+
+    effects: Model
+    weight: float
+    joint: bool = False
+    views: list[tuple[View, float]] = field(default_factory=lambda: [(View(), 1.0)])
+
+
+@dataclass(frozen=True)
+class Evidence:
+    """What speaks for each effect and factor.
+
+    Attributes
+    ----------
+    label
+        What the values are, all of them between 0 and 1.
+    effects, cutoff
+        A value for each effect that has any, and the bar that the method sets it.
+    factors, factor_cutoff
+        Likewise for each input column. Only probabilities have such a bar.
+    score, top_models
+        The name of the number that ranks the best models, and those, each once.
+    """
+
+    label: str
+    effects: dict[str, float]
+    score: str
+    top_models: list[TopModel]
+    cutoff: float | None = None
+    factors: FloatArray | None = None
+    factor_cutoff: float | None = None
+
+
+@dataclass(frozen=True)
+class Fit:
+    """The active effects' regression under an error model."""
+
+    view: View
+    regression: Regression
+
+
+@dataclass(frozen=True, eq=False)
+class FitResult:
+    """All that summaries, Displays, forecasts, plans and the command may know.
+
+    Effects are given by name, or by their position in `effects`.
+
+    Attributes
+    ----------
+    classes
+        What 0 and 1 stand for, if y was two classes.
+    fingerprint
+        Recognises the training runs. An old pickle has none.
+    aliases, correlated
+        For each active effect, the others with its column, and the closest of the rest.
+    aliased_squares
+        The squares that several factors share, as centre runs make them.
+    fit
+        The fit that is reported, on the scale that the runs favour.
+    stated
+        The same on the scale that the user stated: ``effect_coef_`` and ``predict``.
+    models, max_effect_size
+        What forecasts and plans average over, and the prior of their coefficients.
+    """
+
+    method: str
+    coding: dict[str, Coding]
+    curved: list[str]
+    response: str
+    classes: list[Any]
+    n_runs: int
+    fingerprint: Fingerprint | None
+    important: list[str]
+    active: IntArray
+    forced: IntArray
+    aliases: dict[str, list[str]]
+    correlated: dict[str, dict[str, float]]
+    aliased_squares: IntArray
+    confounded: list[str]
+    fit: Fit
+    stated: Fit
+    evidence: Evidence
+    models: list[WeightedModel]
+    max_effect_size: float
+    findings: list[Finding]
+
+    @cached_property
+    def effects(self) -> Effects:
+        return list_effects(self.coding, self.curved)
+
+    @property
+    def factors(self) -> list[str]:
+        return [name for name, rule in self.coding.items() if is_used(rule)]
+
+    @property
+    def active_names(self) -> list[str]:
+        return [self.effects.names[i] for i in self.active]
+
+    @property
+    def subject(self) -> str:
+        """What an effect raises or lowers."""
+        return subject(self.response, self.classes)
+
+    @property
+    def probabilities(self) -> dict[str, float]:
+        """Each factor's probability; nothing for a method that gives none."""
+        evidence = self.evidence
+        if evidence.factor_cutoff is None or evidence.factors is None:
+            return {}
+        chances = dict(zip(self.coding, evidence.factors.tolist(), strict=True))
+        return {name: chances[name] for name in self.factors}
+
+    @property
+    def unknown_curvature(self) -> list[str]:
+        """The active squares that stand for those of several factors."""
+        shared = np.intersect1d(self.active, self.aliased_squares)
+        return [self.effects.names[i] for i in shared]
+
+    @property
+    def aliased(self) -> dict[str, list[str]]:
+        """The other active effects that have aliases."""
+        squares = self.unknown_curvature
+        return {
+            e: same for e, same in self.aliases.items() if same and e not in squares
+        }
+
+    @property
+    def in_question(self) -> list[str]:
+        """The important factors that no active effect holds under all its aliases."""
+        settled: set[str] = set()
+        for name, aliases in self.aliases.items():
+            settled |= self.parents(name).intersection(*map(self.parents, aliases))
+        return [name for name in self.important if name not in settled]
+
+    @property
+    def outliers(self) -> list[Outlier]:
+        return [found for found in self.findings if isinstance(found, Outlier)]
+
+    @property
+    def lack_of_fit(self) -> str | None:
+        return " ".join(self.describe("misfit")) or None
+
+    def describe(self, rank: Rank) -> list[str]:
+        return [found.describe() for found in self.findings if found.rank == rank]
+
+    def parents(self, effect: str) -> set[str]:
+        own = self.effects.parents[self._positions[effect]]
+        return {self.effects.factors[j] for j in own}
+
+    def columns(self, coded: FloatArray) -> FloatArray:
+        """Build the active effects for some coded runs."""
+        return self.effects.build(coded, self.active)
+
+    def renumbered(self, rows: IntArray) -> FitResult:
+        """Return the result for the same runs, of which run i is now in `rows[i]`."""
+
+        def move(view: View) -> View:
+            return replace(view, outliers=tuple(rows[list(view.outliers)].tolist()))
+
+        findings = [
+            replace(found, run=int(rows[found.run]))
+            if isinstance(found, Outlier | SuspectRun)
+            else found
+            for found in self.findings
+        ]
+        models = [
+            replace(model, views=[(move(view), p) for view, p in model.views])
+            for model in self.models
+        ]
+        fit = replace(self.fit, view=move(self.fit.view))
+        return replace(self, findings=findings, models=models, fit=fit)
+
+    @cached_property
+    def _positions(self) -> dict[str, int]:
+        return {name: i for i, name in enumerate(self.effects.names)}

@@ -1,0 +1,53 @@
+"""A result as arrays and plain values, which is how it is pickled."""
+
+from dataclasses import fields, is_dataclass
+from typing import Any
+
+from ..design._view import View
+from ..regression._inference import Regression
+from . import _findings
+from ._fingerprint import Fingerprint
+from ._result import Evidence, Fit, FitResult, TopModel, WeightedModel
+
+# The keys are part of the pickle format: a class can move, and be renamed here.
+_CLASSES: dict[str, type] = {
+    "result": FitResult,
+    "fit": Fit,
+    "error model": View,
+    "regression": Regression,
+    "fingerprint": Fingerprint,
+    "evidence": Evidence,
+    "top model": TopModel,
+    "weighted model": WeightedModel,
+    "outlier": _findings.Outlier,
+    "left-out effects": _findings.LeftOutEffects,
+    "above pure error": _findings.AbovePureError,
+    "suspect run": _findings.SuspectRun,
+    "other scale": _findings.OtherScale,
+    "shared error": _findings.SharedError,
+    "other reading": _findings.OtherReading,
+    "families": _findings.Families,
+    "seldom drawn": _findings.SeldomDrawn,
+    "stored text": _findings.StoredText,
+}
+_KEYS = {kind: key for key, kind in _CLASSES.items()}
+# No column's name can be this, so it marks the dicts that were objects.
+_CLASS = ("class",)
+
+
+def to_plain(value: Any) -> Any:
+    if is_dataclass(value):
+        parts = {f.name: to_plain(getattr(value, f.name)) for f in fields(value)}
+        return {_CLASS: _KEYS[type(value)], **parts}
+    if type(value) in (list, tuple):
+        return type(value)(map(to_plain, value))
+    return value
+
+
+def from_plain(value: Any) -> Any:
+    if isinstance(value, dict) and _CLASS in value:
+        parts = {name: from_plain(value[name]) for name in value if name != _CLASS}
+        return _CLASSES[value[_CLASS]](**parts)
+    if type(value) in (list, tuple):
+        return type(value)(map(from_plain, value))
+    return value
