@@ -27,6 +27,7 @@ _REMEDIES = {
     r"ModelAveragingSelector": "--selector averaging",
     r", or raise nrep and nint| Raise nint or nrep\.|, or set new_block=False": "",
     r" The probabilities allow for that; for coefficients on it, .*": "",
+    r"outlier_probability=0": "--plain",
     r"keep= and categorical=": "--categorical",
     r"Drop it from X, or name it in": "If it is a factor, name it in",
 }

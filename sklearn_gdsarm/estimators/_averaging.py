@@ -53,7 +53,7 @@ class ModelAveragingSelector(BaseSelector):
 
     The probabilities also allow for another scale of the response, for one wild run,
     and for errors that runs share. The coefficients and `predict` are those of least
-    squares on all runs, unless `response_scale` is fixed or `whole_plot` is named.
+    squares without a clear outlier, in the units of y unless `response_scale` is fixed.
 
     Parameters
     ----------
@@ -84,7 +84,8 @@ class ModelAveragingSelector(BaseSelector):
         "auto" averages over all three, if y is never negative and has more than two
         values. A fixed scale is that of the coefficients too.
     outlier_probability : float, default=0.1
-        Prior: the chance that one of the runs is wild. Past 300 runs it counts as 0.
+        Prior: the chance that one of the runs is an outlier. 0 keeps every run, as does
+        any value past 300 runs.
     whole_plot : str, int or None, default="auto"
         The column that numbers the whole plots of a split plot. It is no factor, and
         the coefficients are by generalised least squares. "auto" leaves repeated

@@ -95,7 +95,8 @@ def _find_outliers(
     scope: Scope, experiment: Experiment, model: Model, view: View, fit: Regression
 ) -> list[Finding]:
     """Describe the view's outliers and those plain to see, each with its due value."""
-    allowed_for = view.outliers
+    spared = fit.n_runs == experiment.runs.units(view).max() + 1
+    left_out = view.outliers if spared else ()
     runs, effects = experiment.runs, experiment.effects
     build = partial(effects.build, which=experiment.place(model))
     if not (fit.exact or fit.ratio or experiment.response.is_binary) and is_checking():
@@ -120,8 +121,8 @@ def _find_outliers(
     found: list[Finding] = []
     for run in sorted(view.outliers):
         handling: Any = "kept" if scope.method == "averaging" else "not allowed for"
-        if run in allowed_for:
-            handling = "in coefficients"
+        if run in left_out:
+            handling = "left out"
         value = float(experiment.response.values[run])
         found.append(Outlier(run, value, float(expected[run]), handling))
     return found

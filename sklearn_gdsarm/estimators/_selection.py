@@ -69,7 +69,7 @@ def make_result(
     )
     fit = stated = Fit(view, regress(view))
     scale = selection.stated_scale
-    as_stated = replace(view, scale=scale.scale, shift=scale.shift, outliers=())
+    as_stated = replace(view, scale=scale.scale, shift=scale.shift)
     if as_stated != view:
         stated = Fit(as_stated, regress(as_stated))
     aliases, correlated = find_rivals(effects, runs.coded, active, runs.blocks.basis)

@@ -4,6 +4,8 @@ from collections.abc import Iterator
 from dataclasses import asdict
 from typing import Any
 
+import numpy as np
+
 from .._report import with_aliases
 from ..results._result import Fit, FitResult, is_in_doubt
 from ._sentences import state_answer
@@ -97,6 +99,12 @@ def _doubts(result: FitResult) -> Iterator[str]:
         "Confounded with the blocks, so not estimable: {}.", result.confounded
     )
     fit = result.fit.regression
+    untested = np.array(result.active_names)[np.isnan(fit.std_error[1:])]
+    yield from _listing(
+        "The effects use up the degrees of freedom between or within the whole plots, "
+        "so these have no standard error and may be noise: {}.",
+        untested.tolist(),
+    )
     size = fit.n_runs - fit.df_resid
     if size > fit.n_runs / 2:
         yield (
@@ -117,6 +125,9 @@ def _remarks(result: FitResult) -> Iterator[str]:
     def of_kind(*kinds: str) -> list[str]:
         return [name for name, rule in result.coding.items() if rule["kind"] in kinds]
 
+    ratio = f"{fit.ratio:.3g} times that within them"
+    if np.isnan(fit.std_error).any():
+        ratio = "unknown"
     if not len(result.active):
         yield "No effect was selected, so the mean is predicted."
     if fit.exact:
@@ -129,8 +140,8 @@ def _remarks(result: FitResult) -> Iterator[str]:
         "Each level has its own mean in the blocks: {}.", of_kind("block")
     )
     yield from _listing(
-        f"The variance between whole plots ({{}}) is {fit.ratio:.3g} times that within "
-        "them. Each effect is tested in its own stratum.",
+        f"The variance between whole plots ({{}}) is {ratio}. Each effect is tested in "
+        "its own stratum.",
         of_kind("whole_plot"),
     )
     yield from _listing(

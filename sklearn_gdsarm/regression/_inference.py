@@ -21,6 +21,8 @@ _LARGEST_RATIO = 1e6
 class Regression:
     """Arrays hold the intercept first. An exact fit has no t or p, so NaN there.
 
+    Nor has an effect whose stratum has no residual df, and it has no standard error.
+
     `shifts` has one entry for each level of each block, and R² counts the blocks in.
     `ratio` is the variance between plots over that within them.
     """
@@ -75,6 +77,8 @@ def regress(
     coef[0] += response.mean
     variances = ((estimator**2).sum(axis=1) + between) * noise * (not exact) / df
     std_error = np.sqrt(variances) * response.norm
+    if not exact:
+        std_error[own_df < 1] = np.nan
     t = np.full(len(coef), np.nan) if exact else coef / std_error
     return Regression(
         coef=coef[:shown],

@@ -46,7 +46,8 @@ class Outlier(Misfit):
 
     def describe(self) -> str:
         consequence = {
-            "left out": "It is left out of the fit.",
+            "left out": "It is left out of every estimate and prediction; "
+            "outlier_probability=0 keeps it.",
             "in coefficients": "The probabilities allow for it; the coefficients and "
             "predict do not.",
             "kept": "It may have decided this answer.",

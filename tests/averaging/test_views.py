@@ -136,7 +136,7 @@ def test_accepted_readings(name, sure, perhaps, scale):
 
 
 @pytest.mark.filterwarnings("error::sklearn_gdsarm.LackOfFitWarning")
-def test_a_wild_run_is_named_and_stays_in_the_coefficients(make_selector):
+def test_a_wild_run_is_named_and_left_out_of_the_coefficients(make_selector):
     X, y = load_sheet("slipped_decimal")
     with pytest.warns(LackOfFitWarning, match=r"row 5 .* It is 5\.67, where") as caught:
         selector = make_selector().fit(X, y)
@@ -144,8 +144,11 @@ def test_a_wild_run_is_named_and_stays_in_the_coefficients(make_selector):
     assert expected == pytest.approx(56.7, abs=1)
     if isinstance(selector, ModelAveragingSelector):
         assert {"heat", "salt"} <= set(selector.important_factors_) <= {*X} - {"stir"}
-        ols = sm.OLS(y, sm.add_constant(X[selector.active_effects_])).fit()
-        assert_allclose(selector.predict(X), ols.fittedvalues)
+        columns = sm.add_constant(X[selector.active_effects_])
+        ols = sm.OLS(y.drop(5), columns.drop(5)).fit()
+        assert_allclose(selector.predict(X), ols.predict(columns))
+        assert_allclose(selector.summary().to_frame().std_error, ols.bse[1:])
+        assert "left out of every estimate" in str(caught[0].message)
 
 
 @pytest.mark.parametrize("selector", [ModelAveragingSelector(width=60), GDSSelector()])
@@ -201,6 +204,15 @@ def test_split_plot_estimates_match_statsmodels(lost):
     assert_allclose(frame.std_error, mixed.bse_fe[1:], rtol=2e-3)
     assert_allclose(frame.p_value, 2 * stats.t.sf(frame.t.abs(), [6, len(y) - 9]))
     assert_allclose(selector.predict(X.assign(plot="new")), gls.fittedvalues)
+
+
+def test_effects_that_use_up_the_whole_plots_have_no_standard_error():
+    X = factorial(a=TWO, b=TWO, c=TWO, d=TWO).assign(plot=np.repeat(range(4), 4))
+    y = noisy(3 * X.c + np.array([-6, 5, 4, 9])[X["plot"]])
+    summary = ModelAveragingSelector(whole_plot="plot").fit(X, y).summary()
+    errors = summary.to_frame().std_error
+    assert errors.isna().to_dict() == {"a": True, "b": True, "c": False, "a:b": True}
+    assert "may be noise: a, b, a:b" in " ".join(summary.doubts)
 
 
 def test_the_published_split_plot():
