@@ -114,7 +114,16 @@ class ReportTable:
 
 def format_level(value: object) -> str:
     """Write a factor's level as its user would."""
-    return f"{value:.7g}" if isinstance(value, float) else str(value)
+    return format_levels([value])[0]
+
+
+def format_levels(values: Sequence[object]) -> list[str]:
+    """Write the levels of one factor, with enough digits to tell them apart."""
+    for digits in range(7, 17):
+        words = [f"{v:.{digits}g}" if isinstance(v, float) else str(v) for v in values]
+        if len(set(words)) == len(set(values)):
+            break
+    return words
 
 
 def format_size(value: float, digits: int = 2) -> str:

@@ -55,7 +55,7 @@ class Analysis:
 
 
 def analyse(args: argparse.Namespace, source: Source, outcome: Outcome) -> Analysis:
-    X, y, view = outcome.X, named(outcome.y, outcome.name), View()
+    X, y, view = outcome.X, named(outcome.y, outcome.short_name), View()
     with collecting() as cautions, progress(f"Analysing {outcome.name}"):
         if args.selector in (None, "both", "averaging"):
             selector = _make_averaging(args, source)
@@ -65,7 +65,9 @@ def analyse(args: argparse.Namespace, source: Source, outcome: Outcome) -> Analy
             response = read_response(y, len(y))
             view = allowed_scales(response, args.scale)[0]
             if view.scale != "linear":
-                y = named(view.transform(response.values), view.name(outcome.name))
+                y = named(
+                    view.transform(response.values), view.name(outcome.short_name)
+                )
             if source.whole_plot:
                 cautions.append(
                     "This selector ignores the whole plots, so it overrates the "

@@ -26,7 +26,7 @@ _REMEDIES = {
     r"ModelAveragingSelector\(repeats='readings'\)": "--repeats readings",
     r"ModelAveragingSelector": "--selector averaging",
     r", or raise nrep and nint| Raise nint or nrep\.|, or set new_block=False": "",
-    r" The probabilities allow for that; for coefficients on it, .*": "",
+    r" The sentences and tables are on it; .*": "",
     r"outlier_probability=0": "--plain",
     r"keep= and categorical=": "--categorical",
     r"Drop it from X, or name it in": "If it is a factor, name it in",

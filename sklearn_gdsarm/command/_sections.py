@@ -70,7 +70,7 @@ def make_report(
     source: Source, analysis: Analysis, goal: Any, pictures: dict[str, str]
 ) -> Report:
     result, rows = analysis.result, analysis.rows
-    summary = summarize(result, favoured=True)
+    summary = summarize(result)
     answer = [in_flags(line, rows) for line in summary.answer]
     lines = [
         f"Important factors: {listed(result.important)}",

@@ -92,6 +92,7 @@ def _from_0_3(state: dict[str, Any], record: dict[str, Any], method: str) -> Fit
         method=method,
         coding=coding,
         curved=state["curved_factors_"],
+        levels={},
         response=record["response"],
         classes=record["classes"],
         n_runs=record["regression"]["n_runs"],

@@ -8,6 +8,7 @@ import numpy as np
 
 from .._typing import Model
 from ..design._aliases import find_rivals
+from ..design._levels import design_levels
 from ..design._view import View
 from ..regression._inference import regress_in_view
 from ..results._findings import Finding
@@ -78,6 +79,7 @@ def make_result(
         method=name,
         coding=runs.coding,
         curved=experiment.curved,
+        levels=design_levels(runs),
         response=response.name,
         classes=list(response.classes),
         n_runs=len(runs.coded),

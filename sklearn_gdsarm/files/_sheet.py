@@ -1,5 +1,6 @@
 """A file's runs, with a role for each column."""
 
+import re
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -33,6 +34,17 @@ class Outcome:
     y: NDArray[Any]
     rows: IntArray
     readings: NDArray[Any]
+
+    @property
+    def short_name(self) -> str:
+        """Name the response for use in sentences."""
+        if len(self.columns) == 1:
+            return self.name
+        label = self.name.removeprefix("mean of ")
+        stems = {re.sub(r"[\W_]*\d+$", "", name) for name in label.split(", ")}
+        common = stems.pop() if len(stems) == 1 else ""
+        mean = "" if label == self.name else "mean "
+        return mean + (common or "response")
 
     def stacked(self) -> "Outcome":
         """Give each of the readings that stand side by side a row of its own."""

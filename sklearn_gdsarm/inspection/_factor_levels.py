@@ -1,4 +1,4 @@
-"""A factor's levels along an axis, and the response that is plotted against them."""
+"""The runs as they are plotted against the levels of their factors."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -6,8 +6,9 @@ from typing import Any
 import numpy as np
 
 from .._typing import FloatArray
-from ..design._effects import list_effects
-from ..design._runs import Runs
+from ..design._levels import coded_levels, decode, design_levels
+from ..design._view import View
+from ..results._access import any_result, code_like_fit, match_runs
 from ..tables._coding import distinct_levels, is_numeric, is_used
 from ..tables._response import read_response
 
@@ -21,31 +22,44 @@ class FactorAxis:
     levels: list[Any]
 
 
-def factor_axis(runs: Runs, name: str, most: int) -> FactorAxis:
-    """Lay a factor out. Numbers with more than `most` levels get low and high only."""
-    rule, effects = runs.coding[name], list_effects(runs.coding)
-    if not is_used(rule):
-        raise ValueError(
-            f"{name!r} is no factor: it is a block, or was left out in fit."
-        )
-    coded = runs.coded[:, effects.mains_of([effects.factors.index(name)])]
-    if rule["kind"] == "labels":
-        evenly = np.linspace(-1, 1, coded.shape[1])
-        return FactorAxis(evenly[coded.argmax(axis=1)], evenly, rule["levels"])
-    low, high, column = rule["low"], rule["high"], coded[:, 0]
-    places = distinct_levels(column)
-    if not is_numeric(rule) or not 2 < len(places) <= most:
-        return FactorAxis(column, np.array([-1.0, 1.0]), [low, high])
-    nearest = np.abs(column[:, None] - places).argmin(axis=1)
-    steps = (places + 1) / 2 * (high - low)
-    # Undoing the coding leaves rounding error, which would show at a level of 0.
-    levels = np.where(np.abs(low + steps) > 1e-9 * abs(high - low), low + steps, 0.0)
-    return FactorAxis(places[nearest], places, levels.tolist())
+class PlottedRuns:
+    """Any runs, adjusted for their blocks. Those of the fit go without its outliers."""
 
+    def __init__(self, estimator: Any, X: Any, y: Any) -> None:
+        runs, self._effects = code_like_fit(estimator, X)
+        response, result = read_response(y, len(runs.coded)), any_result(estimator)
+        self._levels = design_levels(runs)
+        if result and (matched := match_runs(result, runs, response)):
+            without = View(outliers=matched.fit.view.outliers)
+            runs, response = runs.observed(response, without)
+        self._runs, self.names = runs, list(runs.coding)
+        self.y = response.mean + response.norm * runs.blocks.remove(response.unit)
+        self.label = str(getattr(y, "name", None) or "Response")
+        if runs.blocks.df:
+            self.label += ", adjusted for blocks"
 
-def within_blocks(runs: Runs, y: Any) -> tuple[FloatArray, str]:
-    """Return the response without the differences between blocks, and its name."""
-    response = read_response(y, len(runs.coded))
-    values = response.mean + response.norm * runs.blocks.remove(response.unit)
-    name = str(getattr(y, "name", None) or "Response")
-    return values, f"{name}, adjusted for blocks" if runs.blocks.df else name
+    def axis(self, name: str, most: int) -> FactorAxis:
+        """Lay a factor out. A number with over `most` levels gets low and high only."""
+        rule = self._runs.coding[name]
+        if not is_used(rule):
+            raise ValueError(
+                f"{name!r} is no factor: it is a block, or was left out in fit."
+            )
+        columns = self._effects.mains_of([self.names.index(name)])
+        coded = self._runs.coded[:, columns]
+        if rule["kind"] == "labels":
+            evenly = np.linspace(-1, 1, len(columns))
+            return FactorAxis(evenly[coded.argmax(axis=1)], evenly, rule["levels"])
+        ends = self._levels.get(name, (rule["low"], rule["high"]))
+        low, high = coded_levels(self._runs.coding, self._levels)[:, columns[0]]
+        column = (2 * coded[:, 0] - low - high) / (high - low)
+        column = np.where(np.abs(np.abs(column) - 1) < 1e-5, np.sign(column), column)
+        places = distinct_levels(column)
+        if not is_numeric(rule) or not 2 < len(places) <= most:
+            return FactorAxis(column, np.array([-1.0, 1.0]), list(ends))
+        nearest = np.abs(column[:, None] - places).argmin(axis=1)
+        own = np.array([coded[nearest == i, 0][0] for i in range(len(places))])
+        # Undoing the coding leaves rounding error, which would show at a level of 0.
+        noise = 1e-9 * abs(ends[1] - ends[0])
+        levels = [x if abs(x) > noise else 0.0 for x in decode(rule, own)]
+        return FactorAxis(places[nearest], places, levels)

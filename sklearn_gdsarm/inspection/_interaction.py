@@ -8,14 +8,14 @@ from typing import Any
 
 import numpy as np
 
-from .._report import format_level
+from .._report import format_levels
 from .._typing import FloatArray
 from .._validation import check_list
-from ..results._access import any_result, code_like_fit
+from ..results._access import any_result
 from ..results._result import FitResult
 from ..tables._coding import MOST_DESIGNED_LEVELS
 from ..tables._table import find_column
-from ._factor_levels import FactorAxis, factor_axis, within_blocks
+from ._factor_levels import FactorAxis, PlottedRuns
 from ._plotting import MARKERS, OTHER, RULE, SELECTED, Display, legend_beside, literal
 
 _COLORS = (SELECTED, RULE, "#2b8a57", "#c77c11", "#7a4fa3", "dimgray")
@@ -25,8 +25,8 @@ class InteractionDisplay(Display):
     """The mean response at the levels of two factors, over the runs.
 
     Lines that are not parallel are an interaction. The means are not adjusted for
-    other factors. For a continuous factor they come from a least-squares fit of the
-    two factors and their product, at its mean minus and plus one standard deviation.
+    other factors. For a number with many values they come from a least-squares fit of
+    the two factors and their product, at its low and high. A clear outlier is left out.
     A numeric factor shows its middle levels only if its square is active.
 
     Parameters
@@ -87,21 +87,20 @@ class InteractionDisplay(Display):
             None takes the active interaction with the largest coefficient.
         ax : matplotlib Axes, default=None
         """
-        runs, result = code_like_fit(estimator, X)[0], any_result(estimator)
-        values, response = within_blocks(runs, y)
-        names = _find_pair(result, list(runs.coding), factors)
+        runs, result = PlottedRuns(estimator, X, y), any_result(estimator)
+        names = _find_pair(result, runs.names, factors)
         curved = _with_own_square(result) if result else set()
         axes = [
-            factor_axis(runs, name, MOST_DESIGNED_LEVELS if name in curved else 2)
+            runs.axis(name, MOST_DESIGNED_LEVELS if name in curved else 2)
             for name in names
         ]
         return cls(
             factors=names,
             levels=[tuple(axis.levels) for axis in axes],
-            means=_means(axes, values),
+            means=_means(axes, runs.y),
             coded=np.column_stack([axis.runs for axis in axes]),
-            y=values,
-            response=response,
+            y=runs.y,
+            response=runs.label,
             places=[axis.places for axis in axes],
         ).plot(ax=ax)
 
@@ -124,9 +123,7 @@ class InteractionDisplay(Display):
             handles += ax.plot(
                 across, self.means[:, j], linewidth=2, markersize=8, **style
             )
-        first, second = (
-            [format_level(level) for level in some] for some in self.levels
-        )
+        first, second = map(format_levels, self.levels)
         ax.set_xticks(across, [literal(level) for level in first])
         ax.set(xlabel=literal(self.factors[0]), ylabel=literal(self.response))
         ax.margins(x=0.12)
@@ -138,7 +135,10 @@ def _find_pair(result: FitResult | None, names: list[str], factors: Any) -> list
     if factors is None:
         if not result or not result.effects.is_interaction[result.active].any():
             raise ValueError("No interaction is active. Name two columns in factors.")
-        effects, coef = result.effects, result.fit.regression.coef[1:]
+        effects, coef = (
+            result.effects,
+            result.fit.regression.coef[1:] * result.half_ranges,
+        )
         sizes = np.where(effects.is_interaction[result.active], np.abs(coef), -1)
         return [names[j] for j in effects.parents[result.active[sizes.argmax()]]]
     items = check_list("factors", factors, "two column names or indices")

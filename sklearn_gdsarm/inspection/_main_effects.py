@@ -7,14 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from .._report import format_level
+from .._report import format_levels
 from .._typing import FloatArray
-from ..results._access import code_like_fit, result_of
+from ..design._levels import MOST_SET_LEVELS
+from ..results._access import result_of
 from ..tables._table import find_columns
-from ._factor_levels import FactorAxis, factor_axis, within_blocks
+from ._factor_levels import FactorAxis, PlottedRuns
 from ._plotting import OTHER, SELECTED, Display, literal, room_for
-
-_MOST_LEVELS = 8
 
 
 class MainEffectsDisplay(Display):
@@ -23,7 +22,7 @@ class MainEffectsDisplay(Display):
     The means are adjusted for blocks, but not for other factors. A factor that acts
     only through an interaction looks flat: see `InteractionDisplay`. A number with
     more than eight values gets a least-squares line, from its mean minus to its mean
-    plus one standard deviation.
+    plus one standard deviation. A clear outlier is left out.
 
     Parameters
     ----------
@@ -81,25 +80,24 @@ class MainEffectsDisplay(Display):
             None takes the important factors.
         ax : matplotlib Axes, default=None
         """
-        result, runs = result_of(estimator), code_like_fit(estimator, X)[0]
-        values, response = within_blocks(runs, y)
-        columns, names = list(runs.coding), result.important
+        result, runs = result_of(estimator), PlottedRuns(estimator, X, y)
+        columns, names = runs.names, result.important
         if factors is not None:
             names = [columns[j] for j in find_columns("factors", factors, columns)]
-        axes = [factor_axis(runs, name, _MOST_LEVELS) for name in names]
+        axes = [runs.axis(name, MOST_SET_LEVELS) for name in names]
         return cls(
             factors=list(names),
             levels=[axis.levels for axis in axes],
             places=[axis.places for axis in axes],
-            means=[_means(axis, values) for axis in axes],
-            coded=np.reshape([axis.runs for axis in axes], (-1, len(values))).T,
-            y=values,
-            response=response,
+            means=[_means(axis, runs.y) for axis in axes],
+            coded=np.reshape([axis.runs for axis in axes], (-1, len(runs.y))).T,
+            y=runs.y,
+            response=runs.label,
         ).plot(ax=ax)
 
     def plot(self, ax: Any = None) -> MainEffectsDisplay:
         """Draw on `ax`, or on a new figure, and return the Display."""
-        labels = [[format_level(level) for level in some] for some in self.levels]
+        labels = [format_levels(some) for some in self.levels]
         widths = [
             max(1.3, 0.3 + room_for([name]), len(some) * (0.15 + room_for(some)))
             for name, some in zip(self.factors, labels, strict=True)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import datetime
 from collections.abc import Sequence
 from typing import Any
 
@@ -10,7 +11,8 @@ import numpy as np
 from .._typing import FloatArray
 from ..results._access import TrainingData, training_data
 from ..results._findings import Outlier, SuspectRun
-from ..tables._response import read_response
+from ..tables._cells import read_numbers
+from ..tables._frames import to_array
 from ._plotting import RULE, SELECTED, Display, literal, spread_labels
 
 
@@ -65,7 +67,7 @@ class ResidualDisplay(Display):
             The runs that it was fitted to.
         y : array-like of shape (n_runs,)
         order : array-like of shape (n_runs,), default=None
-            When each run was done. None takes the order of the rows.
+            When each run was done: numbers or dates. None takes the order of the rows.
         ax : matplotlib Axes or two of them, default=None
             One gives half of its place to the second panel.
         """
@@ -82,7 +84,7 @@ class ResidualDisplay(Display):
         return cls(
             fitted=fitted,
             residuals=view.transform(data.response.values) - fitted,
-            order=read_response(rows if order is None else order, len(rows)).values,
+            order=_read_order(rows if order is None else order, len(rows)),
             suspects={
                 found.run: f"row {rows[found.run]}"
                 for found in result.findings
@@ -106,12 +108,30 @@ class ResidualDisplay(Display):
             panel.axhline(0, color="black", linewidth=0.6)
             panel.scatter(x, self.residuals, c=colors, s=22)
             panel.set_xlabel(literal(label))
+            at = panel.convert_xunits(x)
             spread_labels(
-                panel, [(s, x[i], self.residuals[i]) for i, s in suspects.items()]
+                panel, [(s, at[i], self.residuals[i]) for i, s in suspects.items()]
             )
-        self.axes_[1].locator_params("x", integer=True)
+        if np.asarray(self.order).dtype.kind == "M":
+            self.axes_[1].tick_params("x", labelrotation=30)
+        else:
+            self.axes_[1].locator_params("x", integer=True)
         first.set_ylabel("Residual")
         return self
+
+
+def _read_order(order: Any, n_runs: int) -> Any:
+    values = to_array(order)
+    if values.shape != (n_runs,):
+        raise ValueError(
+            f"order must have a value for each of the {n_runs} runs; got shape "
+            f"{values.shape}."
+        )
+    if values.dtype.kind == "M":
+        return values
+    if all(isinstance(value, datetime.date) for value in values):
+        return np.array([value.isoformat()[:19] for value in values], "datetime64[s]")
+    return read_numbers(values, "order", "Give numbers or dates.")
 
 
 def _split(ax: Any) -> Any:

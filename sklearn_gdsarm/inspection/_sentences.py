@@ -1,137 +1,192 @@
-"""The answer in plain words, with each effect in the units of the response."""
+"""The answer in plain words. Each size is a difference of predictions."""
 
 from collections.abc import Iterator
-from typing import Any
+from itertools import product
+from math import prod
 
 import numpy as np
 
-from .._report import count, format_level, format_size, in_words
+from .._hashing import generic_fractions
+from .._report import count, format_levels, format_size, in_words
+from .._typing import FloatArray
 from .._validation import name_row
 from ..results._result import LIKELY, FitResult
 
 _MOST_SENTENCES = 8
+# Past this many combinations of the other factors, a fixed sample of them is averaged.
+_MOST_SETTINGS = 4096
+
+# For some factors, the rows of their coded columns to average over.
+Setting = dict[int, FloatArray]
 
 
 def state_answer(result: FitResult) -> list[str]:
     """Say which factors matter, and then what each effect does, largest first."""
+    sentences = list(_Sizes(result).sentences())
+    lines = [_headline(result), *sentences[:_MOST_SENTENCES]]
+    if rest := len(sentences[_MOST_SENTENCES:]):
+        lines.append(f"The table of active effects has {rest} more.")
+    view = result.fit.view
+    if sentences and view.scale != "linear":
+        lines.append(
+            f"These sizes come from {view.name(result.subject)}, averaged over the "
+            f"other factors; they grow with {result.subject}."
+        )
+    handled = ("left out", "in coefficients")
+    rows = [name_row(o.run) for o in result.outliers if o.handling in handled]
+    if sentences and rows:
+        lines.append(f"These sizes leave out {in_words(rows)}.")
+    return lines
+
+
+def _headline(result: FitResult) -> str:
     response, total = result.subject, count(len(result.factors), "factor")
     sure = [f for f in result.important if result.probabilities.get(f, 1) >= LIKELY]
     unsure = [f for f in result.important if f not in sure]
     if sure:
         verb = "matters" if len(sure) == 1 else "matter"
         more = f" So may {in_words(unsure)}." if unsure else ""
-        lines = [
-            f"{len(sure)} of {total} {verb} for {response}: {in_words(sure)}.{more}"
-        ]
-    elif unsure:
-        lines = [
+        return f"{len(sure)} of {total} {verb} for {response}: {in_words(sure)}.{more}"
+    if unsure:
+        return (
             f"No factor is sure to matter for {response}, but {in_words(unsure)} may."
-        ]
-    else:
-        lines = [
-            f"No factor stands out from the noise in {response}. That does not show "
-            "that none matters: effects about as large as the noise can hide in "
-            "these runs."
-        ]
-    sentences = list(_Sizes(result).sentences(result.unknown_curvature))
-    lines += sentences[:_MOST_SENTENCES]
-    if rest := len(sentences[_MOST_SENTENCES:]):
-        lines.append(f"The table of active effects has {rest} more.")
-    view, fit = result.fit.view, result.fit.regression
-    if sentences and view.scale != "linear":
-        lines.append(
-            f"These sizes come from {view.name(response)}, with the other factors "
-            f"midway; they grow with {response}."
         )
-    if sentences and view.outliers:
-        dropped = fit.n_runs < result.stated.regression.n_runs
-        row = in_words([name_row(run) for run in view.outliers])
-        lines.append(f"These sizes {'leave out' if dropped else 'rest on'} {row}.")
-    return lines
+    return (
+        f"No factor stands out from the noise in {response}. That does not show that "
+        "none matters: effects about as large as the noise can hide in these runs."
+    )
 
 
 class _Sizes:
-    """Reads changes of the response off the fit that the runs favour."""
+    """Compares predictions of the reported fit, averaged over the other factors.
+
+    Those take their levels in turn; one with a curve or many values is at its mean.
+    """
 
     def __init__(self, result: FitResult) -> None:
-        self._coding, self._response = result.coding, result.subject
-        self._effects, self._active = result.effects, result.active
-        self._view, self._fit = result.fit.view, result.fit.regression
-
-    def sentences(self, nameless: list[str]) -> Iterator[str]:
-        effects, active = self._effects, self._active
-        paired = effects.columns[active[effects.is_interaction[active]]]
-        mains = active[effects.is_main[active]]
-        order = np.argsort(-np.abs(self._fit.coef[1:]).round(12), kind="stable")
-        for effect in active[order].tolist():
-            first, second = effects.columns[effect].tolist()
-            name = effects.names[first]
-            if effects.is_main[effect]:
-                average = " on average" * (first in paired)
-                yield f"{name} {self._change(first)}{average} ({self._step(first)})."
-            elif effects.is_interaction[effect]:
-                # The factor that has no effect of its own needs the explaining.
-                if first not in mains and second in mains:
-                    first, second = second, first
-                low, high = (
-                    f"{self._change(second, {first: side})} where "
-                    f"{self._at(first, side)}"
-                    for side in (-1, 1)
-                )
-                yield (
-                    f"{effects.names[second]} ({self._step(second)}) {high}, and {low}."
-                )
+        self._result, self._effects = result, result.effects
+        effects, active = result.effects, result.active
+        squares = active[effects.is_square[active]]
+        self._curved = set(effects.parents[squares, 0].tolist())
+        self._usual: Setting = {}
+        for j in np.unique(effects.parents[active]).tolist():
+            columns = effects.mains_of([j])
+            if len(columns) > 1:
+                self._usual[j] = self._labels(j, columns)
+            elif j in self._curved or effects.factors[j] in result.levels:
+                self._usual[j] = np.zeros((1, 1))
             else:
-                ends = (self._value({first: -1}) + self._value({first: 1})) / 2
-                gap = self._value({}) - ends
-                size = f"{format_size(abs(gap))} {'higher' if gap > 0 else 'lower'}"
-                yield (
-                    f"At the centre, {self._response} is {size} than straight lines "
-                    "would give. These runs cannot say which factor bends it."
-                    if effects.names[effect] in nameless
-                    else f"{name} has a curve: midway, {self._response} is {size} than "
-                    f"its average at the ends ({self._step(first)})."
-                )
+                self._usual[j] = result.coded_levels[:, columns]
 
-    def _value(self, setting: dict[int, int]) -> float:
-        coded = np.zeros((1, len(self._effects.owner)))
-        coded[0, list(setting)] = list(setting.values())
-        z = self._effects.build(coded, self._active) @ self._fit.coef[1:]
-        return float(self._view.restore(self._fit.coef[0] + z)[0])
+    def sentences(self) -> Iterator[str]:
+        result, effects = self._result, self._effects
+        sizes = np.abs(result.fit.regression.coef[1:] * result.half_ranges)
+        relative = sizes / sizes.max(initial=1e-300)
+        for effect in result.active[np.argsort(-relative.round(9), kind="stable")]:
+            first, second = effects.columns[effect].tolist()
+            if effects.is_main[effect]:
+                yield self._main_effect(first)
+            elif effects.is_interaction[effect]:
+                yield self._interaction(first, second)
+            else:
+                yield self._curve(first, effect in result.aliased_squares)
 
-    def _change(self, column: int, others: dict[int, int] | None = None) -> str:
-        low, high = (self._value({**(others or {}), column: end}) for end in (-1, 1))
+    def _main_effect(self, column: int) -> str:
+        effects, active = self._effects, self._result.active
+        paired = effects.parents[active[effects.is_interaction[active]]]
+        average = " on average" if effects.owner[column] in paired else ""
+        change = self._change(column, {})
+        return f"{effects.names[column]} {change}{average} ({self._step(column)})."
+
+    def _interaction(self, given: int, changed: int) -> str:
+        # The factor that has no effect of its own needs the explaining.
+        if given not in self._result.active and changed in self._result.active:
+            given, changed = changed, given
+        j = int(self._effects.owner[given])
+        factor, level = self._effects.factors[j], self._effects.levels[given]
+        if level is None:
+            sides, words = self._sides(given), self._level_words(given)
+        else:
+            others = [i for i in self._effects.mains_of([j]) if i != given]
+            sides = self._labels(j, others), self._labels(j, [given])
+            words = [f"not {level}", level]
+        low, high = [
+            f"{self._change(changed, {j: side})} where {factor} is {word}"
+            for side, word in zip(sides, words, strict=True)
+        ]
+        name = self._effects.names[changed]
+        return f"{name} ({self._step(changed)}) {high}, and {low}."
+
+    def _curve(self, column: int, of_unknown_origin: bool) -> str:
+        j, (low, high) = int(self._effects.owner[column]), self._sides(column)
+        ends = self._predict({j: np.vstack([low, high])})
+        gap = self._predict({j: (low + high) / 2}) - ends
+        size = f"{format_size(abs(gap))} {'higher' if gap > 0 else 'lower'}"
+        if of_unknown_origin:
+            return (
+                f"At the centre, {self._result.subject} is {size} than straight lines "
+                "would give. These runs cannot say which factor bends it."
+            )
+        return (
+            f"{self._effects.names[column]} has a curve: midway, {self._result.subject} "
+            f"is {size} than its average at the ends ({self._step(column)})."
+        )
+
+    def _change(self, column: int, given: Setting) -> str:
+        j, view = int(self._effects.owner[column]), self._result.fit.view
+        low, high = [self._predict({**given, j: side}) for side in self._sides(column)]
+        if abs(high - low) <= 1e-12 * max(abs(low), abs(high)):
+            return f"does not change {self._result.subject}"
         verb = "raises" if high > low else "lowers"
-        words = f"{verb} {self._response} by {format_size(abs(high - low))}"
-        if self._view.scale == "log" and min(low, high) > 0 and not self._view.shift:
+        words = f"{verb} {self._result.subject} by {format_size(abs(high - low))}"
+        if view.scale == "log" and min(low, high) > 0 and not view.shift:
             return f"{words}, a factor of {format_size(max(high / low, low / high))}"
         return words
 
-    def _rule(self, column: int) -> tuple[str, Any]:
-        factor = self._effects.factors[self._effects.owner[column]]
-        return factor, self._coding[factor]
+    def _predict(self, setting: Setting) -> float:
+        options = {**self._usual, **setting}
+        view, coef = self._result.fit.view, self._result.fit.regression.coef
+        if view.scale == "linear":  # only a curve is then not linear in its factor
+            for j in options.keys() - self._curved:
+                options[j] = options[j].mean(axis=0, keepdims=True)
+        counts = [len(rows) for rows in options.values()]
+        if prod(counts) <= _MOST_SETTINGS:
+            chosen = np.array(list(product(*map(range, counts))))
+        else:
+            draws = generic_fractions(np.arange(_MOST_SETTINGS * len(counts)))
+            chosen = (draws.reshape(-1, len(counts)) * counts).astype(int)
+        coded = np.zeros((len(chosen), len(self._effects.owner)))
+        for (j, rows), which in zip(options.items(), chosen.T, strict=True):
+            coded[:, self._effects.owner == j] = rows[which]
+        return float(
+            view.restore(coef[0] + self._result.columns(coded) @ coef[1:]).mean()
+        )
+
+    def _sides(self, column: int) -> tuple[FloatArray, FloatArray]:
+        """Return what an effect goes from, and what it goes to."""
+        if self._effects.levels[column] is None:
+            low, high = self._result.coded_levels[:, column]
+            return np.array([[low]]), np.array([[high]])
+        j = int(self._effects.owner[column])
+        return self._labels(j, self._baseline(column)), self._labels(j, [column])
+
+    def _baseline(self, column: int) -> list[int]:
+        """List the levels that this one is compared with: those with no effect."""
+        own = self._effects.mains_of([self._effects.owner[column]])
+        others = [i for i in own if i != column]
+        return [i for i in others if i not in self._result.active] or others
+
+    def _labels(self, j: int, columns: list[int]) -> FloatArray:
+        """Return the coded rows of some levels of a many-level factor."""
+        own = np.array(self._effects.mains_of([j]))
+        return 2 * ((np.array(columns)[:, None] == own) - 1 / len(own))
 
     def _step(self, column: int) -> str:
-        effects = self._effects
-        if effects.levels[column] is not None:
-            own = effects.mains_of([effects.owner[column]])
-            rest = [
-                str(effects.levels[i]) for i in own if i not in (*self._active, column)
-            ]
-            return f"against {in_words(rest) if 0 < len(rest) < 4 else 'other levels'}"
-        return f"from {self._level(column, -1)} to {self._level(column, 1)}"
+        if self._effects.levels[column] is None:
+            return "from {} to {}".format(*self._level_words(column))
+        rest = [str(self._effects.levels[i]) for i in self._baseline(column)]
+        return f"against {in_words(rest) if len(rest) < 4 else 'other levels'}"
 
-    def _at(self, column: int, side: int) -> str:
-        factor, level = self._rule(column)[0], self._effects.levels[column]
-        if level is None:
-            return f"{factor} is {self._level(column, side)}"
-        return f"{factor} is {'not ' * (side < 0)}{level}"
-
-    def _level(self, column: int, side: int) -> str:
-        rule = self._rule(column)[1]
-        value = rule["high" if side > 0 else "low"]
-        return (
-            format_size(value, 3)
-            if rule["kind"] == "continuous"
-            else format_level(value)
-        )
+    def _level_words(self, column: int) -> list[str]:
+        factor = self._effects.factors[self._effects.owner[column]]
+        return format_levels(self._result.low_and_high(factor))

@@ -1,29 +1,53 @@
 """Fill a `Summary` from a result, and choose the cautions that apply."""
 
 from collections.abc import Iterator
-from dataclasses import asdict
-from typing import Any
+from dataclasses import asdict, replace
+from typing import Any, Literal
 
 import numpy as np
 
 from .._report import with_aliases
-from ..results._result import Fit, FitResult, is_in_doubt
+from .._typing import FloatArray
+from ..regression._inference import Regression
+from ..results._result import FitResult, is_in_doubt
 from ._sentences import state_answer
 from ._summary import Summary
 
 _MODELS_SHOWN, _MANY_RUNS = 5, 100
+# In coded units; less than this comes from rounding the levels.
+_OFF_CENTRE = 0.01
+_ENDS: tuple[Literal["low"], Literal["high"]] = "low", "high"
 
 
-def summarize(result: FitResult, favoured: bool = False) -> Summary:
-    fit = result.fit if favoured else result.stated
-    regression, evidence = fit.regression, result.evidence
+def summarize(result: FitResult) -> Summary:
+    """The fields match ``effect_coef_``; what is printed matches the sentences."""
+    printed = printed_summary(result)
+    stated = result.stated.regression
+    return replace(
+        printed,
+        factors=[
+            {**row, **{end: result.coding[row["factor"]][end] for end in _ENDS}}
+            for row in printed.factors
+        ],
+        effects=_effect_rows(result, stated, np.ones(len(result.active))),
+        intercept=float(stated.coef[0]),
+        r2=stated.r2,
+        adjusted_r2=stated.adjusted_r2,
+        df_resid=stated.df_resid,
+        _printed=printed,
+    )
+
+
+def printed_summary(result: FitResult) -> Summary:
+    """Tabulate the reported fit, between the design's own levels."""
+    regression, evidence = result.fit.regression, result.evidence
     misfit = [result.lack_of_fit] if result.lack_of_fit else []
     doubts = [*misfit, *result.describe("doubt"), *_doubts(result)]
     return Summary(
         method=result.method,
         n_runs=result.n_runs,
         factors=_factor_rows(result),
-        effects=_effect_rows(result, fit),
+        effects=_effect_rows(result, regression, result.half_ranges),
         models=[asdict(model) for model in evidence.top_models[:_MODELS_SHOWN]],
         intercept=float(regression.coef[0]),
         r2=regression.r2,
@@ -43,8 +67,8 @@ def _factor_rows(result: FitResult) -> list[dict[str, Any]]:
     return [
         {
             "factor": name,
-            "low": rule["low"],
-            "high": rule["high"],
+            "low": result.low_and_high(name)[0],
+            "high": result.low_and_high(name)[1],
             "levels": rule.get("levels"),
             "in_question": name in in_question,
             "evidence": None if values is None else float(values[j]),
@@ -54,13 +78,14 @@ def _factor_rows(result: FitResult) -> list[dict[str, Any]]:
     ]
 
 
-def _effect_rows(result: FitResult, fit: Fit) -> list[dict[str, Any]]:
-    regression = fit.regression
+def _effect_rows(
+    result: FitResult, regression: Regression, units: FloatArray
+) -> list[dict[str, Any]]:
     return [
         {
             "effect": name,
-            "coef": float(regression.coef[i]),
-            "std_error": float(regression.std_error[i]),
+            "coef": float(regression.coef[i] * units[i - 1]),
+            "std_error": float(regression.std_error[i] * units[i - 1]),
             "t": float(regression.t[i]),
             "p_value": float(regression.p_value[i]),
             "evidence": result.evidence.effects.get(name, 0.0),
@@ -148,8 +173,8 @@ def _remarks(result: FitResult) -> Iterator[str]:
         "Left out as constant or an identifier: {}.", of_kind("constant", "identifier")
     )
     yield from _listing(
-        "Low and high are the mean minus and plus one standard deviation for: {}.",
-        [name for name in of_kind("continuous") if name in result.important],
+        "The levels are uneven, so the main effect is the slope at the mean, for: {}.",
+        _uneven_curves(result),
     )
     labelled = [name for name in of_kind("labels") if name in result.important]
     yield from _listing(
@@ -176,6 +201,13 @@ def _remarks(result: FitResult) -> Iterator[str]:
     if len(result.classes) == 2:
         low, high = result.classes
         yield f"{result.response} is coded 0 for {low} and 1 for {high}."
+
+
+def _uneven_curves(result: FitResult) -> list[str]:
+    effects, active = result.effects, result.active
+    curved = effects.columns[active[effects.is_square[active]], 0]
+    off_centre = np.abs(result.coded_levels.sum(axis=0)) > _OFF_CENTRE
+    return [effects.names[i] for i in curved if off_centre[i] and i in active]
 
 
 def _listing(sentence: str, names: list[str]) -> list[str]:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import zip_longest
 from typing import Any
 
@@ -15,6 +15,7 @@ from .._report import (
     count,
     describe_model,
     format_level,
+    format_levels,
 )
 from .._validation import import_extra
 
@@ -27,7 +28,9 @@ _LEAST_RIVAL = 0.3
 class Summary(Printable):
     """A selection and its evidence, as returned by a selector's ``summary()``.
 
-    It prints as text and shows as HTML in a notebook.
+    It prints as text and shows as HTML in a notebook. The printed tables are those of
+    the sentences: on the scale that the runs favour, and between the design's own
+    levels. The attributes are on the scale and coding of ``effect_coef_``.
 
     Attributes
     ----------
@@ -86,6 +89,7 @@ class Summary(Printable):
     lack_of_fit: str | None = None
     answer: Sequence[str] = ()
     doubts: Sequence[str] = ()
+    _printed: "Summary | None" = field(default=None, compare=False)
 
     def to_frame(self) -> Any:
         """Return `effects` as a pandas DataFrame, indexed by effect."""
@@ -111,6 +115,8 @@ class Summary(Printable):
         ]
 
     def _evidence(self) -> dict[str, Part]:
+        if self._printed:
+            return self._printed._evidence()
         fit = [
             f"{self.method} on {self.n_runs} runs: "
             f"{count(len(self.factors), 'important factor')}, "
@@ -129,13 +135,19 @@ class Summary(Printable):
         }
 
     def _factors(self) -> ReportTable:
+        ends = [
+            ["", ""] if row.get("levels") else format_levels([row["low"], row["high"]])
+            for row in self.factors
+        ]
         columns = {
             "Factor": [row["factor"] for row in self.factors],
-            "Low (-1)": self._cells("low", format_level),
-            "High (+1)": self._cells("high", format_level),
+            "Low (-1)": [low for low, _ in ends],
+            "High (+1)": [high for _, high in ends],
             self.evidence_label: self._cells("evidence", "{:.2f}".format),
             "Levels": self._cells("levels", _list_levels),
-            "Note": self._cells("in_question", lambda doubt: "in question" * doubt),
+            "Note": self._cells(
+                "in_question", lambda doubt: "in question" if doubt else ""
+            ),
         }
         header = [title for title, cells in columns.items() if any(cells)]
         rows = [

@@ -132,8 +132,8 @@ class OtherScale(Finding):
         chances = ", ".join(f"{name} {p:.2f}" for name, p in self.probabilities.items())
         return (
             f"The runs favour the {_SCALE_WORDS[self.scale]} scale (probability: "
-            f"{chances}). The probabilities allow for that; for coefficients on it, "
-            f"set response_scale={self.scale!r}."
+            f"{chances}). The sentences and tables are on it; for effect_coef_ and "
+            f"predict too, set response_scale={self.scale!r}."
         )
 
 

@@ -10,6 +10,7 @@ import numpy as np
 
 from .._typing import FloatArray, IntArray, Model
 from ..design._effects import Effects, list_effects
+from ..design._levels import Ends, coded_levels
 from ..design._view import View
 from ..regression._inference import Regression
 from ..tables._coding import Coding, is_used
@@ -85,6 +86,8 @@ class FitResult:
 
     Attributes
     ----------
+    levels
+        The design's low and high, where the coding has others.
     classes
         What 0 and 1 stand for, if y was two classes.
     fingerprint
@@ -104,6 +107,7 @@ class FitResult:
     method: str
     coding: dict[str, Coding]
     curved: list[str]
+    levels: dict[str, Ends]
     response: str
     classes: list[Any]
     n_runs: int
@@ -184,6 +188,21 @@ class FitResult:
     def parents(self, effect: str) -> set[str]:
         own = self.effects.parents[self._positions[effect]]
         return {self.effects.factors[j] for j in own}
+
+    def low_and_high(self, factor: str) -> tuple[Any, Any]:
+        rule = self.coding[factor]
+        return self.levels.get(factor, (rule["low"], rule["high"]))
+
+    @cached_property
+    def coded_levels(self) -> FloatArray:
+        """Those levels of each coded column: a row of low ones, and a row of high."""
+        return coded_levels(self.coding, self.levels)
+
+    @property
+    def half_ranges(self) -> FloatArray:
+        """What turns each active coefficient into one for low as -1 and high as +1."""
+        halves = np.diff(self.coded_levels, axis=0) / 2
+        return self.columns(halves)[0]
 
     def columns(self, coded: FloatArray) -> FloatArray:
         """Build the active effects for some coded runs."""

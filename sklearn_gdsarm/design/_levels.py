@@ -1,0 +1,75 @@
+"""The low and high levels of each factor, as its experimenter would quote them."""
+
+import math
+from collections.abc import Mapping
+
+import numpy as np
+
+from .._typing import FloatArray
+from ..tables._coding import Coding, distinct_levels
+from ._effects import list_effects
+from ._runs import Runs
+
+Ends = tuple[float, float]
+# A number with more levels than this was measured, or spread over its range at random.
+MOST_SET_LEVELS = 8
+
+
+def design_levels(runs: Runs) -> dict[str, Ends]:
+    """Find the levels of the factors that are coded by mean and standard deviation.
+
+    A central composite has its -1 and +1, and another design its lowest and highest.
+    A measurement has its mean less and plus one standard deviation, rounded.
+    """
+    effects = list_effects(runs.coding)
+    columns = {
+        effects.factors[j]: runs.coded[:, i]
+        for i, j in enumerate(effects.owner)
+        if runs.coding[effects.factors[j]]["kind"] == "continuous"
+    }
+    levels = {name: distinct_levels(column) for name, column in columns.items()}
+    axial = _with_axial_runs(columns, levels)
+    found = {}
+    for name, coded in levels.items():
+        rule, digits = runs.coding[name], 6
+        ends = coded[[1, -2]] if name in axial else coded[[0, -1]]
+        if len(coded) > MOST_SET_LEVELS:
+            ends, digits = np.clip([-1.0, 1.0], *ends), 2
+        low, high = decode(rule, ends)
+        if high > low:
+            decimals = digits - math.floor(math.log10(high - low))
+            found[name] = round(low, decimals) + 0.0, round(high, decimals) + 0.0
+    return found
+
+
+def decode(rule: Coding, coded: FloatArray) -> list[float]:
+    """Return coded values of a numeric factor in its own units."""
+    low, high = float(rule["low"]), float(rule["high"])
+    return (low + (coded + 1) / 2 * (high - low)).tolist()
+
+
+def coded_levels(
+    coding: Mapping[str, Coding], levels: Mapping[str, Ends]
+) -> FloatArray:
+    """Return a row of the low levels and one of the high, for the coded columns."""
+    effects = list_effects(coding)
+    ends = np.repeat([[-1.0], [1.0]], len(effects.owner), axis=1)
+    for i, j in enumerate(effects.owner):
+        if (name := effects.factors[j]) in levels:
+            low, high = coding[name]["low"], coding[name]["high"]
+            ends[:, i] = 2 * (np.array(levels[name]) - low) / (high - low) - 1
+    return ends
+
+
+def _with_axial_runs(
+    columns: dict[str, FloatArray], levels: dict[str, FloatArray]
+) -> set[str]:
+    """Name the five-level factors whose extremes come with the others midway."""
+    names = [name for name in levels if len(levels[name]) == 5]
+    if len(names) < 2:
+        return set()
+    steps = [np.abs(columns[n][:, None] - levels[n]).argmin(axis=1) - 2 for n in names]
+    alone = np.count_nonzero(steps, axis=0) == 1
+    return {
+        n for n, own in zip(names, steps, strict=True) if alone[abs(own) == 2].all()
+    }
