@@ -53,6 +53,19 @@ class Analysis:
     def rows(self) -> list[int]:
         return self.outcome.rows.tolist()
 
+    def scaled(self, goal: str | float) -> str | float:
+        """Put a goal on the scale of the response that the selector saw."""
+        if isinstance(goal, str):
+            return goal
+        with np.errstate(all="ignore"):
+            target = float(self.view.transform(np.array(goal)))
+        if not np.isfinite(target):
+            raise ValueError(
+                f"--goal {goal:g} is below what the {self.view.scale} scale can reach. "
+                "Give --goal min, or another target."
+            )
+        return target
+
 
 def analyse(args: argparse.Namespace, source: Source, outcome: Outcome) -> Analysis:
     X, y, view = outcome.X, named(outcome.y, outcome.short_name), View()

@@ -20,7 +20,7 @@ from ..inspection import (
 )
 from ..results._access import TrainingData, training_data
 from ..tables._names import is_run_order_name
-from ._analysis import Analysis, named
+from ._analysis import Analysis
 from ._flags import in_flags
 from ._source import Source
 
@@ -87,13 +87,11 @@ def draw_pictures(source: Source, analysis: Analysis) -> dict[str, str]:
     pyplot.switch_backend("agg")
     selector, X, y = analysis.selector, analysis.X, analysis.y
     result = analysis.result
-    kept = result.fit.view.trusted(len(y))
-    trusted = {name: X[name][kept] for name in X}, named(y[kept], y.name)
     data = training_data(selector, X, y)
     order = _run_order(source, analysis)
     makers: dict[str, Callable[[], Any]] = {
-        "levels": lambda: MainEffectsDisplay.from_estimator(selector, *trusted),
-        "interaction": lambda: InteractionDisplay.from_estimator(selector, *trusted),
+        "levels": lambda: MainEffectsDisplay.from_estimator(selector, X, y),
+        "interaction": lambda: InteractionDisplay.from_estimator(selector, X, y),
         "residuals": lambda: ResidualDisplay._of(data, order, analysis.rows).plot(),
         "factors": lambda: EvidenceDisplay.from_estimator(selector),
         "effects": lambda: _half_normal(data, analysis.rows),

@@ -125,14 +125,15 @@ def _settings(source: Source, analysis: Analysis, goal: Any) -> list[Part]:
         return []
     adviser = Adviser(selector, analysis.X, analysis.y, source.sheet.named("covariate"))
     if goal is not None:
-        goal = goal if isinstance(goal, str) else float(analysis.view.transform(goal))
-        return list(adviser.advise(goal)._parts())
+        return list(adviser.advise(analysis.scaled(goal))._parts())
     both = [adviser.advise(end) for end in ("max", "min")]
     lines = [best._in_brief() for best in both if best.settings]
     hint = (
         "For what this rests on, and the best run so far beside it, add --goal max, "
         "--goal min or a target such as --goal 50. Confirm any setting with a run."
     )
+    if "block" in {rule["kind"] for rule in analysis.result.coding.values()}:
+        hint = f"The forecasts are for a new block, taken as the average one. {hint}"
     return [Prose(lines, bullets=True), Prose([hint])] if lines else []
 
 

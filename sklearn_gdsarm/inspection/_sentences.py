@@ -127,9 +127,10 @@ class _Sizes:
                 f"At the centre, {self._result.subject} is {size} than straight lines "
                 "would give. These runs cannot say which factor bends it."
             )
+        name, response = self._effects.names[column], self._result.subject
         return (
-            f"{self._effects.names[column]} has a curve: midway, {self._result.subject} "
-            f"is {size} than its average at the ends ({self._step(column)})."
+            f"{name} has a curve: midway, {response} is {size} "
+            f"than its average at the ends ({self._step(column)})."
         )
 
     def _change(self, column: int, given: Setting) -> str:

@@ -10,6 +10,7 @@ from .._report import (
     ReportTable,
     format_interval,
     format_level,
+    format_levels,
     in_words,
 )
 from .._validation import name_row
@@ -24,13 +25,15 @@ class BestSettings(Printable):
     Attributes
     ----------
     runs : array, data frame or dict
-        One run, in the container, columns, units and words of X.
+        One run, in the container, columns, units and words of X. Its block is the best
+        run's. Without `candidates` so are its other factors, unless that would leave
+        the region of the runs.
     settings : dict of str to value
         Its settings of the factors that matter.
     free : list of str
-        The other factors. Without `candidates`, they are as in the best run.
+        The other factors, as far as the runs show that they do not matter.
     predicted, low, high : float
-        The forecast for one run there.
+        The forecast for one run there, in a new block.
     level : float
         The probability of that interval.
     goal : {"max", "min"} or float
@@ -58,7 +61,7 @@ class BestSettings(Printable):
     def _parts(self) -> list[Part]:
         best = self.best_run
         rows = [
-            [name, format_level(value), format_level(best["settings"][name])]
+            [name, *format_levels([value, best["settings"][name]])]
             for name, value in self.settings.items()
         ]
         table = ReportTable(self._aim(), ["Factor", "Set to", "Best run so far"], rows)
@@ -69,9 +72,8 @@ class BestSettings(Printable):
         ]
         if self.settings != best["settings"]:
             half = (self.high - self.low) / 2
-            repeat = format_interval(
-                *(best["predicted"] + half * i for i in (0, -1, 1))
-            )
+            again = best["predicted"]
+            repeat = format_interval(again, again - half, again + half)
             lines[1] += f" A repeat of it is forecast to give {repeat[0]}."
         if self.free and self.settings:
             lines.append(f"Free to set for cost or convenience: {in_words(self.free)}.")

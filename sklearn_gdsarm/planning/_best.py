@@ -1,24 +1,26 @@
 """Find the settings that best reach a goal."""
 
 from collections.abc import Callable, Collection, Iterator
-from functools import partial
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
+from .._report import format_level, in_words
 from .._typing import FloatArray, IntArray
 from .._validation import check_number, is_number, refuse
-from ..tables._coding import Coding, apply_coding, is_numeric, is_used
-from ..tables._response import subject
+from ..design._plots import setting_keys
+from ..results._findings import LeftOutEffects, OtherReading
+from ..results._result import UNLIKELY
+from ..tables._coding import apply_coding
 from ..tables._table import read_table
 from ._advice import BestSettings
-from ._forecast import Forecaster
+from ._forecast import Forecast, Forecaster
 from ._new_runs import read_new_runs
+from ._region import Region
 from ._rivals import read_selector
+from ._search import Run, Search
 
-_STARTS, _STEPS = 8, 100
-# A gain below this share of the deviation of y is not worth a change.
+# A gain below this share of the standard deviation of y is not worth a change.
 _TRIFLE = 1e-3
 
 
@@ -34,8 +36,8 @@ def best_settings(
     """Advise where to set the factors, with a forecast and the best run so far.
 
     The search starts from the best runs, and moves only the important factors, within
-    the range of the runs. A number may lie between its levels if it is curved, or if
-    the goal is a target.
+    the region that the runs cover. A number may lie between its levels if it is curved,
+    or if the goal is a target. The forecast is for a new block, if there are blocks.
 
     Parameters
     ----------
@@ -73,140 +75,155 @@ def best_settings(
 
 
 class Adviser:
-    """Advises on any goal for one fit. The factors in `fixed` cannot be set."""
+    """Advises on any goal for one fit.
+
+    The factors in `fixed` cannot be set. Those in `unsure` may be labels, so they are
+    set to their own levels only. Neither they nor those in `needed` are called free.
+    """
 
     def __init__(
-        self, selector: Any, X: Any, y: Any, fixed: Collection[str] = ()
+        self,
+        selector: Any,
+        X: Any,
+        y: Any,
+        fixed: Collection[str] = (),
+        unsure: Collection[str] = (),
+        needed: Collection[str] = (),
     ) -> None:
-        self._seen = read_selector("best_settings", selector, X, y)
-        self._result, self._X, self._table = self._seen.result, X, read_table(X)
-        self._forecaster = Forecaster(self._seen)
-        coding = self._seen.runs.coding
-        self._factors = [n for n in coding if is_used(coding[n]) and n not in fixed]
-        self._moved = [n for n in self._factors if n in self._result.important]
+        self.data = read_selector("best_settings", selector, X, y)
+        self.forecaster = Forecaster(self.data)
+        self._result, self._X, self._table = self.data.result, X, read_table(X)
+        self._factors = [name for name in self._result.factors if name not in fixed]
+        self._unsure, self._needed = unsure, needed
+        self.moved = [n for n in self._factors if n in self._result.important]
 
     def advise(
         self, goal: Any, candidates: Any = None, level: float = 0.9
     ) -> BestSettings:
-        seen, table, wild = self._seen, self._table, self._result.outliers
-        order = np.argsort(_loss(goal, seen.response.values), kind="stable")
-        order = order[~np.isin(order, [outlier.run for outlier in wild])]
-        best = int(order[0])
-        # The advice is for the block of the best run, so that the two compare.
-        means = partial(self._forecaster.means, blocks=seen.runs.blocks.columns[[best]])
-        old = {name: table.column(j)[[best]] for j, name in enumerate(seen.runs.coding)}
-        if candidates is None:
-            new = self._search(lambda coded: _loss(goal, means(coded)), order, goal)
-        else:
-            offered = read_new_runs("candidates", candidates, seen.runs.coding)
-            row = _loss(goal, means(apply_coding(seen.runs.coding, offered))).argmin()
-            new = {
-                n: offered.column(offered.names.index(n))[[row]] for n in self._factors
-            }
-
-        run = {**old, **new}
-        guess = self._forecaster.forecast(read_table(run), level)
-        settings, before = (
-            {n: some[n].tolist()[0] for n in self._moved} for some in (run, old)
+        y, runs, means = (
+            self.data.response.values,
+            self.data.runs,
+            self.forecaster.means,
         )
-        best_run = {
+        order = self.rank(loss_of(goal, y))
+        run = self.choose(
+            lambda coded: loss_of(goal, means(coded)),
+            order,
+            self.moved,
+            self._result.curved if isinstance(goal, str) else self.moved,
+            _TRIFLE * y[order].std(),
+            candidates,
+        )
+        guess, best = self.forecast(run, level), int(order[0])
+        old = self._old_run(best)
+        settings = {name: run[name].tolist()[0] for name in self.moved}
+        best_run: dict[str, Any] = {
             "row": best,
-            "response": float(seen.response.values[best]),
-            "settings": before,
-            "predicted": float(means(seen.runs.coded[[best]])[0]),
+            "response": float(y[best]),
+            "settings": {name: old[name].tolist()[0] for name in self.moved},
+            "predicted": float(means(runs.coded[[best]])[0]),
         }
-        predicted, low, high = (
-            float(v[0]) for v in (guess.predicted, guess.low, guess.high)
-        )
+        others = [name for name in self._factors if name not in settings]
+        held = [name for name in others if name in self._may_matter()]
+        notes = [*self._shortcomings(goal, settings, guess, best_run), *guess.notes]
+        if held:
+            levels = [f"{n} at {format_level(run[n].tolist()[0])}" for n in held]
+            notes.append(f"Not shown to be free, so keep {in_words(levels)}.")
         return BestSettings(
-            runs=table.like(list(run.values()), self._X),
+            runs=self._table.like(list(run.values()), self._X),
             settings=settings,
-            free=[name for name in self._factors if name not in settings],
-            predicted=predicted,
-            low=low,
-            high=high,
+            free=[name for name in others if name not in held],
+            predicted=float(guess.predicted[0]),
+            low=float(guess.low[0]),
+            high=float(guess.high[0]),
             level=float(level),
             goal=goal if isinstance(goal, str) else float(goal),
             best_run=best_run,
-            notes=list(self._notes(goal, settings, (predicted, low, high), best_run)),
-            response=subject(seen.response.name, seen.response.classes),
+            notes=[*notes, *self._assumptions()],
+            response=self._result.subject,
         )
 
-    def _search(
-        self, loss: Callable[[FloatArray], FloatArray], order: IntArray, goal: Any
-    ) -> dict[str, NDArray[Any]]:
-        """Change one factor at a time while that gains, from several starts."""
-        seen, names = self._seen, list(self._seen.runs.coding)
-        options = {name: self._options(name, goal) for name in self._moved}
-        columns = {
-            name: seen.result.effects.owner == names.index(name) for name in options
-        }
-        moved = np.isin(
-            seen.result.effects.owner, [names.index(name) for name in options]
-        )
-        trifle = _TRIFLE * seen.response.values[order].std()
-        found: list[tuple[float, dict[str, NDArray[Any]]]] = []
-        for start in order[:_STARTS].tolist():
-            coded = np.where(moved, seen.runs.coded[start], seen.runs.coded[order[0]])
-            setting = {n: self._table.column(names.index(n))[[start]] for n in options}
-            lowest, settled = loss(coded[None])[0], False
-            while not settled:
-                settled = True
-                for name, (values, rows) in options.items():
-                    trials = np.tile(coded, (len(rows), 1))
-                    trials[:, columns[name]] = rows
-                    losses = loss(trials)
-                    if losses[i := losses.argmin()] < lowest - trifle:
-                        coded, lowest, settled = trials[i], losses[i], False
-                        setting[name] = values[[i]]
-            found.append((lowest, setting))
-        least = min(lowest for lowest, _ in found)
-        return next(
-            setting for lowest, setting in found if lowest <= least + 10 * trifle
-        )
+    def forecast(self, run: Run, level: float) -> Forecast:
+        """Forecast a run's factors in a new block."""
+        factors = {name: run[name] for name in self._result.factors}
+        table = read_new_runs("runs", factors, self._result.coding)
+        return self.forecaster.forecast(table, level)
 
-    def _options(self, name: str, goal: Any) -> tuple[NDArray[Any], FloatArray]:
-        """List the values that a factor may take, and their coded columns."""
-        runs, j = self._seen.runs, list(self._seen.runs.coding).index(name)
-        rule, values = runs.coding[name], self._table.column(j)
-        own = runs.coded[:, self._seen.result.effects.owner == j]
-        rows = np.unique(own.round(6), axis=0, return_index=True)[1]
-        between = name in self._result.curved or not isinstance(goal, str)
-        if not _is_quantity(rule):
-            return values[rows], own[rows]
-        ends = rows[[0, -1]]
-        if not between:
-            return values[ends], own[ends]
-        low, high = sorted(values[ends].astype(float))
-        decimals = 2 - int(np.floor(np.log10(high - low)))
-        if values.dtype.kind in "iu" and high - low >= 10:
-            decimals = min(decimals, 0)
-        steps = np.linspace(low, high, _STEPS + 1).round(decimals).clip(low, high)
-        steps = np.unique(np.append(steps, [low, high]))
-        steps = (
-            steps.astype(values.dtype)
-            if decimals <= 0 and values.dtype.kind in "iu"
-            else steps
-        )
-        return steps, apply_coding({name: rule}, read_table({name: steps}))
+    def rank(self, losses: FloatArray) -> IntArray:
+        """Order the runs from the best, without outliers. Ties go by their settings."""
+        order = np.lexsort((setting_keys(self.data.runs.coded), losses))
+        return order[~np.isin(order, [found.run for found in self._result.outliers])]
 
-    def _notes(
+    def choose(
         self,
-        goal: Any,
-        settings: dict[str, Any],
-        guess: tuple[float, float, float],
-        best_run: dict[str, Any],
+        loss: Callable[[FloatArray], FloatArray],
+        order: IntArray,
+        moved: list[str],
+        between: Collection[str],
+        trifle: float,
+        candidates: Any = None,
+    ) -> Run:
+        """Return a whole run with a low loss. The rest of it is as in the best run."""
+        run, coding = self._old_run(int(order[0])), self._result.coding
+        if candidates is not None:
+            offered = read_new_runs("candidates", candidates, coding)
+            row = loss(apply_coding(coding, offered)).argmin()
+            for name in self._factors:
+                run[name] = offered.column(offered.names.index(name))[[row]]
+            return run
+        search = Search(self.data, self._table, moved, between, self._unsure)
+        run |= search.run(loss, order, trifle)
+        return self._pull_in(run, moved)
+
+    def _old_run(self, row: int) -> Run:
+        coding = self._result.coding
+        return {name: self._table.column(j)[[row]] for j, name in enumerate(coding)}
+
+    def _pull_in(self, run: Run, moved: list[str]) -> Run:
+        """Put the other factors midway, if the run is else outside the region."""
+        region, effects = Region(self.data, self._factors), self._result.effects
+        if region.contains(apply_coding(self._result.coding, read_table(run))):
+            return run
+        for i in region.graded:
+            j = int(effects.owner[i])
+            if effects.factors[j] not in moved:
+                row = np.abs(self.data.runs.coded[:, i] - region.centre[i]).argmin()
+                run[effects.factors[j]] = self._table.column(j)[[row]]
+        return run
+
+    def _may_matter(self) -> set[str]:
+        """Name the factors of which the runs do not show that they have no effect."""
+        result = self._result
+        aliases = [e for first, same in result.aliases.items() for e in (first, *same)]
+        lost = [e for e in result.confounded if len(result.parents(e)) == 1]
+        names = {
+            name for effect in (*aliases, *lost) for name in result.parents(effect)
+        }
+        names |= {name for name, p in result.probabilities.items() if p >= UNLIKELY}
+        for found in result.findings:
+            if isinstance(found, LeftOutEffects):
+                names.update(found.factors)
+            elif isinstance(found, OtherReading):
+                names.update(found.theirs)
+        return names | {*self._unsure, *self._needed}
+
+    def _shortcomings(
+        self, goal: Any, settings: dict[str, Any], guess: Forecast, best: dict[str, Any]
     ) -> Iterator[str]:
-        predicted, low, high = guess
-        ours, theirs = _loss(goal, np.array([predicted, best_run["response"]]))
+        runs, row = self.data.runs, [best["row"]]
+        in_block = self.forecaster.means(runs.coded[row], runs.blocks.columns[row])[0]
+        adjusted = best["response"] + best["predicted"] - in_block
+        ours, theirs = loss_of(goal, np.array([guess.predicted[0], adjusted]))
         if not settings:
             yield "No setting is known to matter, so this is no better than any run."
-        elif settings == best_run["settings"]:
+        elif settings == best["settings"]:
             yield "This is no better than the best run so far, whose settings it has."
         elif ours >= theirs:
             yield "The forecast is no better than what the best run so far gave."
-        if not isinstance(goal, str) and not low <= goal <= high:
+        if not isinstance(goal, str) and not guess.low[0] <= goal <= guess.high[0]:
             yield "The target is out of reach: these settings are only the nearest."
+
+    def _assumptions(self) -> Iterator[str]:
         if aliased := self._result.aliased:
             yield (
                 f"The advice rests on {', '.join(aliased)}, which these runs cannot "
@@ -221,11 +238,7 @@ class Adviser:
         yield "Do a confirming run at these settings before you rely on them."
 
 
-def _loss(goal: Any, y: FloatArray) -> FloatArray:
+def loss_of(goal: Any, y: FloatArray) -> FloatArray:
     if isinstance(goal, str):
         return -y if goal == "max" else y
     return np.abs(y - goal)
-
-
-def _is_quantity(rule: Coding) -> bool:
-    return is_numeric(rule) and not isinstance(rule["low"], bool)

@@ -1,6 +1,7 @@
 """Choose runs by exchanging one at a time for a better one."""
 
 from collections.abc import Callable
+from itertools import product
 from math import prod
 from typing import Protocol
 
@@ -8,10 +9,12 @@ import numpy as np
 
 from .._typing import FloatArray, IntArray
 from ..design._effects import Effects
+from ..design._plots import setting_keys
 from ..design._runs import Runs
 from ..tables._coding import MOST_DESIGNED_LEVELS
 from ._overlap import Pairs, overlap_after_adding
 from ._predictions import Normals
+from ._region import Region
 
 # How many runs are tried in one exchange, as neighbours and at random.
 _NEAR, _FAR = 128, 64
@@ -34,32 +37,38 @@ class Choices(Protocol):
 
 
 class SeenLevels:
-    """Any combination of the levels in the runs so far."""
+    """Any combination of the levels so far that lies in the region of the runs."""
 
-    def __init__(self, runs: Runs, effects: Effects) -> None:
-        self.coded = runs.coded
+    def __init__(self, runs: Runs, effects: Effects, region: Region) -> None:
+        self.coded, self._effects, self._region = runs.coded, effects, region
         self._rows = []
+        self._old = np.zeros((len(runs.coded), len(effects.widths)), dtype=np.intp)
         for j, width in enumerate(effects.widths):
-            own = runs.coded[:, effects.owner == j].round(6)
-            rows = (
-                np.unique(own, axis=0, return_index=True)[1] if width else np.array([0])
-            )
+            rows = np.array([0])
+            if width:
+                own = runs.coded[:, effects.owner == j].round(6)
+                _, rows, which = np.unique(own, True, True, axis=0)
+                self._old[:, j] = rows[which.ravel()]
             if width == 1 and len(rows) > MOST_DESIGNED_LEVELS:  # a measurement
-                rows = rows[
-                    np.linspace(0, len(rows) - 1, MOST_DESIGNED_LEVELS).astype(int)
-                ]
+                evenly = np.linspace(0, len(rows) - 1, MOST_DESIGNED_LEVELS)
+                rows = rows[evenly.astype(int)]
             self._rows.append(rows)
         self.count = prod(len(rows) for rows in self._rows)
 
     def draw(self, count: int, rng: np.random.RandomState) -> IntArray:
         if self.count > count:
-            return np.column_stack([rng.choice(rows, count) for rows in self._rows])
-        runs = np.empty((self.count, len(self._rows)), dtype=np.intp)
-        numbers = np.arange(self.count)
-        for j, rows in enumerate(self._rows):
-            numbers, digit = np.divmod(numbers, len(rows))
-            runs[:, j] = rows[digit]
-        return runs
+            runs = np.column_stack([rng.choice(rows, count) for rows in self._rows])
+        else:
+            runs = np.array(list(product(*reversed(self._rows))))[:, ::-1]
+        inside = self._inside(runs)
+        if len(inside) == len(runs):
+            return runs
+        # With many factors few combinations are inside, but every old run is.
+        old = self._old[np.argsort(setting_keys(self.coded), kind="stable")]
+        return np.vstack([inside, rng.permutation(old)[: len(runs) - len(inside)]])
+
+    def _inside(self, runs: IntArray) -> IntArray:
+        return runs[self._region.contains(code_choice(self, self._effects, runs))]
 
     def near(self, run: IntArray, rng: np.random.RandomState) -> IntArray:
         changes = [
@@ -73,7 +82,7 @@ class SeenLevels:
         )
         runs = np.tile(run, (len(rows), 1))
         runs[np.arange(len(rows)), columns] = rows
-        return runs
+        return self._inside(runs)
 
 
 class Listed:

@@ -1,5 +1,6 @@
 """Choose the runs that best separate a selector's rival models."""
 
+from collections import defaultdict
 from functools import partial
 from typing import Any
 
@@ -7,12 +8,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._limits import MAX_NEW_RUNS, check_limit
-from .._typing import FloatArray, IntArray, Seed
+from .._typing import BoolArray, FloatArray, IntArray, Seed
 from .._validation import check_integer, check_option, make_rng, warn
-from ..design._effects import Effects
 from ..design._plots import same_settings
 from ..results._access import TrainingData
-from ..results._result import WeightedModel
+from ..results._result import FitResult, WeightedModel, is_in_doubt
 from ..tables._coding import Coding, apply_coding, is_used
 from ..tables._labels import new_label
 from ..tables._table import Table, read_table
@@ -21,9 +21,9 @@ from ._new_runs import read_new_runs
 from ._overlap import heaviest_pairs
 from ._plan import Plan
 from ._predictions import Predictor
+from ._region import Region
 from ._rivals import models_to_separate, read_selector
 
-_DOUBT = 0.15
 _RIVALS_SHOWN = 5
 # The deviation of a new block's shift, over that of y: as good as unknown.
 _SHIFT = 10.0
@@ -57,7 +57,8 @@ def follow_up(
         The number of new runs, at most 32. None is repeated while another is left.
     candidates : array-like or data frame, default=None
         The runs that can be done, with the columns of X; a table with names needs
-        only the factors. None searches all combinations of the levels in X.
+        only the factors. None searches the combinations of the levels in X that lie
+        in the region of the runs.
     new_block : bool, default=True
         Allow for a shift between the old runs and the new. False puts the new runs
         in the block of the last row of X.
@@ -88,11 +89,13 @@ def follow_up(
         marks[effects.parents[list(rival.effects)]] = True
     weights = np.array([rival.weight for rival in rivals])
     predictor = Predictor(rivals, seen, seen.result.fit.view)
-    block = runs.blocks.columns[-1:] * (not new_block)
-    predict = partial(predictor.normals, blocks=block, shift=_SHIFT * new_block)
+    block = np.zeros((1, runs.blocks.df)) if new_block else runs.blocks.columns[-1:]
+    predict = partial(
+        predictor.normals, blocks=block, shift=_SHIFT if new_block else 0.0
+    )
 
     source = table
-    choices: Choices = SeenLevels(runs, effects)
+    choices: Choices = SeenLevels(runs, effects, Region(seen))
     if candidates is not None:
         source = read_new_runs("candidates", candidates, runs.coding)
         choices = Listed(apply_coding(runs.coding, source), len(table.names))
@@ -105,21 +108,15 @@ def follow_up(
     columns = [
         source.column(j)[chosen[:, j]]
         if is_used(rule)
-        else _filler(table, j, rule, new_block, plots)
+        else _fill_column(table, j, rule, new_block, plots)
         for j, rule in enumerate(runs.coding.values())
     ]
     means = predictor.restore(predict(coded).means)
-    effect_shares = _effect_shares(rivals, effects)
-    shares = weights @ factors
-    if seen.result.probabilities:
-        shares = np.array(seen.result.evidence.factors)
-    # Any factor may be the source of the curvature at centre runs.
-    squares = effects.is_square
-    np.maximum.at(shares, effects.parents[squares, 0], effect_shares[squares])
+    factors_in_doubt, effects_in_doubt = _in_doubt(seen.result, rivals, factors)
     return Plan(
         runs=table.like(columns, X),
-        factors_in_doubt=_in_doubt(effects.factors, shares),
-        effects_in_doubt=_in_doubt(effects.names, effect_shares),
+        factors_in_doubt=factors_in_doubt,
+        effects_in_doubt=effects_in_doubt,
         rivals=[
             {
                 "effects": [effects.names[e] for e in rival.effects],
@@ -160,33 +157,46 @@ def _new_plots(seen: TrainingData, coded: FloatArray) -> tuple[list[str], IntArr
     return hard, same_settings(coded[:, whole]).groups
 
 
-def _filler(
+def _in_doubt(
+    result: FitResult, models: list[WeightedModel], involved: BoolArray
+) -> tuple[dict[str, float], dict[str, float]]:
+    """List the factors and effects that could go either way, or that have aliases."""
+    effects, factors = result.evidence.effects, result.probabilities
+    if not factors:  # GDS-ARM has votes instead
+        shares = np.array([model.weight for model in models]) @ involved
+        factors = dict(zip(result.effects.factors, shares.tolist(), strict=True))
+        effects = defaultdict(float)
+        for model in models:
+            for effect in model.effects:
+                effects[result.effects.names[effect]] += model.weight
+    aliased = {
+        e for first, same in result.aliases.items() if same for e in (first, *same)
+    }
+    implicated = {name for effect in aliased for name in result.parents(effect)}
+    settled = set(result.important) - set(result.in_question)
+
+    def doubtful(chances: dict[str, float], anyway: set[str]) -> dict[str, float]:
+        names = [
+            name for name, p in chances.items() if is_in_doubt(p) or name in anyway
+        ]
+        return {
+            n: chances[n] for n in sorted(names, key=lambda n: -round(chances[n], 9))
+        }
+
+    return doubtful(factors, implicated - settled), doubtful(effects, aliased)
+
+
+def _fill_column(
     table: Table, j: int, rule: Coding, new_block: bool, plots: IntArray
 ) -> NDArray[Any]:
-    """Return what the new runs hold in a column that is no factor."""
+    """Return what new runs, in these new whole plots, hold in a column of no factor."""
     values = table.column(j)
     if rule["kind"] == "identifier":
         return np.full(len(plots), "", dtype=object)
     if rule["kind"] != "whole_plot" and not (rule["kind"] == "block" and new_block):
         return np.repeat(values[-1:], len(plots))
-    groups = plots * (rule["kind"] == "whole_plot")
+    groups = plots if rule["kind"] == "whole_plot" else np.zeros_like(plots)
     labels = [np.array([spare], dtype=object) for spare in table.spare_categories(j)]
     while len(labels) <= groups.max():
         labels.append(new_label(np.concatenate([values, *labels])))
     return np.concatenate(labels)[groups]
-
-
-def _effect_shares(rivals: list[WeightedModel], effects: Effects) -> FloatArray:
-    shares, sparse = (
-        np.zeros(len(effects)),
-        [rival for rival in rivals if not rival.joint],
-    )
-    for rival in sparse:
-        shares[list(rival.effects)] += rival.weight
-    return shares / (sum(rival.weight for rival in sparse) or 1)
-
-
-def _in_doubt(names: list[str], shares: FloatArray) -> dict[str, float]:
-    doubtful = np.flatnonzero((shares > _DOUBT) & (shares < 1 - _DOUBT))
-    falling = doubtful[np.argsort(-shares[doubtful].round(9), kind="stable")]
-    return {names[i]: float(shares[i]) for i in falling}

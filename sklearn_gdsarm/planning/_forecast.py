@@ -1,22 +1,28 @@
 """Predictions with intervals, from the mixture over the rivals and their views."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from scipy.special import stdtr, stdtrit
+from scipy.special import stdtrit
 
 from .._numerics import chunks
-from .._typing import FloatArray
+from .._report import in_words
+from .._typing import FloatArray, IntArray
 from .._validation import check_number, quoted, warn
 from ..results._access import TrainingData
 from ..tables._coding import apply_coding, code_blocks
 from ..tables._table import Table
 from ._new_runs import read_new_runs
 from ._predictions import Predictor
+from ._quantiles import find_quantiles, t_cdf
+from ._region import Region
 from ._rivals import models_by_view, read_selector
 
-_HALVINGS = 30
+# A forecast is warned of past these shares of a factor's range, or of the radius of
+# the runs. A curve goes wrong much sooner than a line.
+_BEYOND_RANGE, _BEYOND_RADIUS = 0.5, 0.1
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,12 +37,15 @@ class Forecast:
         The ends of a central interval, noise included.
     level : float
         The probability that it holds the result.
+    notes : list of str
+        What else it is for, such as a new block.
     """
 
     predicted: FloatArray
     low: FloatArray
     high: FloatArray
     level: float
+    notes: Sequence[str] = ()
 
 
 def forecast(
@@ -75,90 +84,111 @@ def forecast(
     ((3,), True)
     """
     check_number("level", level, 0, 1, ends="()")
-    seen = read_selector("forecast", selector, X, y)
-    table = read_new_runs("runs", runs, seen.runs.coding)
-    return Forecaster(seen).forecast(table, level)
+    data = read_selector("forecast", selector, X, y)
+    table = read_new_runs("runs", runs, data.runs.coding)
+    _warn_if_far(data, apply_coding(data.runs.coding, table))
+    return Forecaster(data).forecast(table, level)
+
+
+def _warn_if_far(data: TrainingData, coded: FloatArray) -> None:
+    region, effects = Region(data), data.result.effects
+    far = region.beyond_range(coded, _BEYOND_RANGE).any(axis=0)
+    outside = ~region.contains(coded, _BEYOND_RADIUS)
+    if far.any():
+        names = [effects.factors[j] for j in np.unique(effects.owner[far])]
+        warn(
+            f"Settings of {quoted(names)} are far outside the range of the runs, where "
+            "the forecast and its interval may not hold. Check their units."
+        )
+    elif outside.any():
+        warn(
+            f"{outside.sum()} of the {len(coded)} settings are outside the region of "
+            "the runs: farther from its centre than any run. There the forecast and "
+            "its interval may not hold."
+        )
 
 
 class Forecaster:
-    """The predictors of a selector's likeliest views, with their rivals' weights."""
+    """The mixture of the candidate models, each under its likeliest error models."""
 
-    def __init__(self, seen: TrainingData) -> None:
-        self._seen = seen
-        self._parts = [
-            (Predictor(rivals, seen, view), np.array([r.weight for r in rivals]))
-            for view, rivals in models_by_view(seen).items()
+    def __init__(self, data: TrainingData) -> None:
+        self._data = data
+        self._predictors = [
+            Predictor(models, data, view)
+            for view, models in models_by_view(data).items()
         ]
-        self._cells = 5 * sum(len(weights) for _, weights in self._parts)
+        self._n_models = sum(len(p.weights) for p in self._predictors)
 
-    def means(self, coded: FloatArray, blocks: FloatArray) -> FloatArray:
-        """Predict runs that share one row of blocks."""
+    def means(self, coded: FloatArray, blocks: FloatArray | None = None) -> FloatArray:
+        """Predict runs in the block of this row of `Blocks.columns`, or on average."""
+        if blocks is None:
+            blocks = np.zeros((1, self._data.runs.blocks.df))
         total = np.zeros(len(coded))
-        for piece in chunks(len(coded), self._cells):
-            for predictor, weights in self._parts:
-                total[piece] += weights @ predictor.restore(
-                    predictor.means(coded[piece], blocks)
-                )
+        for piece in chunks(len(coded), self._n_models):
+            for p in self._predictors:
+                total[piece] += p.weights @ p.restore(p.means(coded[piece], blocks))
         return total
 
     def forecast(self, table: Table, level: float) -> Forecast:
-        coding, response = self._seen.runs.coding, self._seen.response
+        coding, response = self._data.runs.coding, self._data.response
         coded, marks = apply_coding(coding, table), code_blocks(coding, table)
-        self._warn_if_far(coded)
         found = np.empty((3, len(coded)))
-        for piece in chunks(len(coded), self._cells):
+        for piece in chunks(len(coded), 2 * self._n_models):
             found[:, piece] = self._summarise(coded[piece], marks[piece], level)
         if response.is_binary:
             found = found.clip(response.values.min(), response.values.max())
-        return Forecast(found[0], found[1], found[2], float(level))
-
-    def _warn_if_far(self, coded: FloatArray) -> None:
-        """Notice settings that are past the runs by more than half of their range."""
-        old, names = self._seen.runs.coded, list(self._seen.runs.coding)
-        reach = np.ptp(old, axis=0) / 2
-        far = (coded < old.min(axis=0) - reach) | (coded > old.max(axis=0) + reach)
-        if len(owners := np.unique(self._seen.result.effects.owner[far.any(axis=0)])):
-            warn(
-                f"Settings of {quoted([names[j] for j in owners])} are far outside the "
-                "range of the runs, where the forecast and its interval may not hold. "
-                "Check their units."
+        notes = []
+        if new := [
+            n for n, own in self._blocks().items() if not marks[:, own].any(1).all()
+        ]:
+            notes.append(
+                f"The forecast is for a new block ({in_words(new)}): the average of "
+                "those so far, with an interval that allows for their differences."
             )
+        return Forecast(found[0], found[1], found[2], float(level), notes)
 
     def _summarise(
         self, coded: FloatArray, marks: FloatArray, level: float
-    ) -> FloatArray:
-        """Return the mean, and the two quantiles by bisection."""
-        tails = np.array([(1 - level) / 2, (1 + level) / 2])[:, None, None]
-        blocks, mean = marks @ self._seen.runs.blocks.to_shifts, np.zeros(len(coded))
-        parts, ends = [], []
-        for predictor, weights in self._parts:
-            normals = predictor.normals(
-                coded, blocks, self._new_shift(predictor, marks)
+    ) -> list[FloatArray]:
+        """Return the mean of the mixture, and the ends of its interval."""
+        blocks = marks @ self._data.runs.blocks.to_shifts
+        parts = []
+        for p in self._predictors:
+            normals = p.normals(coded, blocks, self._new_shift(p, marks))
+            parts.append(
+                (p, normals.means.T, np.sqrt(normals.variances().T, order="C"))
             )
-            centre, spread = normals.means, normals.deviations()
-            mean += weights @ predictor.restore(centre)
-            ends.append(
-                predictor.restore(centre + stdtrit(predictor.df, tails) * spread)
+
+        def cdf(y: FloatArray, rows: IntArray) -> FloatArray:
+            total = np.zeros(len(y))
+            for p, centres, scales in parts:
+                t = (p.standardise(y)[:, None] - centres[rows]) / scales[rows]
+                total += t_cdf(p.df, t) @ p.weights
+            return total
+
+        found = [np.sum([p.restore(centres) @ p.weights for p, centres, _ in parts], 0)]
+        for tail in ((1 - level) / 2, (1 + level) / 2):
+            # The mixture's quantile lies between those of its components.
+            ends = np.hstack(
+                [p.restore(at + stdtrit(p.df, tail) * scale) for p, at, scale in parts]
             )
-            parts.append((predictor, weights, centre, spread))
-        low, high = (f(np.concatenate(ends, axis=1), axis=1) for f in (np.min, np.max))
-        for _ in range(_HALVINGS):
-            middle = (low + high) / 2
-            share = sum(
-                weights
-                @ stdtr(p.df, (p.standardise(middle)[:, None] - centre) / spread)
-                for p, weights, centre, spread in parts
-            )
-            below = share < tails[:, 0]
-            low, high = np.where(below, middle, low), np.where(below, high, middle)
-        return np.vstack([mean, (low + high) / 2])
+            found.append(find_quantiles(cdf, tail, ends.min(axis=1), ends.max(axis=1)))
+        return found
 
     def _new_shift(self, predictor: Predictor, marks: FloatArray) -> FloatArray:
         """A new block differs from the old ones as they do from one another."""
-        variance, start = np.zeros(len(marks)), 0
-        for rule in self._seen.runs.coding.values():
-            if rule["kind"] == "block" and (count := len(rule["levels"])):
-                own = slice(start, start := start + count)
-                spread = predictor.shifts[own].var() * (count + 1) / max(count - 1, 1)
-                variance += spread * ~marks[:, own].any(axis=1)
+        variance = np.zeros(len(marks))
+        for own in self._blocks().values():
+            shifts = predictor.shifts[own]
+            spread = shifts.var() * (len(shifts) + 1) / max(len(shifts) - 1, 1)
+            variance += spread * ~marks[:, own].any(axis=1)
         return np.sqrt(variance)
+
+    def _blocks(self) -> dict[str, slice]:
+        """Say where the levels of each block column stand among those of all."""
+        places, start = {}, 0
+        for name, rule in self._data.runs.coding.items():
+            if rule["kind"] == "block":
+                places[name] = slice(start, start + len(rule["levels"]))
+                start += len(rule["levels"])
+        return places

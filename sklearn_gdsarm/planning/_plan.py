@@ -11,7 +11,7 @@ from .._report import (
     ReportTable,
     count,
     describe_model,
-    format_level,
+    format_levels,
 )
 from ..tables._table import read_table
 
@@ -29,10 +29,10 @@ class Plan(Printable):
         has blocks and the runs form a new one, it has a new label. In a polars Enum
         that is an unused category; without one, the column becomes text.
     factors_in_doubt : dict of str to float
-        The factors whose weight is between 0.15 and 0.85: their probability, or for
-        GDS-ARM their share of the rivals.
+        The factors whose probability is between 0.25 and 0.7, or that aliases leave
+        open. GDS-ARM gives their share of the rival models instead.
     effects_in_doubt : dict of str to float
-        Likewise for effects, by their share of the sparse rivals.
+        Likewise for effects.
     rivals : list of dict
         The leading rivals: ``effects``, ``joint`` (the factors of a joint model, else
         empty), ``weight`` (its share of all rivals), and ``predictions`` for `runs`.
@@ -78,7 +78,7 @@ class Plan(Printable):
         table = read_table(self.runs)
         numbers = [f"Run {i + 1}" for i in range(table.n_runs)]
         settings = [
-            [name, *map(format_level, table.column(j).tolist())]
+            [name, *format_levels(table.column(j).tolist())]
             for j, name in enumerate(table.names)
         ]
         predictions = [
@@ -120,7 +120,7 @@ class Plan(Printable):
                 f"hard-to-change factors ({', '.join(self.hard_to_change)}): one for "
                 "each new whole plot."
             )
-        block = ", with a block column that tells them apart" * self.new_block
+        block = ", with a block column that tells them apart" if self.new_block else ""
         return [
             *lines,
             f"Do the {order} in random order, and refit on old and new runs "

@@ -1,10 +1,10 @@
-"""What each rival predicts for new runs, and how sure it is."""
+"""What each candidate model predicts for new runs, and how sure it is."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
-from .._typing import FloatArray, IntArray
+from .._typing import FloatArray
 from ..averaging._coefficients import JointCoefficients, SparseCoefficients
 from ..design._aliases import SAME_COLUMN
 from ..design._view import View
@@ -18,13 +18,13 @@ _LEAST_RSS = 1e-9
 
 @dataclass(frozen=True)
 class Normals:
-    """Normal predictions, with covariance ``roots @ roots.T + noise * I`` by rival.
+    """Normal predictions, with covariance ``roots @ roots.T + noise * I`` by model.
 
     Attributes
     ----------
-    means : (n_rivals, n_runs)
-    roots : (n_rivals, n_runs, k)
-    noise : (n_rivals,)
+    means : (n_models, n_runs)
+    roots : (n_models, n_runs, k)
+    noise : (n_models,)
     """
 
     means: FloatArray
@@ -38,109 +38,106 @@ class Normals:
             + self.noise[:, None, None] * identity
         )
 
-    def deviations(self) -> FloatArray:
-        return np.sqrt((self.roots**2).sum(axis=2) + self.noise[:, None])
+    def variances(self) -> FloatArray:
+        return np.einsum("mrk,mrk->mr", self.roots, self.roots) + self.noise[:, None]
 
 
 class Predictor:
-    """Each rival as a Bayesian regression under one view, at its likeliest scale.
+    """Each model as a Bayesian regression under one error model.
 
-    It predicts the view's response, standardised. Each new run is a plot of its own.
+    It predicts the transformed response, standardised. Each new run is a plot of its
+    own. As in the fit, the mean, the blocks and the forced effects have a flat prior.
+    All models are written in the same terms, so that one product predicts for all.
     """
 
     def __init__(
-        self, rivals: list[WeightedModel], seen: TrainingData, view: View
+        self, models: list[WeightedModel], data: TrainingData, view: View
     ) -> None:
-        effects, self.view = seen.result.effects, view
-        runs, recorded = seen.runs.observed(seen.response, view)
+        result, self.view = data.result, view
+        runs, recorded = data.runs.observed(data.response, view)
         response, n = view.response(recorded), len(runs.coded)
-        self._mean, self._deviation = response.mean, response.norm / np.sqrt(n)
-        self._effects = effects
-        self._union = np.array(
-            sorted({e for r in rivals for e in r.effects}), dtype=np.intp
-        )
+        self._mean, self._sd = response.mean, response.norm / np.sqrt(n)
+        self.weights = np.array([model.weight for model in models])
+        forced = result.forced.tolist()
+        free = sorted({e for model in models for e in model.effects} - set(forced))
+        self._effects, self._which = result.effects, forced + free
 
-        def whiten(columns: FloatArray) -> FloatArray:
-            return runs.plots.whiten(columns, view.ratio) if view.ratio else columns
+        terms = self._terms(runs.coded, runs.blocks.columns)
+        y = response.unit * np.sqrt(n)
+        if view.ratio:
+            terms = runs.plots.whiten(terms, view.ratio)
+            y = runs.plots.whiten(y[:, None], view.ratio)[:, 0]
+        n_means = 1 + runs.blocks.df
+        n_flat = n_means + len(forced)
+        flat, columns = terms[:, :n_flat], terms[:, n_flat:]
+        inverse = np.linalg.pinv(flat)
+        base, offsets = inverse @ y, inverse @ columns
+        self.shifts = runs.blocks.to_shifts @ base[1:n_means]
+        self.df = max(n - n_flat, 1)
 
-        j = 1 + runs.blocks.df
-        known = whiten(np.column_stack([np.ones(n), runs.blocks.columns]))
-        inverse, usual = np.linalg.pinv(known), np.linalg.qr(known[:, :j])[0]
-        y = whiten(response.unit[:, None] * np.sqrt(n))[:, 0]
-        self._levels = (inverse @ y)[:j]
-        self._level_root = np.linalg.qr(inverse[:j].T)[1].T
-        self.shifts = runs.blocks.to_shifts @ self._levels[1:]
-        self.df = n - known.shape[1]
-
-        # Shorter models are padded, with zero weights.
-        width = max(len(rival.effects) for rival in rivals)
-        self._members: IntArray = np.zeros((len(rivals), width), dtype=np.intp)
-        self._coef = np.zeros((len(rivals), width))
-        self._offsets = np.zeros((len(rivals), j, width))
-        self._roots = np.zeros((len(rivals), width, width))
-        self._noise = np.empty(len(rivals))
-        count, nameless = (
-            n - runs.blocks.df,
-            np.isin(range(len(effects)), seen.result.aliased_squares),
-        )
+        means = np.linalg.qr(terms[:, :n_means])[0]
+        lengths = np.linalg.norm(columns - means @ (means.T @ columns), axis=0)
+        lengths[lengths < SAME_COLUMN] = np.inf  # it varied only in an outlier
+        count = n - runs.blocks.df
         priors = (
-            SparseCoefficients(count, seen.result.max_effect_size),
+            SparseCoefficients(count, result.max_effect_size),
             JointCoefficients(count),
         )
-        deviations = [prior.deviations(effects, nameless) for prior in priors]
-        left = (y - known @ (inverse @ y))[None]
-        for i, rival in enumerate(rivals):
-            k, model = len(rival.effects), list(rival.effects)
-            columns = whiten(effects.build(runs.coded, model))
-            lengths = np.linalg.norm(columns - usual @ (usual.T @ columns), axis=0)
-            lengths[lengths < SAME_COLUMN] = np.inf  # it varied only in an outlier
-            unit, offsets = deviations[rival.joint][model] / lengths, inverse @ columns
-            rows = ((columns - known @ offsets) * unit).T
-            found = BayesianRegression(rows, left, self.df, _LEAST_RSS).coefficients(
-                tuple(range(k)), priors[rival.joint].grid(k)
+        shared = np.isin(range(len(result.effects)), result.aliased_squares)
+        units = [p.deviations(result.effects, shared)[free] / lengths for p in priors]
+        left, residual = (columns - flat @ offsets).T, (y - flat @ base)[None]
+        flat_root = np.linalg.qr(inverse.T)[1].T
+
+        self.width = max(len(model.effects) for model in models) + n_flat + 1
+        self._coef = np.zeros((terms.shape[1], len(models)))
+        self._roots = np.zeros((terms.shape[1], len(models), self.width))
+        self._noise = np.empty(len(models))
+        for i, model in enumerate(models):
+            own = np.flatnonzero(np.isin(free, model.effects))
+            unit, grid = (
+                units[model.joint][own],
+                priors[model.joint].grid(len(model.effects)),
             )
-            self._members[i, :k] = self._union.searchsorted(model)
-            self._coef[i, :k], self._offsets[i, :, :k] = unit * found.mean, offsets[:j]
-            self._roots[i, :k, :k] = unit[:, None] * found.root
+            found = BayesianRegression(
+                left[own] * unit[:, None], residual, self.df, _LEAST_RSS
+            ).coefficients(tuple(range(len(own))), grid)
+            # Each coefficient moves its own term, and the flat ones against it.
+            loadings = np.zeros((terms.shape[1], len(own)))
+            loadings[:n_flat] = -offsets[:, own] * unit
+            loadings[n_flat + own, np.arange(len(own))] = unit
+            self._coef[:, i] = loadings @ found.mean
+            self._coef[:n_flat, i] += base
+            self._roots[:n_flat, i, :n_flat] = flat_root * np.sqrt(found.noise)
+            self._roots[:, i, n_flat : n_flat + len(own)] = loadings @ found.root
             self._noise[i] = found.noise
 
     def means(self, coded: FloatArray, blocks: FloatArray) -> FloatArray:
         """`blocks` has a row as in `Blocks.columns` for each run, or one for all."""
-        return self._means(*self._terms(coded, blocks))
+        return (self._terms(coded, blocks) @ self._coef).T
 
     def normals(
         self, coded: FloatArray, blocks: FloatArray, shift: FloatArray | float
     ) -> Normals:
-        """`shift` is the deviation of an unknown shift that the runs share.
-
-        Covariances hold only between runs of one block.
-        """
-        terms, setting = self._terms(coded, blocks)
-        means = self._means(terms, setting)
-        roots = np.empty((*terms.shape[:2], terms.shape[2] + 2))
-        roots[..., :-2], roots[..., -1] = terms @ self._roots, shift
-        level = np.linalg.norm(setting @ self._level_root, axis=1)
-        roots[..., -2] = np.sqrt(self._noise)[:, None] * level
-        return Normals(means, roots, self._noise * (1 + self.view.ratio))
+        """`shift` is the standard deviation of an unknown shift that the runs share."""
+        terms = self._terms(coded, blocks)
+        roots = np.tensordot(terms, self._roots, axes=1).swapaxes(0, 1)
+        roots[..., -1] = shift
+        noise = self._noise * (1 + self.view.ratio)
+        return Normals((terms @ self._coef).T, roots, noise)
 
     def restore(self, standard: FloatArray) -> FloatArray:
         """Turn predictions into the units of y."""
-        return self.view.restore(self._mean + self._deviation * standard)
+        return self.view.restore(self._mean + self._sd * standard)
 
     def standardise(self, y: FloatArray) -> FloatArray:
         """Undo `restore`. A value that the scale cannot reach is -inf."""
         if self.view.scale == "linear":
-            return (y - self._mean) / self._deviation
+            return (y - self._mean) / self._sd
         with np.errstate(divide="ignore"):
             z = self.view.transform(np.maximum(y, 0))
-        return np.where(y < 0, -np.inf, (z - self._mean) / self._deviation)
+        return np.where(y < 0, -np.inf, (z - self._mean) / self._sd)
 
-    def _means(self, terms: FloatArray, setting: FloatArray) -> FloatArray:
-        return np.einsum("mck,mk->mc", terms, self._coef) + setting @ self._levels
-
-    def _terms(
-        self, coded: FloatArray, blocks: FloatArray
-    ) -> tuple[FloatArray, FloatArray]:
-        setting = np.column_stack([np.ones(len(blocks)), blocks])
-        columns = self._effects.build(coded, self._union)[:, self._members]
-        return columns.swapaxes(0, 1) - setting @ self._offsets, setting
+    def _terms(self, coded: FloatArray, blocks: FloatArray) -> FloatArray:
+        blocks = np.broadcast_to(blocks, (len(coded), blocks.shape[1]))
+        effects = self._effects.build(coded, self._which)
+        return np.column_stack([np.ones(len(coded)), blocks, effects])

@@ -209,10 +209,11 @@ def test_split_plot_estimates_match_statsmodels(lost):
 def test_effects_that_use_up_the_whole_plots_have_no_standard_error():
     X = factorial(a=TWO, b=TWO, c=TWO, d=TWO).assign(plot=np.repeat(range(4), 4))
     y = noisy(3 * X.c + np.array([-6, 5, 4, 9])[X["plot"]])
-    summary = ModelAveragingSelector(whole_plot="plot").fit(X, y).summary()
+    selector = ModelAveragingSelector(whole_plot="plot", force=["a", "b", "ab"])
+    summary = selector.fit(X.assign(ab=X.a * X.b), y).summary()
     errors = summary.to_frame().std_error
-    assert errors.isna().to_dict() == {"a": True, "b": True, "c": False, "a:b": True}
-    assert "may be noise: a, b, a:b" in " ".join(summary.doubts)
+    assert errors.isna().to_dict() == {"a": True, "b": True, "c": False, "ab": True}
+    assert "may be noise: a, b, ab" in " ".join(summary.doubts)
 
 
 def test_the_published_split_plot():

@@ -70,3 +70,16 @@ def test_residuals_and_the_suspect(make_selector):
     y = X.pop("y")
     display = ResidualDisplay.from_estimator(make_selector().fit(X, y), X, y)
     assert [labels(ax) for ax in display.axes_] == [["row 5"]] * 2
+
+
+@pytest.mark.parametrize("convert", [lambda dates: dates, list, pd.Series])
+def test_dates_give_the_order_of_the_runs(convert):
+    X, y = clear_experiment()
+    selector, dates = (
+        ModelAveragingSelector().fit(X, y),
+        pd.date_range("2024-01-01", periods=24),
+    )
+    display = ResidualDisplay.from_estimator(selector, X, y, order=convert(dates[::-1]))
+    assert (display.order == dates[::-1]).all()
+    with pytest.raises(ValueError, match=r"^order must have a value for each"):
+        ResidualDisplay.from_estimator(selector, X, y, order=[1, 2])

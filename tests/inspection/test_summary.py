@@ -157,6 +157,12 @@ def test_the_answer_is_in_the_units_of_the_response():
     ]
 
 
+def test_levels_are_written_with_the_digits_that_part_them():
+    X = factorial(nm=1e7 + np.array([0.1, 0.2, 0.3, 0.4]), b=[1, 2], c=[0, 1])
+    summary = ModelAveragingSelector().fit(X, noisy(20 * (X.nm - 1e7))).summary()
+    assert "(from 10000000.1 to 10000000.4)" in summary.answer[1]
+
+
 def test_levels_blocks_and_centre_runs_are_explained(make_selector):
     X = factorial(wood=["ash", "elm", "oak"], a=[-1, 0, 1], day=[1, 2])
     X["b"] = X.a * np.where(X.day == 1, 1, -1)

@@ -5,14 +5,18 @@ import pandas as pd
 import pytest
 import statsmodels.formula.api as smf
 from numpy.testing import assert_allclose
+from scipy import optimize, stats
 
+from benchmarks.arrays import box_behnken, central_composite
 from sklearn_gdsarm import (
     GDSARMSelector,
     GDSSelector,
     ModelAveragingSelector,
     best_settings,
+    follow_up,
     forecast,
 )
+from sklearn_gdsarm.planning._quantiles import find_quantiles, t_cdf
 from sklearn_gdsarm.simulation import make_screening
 
 from ..helpers import SHEETS, factorial, fraction, load_design, load_experiment, noisy
@@ -153,3 +157,74 @@ def test_a_forecast_far_outside_the_runs_is_warned_of(recwarn):
     assert not recwarn
     with pytest.warns(UserWarning, match="Settings of 'a' are far outside"):
         forecast(*fit, X.assign(a=180))
+
+
+@pytest.mark.parametrize("design", [central_composite(4), box_behnken(3)])
+def test_advice_and_plans_stay_in_the_region_of_the_runs(design):
+    slopes = np.array([4, -3, 2, 2])[: design.shape[1]]
+    fit, radius = (
+        fitted(design, noisy(design @ slopes)),
+        np.linalg.norm(design, axis=1).max(),
+    )
+    best, plan = best_settings(*fit), follow_up(*fit, 6)
+    assert np.linalg.norm(np.r_[best.runs, plan.runs], axis=1).max() <= 1.01 * radius
+    highest = optimize.minimize(
+        lambda x: -x @ slopes,
+        0 * slopes,
+        bounds=[(column.min(), column.max()) for column in design.T],
+        constraints={"type": "ineq", "fun": lambda x: radius**2 - x @ x},
+    )
+    assert best.runs[0] @ slopes == pytest.approx(-highest.fun, rel=0.02)
+    with pytest.warns(UserWarning, match="1 of the 1 settings are outside the region"):
+        forecast(*fit, design.max(axis=0, keepdims=True))
+
+
+def test_a_factor_is_free_only_where_the_runs_show_it():
+    X = factorial(a=TWO, b=TWO, c=TWO, d=TWO)
+    with pytest.warns(UserWarning, match="Confounded with the blocks"):
+        fit = fitted(X.assign(day=X.d), noisy(4 * X.a + 9 * X.d), block="day")
+    best = best_settings(*fit)
+    assert best.free == ["b", "c"]
+    assert "so keep d at" in str(best)
+    X = X.reindex(range(20), fill_value=0)
+    assert not best_settings(*fitted(X, noisy(2 * X.a - 8 * X.b**2))).free
+
+
+def test_what_has_a_flat_prior_does_not_change_an_interval():
+    X = factorial(a=TWO, b=TWO, c=TWO, d=TWO).assign(w=noisy([0] * 16, 1, 1))
+    y, widths = noisy(2 * X.a + X.b + X.c + 0.7 * X.a * (X.b + X.c), 2, 1), []
+    for slope in (0, 100):
+        fit = fitted(X, y + slope * X.w - 500, force="w", outlier_probability=0)
+        guess = forecast(*fit, X[:2])
+        widths.append(guess.high - guess.low)
+    assert_allclose(*widths, rtol=1e-3)
+
+
+def test_the_size_of_an_outlier_does_not_change_an_interval():
+    X, widths = factorial(a=TWO, b=TWO, c=TWO, d=TWO), []
+    for code in (-99, -999999):
+        y = np.where(X.index == 5, code, noisy(0.5 + 0.1 * X.a, deviation=0.005))
+        guess = forecast(*fitted(X, y), X[:1])
+        widths.append(guess.high - guess.low)
+    assert_allclose(*widths, rtol=0.15)
+
+
+def test_another_response_is_refused_though_nothing_was_selected():
+    X = factorial(a=TWO, b=TWO, c=TWO, d=TWO)
+    selector = ModelAveragingSelector(min_probability=1).fit(X, noisy([10] * 16))
+    with pytest.raises(ValueError, match="not the runs"):
+        best_settings(selector, X, noisy(1000 + 50 * X.a))
+
+
+@pytest.mark.parametrize("df", [1, 3, 40])
+def test_quantiles_of_mixtures_match_scipy(df):
+    rng = np.random.default_rng(df)
+    centres, scales = rng.normal(0, 5, (20, 4)), rng.lognormal(0, 1.5, (20, 4))
+    ends = stats.t.ppf(0.05, df, centres, scales)
+
+    def cdf(y, rows):
+        return t_cdf(df, (y[:, None] - centres[rows]) / scales[rows]).mean(axis=1)
+
+    found = find_quantiles(cdf, 0.05, ends.min(axis=1), ends.max(axis=1))
+    shares = stats.t.cdf(found[:, None], df, centres, scales).mean(axis=1)
+    assert_allclose(shares, 0.05, atol=1e-5)

@@ -1,0 +1,132 @@
+"""Search the region of the runs for the settings with the lowest loss."""
+
+from collections.abc import Callable, Collection
+from itertools import combinations, product
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._typing import FloatArray, IntArray
+from ..results._access import TrainingData
+from ..tables._coding import Coding, apply_coding, is_numeric
+from ..tables._table import Table, read_table
+from ._region import Region
+
+# A run by column, each an array of one.
+Run = dict[str, NDArray[Any]]
+
+_STARTS, _STEPS, _NEAR = 8, 100, 15
+
+
+class Search:
+    """Moves some factors; those in `between` can stand between their levels.
+
+    Those in `labels` never do, whatever they look like.
+    """
+
+    def __init__(
+        self,
+        data: TrainingData,
+        table: Table,
+        moved: list[str],
+        between: Collection[str],
+        labels: Collection[str],
+    ) -> None:
+        self._data, self._table, self._region = data, table, Region(data, moved)
+        self._labels = labels
+        effects = data.result.effects
+        self._columns = {
+            name: effects.mains_of([effects.factors.index(name)]) for name in moved
+        }
+        # A line is best at an end of its range, unless the region cuts that end off.
+        corner = data.runs.coded.max(axis=0, keepdims=True)
+        cut = [] if self._region.contains(corner) else self._region.graded
+        self._options = {
+            name: self._list_options(name, name in between or columns[0] in cut)
+            for name, columns in self._columns.items()
+        }
+        self._on_ball = [name for name in moved if self._columns[name][0] in cut]
+
+    def run(
+        self, loss: Callable[[FloatArray], FloatArray], order: IntArray, trifle: float
+    ) -> Run:
+        """Start from the first runs of `order`. A gain below `trifle` is no gain."""
+        found = [self._descend(loss, order[0], i, trifle) for i in order[:_STARTS]]
+        least = min(lowest for lowest, _ in found)
+        return next(run for lowest, run in found if lowest <= least + 10 * trifle)
+
+    def _descend(
+        self,
+        loss: Callable[[FloatArray], FloatArray],
+        best: int,
+        start: int,
+        trifle: float,
+    ) -> tuple[float, Run]:
+        """Change one factor at a time while that gains, or two along the ball."""
+        old = self._data.runs.coded
+        coded, run = old[best].copy(), {}
+        for name, columns in self._columns.items():
+            coded[columns] = old[start, columns]
+            run[name] = self._values(name)[[start]]
+        groups = [[name] for name in run] + list(
+            map(list, combinations(self._on_ball, 2))
+        )
+        lowest, settled = float(loss(coded[None])[0]), False
+        while not settled:
+            settled = True
+            for group in groups:
+                trials, picks = self._trials(coded, group)
+                losses = loss(trials)
+                if len(losses) and losses.min() < lowest - trifle:
+                    i = losses.argmin()
+                    coded, lowest, settled = trials[i], float(losses[i]), False
+                    for name, pick in zip(group, picks[i], strict=True):
+                        run[name] = self._options[name][0][[pick]]
+        return lowest, run
+
+    def _trials(
+        self, coded: FloatArray, group: list[str]
+    ) -> tuple[FloatArray, IntArray]:
+        """Vary one factor over all its options, or two over those near their own."""
+        choices = []
+        for name in group:
+            rows = self._options[name][1]
+            nearness = np.abs(rows - coded[self._columns[name]]).sum(axis=1)
+            near = np.sort(np.argsort(nearness, kind="stable")[:_NEAR])
+            choices.append(near if len(group) > 1 else np.arange(len(rows)))
+        picks = np.array(list(product(*choices)))
+        trials = np.tile(coded, (len(picks), 1))
+        for name, pick in zip(group, picks.T, strict=True):
+            trials[:, self._columns[name]] = self._options[name][1][pick]
+        inside = self._region.contains(trials, 1e-6)
+        return trials[inside], picks[inside]
+
+    def _list_options(
+        self, name: str, between: bool
+    ) -> tuple[NDArray[Any], FloatArray]:
+        """List the values that a factor may take, and their coded columns."""
+        rule, values = self._data.runs.coding[name], self._values(name)
+        own = self._data.runs.coded[:, self._columns[name]]
+        rows = np.unique(own.round(6), axis=0, return_index=True)[1]
+        if not is_quantity(rule) or name in self._labels:
+            return values[rows], own[rows]
+        ends = rows[[0, -1]]
+        if not between:
+            return values[ends], own[ends]
+        low, high = sorted(values[ends].astype(float))
+        decimals = 2 - int(np.floor(np.log10(high - low)))
+        whole = values.dtype.kind in "iu" and high - low >= 10
+        steps = np.linspace(low, high, _STEPS + 1)
+        steps = steps.round(min(decimals, 0) if whole else decimals).clip(low, high)
+        steps = np.unique(np.append(steps, [low, high])) + 0.0
+        if whole:
+            steps = steps.astype(values.dtype)
+        return steps, apply_coding({name: rule}, read_table({name: steps}))
+
+    def _values(self, name: str) -> NDArray[Any]:
+        return self._table.column(list(self._data.runs.coding).index(name))
+
+
+def is_quantity(rule: Coding) -> bool:
+    return is_numeric(rule) and not isinstance(rule["low"], bool)
