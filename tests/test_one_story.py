@@ -31,7 +31,7 @@ def make_experiment(seed, heats, log, outlier):
     z = 30 + np.column_stack(terms) @ sizes + 2 * X.day + rng.normal(0, 0.2, len(X))
     y = np.exp(z / 5 - 4) if log else z
     if outlier:
-        y[rng.integers(len(X))] *= 30
+        y[seed % len(X)] *= 30
     return X, y.rename("gloss")
 
 
@@ -82,7 +82,7 @@ def test_every_number_comes_from_one_fit(seed, heats, log, outlier):
 
     # The pictures show that fit, and go without its outlier.
     kept = selector.outlier_probability_ <= 0.5
-    assert not outlier or not kept[y.argmax()]
+    assert not outlier or not kept[seed % len(X)]
     residuals = ResidualDisplay.from_estimator(selector, X, y)
     assert_allclose(residuals.fitted, forth(selector.predict(X)))
     levels = MainEffectsDisplay.from_estimator(selector, X, y)
