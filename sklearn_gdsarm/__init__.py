@@ -7,6 +7,8 @@ from .estimators._expander import InteractionExpander
 from .estimators._gds import GDSSelector
 from .estimators._gdsarm import GDSARMSelector
 from .files._read import read_experiment
+from .inspection._anova import anova
+from .inspection._anova_table import AnovaTable
 from .planning._advice import BestSettings
 from .planning._best import best_settings
 from .planning._follow_up import follow_up
@@ -18,6 +20,7 @@ from .tables._suspects import RoleWarning
 __version__ = "0.3.0"
 
 __all__ = [
+    "AnovaTable",
     "BestSettings",
     "Forecast",
     "GDSARMSelector",
@@ -27,6 +30,7 @@ __all__ = [
     "ModelAveragingSelector",
     "Plan",
     "RoleWarning",
+    "anova",
     "best_settings",
     "dantzig_path",
     "follow_up",

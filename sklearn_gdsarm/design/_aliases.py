@@ -58,11 +58,12 @@ def find_rivals(
 
 def correlate(columns: FloatArray, blocks: FloatArray) -> FloatArray:
     """Correlate columns with one another; a constant one gives 0."""
-    units = _unit_columns(columns, blocks)
+    units = unit_columns(columns, blocks)
     return np.clip(units.T @ units, -1, 1)
 
 
-def _unit_columns(columns: FloatArray, blocks: FloatArray) -> FloatArray:
+def unit_columns(columns: FloatArray, blocks: FloatArray) -> FloatArray:
+    """Take out the mean and the blocks, and scale to length 1, or leave 0."""
     centred = columns - columns.mean(axis=0)
     centred -= blocks @ (blocks.T @ centred)
     lengths = np.linalg.norm(centred, axis=0)
@@ -83,6 +84,6 @@ def correlate_with_effects(
     for block in blocks.T:
         squares -= effects.weighted_sums(coded, block) ** 2
     lengths = np.sqrt(np.where(squares > SAME_COLUMN**2 * raw, squares, np.inf))
-    units = _unit_columns(columns, blocks).T
+    units = unit_columns(columns, blocks).T
     products = [effects.weighted_sums(coded, unit) for unit in units]
     return np.clip(np.reshape(products, (-1, len(lengths))) / lengths, -1, 1)

@@ -30,7 +30,7 @@ class PlottedRuns:
         response, result = read_response(y, len(runs.coded)), any_result(estimator)
         self._levels = design_levels(runs)
         if result and (matched := match_runs(result, runs, response)):
-            without = View(outliers=matched.fit.view.outliers)
+            without = View(outliers=matched.left_out)
             runs, response = runs.observed(response, without)
         self._runs, self.names = runs, list(runs.coding)
         self.y = response.mean + response.norm * runs.blocks.remove(response.unit)

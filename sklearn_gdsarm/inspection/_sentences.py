@@ -32,8 +32,7 @@ def state_answer(result: FitResult) -> list[str]:
             f"These sizes come from {view.name(result.subject)}, averaged over the "
             f"other factors; they grow with {result.subject}."
         )
-    handled = ("left out", "in coefficients")
-    rows = [name_row(o.run) for o in result.outliers if o.handling in handled]
+    rows = [name_row(run) for run in result.left_out]
     if sentences and rows:
         lines.append(f"These sizes leave out {in_words(rows)}.")
     return lines

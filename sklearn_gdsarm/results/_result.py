@@ -179,6 +179,12 @@ class FitResult:
         return [found for found in self.findings if isinstance(found, Outlier)]
 
     @property
+    def left_out(self) -> tuple[int, ...]:
+        """The outliers that the reported fit goes without."""
+        handled = ("left out", "in coefficients")
+        return tuple(found.run for found in self.outliers if found.handling in handled)
+
+    @property
     def lack_of_fit(self) -> str | None:
         return " ".join(self.describe("misfit")) or None
 

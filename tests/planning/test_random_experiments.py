@@ -8,7 +8,13 @@ import pandas as pd
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from sklearn_gdsarm import ModelAveragingSelector, best_settings, follow_up, forecast
+from sklearn_gdsarm import (
+    ModelAveragingSelector,
+    anova,
+    best_settings,
+    follow_up,
+    forecast,
+)
 from sklearn_gdsarm.inspection import HalfNormalDisplay, ResidualDisplay
 
 RESPONSES = {
@@ -50,6 +56,7 @@ def test_every_report_works(seed, n_runs, kind, roles, goal):
         selector = ModelAveragingSelector(width=40, **roles).fit(X, y)
     assert "nan" not in str(selector.summary())
     assert 0 <= selector.outlier_probability_.sum() <= 2 + 1e-9
+    assert "nan" not in str(anova(selector, X, y))
     guess = forecast(selector, X, y, X)
     assert np.isfinite(guess.predicted).all()
     assert (guess.low <= guess.high).all()

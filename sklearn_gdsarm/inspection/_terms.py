@@ -1,0 +1,112 @@
+"""The terms of an analysis of variance: factors, pairs and squares, each as a whole."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from itertools import combinations
+
+import numpy as np
+
+from .._typing import FloatArray
+from ..design._aliases import find_leaders, unit_columns
+from ..design._runs import Runs
+from ..results._result import FitResult
+from ..tables._coding import distinct_levels, is_numeric
+
+# One factor for a main effect, two for an interaction, and one twice for a square.
+Key = tuple[int, ...]
+
+
+@dataclass(frozen=True)
+class Term:
+    """`names` are those of all the terms that have these columns."""
+
+    names: list[str]
+    columns: FloatArray
+    is_main: bool
+    is_active: bool
+
+
+class Terms:
+    """Numbers are coded about the middle of their range, and labels sum to zero."""
+
+    def __init__(self, result: FitResult, runs: Runs) -> None:
+        self._result, self._runs, effects = result, runs, result.effects
+        self._coded, self._curved = {}, []
+        for name in result.factors:
+            j = effects.factors.index(name)
+            own = runs.coded[:, effects.owner == j]
+            if own.shape[1] > 1:
+                own = own[:, (own > 0).any(axis=0)]
+                self._coded[j] = (own[:, :-1] - own[:, -1:]) / 2
+            elif np.ptp(own):
+                self._coded[j] = 2 * (own - own.min()) / np.ptp(own) - 1
+                if is_numeric(result.coding[name]) and len(distinct_levels(own)) > 2:
+                    self._curved.append(j)
+        self._active = {self._key(effect) for effect in result.active}
+
+    def second_order(self) -> list[Key]:
+        pairs = combinations(self._coded, 2)
+        return [*self._mains(), *pairs, *((j, j) for j in self._curved)]
+
+    def mains_and_active(self) -> list[Key]:
+        return _in_order({*self._mains(), *self.active()})
+
+    def active(self) -> list[Key]:
+        return _in_order(key for key in self._active if set(key) <= set(self._coded))
+
+    def n_columns(self, keys: list[Key]) -> int:
+        widths = {j: coded.shape[1] for j, coded in self._coded.items()}
+        return sum(int(np.prod([widths[j] for j in key])) for key in keys)
+
+    def build(self, keys: list[Key]) -> list[Term]:
+        return [self._term(key, self._columns(key)) for key in keys]
+
+    def as_fitted(self) -> list[Term]:
+        """Give each active term only the columns that are active."""
+        columns = self._result.columns(self._runs.coded)
+        keys = [self._key(effect) for effect in self._result.active]
+        return [
+            self._term(key, columns[:, [own == key for own in keys]])
+            for key in _in_order(self._active)
+        ]
+
+    def _mains(self) -> list[Key]:
+        return [(j,) for j in self._coded]
+
+    def _key(self, effect: int) -> Key:
+        effects = self._result.effects
+        parents = tuple(effects.parents[effect].tolist())
+        return parents[:1] if effects.is_main[effect] else parents
+
+    def _columns(self, key: Key) -> FloatArray:
+        if len(key) == 1:
+            return self._coded[key[0]]
+        first, second = self._coded[key[0]], self._coded[key[1]]
+        return (first[:, :, None] * second[:, None, :]).reshape(len(first), -1)
+
+    def _term(self, key: Key, columns: FloatArray) -> Term:
+        names = [self._result.effects.factors[j] for j in key]
+        name = f"{names[0]}^2" if len(set(key)) < len(key) else ":".join(names)
+        return Term([name], columns, len(key) == 1, key in self._active)
+
+
+def merge_aliases(terms: list[Term], runs: Runs) -> tuple[list[Term], list[str]]:
+    """Put terms with one column on one line. Also name those that no run can show."""
+    merged: dict[int, Term] = {}
+    lost = []
+    units = [unit_columns(term.columns, runs.blocks.basis) for term in terms]
+    single = [u[:, 0] * (u.shape[1] == 1) for u in units]
+    leaders = find_leaders(np.reshape(single, (len(terms), len(runs.coded))))
+    for i, (term, unit) in enumerate(zip(terms, units, strict=True)):
+        if not unit.any():
+            lost += term.names
+        elif first := merged.get(leaders[i]):
+            names, active = first.names + term.names, first.is_active or term.is_active
+            merged[leaders[i]] = replace(first, names=names, is_active=active)
+        else:
+            merged[i] = term
+    return list(merged.values()), lost
+
+
+def _in_order(keys: Iterable[Key]) -> list[Key]:
+    return sorted(keys, key=lambda key: (len(key), len(set(key)) < len(key), key))

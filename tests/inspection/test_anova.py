@@ -1,0 +1,170 @@
+"""The analysis of variance, against statsmodels and certified values."""
+
+from itertools import combinations
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+import scipy.stats
+import statsmodels.formula.api as smf
+from numpy.testing import assert_allclose
+from statsmodels.stats.anova import anova_lm
+
+from sklearn_gdsarm import GDSSelector, ModelAveragingSelector, anova
+
+from ..helpers import (
+    DATA,
+    PLAIN,
+    SHEETS,
+    factorial,
+    fraction,
+    load_design,
+    load_experiment,
+    noisy,
+)
+
+TWO = [-1, 1]
+NIST = Path(scipy.stats.__file__).parent / "tests" / "data" / "nist_anova"
+
+
+def table(X, y, terms="auto", **options):
+    selector = ModelAveragingSelector(width=30, **{**PLAIN, **options}).fit(X, y)
+    return anova(selector, X, y, terms=terms)
+
+
+def assert_matches_statsmodels(frame, X, y, block=None):
+    def formula(source):
+        if source.endswith("^2"):
+            return f"I({source[:-2]} ** 2)"
+        parts = (block if source == "blocks" else source).split(":")
+        return ":".join(n if n in numbers else f"C({n}, Sum)" for n in parts)
+
+    numbers = X.select_dtypes("number").drop(columns=block or [], errors="ignore")
+    coded = 2 * (numbers - numbers.min()) / (numbers.max() - numbers.min()) - 1
+    runs = X.assign(**coded, y=y)
+    terms = [
+        formula(s.split(" = ")[0])
+        for s in frame.index[: frame.index.get_loc("residual")]
+    ]
+    fit = smf.ols("y ~ " + " + ".join(terms), runs).fit()
+    theirs = anova_lm(fit, typ=3).loc[[*terms, "Residual"]]
+    ours = frame[:"residual"]
+    assert_allclose(ours, theirs[["df", "sum_sq", "F", "PR(>F)"]], rtol=1e-6, atol=1e-9)
+    if "lack of fit" in frame.index:
+        runs["cell"] = X.astype(str).agg("|".join, axis=1)
+        cells = smf.ols("y ~ cell", runs).fit()
+        assert_allclose(
+            frame.loc["pure error"][:2], [cells.df_resid, cells.ssr], atol=1e-9
+        )
+        if cells.ssr > 1e-9:
+            assert_allclose(frame.loc["lack of fit"][2:], cells.compare_f_test(fit)[:2])
+
+
+@pytest.mark.parametrize(
+    "path", sorted((DATA / "ordinary").glob("*.csv")), ids=lambda path: path.stem
+)
+def test_published_experiments_match_statsmodels(path):
+    X = pd.read_csv(path)
+    y, X = X.pop("y"), X.add_prefix("f")
+    result = table(X, y)
+    assert "second-order" in result.notes[0]
+    assert_matches_statsmodels(result.to_frame(), X, y)
+
+
+@pytest.mark.parametrize("lost", [[], [0, 5, 6, 31, 50]])
+def test_labels_blocks_and_lost_runs_match_statsmodels(lost):
+    X = factorial(
+        2,
+        wood=["ash", "elm", "oak"],
+        heat=[10, 20, 50],
+        fan=["no", "yes"],
+        day=[1, 2, 3],
+    )
+    X = X.drop(index=lost).reset_index(drop=True)
+    y = noisy(X.heat / 20 + (X.wood == "elm") * (X.fan == "no") + X.day)
+    frame = table(X, y, block="day").to_frame()
+    pairs = [":".join(pair) for pair in combinations(list(X)[:3], 2)]
+    assert list(frame.index) == [
+        *list(X)[:3],
+        *pairs,
+        "heat^2",
+        "blocks",
+        "residual",
+        "lack of fit",
+        "pure error",
+    ]
+    assert_matches_statsmodels(frame, X, y, "day")
+
+
+@pytest.mark.parametrize("path", sorted(NIST.glob("*.dat")), ids=lambda path: path.stem)
+def test_certified_values_as_closely_as_scipy(path):
+    lines = path.read_text().splitlines()
+    certified = float(next(x for x in lines if x.startswith("Between")).split()[-1])
+    groups, y = np.loadtxt(lines[60:]).T
+    X = {"group": groups}
+    ours = anova(GDSSelector(categorical="group").fit(X, y), X, y).rows[0]["F"]
+    theirs = scipy.stats.f_oneway(*(y[groups == g] for g in set(groups))).statistic
+    assert abs(ours - certified) <= 1.01 * abs(theirs - certified) + 1e-13 * certified
+
+
+def test_whole_plots_are_tested_in_their_own_stratum():
+    X, y = load_experiment("plasma_split32")
+    frame = table(X, y, whole_plot="whole_plot").to_frame()
+    runs = X.assign(y=y)
+    strata = [
+        ("(A + B + C + D) ** 2", runs.groupby("whole_plot").mean()),
+        (
+            "plot + E + A:E + B:E + C:E + D:E",
+            runs.assign(plot=X.whole_plot.astype(str)),
+        ),
+    ]
+    for formula, data in strata:
+        theirs = anova_lm(smf.ols(f"y ~ {formula}", data).fit())
+        theirs = theirs.drop(["plot", "Residual"], errors="ignore")
+        assert_allclose(frame.p_value[theirs.index], theirs["PR(>F)"], rtol=1e-6)
+    assert frame.df[["whole-plot error", "residual"]].tolist() == [5, 11]
+
+
+def test_readings_are_tested_against_the_error_between_runs():
+    X = pd.read_csv(SHEETS / "repeated_readings.csv")
+    means, y = X.groupby(list(X)[:-1], as_index=False).mean(), X.pop("y")
+    ours = table(X, y, repeats="readings").to_frame().p_value[:10]
+    assert_allclose(ours, table(means[list(X)], means.y).to_frame().p_value[:10])
+
+
+def test_aliases_share_a_line_and_confounded_terms_are_named():
+    X = pd.DataFrame(np.tile(fraction(3, [(0, 1, 2)]), (2, 1)), columns=list("abcd"))
+    result = table(X.assign(day=X.a * X.b), noisy(X.a), block="day")
+    assert list(result.to_frame().index[4:7]) == ["a:c = b:d", "a:d = b:c", "blocks"]
+    assert "confounded with the blocks: a:b, c:d" in str(result)
+
+
+def test_smaller_models_say_that_they_were_chosen():
+    X = load_design("n12_m8").set_axis(list("abcdefgh"), axis=1)
+    y = noisy(3 * X.a + 2 * X.a * X.b)
+    for terms, sources in [("auto", [*X, "a:b"]), ("active", ["a", "a:b"])]:
+        result = table(X, y, terms)
+        assert list(result.to_frame()[:"residual"].index[:-1]) == sources
+        assert "flatter" in str(result)
+        assert_matches_statsmodels(result.to_frame()[:"residual"], X, y)
+    with pytest.raises(ValueError, match="terms must be one of"):
+        table(X, y, "all")
+
+
+def test_it_follows_the_scale_and_the_outlier():
+    X = factorial(2, a=TWO, b=TWO, c=TWO, d=TWO)
+    y = np.exp(noisy(X.a + X.b + X.c, deviation=0.05) + 4 * (X.index == 3))
+    result = anova(ModelAveragingSelector().fit(X, y), X, y)
+    assert "log(y)" in str(result)
+    assert "leaves out row 3 " in str(result)
+    assert_matches_statsmodels(result.to_frame(), X.drop(3), np.log(np.delete(y, 3)))
+
+
+def test_disagreements_with_the_selector_are_named():
+    X = factorial(2, a=TWO, b=TWO, c=TWO)
+    y = noisy(3 * X.a + X.a * X.b)
+    missed, unclear = anova(GDSSelector(force=["a", "c"]).fit(X, y), X, y).doubts
+    assert "but not selected: a:b (p = " in missed
+    assert "not clear in the analysis of variance: " in unclear
+    assert "c (p = " in unclear
