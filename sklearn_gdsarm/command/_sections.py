@@ -48,6 +48,7 @@ class Report:
                     self._beside([evidence["effects"], evidence["aliases"]], "effects"),
                     self._beside([evidence["models"]], "models"),
                     evidence["fit"],
+                    evidence["equation"],
                     evidence["notes"],
                 ],
             ),

@@ -10,6 +10,7 @@ from .._report import with_aliases
 from .._typing import FloatArray
 from ..regression._inference import Regression
 from ..results._result import FitResult, is_in_doubt
+from ._equation import write_equation
 from ._sentences import state_answer
 from ._summary import Summary
 
@@ -59,6 +60,7 @@ def printed_summary(result: FitResult) -> Summary:
         lack_of_fit=result.lack_of_fit,
         answer=state_answer(result),
         doubts=doubts,
+        equation=write_equation(result),
     )
 
 

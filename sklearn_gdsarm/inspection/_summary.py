@@ -72,6 +72,10 @@ class Summary(Printable):
         follow the scale that the runs favour, and leave out a wild run.
     doubts : list of str
         Those of the notes that ask for a check.
+    equation : str
+        The reported fit in the factors' own units, in a spreadsheet's notation:
+        ``(wood="elm")`` is 1 or 0, and a name that is no single word is in brackets.
+        Without its block terms it is for the average block.
     """
 
     method: str
@@ -89,6 +93,7 @@ class Summary(Printable):
     lack_of_fit: str | None = None
     answer: Sequence[str] = ()
     doubts: Sequence[str] = ()
+    equation: str = ""
     _printed: "Summary | None" = field(default=None, compare=False)
 
     def to_frame(self) -> Any:
@@ -131,6 +136,9 @@ class Summary(Printable):
             "aliases": self._aliases(),
             "models": self._models(),
             "fit": Prose(fit, fixed=True),
+            "equation": Prose(
+                [f"Equation: {self.equation}"] if self.effects and self.equation else []
+            ),
             "notes": Prose(notes, bullets=True),
         }
 

@@ -1,0 +1,111 @@
+"""The reported fit as an equation in the factors' own units, for a spreadsheet."""
+
+import math
+from collections import defaultdict
+from dataclasses import dataclass
+from itertools import product
+
+import numpy as np
+
+from ..results._result import FitResult
+from ..tables._coding import is_numeric
+
+# No term is rounded by more than this share of the effects' total size.
+_PRECISION = 1e-7
+# A factor is written as its distance from its centre if that centre is this many
+# times its range: the terms would else cancel beyond a spreadsheet's 15 digits.
+_FAR = 100
+
+
+@dataclass(frozen=True)
+class _Variable:
+    """A coded column is ``slope * text + offset``, and `text` is at most `largest`."""
+
+    text: str
+    slope: float
+    offset: float
+    largest: float = 1.0
+
+
+def write_equation(result: FitResult) -> str:
+    effects, fit = result.effects, result.fit.regression
+    terms: dict[tuple[int, ...], float] = defaultdict(float, {(): float(fit.coef[0])})
+    variables = {
+        i: _variable(result, i) for i in np.unique(effects.columns[result.active])
+    }
+    for effect, coef in zip(result.active, fit.coef[1:].tolist(), strict=True):
+        columns = effects.columns[
+            effect, : 1 if effects.is_main[effect] else 2
+        ].tolist()
+        parts = [
+            [((), variables[i].offset), ((i,), variables[i].slope)] for i in columns
+        ]
+        for chosen in product(*parts):
+            key = tuple(i for some, _ in chosen for i in some)
+            terms[key] += coef * math.prod(factor for _, factor in chosen)
+
+    tolerance = _PRECISION * (np.abs(fit.coef[1:]).sum() or abs(fit.coef[0]) or 1)
+    words = [_number(terms.pop(()), tolerance)]
+    for key in sorted(terms, key=lambda key: (len(key), len(set(key)) < len(key), key)):
+        texts = [variables[i].text for i in key]
+        text = f"{texts[0]}^2" if len(set(key)) < len(key) else "*".join(texts)
+        reach = math.prod(variables[i].largest for i in key)
+        words += _term(terms[key], text, tolerance / reach)
+    shifts = iter(fit.shifts.tolist())
+    for name, rule in result.coding.items():
+        if rule["kind"] == "block":
+            for level in rule["levels"]:
+                words += _term(next(shifts), _indicator(name, level), tolerance)
+
+    view, response = result.fit.view, _name(result.response)
+    if view.shift:
+        response += f" + {view.shift:.15g}"
+    if view.scale != "linear":
+        response = f"{'ln' if view.scale == 'log' else 'sqrt'}({response})"
+    return f"{response} = {' '.join(words)}"
+
+
+def _variable(result: FitResult, column: int) -> _Variable:
+    effects = result.effects
+    j = effects.owner[column]
+    name = effects.factors[j]
+    rule = result.coding[name]
+    if rule["kind"] == "labels":
+        level = rule["levels"][column - effects.mains_of([j])[0]]
+        return _Variable(_indicator(name, level), 2.0, -2 / len(rule["levels"]))
+    if not is_numeric(rule):
+        return _Variable(_indicator(name, rule["high"]), 2.0, -1.0)
+    low, high = float(rule["low"]), float(rule["high"])
+    centre, half = (low + high) / 2, (high - low) / 2
+    text, origin = _name(name), 0.0
+    if abs(centre) > _FAR * abs(high - low):
+        origin = float(_number(centre, abs(half) / 10))
+        text = f"({text} {'-' if origin > 0 else '+'} {abs(origin):.15g})"
+    # A measured factor reaches a few standard deviations from its mean.
+    largest = abs(centre - origin) + 3 * abs(half)
+    return _Variable(text, 1 / half, (origin - centre) / half, largest)
+
+
+def _name(name: str) -> str:
+    return name if name.isidentifier() else f"[{name}]"
+
+
+def _indicator(name: str, level: object) -> str:
+    if isinstance(level, str):
+        quoted = level.replace('"', '""')
+        return f'({_name(name)}="{quoted}")'
+    return f"({_name(name)}={level})"
+
+
+def _term(coef: float, text: str, tolerance: float) -> list[str]:
+    if abs(coef) <= tolerance:
+        return []
+    return ["-" if coef < 0 else "+", f"{_number(abs(coef), tolerance)}*{text}"]
+
+
+def _number(value: float, tolerance: float) -> str:
+    """Write a number with the fewest digits that are within the tolerance."""
+    for digits in range(15):
+        if abs((short := float(f"{value:.{digits}e}")) - value) <= tolerance:
+            break
+    return f"{short if abs(value) > tolerance else 0.0:.15g}"
