@@ -82,6 +82,7 @@ def test_large_effects_are_sure_and_alarms_are_rare(tmp_path):
         selector = ModelAveragingSelector(block=block).fit(X, y)
         chances = pd.Series(selector.factor_probability_, X.columns)
         assert chances.filter(NAMES[:2]).min() > 0.7, name
+        assert "mixture" not in str(selector.summary())
         assert "No factor" not in selector.summary().answer[0]
         alarms += selector.summary().lack_of_fit is not None
         spare += len(set(selector.important_factors_) - set(NAMES[:2]))

@@ -9,9 +9,10 @@ import numpy as np
 from .._typing import Model
 from ..design._aliases import find_rivals
 from ..design._levels import design_levels
+from ..design._mixture import find_mixture
 from ..design._view import View
 from ..regression._inference import regress_in_view
-from ..results._findings import Finding
+from ..results._findings import Finding, Mixture
 from ..results._fingerprint import Fingerprint
 from ..results._result import Evidence, Fit, FitResult, TopModel, WeightedModel
 from ._experiment import Experiment
@@ -74,6 +75,9 @@ def make_result(
     if as_stated != view:
         stated = Fit(as_stated, regress(as_stated))
     aliases, correlated = find_rivals(effects, runs.coded, active, runs.blocks.basis)
+    findings = [*selection.findings, *find_misfits(scope, experiment, model, fit)]
+    if mixture := find_mixture(runs, effects):
+        findings.append(Mixture(*mixture))
     important = sorted(candidates.factors(model) | selection.factors)
     return FitResult(
         method=name,
@@ -96,5 +100,5 @@ def make_result(
         evidence=selection.evidence,
         models=selection.models,
         max_effect_size=selection.max_effect_size,
-        findings=[*selection.findings, *find_misfits(scope, experiment, model, fit)],
+        findings=findings,
     )

@@ -1,6 +1,6 @@
 """Find the settings that best reach a goal."""
 
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Collection, Iterator, Mapping
 from typing import Any
 
 import numpy as np
@@ -9,13 +9,13 @@ from .._report import format_level, in_words
 from .._typing import FloatArray, IntArray
 from .._validation import check_number, is_number, refuse
 from ..design._plots import setting_keys
-from ..results._findings import LeftOutEffects, OtherReading
+from ..results._findings import LeftOutEffects, Mixture, OtherReading
 from ..results._result import UNLIKELY
 from ..tables._coding import apply_coding
 from ..tables._table import read_table
 from ._advice import BestSettings
 from ._forecast import Forecast, Forecaster
-from ._new_runs import read_new_runs
+from ._new_runs import blends, read_new_runs
 from ._region import Region
 from ._rivals import read_selector
 from ._search import Run, Search
@@ -78,7 +78,8 @@ class Adviser:
     """Advises on any goal for one fit.
 
     The factors in `fixed` cannot be set. Those in `unsure` may be labels, so they are
-    set to their own levels only. Neither they nor those in `needed` are called free.
+    set to their own levels only. `steady` has the levels at which some factors give the
+    least scatter. None of those is called free.
     """
 
     def __init__(
@@ -88,14 +89,17 @@ class Adviser:
         y: Any,
         fixed: Collection[str] = (),
         unsure: Collection[str] = (),
-        needed: Collection[str] = (),
+        steady: Mapping[str, Any] | None = None,
     ) -> None:
         self.data = read_selector("best_settings", selector, X, y)
         self.forecaster = Forecaster(self.data)
         self._result, self._X, self._table = self.data.result, X, read_table(X)
         self._factors = [name for name in self._result.factors if name not in fixed]
-        self._unsure, self._needed = unsure, needed
-        self.moved = [n for n in self._factors if n in self._result.important]
+        self._unsure, self._steady = unsure, steady or {}
+        matter = set(self._result.important)
+        if matter and self._result.mixture:
+            matter.update(self._result.mixture.components)
+        self.moved = [name for name in self._factors if name in matter]
 
     def advise(
         self, goal: Any, candidates: Any = None, level: float = 0.9
@@ -165,6 +169,8 @@ class Adviser:
     ) -> Run:
         """Return a whole run with a low loss. The rest of it is as in the best run."""
         run, coding = self._old_run(int(order[0])), self._result.coding
+        if candidates is None:
+            candidates = blends(self._table, self.data)
         if candidates is not None:
             offered = read_new_runs("candidates", candidates, coding)
             row = loss(apply_coding(coding, offered)).argmin()
@@ -172,6 +178,7 @@ class Adviser:
                 run[name] = offered.column(offered.names.index(name))[[row]]
             return run
         search = Search(self.data, self._table, moved, between, self._unsure)
+        run |= {name: np.array([level]) for name, level in self._steady.items()}
         run |= search.run(loss, order, trifle)
         return self._pull_in(run, moved)
 
@@ -205,7 +212,9 @@ class Adviser:
                 names.update(found.factors)
             elif isinstance(found, OtherReading):
                 names.update(found.theirs)
-        return names | {*self._unsure, *self._needed}
+            elif isinstance(found, Mixture):
+                names.update(found.components)
+        return names | {*self._unsure, *self._steady}
 
     def _shortcomings(
         self, goal: Any, settings: dict[str, Any], guess: Forecast, best: dict[str, Any]
@@ -229,6 +238,11 @@ class Adviser:
                 f"The advice rests on {', '.join(aliased)}, which these runs cannot "
                 "tell from an alias. If the alias is the real effect, other settings "
                 "may be best."
+            )
+        if self._result.mixture:
+            yield (
+                "To keep the mixture's sum, only the runs and even blends of two were "
+                "tried."
             )
         if self._result.unknown_curvature:
             yield (

@@ -17,7 +17,7 @@ from ..tables._coding import Coding, apply_coding, is_used
 from ..tables._labels import new_label
 from ..tables._table import Table, read_table
 from ._exchange import Choices, Listed, SeenLevels, choose_runs, code_choice
-from ._new_runs import read_new_runs
+from ._new_runs import blends, read_new_runs
 from ._overlap import heaviest_pairs
 from ._plan import Plan
 from ._predictions import Predictor
@@ -58,7 +58,7 @@ def follow_up(
     candidates : array-like or data frame, default=None
         The runs that can be done, with the columns of X; a table with names needs
         only the factors. None searches the combinations of the levels in X that lie
-        in the region of the runs.
+        in the region of the runs; for a mixture, the runs and their even blends.
     new_block : bool, default=True
         Allow for a shift between the old runs and the new. False puts the new runs
         in the block of the last row of X.
@@ -96,6 +96,8 @@ def follow_up(
 
     source = table
     choices: Choices = SeenLevels(runs, effects, Region(seen))
+    if candidates is None:
+        candidates = blends(table, seen)
     if candidates is not None:
         source = read_new_runs("candidates", candidates, runs.coding)
         choices = Listed(apply_coding(runs.coding, source), len(table.names))

@@ -23,6 +23,7 @@ from ._rivals import models_by_view, read_selector
 # A forecast is warned of past these shares of a factor's range, or of the radius of
 # the runs. A curve goes wrong much sooner than a line.
 _BEYOND_RANGE, _BEYOND_RADIUS = 0.5, 0.1
+_SUM_TOLERANCE = 0.02
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,6 +88,7 @@ def forecast(
     data = read_selector("forecast", selector, X, y)
     table = read_new_runs("runs", runs, data.runs.coding)
     _warn_if_far(data, apply_coding(data.runs.coding, table))
+    _warn_if_no_blend(data, table)
     return Forecaster(data).forecast(table, level)
 
 
@@ -106,6 +108,17 @@ def _warn_if_far(data: TrainingData, coded: FloatArray) -> None:
             "the runs: farther from its centre than any run. There the forecast and "
             "its interval may not hold."
         )
+
+
+def _warn_if_no_blend(data: TrainingData, table: Table) -> None:
+    if mixture := data.result.mixture:
+        amounts = [table.column(table.names.index(n)) for n in mixture.components]
+        totals = np.array(amounts, dtype=float).sum(axis=0)
+        if not np.allclose(totals, mixture.total, rtol=_SUM_TOLERANCE):
+            warn(
+                f"In some settings {quoted(mixture.components)} do not sum to "
+                f"{mixture.total:g}, as in the runs. The forecast does not hold there."
+            )
 
 
 class Forecaster:
@@ -144,6 +157,12 @@ class Forecaster:
             notes.append(
                 f"The forecast is for a new block ({in_words(new)}): the average of "
                 "those so far, with an interval that allows for their differences."
+            )
+        y = response.values[self._data.result.fit.view.trusted(len(response.values))]
+        if 0 <= y.min() <= y.max() <= 1 and (found.min() < 0 or found.max() > 1):
+            notes.append(
+                f"If {response.name} is a share, it cannot leave 0 to 1. The forecast "
+                "does not know that: read what lies beyond as near 0 or 1."
             )
         return Forecast(found[0], found[1], found[2], float(level), notes)
 

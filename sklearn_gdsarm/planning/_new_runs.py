@@ -3,11 +3,16 @@
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .._validation import quoted
+from ..design._plots import setting_keys
+from ..results._access import TrainingData
 from ..tables._coding import Coding, is_used
 from ..tables._frames import as_rows
 from ..tables._table import Table, read_table
+
+_MOST_BLENDS = 5000
 
 
 def read_new_runs(argument: str, runs: Any, coding: dict[str, Coding]) -> Table:
@@ -29,3 +34,21 @@ def read_new_runs(argument: str, runs: Any, coding: dict[str, Coding]) -> Table:
             for name, rule in coding.items()
         }
     )
+
+
+def blends(table: Table, data: TrainingData) -> dict[str, NDArray[Any]] | None:
+    """List the runs of a mixture, and the even blends of two. They keep its sum."""
+    if not (mixture := data.result.mixture):
+        return None
+    rows = np.unique(setting_keys(data.runs.coded), return_index=True)[1]
+    partners = rows[:: 1 + len(rows) ** 2 // _MOST_BLENDS]
+    first = np.concatenate([rows, np.repeat(rows, len(partners))])
+    second = np.concatenate([rows, np.tile(partners, len(rows))])
+    runs = {}
+    for j, name in enumerate(data.result.coding):
+        values = table.column(j)
+        runs[name] = values[first]
+        if name in mixture.components:
+            amounts = values.astype(float)
+            runs[name] = ((amounts[first] + amounts[second]) / 2).round(10)
+    return runs

@@ -163,6 +163,19 @@ class OtherReading(Finding):
 
 
 @dataclass(frozen=True)
+class Mixture(Finding):
+    components: list[str]
+    total: float
+
+    def describe(self) -> str:
+        return (
+            f"This is a mixture: {in_words(self.components)} sum to {self.total:g}. It "
+            "is analysed as an ordinary design, so the effect of one component includes "
+            "that of those it displaces, and one that is not selected may matter too."
+        )
+
+
+@dataclass(frozen=True)
 class Families(Note):
     joint: float
 

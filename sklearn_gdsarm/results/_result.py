@@ -15,7 +15,7 @@ from ..design._view import View
 from ..regression._inference import Regression
 from ..tables._coding import Coding, is_used
 from ..tables._response import subject
-from ._findings import Finding, Outlier, Rank, SuspectRun
+from ._findings import Finding, Mixture, Outlier, Rank, SuspectRun
 from ._fingerprint import Fingerprint
 
 # Between these probabilities, a factor or an effect could go either way.
@@ -177,6 +177,10 @@ class FitResult:
     @property
     def outliers(self) -> list[Outlier]:
         return [found for found in self.findings if isinstance(found, Outlier)]
+
+    @property
+    def mixture(self) -> Mixture | None:
+        return next((m for m in self.findings if isinstance(m, Mixture)), None)
 
     @property
     def left_out(self) -> tuple[int, ...]:

@@ -26,6 +26,7 @@ _CLASSES: dict[str, type] = {
     "other scale": _findings.OtherScale,
     "shared error": _findings.SharedError,
     "other reading": _findings.OtherReading,
+    "mixture": _findings.Mixture,
     "families": _findings.Families,
     "seldom drawn": _findings.SeldomDrawn,
     "stored text": _findings.StoredText,

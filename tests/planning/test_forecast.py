@@ -228,3 +228,32 @@ def test_quantiles_of_mixtures_match_scipy(df):
     found = find_quantiles(cdf, 0.05, ends.min(axis=1), ends.max(axis=1))
     shares = stats.t.cdf(found[:, None], df, centres, scales).mean(axis=1)
     assert_allclose(shares, 0.05, atol=1e-5)
+
+
+@pytest.mark.parametrize("total", [1, 100])
+@pytest.mark.parametrize("process", [{}, {"heat": [150, 180]}])
+def test_advice_and_plans_keep_the_sum_of_a_mixture(total, process):
+    X = factorial(wax=[0, 1, 2, 3], oil=[0, 1, 2, 3], **process).query("wax + oil <= 3")
+    X["resin"] = 3 - X.wax - X.oil
+    parts = ["wax", "oil", "resin"]
+    y = noisy(20 - 3 * X.wax + X.oil * X.resin)
+    X[parts] = (X[parts] / 3).round(2) * total
+    fit = fitted(X, y)
+    assert f"mixture: wax, oil and resin sum to {total}." in " ".join(
+        fit[0].summary().doubts
+    )
+    best, plan = best_settings(*fit, "min"), follow_up(*fit)
+    assert_allclose(
+        pd.concat([best.runs, plan.runs])[parts].sum(axis=1), total, rtol=0.011
+    )
+    assert best.settings["wax"] == total
+    assert not set(parts) & set(best.free)
+    with pytest.warns(UserWarning, match="do not sum to"):
+        forecast(*fit, X.assign(wax=total / 2)[:1].assign(resin=0))
+
+
+def test_a_share_is_warned_of_where_its_interval_passes_one():
+    X = factorial(2, a=TWO, b=TWO)
+    fit = fitted(X, np.minimum(noisy(0.7 + 0.25 * X.a, deviation=0.06), 1))
+    assert "cannot leave 0 to 1" in forecast(*fit, X).notes[0]
+    assert not forecast(*fit, X.assign(a=-1)).notes
