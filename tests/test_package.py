@@ -39,10 +39,10 @@ LAYERS = [
     "gds",
     "averaging",
     "results",
+    "planning",
     "inspection",
     "estimators",
     "simulation",
-    "planning",
     "command",
 ]
 

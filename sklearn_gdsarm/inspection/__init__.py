@@ -4,6 +4,7 @@ The Displays need matplotlib (the ``plot`` extra). Each holds arrays, is filled 
 ``from_estimator`` (or ``from_study``), and can be drawn again with ``plot(ax=...)``.
 """
 
+from ._contour import ContourDisplay
 from ._correlation_map import CorrelationMapDisplay
 from ._dantzig_path import DantzigPathDisplay
 from ._evidence_bars import EvidenceDisplay
@@ -16,6 +17,7 @@ from ._residuals import ResidualDisplay
 from ._summary import Summary
 
 __all__ = [
+    "ContourDisplay",
     "CorrelationMapDisplay",
     "DantzigPathDisplay",
     "EvidenceDisplay",

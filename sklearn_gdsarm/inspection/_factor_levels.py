@@ -6,11 +6,13 @@ from typing import Any
 import numpy as np
 
 from .._typing import FloatArray
+from .._validation import check_list
 from ..design._levels import coded_levels, decode, design_levels
 from ..design._view import View
 from ..results._access import any_result, code_like_fit, match_runs
 from ..tables._coding import distinct_levels, is_numeric, is_used
 from ..tables._response import read_response
+from ..tables._table import find_column
 
 
 @dataclass(frozen=True)
@@ -63,3 +65,12 @@ class PlottedRuns:
         noise = 1e-9 * abs(ends[1] - ends[0])
         levels = [x if abs(x) > noise else 0.0 for x in decode(rule, own)]
         return FactorAxis(places[nearest], places, levels)
+
+
+def find_pair(factors: Any, names: list[str]) -> list[str]:
+    """Name the two columns that a `factors` argument means."""
+    items = check_list("factors", factors, "two column names or indices")
+    pair = [names[find_column("factors", item, names)] for item in items]
+    if len(pair) != 2 or pair[0] == pair[1]:
+        raise ValueError(f"factors must be two different columns; got {factors!r}.")
+    return pair

@@ -10,12 +10,10 @@ import numpy as np
 
 from .._report import format_levels
 from .._typing import FloatArray
-from .._validation import check_list
 from ..results._access import any_result
 from ..results._result import FitResult
 from ..tables._coding import MOST_DESIGNED_LEVELS
-from ..tables._table import find_column
-from ._factor_levels import FactorAxis, PlottedRuns
+from ._factor_levels import FactorAxis, PlottedRuns, find_pair
 from ._plotting import MARKERS, OTHER, RULE, SELECTED, Display, legend_beside, literal
 
 _COLORS = (SELECTED, RULE, "#2b8a57", "#c77c11", "#7a4fa3", "dimgray")
@@ -141,11 +139,7 @@ def _find_pair(result: FitResult | None, names: list[str], factors: Any) -> list
         )
         sizes = np.where(effects.is_interaction[result.active], np.abs(coef), -1)
         return [names[j] for j in effects.parents[result.active[sizes.argmax()]]]
-    items = check_list("factors", factors, "two column names or indices")
-    pair = [names[find_column("factors", item, names)] for item in items]
-    if len(pair) != 2 or pair[0] == pair[1]:
-        raise ValueError(f"factors must be two different columns; got {factors!r}.")
-    return pair
+    return find_pair(factors, names)
 
 
 def _with_own_square(result: FitResult) -> set[str]:

@@ -21,7 +21,7 @@ from ._rivals import read_selector
 from ._search import Run, Search
 
 # A gain below this share of the standard deviation of y is not worth a change.
-_TRIFLE = 1e-3
+TRIFLE = 1e-3
 
 
 def best_settings(
@@ -66,12 +66,16 @@ def best_settings(
     >>> best_settings(ModelAveragingSelector().fit(X, y), X, y).settings
     {'heat': 180}
     """
+    check_goal(goal)
+    check_number("level", level, 0, 1, ends="()")
+    return Adviser(selector, X, y).advise(goal, candidates, level)
+
+
+def check_goal(goal: Any) -> None:
     if not (goal in ("max", "min") if isinstance(goal, str) else is_number(goal)):
         raise refuse("goal", goal, "'max', 'min' or a number", False)
     if not isinstance(goal, str) and not np.isfinite(goal):
         raise refuse("goal", goal, "finite", True)
-    check_number("level", level, 0, 1, ends="()")
-    return Adviser(selector, X, y).advise(goal, candidates, level)
 
 
 class Adviser:
@@ -90,8 +94,9 @@ class Adviser:
         fixed: Collection[str] = (),
         unsure: Collection[str] = (),
         steady: Mapping[str, Any] | None = None,
+        purpose: str = "best_settings",
     ) -> None:
-        self.data = read_selector("best_settings", selector, X, y)
+        self.data = read_selector(purpose, selector, X, y)
         self.forecaster = Forecaster(self.data)
         self._result, self._X, self._table = self.data.result, X, read_table(X)
         self._factors = [name for name in self._result.factors if name not in fixed]
@@ -101,6 +106,18 @@ class Adviser:
             matter.update(self._result.mixture.components)
         self.moved = [name for name in self._factors if name in matter]
 
+    def best_run(self, goal: Any, candidates: Any = None) -> Run:
+        y = self.data.response.values
+        order = self.rank(loss_of(goal, y))
+        return self.choose(
+            lambda coded: loss_of(goal, self.forecaster.means(coded)),
+            order,
+            self.moved,
+            self._result.curved if isinstance(goal, str) else self.moved,
+            TRIFLE * y[order].std(),
+            candidates,
+        )
+
     def advise(
         self, goal: Any, candidates: Any = None, level: float = 0.9
     ) -> BestSettings:
@@ -109,16 +126,8 @@ class Adviser:
             self.data.runs,
             self.forecaster.means,
         )
-        order = self.rank(loss_of(goal, y))
-        run = self.choose(
-            lambda coded: loss_of(goal, means(coded)),
-            order,
-            self.moved,
-            self._result.curved if isinstance(goal, str) else self.moved,
-            _TRIFLE * y[order].std(),
-            candidates,
-        )
-        guess, best = self.forecast(run, level), int(order[0])
+        run, best = self.best_run(goal, candidates), int(self.rank(loss_of(goal, y))[0])
+        guess = self.forecast(run, level)
         old = self._old_run(best)
         settings = {name: run[name].tolist()[0] for name in self.moved}
         best_run: dict[str, Any] = {

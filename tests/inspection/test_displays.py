@@ -3,17 +3,22 @@ import tracemalloc
 
 import matplotlib.pyplot as plt
 import numpy as np
+import pandas as pd
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from sklearn.exceptions import NotFittedError
 
+from benchmarks.arrays import central_composite
 from sklearn_gdsarm import (
     GDSARMSelector,
     GDSSelector,
     InteractionExpander,
     ModelAveragingSelector,
+    best_settings,
+    forecast,
 )
 from sklearn_gdsarm.inspection import (
+    ContourDisplay,
     CorrelationMapDisplay,
     DantzigPathDisplay,
     EvidenceDisplay,
@@ -219,3 +224,34 @@ def test_displays_beyond_two_levels():
     assert "heat^2" in CorrelationMapDisplay.from_estimator(selector, X).effects
     for kind in (EvidenceDisplay, ModelRasterDisplay, DantzigPathDisplay):
         assert kind.from_estimator(selector).figure_
+
+
+def test_contours_are_the_forecast_in_own_units():
+    coded = central_composite(3)
+    X = pd.DataFrame(coded * [10, 2, 1] + [160, 5, 0], columns=["heat", "salt", "c"])
+    y = noisy(50 + coded @ [3, 2, 4] - 4 * coded[:, 0] ** 2)
+    selector = ModelAveragingSelector().fit(X, y)
+    display = ContourDisplay.from_estimator(selector, X, y, ["salt", "heat"], goal=52)
+    best = best_settings(selector, X, y, 52)
+    assert display.held == {"c": best.settings["c"]}
+    assert_allclose(display.advised_.get_offsets(), best.runs[["salt", "heat"]])
+    assert_allclose(display.runs_.get_offsets(), X[["salt", "heat"]])
+    point = {
+        "salt": display.grid[0][[40]],
+        "heat": display.grid[1][[60]],
+        "c": best.runs.c,
+    }
+    assert_allclose(
+        display.predicted[60, 40], forecast(selector, X, y, point).predicted
+    )
+    assert display.inside[50, 50]
+    assert not display.inside[0, 0]
+    assert display.outside_ is not None
+    assert ContourDisplay.from_estimator(selector, X, y).factors == ["heat", "c"]
+
+
+def test_contours_need_numbers():
+    runs = beyond_two_levels()
+    X, y = runs.drop(columns="y"), runs.y
+    with pytest.raises(ValueError, match=r"must be numeric.*'wood'"):
+        ContourDisplay.from_estimator(ModelAveragingSelector().fit(X, y), X, y, [0, 1])
