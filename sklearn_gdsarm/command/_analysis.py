@@ -13,14 +13,16 @@ from ..estimators._averaging import ModelAveragingSelector
 from ..estimators._gds import GDSSelector
 from ..estimators._gdsarm import GDSARMSelector
 from ..files._sheet import Outcome
+from ..planning._best import Adviser
 from ..planning._follow_up import follow_up
 from ..planning._plan import Plan
-from ..results._access import result_of
+from ..results._access import TrainingData, result_of, training_data
 from ..results._findings import OtherReading
 from ..results._result import FitResult
 from ..tables._response import read_response
 from ._console import collecting, progress
 from ._source import Source
+from ._spread import Spread, find_spread
 
 # GDS-ARM's answer depends on its seed, so rounds vote, as many as fit in this many
 # repetitions.
@@ -35,40 +37,36 @@ class _Named(np.ndarray):
 
 @dataclass(frozen=True)
 class Analysis:
-    """`X` and `y` are what the selector saw: y under the `view`, if it knows none."""
+    """`X` and `y` are what the selector saw, and the `goal` is on the scale of that y.
+
+    There is an `adviser` if the selector gives rival models, and y varies.
+    """
 
     outcome: Outcome
     X: dict[str, Any]
     y: Any
-    view: View
+    goal: str | float | None
     selector: Any
+    data: TrainingData
+    adviser: Adviser | None
     plan: Plan | None
+    spread: list[Spread]
+    other_reading: list[OtherReading]
     cautions: list[str]
 
     @property
     def result(self) -> FitResult:
-        return result_of(self.selector)
+        return self.data.result
 
     @property
     def rows(self) -> list[int]:
         return self.outcome.rows.tolist()
 
-    def scaled(self, goal: str | float) -> str | float:
-        """Put a goal on the scale of the response that the selector saw."""
-        if isinstance(goal, str):
-            return goal
-        with np.errstate(all="ignore"):
-            target = float(self.view.transform(np.array(goal)))
-        if not np.isfinite(target):
-            raise ValueError(
-                f"--goal {goal:g} is below what the {self.view.scale} scale can reach. "
-                "Give --goal min, or another target."
-            )
-        return target
 
-
-def analyse(args: argparse.Namespace, source: Source, outcome: Outcome) -> Analysis:
-    X, y, view = outcome.X, named(outcome.y, outcome.short_name), View()
+def analyse(
+    args: argparse.Namespace, source: Source, outcome: Outcome, goal: Any
+) -> Analysis:
+    X, y, scale = outcome.X, named(outcome.y, outcome.short_name), View()
     with collecting() as cautions, progress(f"Analysing {outcome.name}"):
         if args.selector in (None, "both", "averaging"):
             selector = _make_averaging(args, source)
@@ -76,40 +74,71 @@ def analyse(args: argparse.Namespace, source: Source, outcome: Outcome) -> Analy
             selector = _make_dantzig(args, source)
             X = {name: X[name] for name in X if name != source.whole_plot}
             response = read_response(y, len(y))
-            view = allowed_scales(response, args.scale)[0]
-            if view.scale != "linear":
-                y = named(
-                    view.transform(response.values), view.name(outcome.short_name)
-                )
+            scale = allowed_scales(response, args.scale)[0]
+            if scale.scale != "linear":
+                y = named(scale.transform(response.values), scale.name(y.name))
             if source.whole_plot:
                 cautions.append(
                     "This selector ignores the whole plots, so it overrates the "
                     "hard-to-change factors. Use --selector averaging."
                 )
-        selector.fit(X, y)
-        cautions += _other_reading(args, selector, outcome)
+        goal = _on_scale(goal, scale)
+        data = training_data(selector.fit(X, y), X, y)
         plan = None
         if args.follow_up is not None:
             plan = follow_up(selector, X, y, args.follow_up, random_state=args.seed)
-    return Analysis(outcome, X, y, view, selector, plan, cautions)
+        other = _other_reading(args, selector, outcome)
+        spread = _spread(selector, outcome, scale)
+    adviser = None
+    if data.result.models and not data.response.is_constant:
+        adviser = Adviser(
+            selector,
+            X,
+            y,
+            fixed=source.sheet.named("covariate"),
+            kept=[name for reading in other for name in reading.theirs],
+            steady={found.factor: found.steadiest for found in spread},
+        )
+    return Analysis(
+        outcome, X, y, goal, selector, data, adviser, plan, spread, other, cautions
+    )
+
+
+def _on_scale(goal: Any, scale: View) -> Any:
+    if goal is None or isinstance(goal, str):
+        return goal
+    with np.errstate(all="ignore"):
+        target = float(scale.transform(np.array(goal)))
+    if not np.isfinite(target):
+        raise ValueError(
+            f"--goal {goal:g} is below what the {scale.scale} scale can reach. Give "
+            "--goal min, or another target."
+        )
+    return target
 
 
 def _other_reading(
     args: argparse.Namespace, selector: Any, outcome: Outcome
-) -> list[str]:
+) -> list[OtherReading]:
     """Say so if columns side by side, taken as replicates, give other factors."""
     averaging = isinstance(selector, ModelAveragingSelector)
-    if not averaging or args.repeats != "auto" or len(outcome.columns) == 1:
+    if not averaging or args.repeats != "auto" or outcome.readings.shape[1] == 1:
         return []
-    stacked = outcome.stacked()
+    stacked, other = outcome.stacked(), clone(selector).set_params(repeats="replicates")
     with collecting():
-        other = (
-            clone(selector).set_params(repeats="replicates").fit(stacked.X, stacked.y)
-        )
+        other.fit(stacked.X, stacked.y)
     ours, theirs = result_of(selector).important, result_of(other).important
-    return (
-        [] if ours == theirs else [OtherReading("replicates", ours, theirs).describe()]
-    )
+    return [] if ours == theirs else [OtherReading("replicates", ours, theirs)]
+
+
+def _spread(selector: Any, outcome: Outcome, scale: View) -> list[Spread]:
+    result, single = result_of(selector), outcome.stacked()
+    if result.classes:
+        return []
+    kept = ~np.isin(single.rows, outcome.rows[[found.run for found in result.outliers]])
+    X = {name: single.X[name][kept] for name in result.coding}
+    view = result.fit.view if scale.scale == "linear" else scale
+    return find_spread(selector, X, single.y[kept], view)
 
 
 def named(y: Any, name: str) -> Any:

@@ -10,11 +10,14 @@ from ..design._view import SCALES
 
 _DESCRIPTION = """Find the important factors of a screening experiment.
 
-  python -m sklearn_gdsarm                    a simulated experiment
-  python -m sklearn_gdsarm runs.xlsx yield    a workbook or CSV file, and its response
-  python -m sklearn_gdsarm runs.xlsx yield purity --goal max
-  python -m sklearn_gdsarm runs.csv yield --block day --html report.html
-  python -m sklearn_gdsarm runs.csv yield --follow-up 4 --out next.csv
+  gdsarm                    a simulated experiment
+  gdsarm runs.xlsx yield    a workbook or CSV file, and its response
+  gdsarm runs.xlsx yield --factors heat salt stir
+  gdsarm runs.xlsx yield cost --goal max --goal min
+  gdsarm runs.csv yield --block day --html report.html
+  gdsarm runs.csv yield --follow-up 4 --out next.csv
+
+`python -m sklearn_gdsarm` is the same command.
 
 The file has a row of column names, then one row per run. Factors are numbers in any
 units, or text."""
@@ -22,7 +25,7 @@ units, or text."""
 
 def parse_arguments() -> argparse.Namespace:
     parser = argparse.ArgumentParser(
-        "python -m sklearn_gdsarm",
+        "gdsarm",
         description=_DESCRIPTION,
         formatter_class=argparse.RawDescriptionHelpFormatter,
     )
@@ -82,6 +85,12 @@ def parse_arguments() -> argparse.Namespace:
     add("--sheet", help="the workbook's sheet, by title or by position from 0")
     add("--decimal", choices=[".", ","], metavar="MARK", help="'.' or ',', if in doubt")
     add("--encoding", help="if the file is not UTF-8, UTF-16 or Windows-1252")
+    add(
+        "--predict",
+        type=Path,
+        metavar="FILE",
+        help="forecast the response for the rows of another sheet",
+    )
     add("--html", type=Path, metavar="FILE", help="also write the report as one page")
     add("--follow-up", type=int, metavar="N", help="choose N runs to do next")
     add(
@@ -96,9 +105,17 @@ def parse_arguments() -> argparse.Namespace:
     for flag, path in (("--html", args.html), ("--out", args.out)):
         if path and _is_same_file(path, args.file):
             parser.error(f"{flag} names the input file, which is never overwritten")
+        if path and _is_same_file(path, args.predict):
+            parser.error(
+                f"{flag} names the file of --predict, which is never overwritten"
+            )
         if path and not path.parent.is_dir():
             parser.error(f"{flag}: there is no folder {path.parent}")
-    wanted = {"--follow-up": args.follow_up is not None, "--goal": args.goal}
+    wanted = {
+        "--follow-up": args.follow_up is not None,
+        "--goal": args.goal,
+        "--predict": args.predict,
+    }
     for flag in (flag for flag in wanted if wanted[flag]):
         if args.selector in ("gds", "gds-2fi"):
             parser.error(f"{flag} needs --selector both, averaging or gdsarm")

@@ -4,18 +4,18 @@ import argparse
 import sys
 from itertools import cycle
 
-from .._report import Part, Prose, join_text
+from .._report import Part, Prose, Section, join_text
 from .._validation import quoted
 from ..files._extend import extend_sheet
 from ..files._write import write_sheet
+from ._advice import joint_settings
 from ._analysis import Analysis, analyse
 from ._arguments import parse_arguments
 from ._console import prepare_output, progress, say, width
 from ._flags import in_flags
 from ._opinion import second_opinion
 from ._page import write_page
-from ._pictures import can_draw, draw_pictures
-from ._sections import compare_responses, make_report
+from ._sections import Report, compare_responses
 from ._source import Source, load
 
 
@@ -35,13 +35,13 @@ def main() -> None:
 def _run(args: argparse.Namespace, source: Source) -> None:
     analyses, reports = [], []
     for outcome, goal in zip(source.sheet.outcomes, cycle(args.goal or [None])):
-        analysis = analyse(args, source, outcome)
+        analyses.append(analyse(args, source, outcome, goal))
         with progress("Writing the report"):
-            drawn = draw_pictures(source, analysis) if args.html and can_draw() else {}
-            reports.append(make_report(source, analysis, goal, drawn))
-        analyses.append(analysis)
+            reports.append(Report(args, source, analyses[-1]))
     opening: list[Part] = [Prose(source.lines)]
-    opening += [compare_responses(analyses)] if len(analyses) > 1 else []
+    if len(analyses) > 1:
+        opening.append(compare_responses(analyses))
+        opening.append(Section("All the goals together", joint_settings(analyses)))
 
     # The files come first, and the second opinion, which is slow, last.
     written = [_write_runs(args, source, analyses[0])] if args.out else []
@@ -65,8 +65,10 @@ def _write_runs(args: argparse.Namespace, source: Source, analysis: Analysis) ->
     sheet, runs = source.sheet, analysis.plan.runs if analysis.plan else {}
     columns = extend_sheet(sheet, runs, source.roles["block"])
     write_sheet(args.out, columns, sheet.delimiter, sheet.decimal)
-    whose = f", with the runs planned for {analysis.outcome.name}"
+    whose = ""
+    if len(sheet.outcomes) > 1:
+        whose = f", with the runs planned for {analysis.outcome.name}"
     return (
-        f"Wrote {args.out}{whose * (len(sheet.outcomes) > 1)}. Fill in "
+        f"Wrote {args.out}{whose}. Fill in "
         f"{quoted(sheet.named('response', 'covariate'))}, and analyse it again."
     )

@@ -25,23 +25,23 @@ h3 {{ margin: 2rem 0 0.5rem; border-bottom: 1px solid #d8dce1; color: #1f5fa8 }}
 h4 {{ margin: 1rem 0 0.3rem }}
 p, ul {{ margin: 0.5rem 0; max-width: 48rem }}
 ul {{ padding-left: 1.2rem }}
-header p {{ margin: 0.1rem 0; font-size: 0.9rem; color: #49505a; max-width: none }}
+header > p {{ margin: 0.1rem 0; font-size: 0.9rem; color: #49505a; max-width: none }}
 article > section:first-of-type p:first-child {{ font-size: 1.15rem; font-weight: 600 }}
 table {{ border-collapse: collapse; display: block; overflow-x: auto; font-size: 0.9rem;
   overflow-wrap: normal; font-variant-numeric: tabular-nums }}
 td[style$="right"] {{ white-space: nowrap }}
 th, td {{ padding: 0.15rem 0.5rem; border-bottom: 1px solid #d8dce1 }}
 figure {{ margin: 0.8rem 0 }}
-.beside:has(figure + figure) {{ display: block }}
+.beside > div:has(figure + figure) {{ flex-basis: 100% }}
 figure + figure, figure:has(+ figure) {{ display: inline-block; vertical-align: top;
-  max-width: min(100%, 32rem); padding-right: 1rem; box-sizing: border-box }}
+  max-width: 100%; width: 32rem; min-width: min-content; padding-right: 1rem;
+  box-sizing: border-box }}
 figure div {{ overflow-x: auto }}
 img {{ width: 100% }}
 figcaption {{ font-size: 0.85rem; color: #49505a }}
-.beside {{ display: grid; grid-template-columns: minmax(0, 1fr); gap: 0 2rem }}
-@media (min-width: 56rem), print {{
-  .beside {{ grid-template-columns: repeat(2, minmax(0, 1fr)) }}
-}}
+.beside {{ display: flex; flex-wrap: wrap; gap: 0 2rem }}
+.beside > div {{ flex: 1 1 26rem; max-width: 100% }}
+@media (max-width: 66rem) {{ figure {{ min-width: 0 !important }} }}
 @media print {{
   html {{ font-size: 12px }}
   body {{ font-size: 1rem; margin: 0; padding: 0 }}
@@ -66,7 +66,7 @@ def write_page(
 ) -> None:
     parts = [f"<header>{''.join(part.html() for part in opening)}</header>"]
     for report in reports:
-        heading = f"<h2>{escape(report.name)}</h2>" * (len(reports) > 1)
+        heading = f"<h2>{escape(report.name)}</h2>" if len(reports) > 1 else ""
         sections = [*report.first_sections(), *report.last_sections()]
         parts.append(
             f"<article>{heading}{''.join(s.html() for s in sections)}</article>"

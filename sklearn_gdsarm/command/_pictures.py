@@ -11,6 +11,7 @@ from typing import Any
 
 from .._report import Part, join_text
 from ..inspection import (
+    ContourDisplay,
     EvidenceDisplay,
     HalfNormalDisplay,
     InteractionDisplay,
@@ -18,7 +19,8 @@ from ..inspection import (
     ModelRasterDisplay,
     ResidualDisplay,
 )
-from ..results._access import TrainingData, training_data
+from ..inspection._contour import by_size
+from ..results._access import TrainingData
 from ..tables._names import is_run_order_name
 from ._analysis import Analysis
 from ._flags import in_flags
@@ -27,6 +29,7 @@ from ._source import Source
 _DPI = 130
 # On a narrow screen a picture shrinks to this many pixels an inch, and then scrolls.
 _SMALLEST, _USUAL = 52, 90
+_PAGE_WIDTH = 1000
 _CAPTIONS = {
     "levels": (
         "The response at each level",
@@ -36,6 +39,11 @@ _CAPTIONS = {
     "interaction": (
         "The largest interaction",
         "Where the lines are not parallel, what one factor does depends on the other.",
+    ),
+    "contours": (
+        "The forecast over two factors",
+        "The star is the advised setting: for the highest response, if no goal is "
+        "given. The runs do not cover the grey part.",
     ),
     "residuals": (
         "What the effects leave unexplained",
@@ -87,8 +95,7 @@ def draw_pictures(source: Source, analysis: Analysis) -> dict[str, str]:
     pyplot.switch_backend("agg")
     selector, X, y = analysis.selector, analysis.X, analysis.y
     result = analysis.result
-    data = training_data(selector, X, y)
-    order = _run_order(source, analysis)
+    data, order = analysis.data, _run_order(source, analysis)
     makers: dict[str, Callable[[], Any]] = {
         "levels": lambda: MainEffectsDisplay.from_estimator(selector, X, y),
         "interaction": lambda: InteractionDisplay.from_estimator(selector, X, y),
@@ -97,10 +104,18 @@ def draw_pictures(source: Source, analysis: Analysis) -> dict[str, str]:
         "effects": lambda: _half_normal(data, analysis.rows),
         "models": lambda: ModelRasterDisplay.from_estimator(selector),
     }
-    if not result.effects.is_interaction[result.active].any():
+    # The corners of an interaction plot are no blends of a mixture.
+    if result.mixture or not result.effects.is_interaction[result.active].any():
         del makers["interaction"]
     if not result.important:
         del makers["levels"], makers["models"]
+    if adviser := analysis.adviser:
+        pair = [
+            n for n in by_size(result) if n in result.curved and n in adviser.graded
+        ][:2]
+        goal = "max" if analysis.goal is None else analysis.goal
+        if len(pair) == 2:
+            makers["contours"] = lambda: ContourDisplay._of(adviser, pair, goal).plot()
     pictures = {}
     for key, make in makers.items():
         with warnings.catch_warnings():
@@ -134,7 +149,8 @@ def _embed(figure: Any, title: str, how: str) -> str:
     picture, inches = io.BytesIO(), figure.get_figwidth()
     figure.savefig(picture, format="png", dpi=_DPI)
     source = f"data:image/png;base64,{base64.b64encode(picture.getvalue()).decode()}"
-    size = f"min-width: {_SMALLEST * inches:.0f}px; max-width: {_USUAL * inches:.0f}px"
+    least = min(_SMALLEST * inches, _PAGE_WIDTH)
+    size = f"min-width: {least:.0f}px; max-width: {_USUAL * inches:.0f}px"
     return (
         f'<figure><div><img alt="{title}" style="{size}" src="{source}"></div>'
         f"<figcaption><b>{title}.</b> {how}</figcaption></figure>"

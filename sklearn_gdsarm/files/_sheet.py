@@ -48,7 +48,7 @@ class Outcome:
 
     def stacked(self) -> "Outcome":
         """Give each of the readings that stand side by side a row of its own."""
-        if len(self.columns) == 1:
+        if self.readings.shape[1] == 1:
             return self
         runs, which = np.nonzero(~np.isnan(self.readings))
         y = self.readings[runs, which]

@@ -22,6 +22,8 @@ from ._terms import Term, Terms, merge_aliases
 
 # A term is clear below this p-value.
 _CLEAR = 0.01
+# With fewer residual df than this, hardly any term can be.
+_FEWEST_DF = 3
 # Larger models are not tried: before their aliases are merged, and after.
 _MOST_CELLS, _MOST_COLUMNS = 20_000_000, 300
 # Rounding leaves less than these shares of a singular value and of a sum of squares.
@@ -237,11 +239,12 @@ def _notes(result: FitResult, model: str, lost: list[str]) -> Iterator[str]:
 
 def _disagreements(terms: list[Term], rows: list[dict[str, Any]]) -> Iterator[str]:
     missed, unclear = [], []
+    df = next(row["df"] for row in reversed(rows) if row["source"] == "residual")
     for term, row in zip(terms, rows, strict=False):
         words = f"{term.names[0]} (p = {row['p_value']:.2g})"
         if row["p_value"] < _CLEAR and not term.is_active:
             missed.append(words)
-        elif row["p_value"] >= _CLEAR and term.is_active:
+        elif row["p_value"] >= _CLEAR and term.is_active and df >= _FEWEST_DF:
             unclear.append(words)
     where = "in the analysis of variance"
     if missed:

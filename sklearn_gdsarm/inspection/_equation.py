@@ -94,7 +94,7 @@ def _indicator(name: str, level: object) -> str:
     if isinstance(level, str):
         quoted = level.replace('"', '""')
         return f'({_name(name)}="{quoted}")'
-    return f"({_name(name)}={level})"
+    return f"({_name(name)}={str(level).removesuffix('.0')})"
 
 
 def _term(coef: float, text: str, tolerance: float) -> list[str]:

@@ -25,7 +25,8 @@ class InteractionDisplay(Display):
     Lines that are not parallel are an interaction. The means are not adjusted for
     other factors. For a number with many values they come from a least-squares fit of
     the two factors and their product, at its low and high. A clear outlier is left out.
-    A numeric factor shows its middle levels only if its square is active.
+    A numeric factor shows its middle levels only if its square is active, and every
+    combination was run.
 
     Parameters
     ----------
@@ -92,6 +93,8 @@ class InteractionDisplay(Display):
             runs.axis(name, MOST_DESIGNED_LEVELS if name in curved else 2)
             for name in names
         ]
+        if np.isnan(_means(axes, runs.y)).any():  # as in a central composite
+            axes = [runs.axis(name, 2) for name in names]
         return cls(
             factors=names,
             levels=[tuple(axis.levels) for axis in axes],
@@ -155,7 +158,9 @@ def _means(axes: list[FactorAxis], y: FloatArray) -> FloatArray:
     """Fit the product of the two factors: for levels, that gives each cell's mean."""
     terms = []
     for axis in axes:
-        measured = len(np.unique(axis.runs)) > len(axis.places) + 1
+        measured = len(np.unique(axis.runs)) > max(
+            len(axis.places), MOST_DESIGNED_LEVELS
+        )
         # A measured factor is a line through its two places.
         line = np.column_stack([1 - axis.runs, 1 + axis.runs]) / 2
         terms.append(line if measured else 1.0 * (axis.runs[:, None] == axis.places))

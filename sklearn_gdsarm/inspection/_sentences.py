@@ -26,6 +26,11 @@ def state_answer(result: FitResult) -> list[str]:
     lines = [_headline(result), *sentences[:_MOST_SENTENCES]]
     if rest := len(sentences[_MOST_SENTENCES:]):
         lines.append(f"The table of active effects has {rest} more.")
+    if result.mixture and set(result.mixture.components) & set(result.important):
+        lines.append(
+            "A component of a mixture cannot be changed alone, so it has no size here. "
+            "The equation gives the response of any blend."
+        )
     view = result.fit.view
     if sentences and view.scale != "linear":
         lines.append(
@@ -83,6 +88,10 @@ class _Sizes:
         relative = sizes / sizes.max(initial=1e-300)
         for effect in result.active[np.argsort(-relative.round(9), kind="stable")]:
             first, second = effects.columns[effect].tolist()
+            if result.mixture and result.parents(effects.names[effect]) & {
+                *result.mixture.components
+            }:
+                continue  # no run can change one component alone
             if effects.is_main[effect]:
                 yield self._main_effect(first)
             elif effects.is_interaction[effect]:

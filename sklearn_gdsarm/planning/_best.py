@@ -83,7 +83,7 @@ class Adviser:
 
     The factors in `fixed` cannot be set. Those in `unsure` may be labels, so they are
     set to their own levels only. `steady` has the levels at which some factors give the
-    least scatter. None of those is called free.
+    least scatter. None of those is called free, nor are those in `kept`.
     """
 
     def __init__(
@@ -93,6 +93,7 @@ class Adviser:
         y: Any,
         fixed: Collection[str] = (),
         unsure: Collection[str] = (),
+        kept: Collection[str] = (),
         steady: Mapping[str, Any] | None = None,
         purpose: str = "best_settings",
     ) -> None:
@@ -100,11 +101,12 @@ class Adviser:
         self.forecaster = Forecaster(self.data)
         self._result, self._X, self._table = self.data.result, X, read_table(X)
         self._factors = [name for name in self._result.factors if name not in fixed]
-        self._unsure, self._steady = unsure, steady or {}
+        self._unsure, self._kept, self._steady = unsure, kept, steady or {}
         matter = set(self._result.important)
         if matter and self._result.mixture:
             matter.update(self._result.mixture.components)
         self.moved = [name for name in self._factors if name in matter]
+        self.graded = [name for name in self.moved if name not in unsure]
 
     def best_run(self, goal: Any, candidates: Any = None) -> Run:
         y = self.data.response.values
@@ -139,9 +141,7 @@ class Adviser:
         others = [name for name in self._factors if name not in settings]
         held = [name for name in others if name in self._may_matter()]
         notes = [*self._shortcomings(goal, settings, guess, best_run), *guess.notes]
-        if held:
-            levels = [f"{n} at {format_level(run[n].tolist()[0])}" for n in held]
-            notes.append(f"Not shown to be free, so keep {in_words(levels)}.")
+        notes += self._holds(held, run)
         return BestSettings(
             runs=self._table.like(list(run.values()), self._X),
             settings=settings,
@@ -223,7 +223,14 @@ class Adviser:
                 names.update(found.theirs)
             elif isinstance(found, Mixture):
                 names.update(found.components)
-        return names | {*self._unsure, *self._steady}
+        return names | {*self._unsure, *self._kept, *self._steady}
+
+    def _holds(self, held: list[str], run: Run) -> Iterator[str]:
+        levels = {name: format_level(run[name].tolist()[0]) for name in held}
+        for name in (name for name in held if name in self._steady):
+            yield f"For less scatter, set {name} to {levels.pop(name)}."
+        if kept := [f"{name} at {level}" for name, level in levels.items()]:
+            yield f"Not shown to be free, so keep {in_words(kept)}."
 
     def _shortcomings(
         self, goal: Any, settings: dict[str, Any], guess: Forecast, best: dict[str, Any]

@@ -161,8 +161,8 @@ class Forecaster:
         y = response.values[self._data.result.fit.view.trusted(len(response.values))]
         if 0 <= y.min() <= y.max() <= 1 and (found.min() < 0 or found.max() > 1):
             notes.append(
-                f"If {response.name} is a share, it cannot leave 0 to 1. The forecast "
-                "does not know that: read what lies beyond as near 0 or 1."
+                f"If {response.name} is a proportion, it cannot leave 0 to 1. The "
+                "forecast does not know that: read what is beyond as near 0 or 1."
             )
         return Forecast(found[0], found[1], found[2], float(level), notes)
 

@@ -170,8 +170,8 @@ class Mixture(Finding):
     def describe(self) -> str:
         return (
             f"This is a mixture: {in_words(self.components)} sum to {self.total:g}. It "
-            "is analysed as an ordinary design, so the effect of one component includes "
-            "that of those it displaces, and one that is not selected may matter too."
+            "is analysed as an ordinary design, so a component's effect includes that "
+            "of those it displaces, and one that is not selected may matter too."
         )
 
 

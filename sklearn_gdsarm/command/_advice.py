@@ -1,0 +1,96 @@
+"""The parts of a report that look ahead: settings, forecasts and the next runs."""
+
+import argparse
+
+from .._report import Part, Prose, ReportTable, format_interval, format_levels
+from ..files._read import read_grid
+from ..files._settings import read_settings
+from ..planning._compromise import Aim, compromise
+from ..planning._forecast import forecast
+from ..results._result import is_in_doubt
+from ._analysis import Analysis
+from ._console import collecting
+from ._flags import in_flags, parts_in_flags
+from ._source import Source
+
+
+def where_to_set(analysis: Analysis) -> list[Part]:
+    adviser, goal = analysis.adviser, analysis.goal
+    if adviser is None or (goal is None and not analysis.result.important):
+        return []
+    if goal is not None:
+        return parts_in_flags(adviser.advise(goal)._parts(), analysis.rows)
+    both = [best for best in map(adviser.advise, ("max", "min")) if best.settings]
+    if not both:
+        return []
+    notes = [note for best in both for note in adviser.forecast(best.runs, 0.9).notes]
+    hint = (
+        "For what this rests on, and the best run so far beside it, add --goal max, "
+        "--goal min or a target such as --goal 50. Confirm any setting with a run."
+    )
+    lines = [*(best._in_brief() for best in both), *dict.fromkeys(notes)]
+    return [Prose(lines, bullets=True), Prose([hint])]
+
+
+def joint_settings(analyses: list[Analysis]) -> list[Part]:
+    aims = [
+        Aim(a.adviser, a.goal) for a in analyses if a.adviser and a.goal is not None
+    ]
+    return compromise(aims) if len(aims) > 1 else []
+
+
+def predictions(
+    args: argparse.Namespace, source: Source, analysis: Analysis
+) -> list[Part]:
+    if args.predict is None:
+        return []
+    factors, rows = analysis.result.factors, []
+    try:
+        with collecting() as told:
+            grid = read_grid(args.predict, None, args.encoding)
+            new = read_settings(
+                grid, source.sheet, factors, source.roles["block"], args.decimal
+            )
+            rows = new.rows
+            guess = forecast(analysis.selector, analysis.X, analysis.y, new.X)
+    except ValueError as error:
+        raise ValueError(
+            f"In {args.predict.name}: {in_flags(str(error), rows)}"
+        ) from None
+    shown = [
+        name
+        for name in new.X
+        if name in analysis.result.important or name not in factors
+    ]
+    columns = [
+        list(map(str, rows)),
+        *(format_levels(new.X[name].tolist()) for name in shown),
+    ]
+    numbers = map(format_interval, guess.predicted, guess.low, guess.high)
+    return [
+        ReportTable(
+            f"{analysis.result.subject} for the rows of {args.predict.name}, with a "
+            f"{guess.level:.0%} interval for one run",
+            ["Row", *shown, "Forecast", "From", "To"],
+            [[*cells, *ends] for *cells, ends in zip(*columns, numbers, strict=True)],
+            left=(),
+        ),
+        Prose([in_flags(words, rows) for words in (*told, *guess.notes)], bullets=True),
+    ]
+
+
+def next_runs(analysis: Analysis) -> list[Part]:
+    if analysis.plan:
+        return analysis.plan._parts()
+    result = analysis.result
+    unsure = any(map(is_in_doubt, result.probabilities.values()))
+    if not result.important:
+        advice = "Move the levels further apart, or lower the noise, and try again."
+    elif analysis.adviser and (unsure or any(result.aliases.values())):
+        advice = (
+            "A few more runs could settle what is in doubt: add --follow-up 4, and "
+            "--out next.csv for a run sheet."
+        )
+    else:
+        advice = "Confirm the settings that you choose with a run."
+    return [Prose([advice])]
