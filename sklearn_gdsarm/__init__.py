@@ -15,7 +15,7 @@ from .planning._follow_up import follow_up
 from .planning._forecast import Forecast, forecast
 from .planning._plan import Plan
 from .regression._lack_of_fit import LackOfFitWarning
-from .tables._suspects import RoleWarning
+from .roles._suspects import RoleWarning
 
 __version__ = "0.3.0"
 

@@ -32,6 +32,7 @@ from .helpers import COATING, ROOT, clear_experiment
 PACKAGE = ROOT / "sklearn_gdsarm"
 LAYERS = [
     "tables",
+    "roles",
     "files",
     "design",
     "regression",

@@ -14,7 +14,7 @@ from typing import Any
 
 from .._parallel import format_duration
 from ..regression._lack_of_fit import LackOfFitWarning
-from ..tables._suspects import RoleWarning
+from ..roles._suspects import RoleWarning
 
 _PATIENCE, _WIDEST = 2.0, 100
 

@@ -21,7 +21,7 @@ from ..inspection import (
 )
 from ..inspection._contour import by_size
 from ..results._access import TrainingData
-from ..tables._names import is_run_order_name
+from ..roles._names import is_run_order_name
 from ._analysis import Analysis
 from ._flags import in_flags
 from ._source import Source

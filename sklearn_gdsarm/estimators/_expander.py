@@ -14,8 +14,8 @@ from .._validation import make_rng
 from ..design._curvature import curved_factors
 from ..design._effects import list_effects
 from ..design._shares import check_nint, count_interactions
+from ..roles._suspects import warn_of_odd_columns
 from ..tables._coding import apply_coding, is_numeric, is_used
-from ..tables._suspects import warn_of_odd_columns
 from ._coded import CodedEstimator
 from ._docstrings import with_shared_entries
 

@@ -13,6 +13,8 @@ from numpy.typing import NDArray
 from .._limits import MAX_FACTORS
 from .._typing import FloatArray
 from .._validation import warn
+from ..roles._names import is_note_name
+from ..roles._profile import Profile, profile_numbers
 from ..tables._cells import cell_key
 from ..tables._labels import (
     find_typing_error,
@@ -20,8 +22,6 @@ from ..tables._labels import (
     lookalikes,
     warn_of_lookalikes,
 )
-from ..tables._names import is_note_name
-from ..tables._profile import Profile, profile_numbers
 from ._numbers import (
     Stored,
     is_blank,

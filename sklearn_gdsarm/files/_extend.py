@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
+from ..roles._names import is_block_name
 from ..tables._labels import new_label
-from ..tables._names import is_block_name
 from ._columns import has_error_bar
 from ._numbers import Stored, is_number
 from ._sheet import Sheet

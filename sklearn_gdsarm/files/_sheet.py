@@ -11,9 +11,9 @@ from numpy.typing import NDArray
 
 from .._typing import IntArray
 from .._validation import check_option, quoted, warn
-from ..tables._profile import Profile
-from ..tables._role import Role
-from ..tables._roles import assign_roles, guess_response
+from ..roles._profile import Profile
+from ..roles._role import Role
+from ..roles._roles import assign_roles, guess_response
 from ._columns import Column, Decimals
 from ._grid import Grid, Row
 from ._layout import Layout, find_layout

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from .._typing import BoolArray, FloatArray, IntArray
-from ._coding import MOST_DESIGNED_LEVELS
+from ..tables._coding import MOST_DESIGNED_LEVELS
 
 _FEWEST_IN_AN_ORDER = 6
 # A small design can be far from balance. A large one is off only by lost or added runs.

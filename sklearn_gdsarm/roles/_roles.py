@@ -7,7 +7,7 @@ from collections.abc import Collection
 
 import numpy as np
 
-from ._coding import MOST_DESIGNED_LEVELS
+from ..tables._coding import MOST_DESIGNED_LEVELS
 from ._names import is_spread_name
 from ._outcomes import (
     NEARLY_ALONE,

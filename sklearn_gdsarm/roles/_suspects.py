@@ -7,14 +7,14 @@ from typing import Any
 import numpy as np
 
 from .._validation import quoted, warn
-from ._cells import read_cells
-from ._coding import Coding, is_numeric, is_used
-from ._frames import frame_library
-from ._labels import level_numbers
+from ..tables._cells import read_cells
+from ..tables._coding import Coding, is_numeric, is_used
+from ..tables._frames import frame_library
+from ..tables._labels import level_numbers
+from ..tables._response import Response
+from ..tables._table import Table
 from ._profile import Profile, profile_numbers
-from ._response import Response
 from ._roles import assign_roles
-from ._table import Table
 
 _SUSPICIONS = {
     "identifier": "a run number or an identifier",
