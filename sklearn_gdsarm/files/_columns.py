@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from .._limits import MAX_FACTORS
 from .._typing import FloatArray
 from .._validation import warn
-from ..roles._names import is_note_name
+from ..roles._names import NOTE, says
 from ..roles._profile import Profile, profile_numbers
 from ..tables._cells import cell_key
 from ..tables._labels import (
@@ -33,7 +33,7 @@ from ._numbers import (
 
 _UNIT = re.compile(r"(?<=\d)\s?[^\d\s.,]\D*$")
 _ERROR_BAR = re.compile(r"(?<=[\d%])\s?((±|\+/?-)\s?[\d.,]+|\([\d.,]+\))")
-_FORMULA_ERROR = re.compile(r"#\S+[!?]|#NV|Err:\d+|#{3,}")
+FORMULA_ERROR = re.compile(r"#\S+[!?]|#NV|Err:\d+|#{3,}")
 _LIMIT = re.compile(
     r"[<>≤≥].+|n\.?\s?d\.?|not detected|b?(lo[dq]|dl|ql)|trace|tntc", re.IGNORECASE
 )
@@ -115,7 +115,7 @@ class Column:
     def profile(self, **marks: bool) -> Profile:
         if self.steps is not None:
             return profile_numbers(self.name, self.steps, **marks)
-        if self.bare.is_numeric and (self.is_numeric or not is_note_name(self.name)):
+        if self.bare.is_numeric and (self.is_numeric or not says(NOTE, self.name)):
             return profile_numbers(self.name, rough_numbers(self.bare.cells), **marks)
         present = {key for key in self._keys if key == key}
         if present == {"-", "+"}:
@@ -124,7 +124,7 @@ class Column:
         numbers = {key: i for i, key in enumerate(sorted(present, key=str))}
         levels = np.array([numbers.get(key, -1) for key in self._keys])
         sparse = self.cells.count("") > len(levels) / 2
-        note = is_note_name(self.name) or sparse or is_mostly_lone(self._keys)
+        note = says(NOTE, self.name) or sparse or is_mostly_lone(self._keys)
         return Profile(self.name, levels, None, note, **marks)
 
     def measured(self, decimals: Decimals) -> NDArray[Any]:
@@ -196,7 +196,7 @@ class Column:
 
     def _refuse_formula_errors(self) -> None:
         for i, cell in enumerate(self.cells):
-            if cell[:1] in "#E" and _FORMULA_ERROR.fullmatch(cell):
+            if cell[:1] in "#E" and FORMULA_ERROR.fullmatch(cell):
                 remedy = "Mend the formula, or type the value."
                 raise self._error(i, f"is {cell!r}, a formula's error", remedy)
 

@@ -44,6 +44,7 @@ class Look:
     merged: list[Span] = field(default_factory=list)
     hidden_rows: list[range] = field(default_factory=list)
     hidden_columns: list[range] = field(default_factory=list)
+    errors: list[tuple[Span, str]] = field(default_factory=list)
 
 
 @dataclass(frozen=True)

@@ -1,7 +1,7 @@
-"""Merged and hidden cells, from a workbook's XML.
+"""Merged, hidden and error cells, from a workbook's XML.
 
 openpyxl gives these only if it loads the whole workbook, which fails where a drawing
-is missing, and calamine does not say what is hidden.
+is missing, and calamine does not say what is hidden, and reads an error as 0.
 """
 
 from collections.abc import Iterator
@@ -10,6 +10,7 @@ from typing import IO
 from xml.etree.ElementTree import iterparse
 from zipfile import ZipFile
 
+from ._columns import FORMULA_ERROR
 from ._grid import Look, Span, check_cells
 
 _TRUE = ("1", "true")
@@ -55,6 +56,7 @@ def ods_looks(archive: ZipFile) -> dict[str, Look]:
     looks: dict[str, Look] = {}
     look, rows, columns, cells = Look(), range(1, 1), range(0), range(0)
     height = width = earlier = 0
+    is_computed = False
     for tag, attributes in _tags(archive.open("content.xml")):
         hidden = attributes.get("visibility") in ("collapse", "filter")
         if tag == "table":
@@ -63,20 +65,27 @@ def ods_looks(archive: ZipFile) -> dict[str, Look]:
             height, width, earlier = 0, 0, earlier + height * width
         elif tag == "table-column":
             columns = _following(columns, attributes.get("number-columns-repeated"))
-            look.hidden_columns.extend([columns] * hidden)
+            if hidden:
+                look.hidden_columns.append(columns)
         elif tag == "table-row":
             rows = _following(rows, attributes.get("number-rows-repeated"))
-            look.hidden_rows.extend([rows] * hidden)
+            if hidden:
+                look.hidden_rows.append(rows)
             cells = range(0)
+        elif tag == "p" and is_computed and FORMULA_ERROR.fullmatch(attributes["text"]):
+            look.errors.append((Span(rows, cells), attributes["text"]))
         elif tag in ("table-cell", "covered-table-cell"):
+            is_computed = "formula" in attributes
             cells = _following(cells, attributes.get("number-columns-repeated"))
-            if any("value" in name or name == "formula" for name in attributes):
+            if is_computed or any("value" in name for name in attributes):
                 height, width = rows.stop - 1, max(width, cells.stop)
                 check_cells(earlier + height * width)
             if any(name.endswith("spanned") for name in attributes):
-                down, across = (
-                    range(at, at + int(attributes.get(f"number-{way}-spanned", 1)))
-                    for at, way in ((rows.start, "rows"), (cells.start, "columns"))
+                down = _following(
+                    range(rows.start), attributes.get("number-rows-spanned")
+                )
+                across = _following(
+                    range(cells.start), attributes.get("number-columns-spanned")
                 )
                 look.merged.append(Span(down, across))
     return looks
@@ -87,11 +96,18 @@ def _following(last: range, repeats: str | None) -> range:
 
 
 def _tags(part: IO[bytes]) -> Iterator[tuple[str, dict[str, str]]]:
-    """Yield each opening tag with its attributes, all without their namespaces."""
+    """Yield each opening tag with its attributes, all without their namespaces.
+
+    A paragraph comes when it closes, with its "text".
+    """
     with part:
         for event, element in iterparse(part, ("start", "end")):
+            tag = element.tag.rpartition("}")[2]
             if event == "end":
+                if tag == "p":
+                    yield tag, {"text": element.text or ""}
                 element.clear()
+            if event == "end" or tag == "p":
                 continue
             attributes = {k.rpartition("}")[2]: v for k, v in element.attrib.items()}
-            yield element.tag.rpartition("}")[2], attributes
+            yield tag, attributes

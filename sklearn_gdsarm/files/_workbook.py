@@ -16,6 +16,7 @@ from ..tables._labels import format_date
 from ._grid import Grid, Look, Span, check_cells, make_grid
 from ._look import ods_looks, xlsx_looks
 from ._numbers import Stored
+from ._xls import check_xls_size
 
 _ARCHIVE, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 
@@ -94,6 +95,8 @@ def _calamine_pages(data: bytes, ods: ZipFile | None) -> Iterator[list[_Page]]:
     calamine = import_extra("python_calamine", "excel", purpose)
     with _damage_explained():
         looks = ods_looks(ods) if ods else {}
+        if not ods:
+            check_xls_size(data)
         book = calamine.CalamineWorkbook.from_filelike(io.BytesIO(data))
 
     def read(title: str) -> Grid:
@@ -106,7 +109,15 @@ def _calamine_pages(data: bytes, ods: ZipFile | None) -> Iterator[list[_Page]]:
             for (top, left), (bottom, right) in page.merged_cell_ranges or []
         ]
         rows = page.to_python(skip_empty_area=False)
-        return _grid(rows, looks.get(title, Look(merged)))
+        look = looks.get(title, Look(merged))
+        for span, error in look.errors:
+            rows += [[] for _ in range(span.rows.stop - 1 - len(rows))]
+            for row in rows[span.rows.start - 1 : span.rows.stop - 1]:
+                row += [""] * (span.columns.stop - len(row))
+                row[span.columns.start : span.columns.stop] = [error] * len(
+                    span.columns
+                )
+        return _grid(rows, look)
 
     with closing(book):
         shown = calamine.SheetVisibleEnum.Visible
