@@ -96,6 +96,7 @@ def analyse(
             X,
             y,
             fixed=source.sheet.named("covariate"),
+            unsure=source.in_doubt,
             kept=[name for reading in other for name in reading.theirs],
             steady={found.factor: found.steadiest for found in spread},
         )

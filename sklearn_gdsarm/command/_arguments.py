@@ -39,6 +39,7 @@ def parse_arguments() -> argparse.Namespace:
     )
     add("--response", metavar="COLUMN", help="another way to name the response")
     for flag, purpose in {
+        "--factors": "the factors; no other column is used but blocks and plots",
         "--replicates": "columns whose mean is the response",
         "--ignore": "columns to leave out",
         "--keep": "columns to keep, whatever they look like",

@@ -21,7 +21,7 @@ from ..inspection import (
 )
 from ..inspection._contour import by_size
 from ..results._access import TrainingData
-from ..roles._names import is_run_order_name
+from ..roles._names import RUN_ORDER, says
 from ._analysis import Analysis
 from ._flags import in_flags
 from ._source import Source
@@ -140,7 +140,7 @@ def _run_order(source: Source, analysis: Analysis) -> Any:
     sheet, rows = source.sheet, set(analysis.outcome.rows.tolist())
     answered = [row.number in rows for row in sheet.layout.runs]
     for column in sheet.profiles.values():
-        if is_run_order_name(column.name) and column.is_order and column.filled.all():
+        if says(RUN_ORDER, column.name) and column.is_order and column.filled.all():
             return column.values[answered]
     return None
 

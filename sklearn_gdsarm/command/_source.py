@@ -1,15 +1,25 @@
 """The experiment that the command was given, and what it took as what."""
 
 import argparse
+from collections import defaultdict
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
+from .._validation import quoted
 from ..files._grid import make_grid
 from ..files._numbers import Stored
 from ..files._read import read_grid
 from ..files._sheet import Sheet, make_sheet
 from ..simulation import make_screening
 from ._console import collecting, progress
-from ._flags import in_flags
+from ._flags import in_flags, quote
+
+_READINGS = {
+    "factor": ("is a factor", "are factors"),
+    "no factor": ("is no factor", "are no factors"),
+    "labels": ("only labels its levels", "only label their levels"),
+    "block": ("only counts the replicates", "only count the replicates"),
+}
 
 
 @dataclass(frozen=True)
@@ -21,6 +31,14 @@ class Source:
     roles: dict[str, list[str]]
     whole_plot: str | None
     lines: list[str]
+
+    @property
+    def in_doubt(self) -> list[str]:
+        """The columns that are analysed, but might be something else."""
+        names, roles = self.sheet.layout.header.cells, self.sheet.roles
+        return [
+            names[j] for j, role in roles.items() if role.is_analysed and role.other
+        ]
 
 
 def load(args: argparse.Namespace) -> Source:
@@ -37,6 +55,7 @@ def load(args: argparse.Namespace) -> Source:
             sheet = make_sheet(
                 read_grid(args.file, args.sheet, args.encoding),
                 args.responses,
+                factors=args.factors,
                 replicates=args.replicates,
                 ignore=args.ignore,
                 keep=args.force,
@@ -70,5 +89,32 @@ def load(args: argparse.Namespace) -> Source:
         sheet,
         roles,
         next(iter(plots), None),
-        [first, *lines, *map(in_flags, [*sheet.remarks(), *remarks])],
+        [
+            first,
+            *lines,
+            *map(in_flags, [*sheet.remarks(), *remarks]),
+            *_other_readings(sheet, factors),
+        ],
     )
+
+
+def _other_readings(sheet: Sheet, factors: list[str]) -> Iterator[str]:
+    """Give the flags that turn each guess that was in doubt the other way."""
+    names, doubts = sheet.layout.header.cells, defaultdict(list)
+    for j, role in sheet.roles.items():
+        if role.other:
+            known = role.other in ("factor", "labels", "block")
+            doubts[role.other if known else "no factor"].append(names[j])
+    used = [*factors, *sheet.named("covariate")]
+    for other, some in doubts.items():
+        flag, columns = "--factors", [name for name in used if name not in some]
+        if other == "factor":
+            columns = [*used, *some]
+        elif other in ("labels", "block"):
+            flag, columns = ("--block" if other == "block" else "--categorical"), some
+        if not columns:
+            continue
+        one, several = _READINGS[other]
+        claim = one if len(some) == 1 else several
+        words = " ".join(map(quote, columns))
+        yield f"If {quoted(some, 40)} {claim}, add: {flag} {words}"

@@ -32,14 +32,11 @@ from ..regression._stepwise import top_up
 from ..results._access import HasResult, result_of
 from ..results._findings import Method
 from ..results._storage import to_plain
-from ..roles._suspects import (
-    warn_of_forced_blocks,
-    warn_of_odd_columns,
-    warn_of_shuffled_index,
-)
+from ..roles._suspects import warn_of_odd_columns
 from ..tables._coding import code_blocks
 from ..tables._response import read_response
 from ..tables._table import Table, find_columns, read_table
+from ..tables._warnings import warn_of_forced_blocks, warn_of_shuffled_index
 from ._coded import CodedEstimator
 from ._experiment import (
     FEWEST_RUNS,

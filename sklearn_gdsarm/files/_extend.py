@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ..roles._names import is_block_name
+from ..roles._names import BLOCK, says
 from ..tables._labels import new_label
 from ._columns import has_error_bar
 from ._numbers import Stored, is_number
@@ -39,7 +39,7 @@ def extend_sheet(
     answer = min(sheet.outcomes[0].columns)
     order = sorted(old, key=lambda j: j if j in sheet.roles else min(j, answer - 0.5))
     columns = {names[j]: old[j] + new[j] for j in order}
-    if blocks or any(is_block_name(name) for name in sheet.named("identifier")):
+    if blocks or any(says(BLOCK, name) for name in sheet.named("identifier")):
         return columns
     name = next(n for n in ("Block", "Blocks", "BLOCK", "Block no") if n not in columns)
     return {name: [1] * n_old + [2] * n_new, **columns}
@@ -50,7 +50,7 @@ def _derived_cells(
 ) -> list[Any] | None:
     """Continue a column that is not planned, if it can be. That may add to `like`."""
     column, role = sheet.layout.column(j), sheet.roles.get(j)
-    if is_block_name(column.name) and all(column.cells):
+    if says(BLOCK, column.name) and all(column.cells):
         return [*new_label(np.array(column.cells, dtype=object))] * n_new
     if role is None:
         return None

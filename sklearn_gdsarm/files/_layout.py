@@ -17,6 +17,8 @@ _ROLE = re.compile(r"(factor|response|component) \d+", re.IGNORECASE)
 _POSITION = re.compile(r"C\d+(-[TD])?")
 _LETTER = re.compile(r"([A-Za-z]|R\d+): ?(?=\S)")
 _DEEPEST_HEADER = 200
+# Columns that go on for more rows than this below the runs are another table.
+_MOST_TOTALS = 2
 
 
 @dataclass(frozen=True)
@@ -49,6 +51,8 @@ class Layout:
         loose = {wanted.casefold(), wanted.partition(":")[2].casefold()} - {""}
         found = [j for j, other in enumerate(names) if other and other == wanted]
         found = found or [j for j, n in enumerate(names) if n.casefold() in loose]
+        if len(found) > 1 and len({names[j] for j in found}) == 1:
+            raise self._repeated([wanted])
         if len(found) != 1:
             raise ValueError(
                 f"No column {name!r} in the header, row {self.header.number}: it has "
@@ -56,21 +60,43 @@ class Layout:
             )
         return found[0]
 
+    def with_distinct_names(self, needed: Collection[int]) -> "Layout":
+        """Number the names that repeat, unless two needed columns share one."""
+        names = list(self.header.cells)
+        counts = Counter(names[j] for j in needed)
+        if twice := [name for name, count in counts.items() if count > 1]:
+            raise self._repeated(twice)
+        for j, name in enumerate(self.header.cells):
+            if name and j not in needed:
+                counts[name] += 1
+                names[j] = name if counts[name] == 1 else f"{name} ({counts[name]})"
+        return replace(self, header=replace(self.header, cells=names))
+
+    def _repeated(self, names: list[str]) -> ValueError:
+        return ValueError(
+            f"Row {self.header.number}, the header, has {quoted(names)} more than "
+            "once. Columns must be named differently."
+        )
+
 
 def find_layout(grid: Grid, responses: Collection[str]) -> Layout:
     rows = grid.rows
     if not rows:
         raise ValueError("The file holds no table: it is empty.")
     if len(rows[0].cells) < 2:
+        remedy = "Separate the factors and the response by commas, semicolons or tabs."
+        if grid.delimiter is None:
+            remedy = "Give each factor and the response a column of its own."
         raise ValueError(
-            f"Row {rows[0].number} and the rest of the file have one column. Separate "
-            "the factors and the response by commas, semicolons or tabs."
+            f"Row {rows[0].number} and the rest of the file have one column. {remedy}"
         )
     numeric = [j for j in range(len(rows[0].cells)) if _is_numeric(rows, j)]
     at = _find_header(rows, numeric, responses)
     roles = rows[at - 1].cells if at and _is_role_row(rows[at - 1]) else []
-    header, *body = without(rows, rows[:at], "above the header")
-    header, body = _clear_side_tables(header, body, grid.delimiter is None)
+    top, header, body = _join_header(rows, at, numeric)
+    without(rows, top, "above the header")
+    header, body = _clear_side_tables(header, body, grid.delimiter is None, responses)
+    numeric = [j for j in numeric if any(row.cells[j] for row in body)]
     runs = find_runs(header, body, numeric)
     if not runs:
         raise ValueError(
@@ -84,47 +110,80 @@ def find_layout(grid: Grid, responses: Collection[str]) -> Layout:
             name[m.end() :] if (m := _LETTER.match(name)) else name for name in names
         ]
     groups = _name_merged_columns(grid, at, names, runs)
-    if twice := [n for n, count in Counter(filter(None, names)).items() if count > 1]:
-        raise ValueError(
-            f"Row {header.number}, the header, has {quoted(twice)} more than once. "
-            "Columns must be named differently."
-        )
     marked = [j for j, role in enumerate(roles) if role.lower().startswith("response")]
     hidden = _warn_of_hidden_cells(grid, names, runs)
-    return Layout(Row(header.number, names), runs, marked, hidden, groups)
+    return Layout(replace(header, cells=names), runs, marked, hidden, groups)
+
+
+def _join_header(
+    rows: list[Row], at: int, numeric: list[int]
+) -> tuple[list[Row], Row, list[Row]]:
+    """Split the rows at the header. One that lacks names may share two rows."""
+    for top in (at, at - 1):
+        if 0 <= top < len(rows) - 2 and not _is_role_row(rows[top]):
+            upper, lower, *body = rows[top:]
+            used = [
+                j
+                for j in range(len(upper.cells))
+                if sum(bool(r.cells[j]) for r in body) > len(body) / 2
+            ]
+            gaps = [j for j in used[1:] if not rows[at].cells[j]]
+            names = _joined_names(upper.cells, lower.cells, used)
+            worded = not count_kinds(upper, numeric)[1] + count_kinds(lower, numeric)[1]
+            distinct = len({names[j] for j in used} - {""}) == len(used)
+            if gaps and worded and distinct:
+                return rows[:top], replace(lower, cells=names), body
+    return rows[:at], rows[at], rows[at + 1 :]
+
+
+def _joined_names(upper: list[str], lower: list[str], used: list[int]) -> list[str]:
+    """A name with blanks to its right heads a group, whose columns are named below."""
+    names, group = list(upper), ""
+    for j in used:
+        group = upper[j] or group
+        in_group = not upper[j] or (j + 1 in used and not upper[j + 1])
+        if lower[j] and in_group:
+            repeated = lower.count(lower[j]) > 1
+            names[j] = f"{group} {lower[j]}".strip() if repeated else lower[j]
+    return names
 
 
 def _clear_side_tables(
-    header: Row, body: list[Row], workbook: bool
+    header: Row, body: list[Row], workbook: bool, wanted: Collection[str]
 ) -> tuple[Row, list[Row]]:
     """Blank the columns beyond an empty one that do not go on row for row."""
-    filled = [
-        {row.number for row in body if row.cells[j]} for j in range(len(header.cells))
-    ]
+    names = header.cells
+    filled = [{row.number for row in body if row.cells[j]} for j in range(len(names))]
     stretches = [
         list(columns)
-        for used, columns in groupby(range(len(filled)), lambda j: bool(filled[j]))
+        for used, columns in groupby(range(len(names)), lambda j: bool(filled[j]))
         if used
     ]
-    main = max(stretches, key=lambda s: sum(len(filled[j]) for j in s), default=[])
-    height = len(set().union(*(filled[j] for j in main)))
-    beside = {
-        j
-        for columns in stretches
-        for j in columns
-        if (
-            not header.cells[j] and workbook and j > main[0]
-            if columns is main
-            else not header.cells[j]
-            or max(len(filled[k]) for k in columns) < height / 2
-        )
-    }
-    # An unnamed column of a workbook may yet be its response.
-    beside -= {j for j in main if len(filled[j]) > height / 2}
+
+    def rows_of(columns: list[int]) -> set[int]:
+        return set().union(*(filled[j] for j in columns))
+
+    main = max(
+        stretches, key=lambda s: sum(len(filled[j]) for j in s if names[j]), default=[]
+    )
+    runs = rows_of(main)
+    beside: set[int] = set()
+    for columns in stretches:
+        unnamed = [j for j in columns if not names[j]]
+        short = max(len(filled[j]) for j in columns) < len(runs) / 2
+        longer = len(rows_of(columns) - runs) > _MOST_TOTALS
+        if columns is main:
+            # A full one may yet be the response, whose name was forgotten.
+            sparse = [j for j in unnamed if len(filled[j]) <= len(runs) / 2]
+            beside.update(j for j in sparse if workbook and j > main[0])
+        elif short or longer or len(unnamed) > len(columns) / 2:
+            beside.update(j for j in columns if names[j] not in wanted)
+        else:
+            beside.update(unnamed)
     if not beside:
         return header, body
     warn(
-        f"Left out column{'s' * (len(beside) > 1)} "
+        f"Left out {'columns' if len(beside) > 1 else 'column'} "
         f"{quoted((header.cells[j] or j + 1 for j in sorted(beside)), 20)} of the "
         "file: beside the table of runs."
     )

@@ -17,6 +17,7 @@ def read_experiment(
     path: str | os.PathLike[str],
     response: str | None = None,
     *,
+    factors: Collection[str] | None = None,
     ignore: Collection[str] = (),
     keep: Collection[str] = (),
     replicates: Collection[str] | None = None,
@@ -28,7 +29,7 @@ def read_experiment(
     """Read the factors and the response from a CSV file or a workbook.
 
     Rows that are no runs, and columns that are no factors (run numbers, notes, other
-    measurements, coded twins and the like), are left out, each with a warning.
+    measurements, coded copies and the like), are left out, each with a warning.
     Whatever is ambiguous is an error that names the row of the file. The limit is
     20 MB, unpacked too.
 
@@ -39,6 +40,9 @@ def read_experiment(
     response : str, default=None
         The name of its column. None takes the last measurement, or the mean of its
         replicates.
+    factors : list of str, default=None
+        The factors. That ends all guessing: X holds these, `keep`, and any column
+        that is named as a block or a whole plot. None guesses.
     ignore : list of str, default=()
         Columns to leave out.
     keep : list of str, default=()
@@ -72,9 +76,14 @@ def read_experiment(
         replicates = check_list("replicates", replicates, "column names")
         if not replicates:
             raise refuse("replicates", replicates, "None or column names", True)
+    if factors is not None:
+        factors = check_list("factors", factors, "column names")
+        if not factors:
+            raise refuse("factors", factors, "None or column names", True)
     found = make_sheet(
         read_grid(path, sheet, encoding),
         [] if response is None else [response],
+        factors=factors or [],
         replicates=replicates or [],
         ignore=check_list("ignore", ignore, "column names"),
         labels=check_list("keep", keep, "column names"),

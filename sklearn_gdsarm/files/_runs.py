@@ -25,6 +25,7 @@ def find_runs(header: Row, body: list[Row], numeric: list[int]) -> list[Row]:
     runs = without(body, again, "a repeated header")
     runs = without(runs, list(_remarks(runs, numeric)), "a remark or a total")
     runs = without(runs, units, "units")
+    _refuse_second_table(runs, numeric)
     totals, doubts = find_totals(runs)
     runs = without(runs, totals, "a sum, mean or effect of the runs")
     if doubts:
@@ -44,7 +45,8 @@ def without(rows: list[Row], some: list[Row], reason: str) -> list[Row]:
 
 
 def name_rows(rows: list[Row]) -> str:
-    return f"row{'s' * (len(rows) > 1)} {quoted((row.number for row in rows), 20)}"
+    numbers = quoted((row.number for row in rows), 20)
+    return f"{'rows' if len(rows) > 1 else 'row'} {numbers}"
 
 
 def count_kinds(row: Row, columns: list[int]) -> tuple[int, int]:
@@ -52,6 +54,20 @@ def count_kinds(row: Row, columns: list[int]) -> tuple[int, int]:
     cells = [row.cells[j] for j in columns if not is_blank(row.cells[j])]
     numbers = sum(map(is_number, cells))
     return len(cells) - numbers, numbers
+
+
+def _refuse_second_table(runs: list[Row], numeric: list[int]) -> None:
+    """Its header has words where the runs have numbers, and numbers below them."""
+    for above, row, below in zip(runs, runs[1:], runs[2:], strict=False):
+        texts, numbers = count_kinds(row, numeric)
+        apart = row.number > above.number + 1
+        is_header = texts > max(numbers, 1) and (apart or not numbers)
+        if is_header and count_kinds(below, numeric)[1]:
+            raise ValueError(
+                f"A second table starts in row {row.number} of the file. Keep one "
+                "table of runs on a sheet: move this one to another, or join the two "
+                "under one header, with a column that tells them apart."
+            )
 
 
 def _is_units(row: Row, body: list[Row], numeric: list[int]) -> bool:
@@ -81,9 +97,11 @@ def _remarks(body: list[Row], numeric: list[int]) -> Iterator[Row]:
 def _excluded(header: Row, runs: list[Row]) -> Iterator[Row]:
     """A factor can be "included" or "excluded" too, but then in half of the runs."""
     for j, name in enumerate(header.cells):
-        marks = (
-            _YES if _EXCLUDED.fullmatch(name) else _NO * bool(_INCLUDED.fullmatch(name))
-        )
+        marks: tuple[str, ...] = ()
+        if _EXCLUDED.fullmatch(name):
+            marks = _YES
+        elif _INCLUDED.fullmatch(name):
+            marks = _NO
         marked = [
             row
             for row in runs

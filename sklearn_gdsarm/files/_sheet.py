@@ -4,21 +4,24 @@ import re
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
+from itertools import chain
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from .._limits import MAX_FILE_COLUMNS, check_limit
 from .._typing import IntArray
-from .._validation import check_option, quoted, warn
+from .._validation import check_apart, check_option, quoted, warn
 from ..roles._profile import Profile
 from ..roles._role import Role
-from ..roles._roles import assign_roles, guess_response
+from ..roles._roles import assign_roles, guess_response, named_roles
 from ._columns import Column, Decimals
 from ._grid import Grid, Row
 from ._layout import Layout, find_layout
-from ._numbers import is_blank, is_number, proven_marks
+from ._numbers import is_blank, proven_marks
 from ._runs import name_rows, without
+from ._shape import check_long_lines, check_short_lines, refuse_two_way_grid
 
 
 @dataclass(frozen=True)
@@ -90,7 +93,7 @@ class Sheet:
             listed = quoted(names, 40)
             if analysed:
                 remedy = "If it is none, use ignore=."
-                each = "each of " * (len(names) > 1)
+                each = "each of " if len(names) > 1 else ""
                 yield f"Kept {each}{listed} as a {kind}: {reason}. {remedy}"
                 continue
             remedy = "To keep one, use keep=."
@@ -103,6 +106,7 @@ def make_sheet(
     grid: Grid,
     responses: Sequence[str],
     *,
+    factors: Collection[str] = (),
     replicates: Sequence[str] = (),
     ignore: Collection[str] = (),
     keep: Collection[str] = (),
@@ -111,79 +115,67 @@ def make_sheet(
 ) -> Sheet:
     """Read the runs. The columns in `labels` are kept, and never read as steps."""
     check_option("decimal", decimal, (None, ".", ","))
-    layout = find_layout(grid, [*responses, *replicates])
-    ignored, kept, labelled = (
-        {layout.find(name) for name in names} for names in (ignore, keep, labels)
-    )
-    kept |= labelled
-    offered = [j for j in range(len(layout.header.cells)) if j not in ignored]
-    _refuse_stray_cells(layout, offered)
+    wanted = [*responses, *replicates, *factors]
+    if not factors:
+        _check_width(grid, len(ignore))
+    layout = find_layout(grid, wanted)
+    named, ignored, kept, labelled = [
+        {layout.find(name) for name in names}
+        for names in (factors, ignore, keep, labels)
+    ]
+    kept |= labelled | named
+    names = layout.header.cells
+    check_apart("factors", "ignore", [names[j] for j in named & ignored])
+    offered = [j for j in range(len(names)) if j not in ignored]
+    if not (factors or replicates):
+        refuse_two_way_grid(layout)
 
     targets = [_find_response(layout, name) for name in dict.fromkeys(responses)]
-    targets += [sorted({layout.find(name) for name in replicates})] * bool(replicates)
+    if replicates:
+        targets.append(sorted({layout.find(name) for name in replicates}))
+    needed = {*kept, *chain(*targets)} if factors else None
+    check_long_lines(layout, offered, needed if targets else None)
     targets = targets or [_guess_response(layout, offered, kept)]
-    answers = sorted({j for target in targets for j in target})
+    answers = sorted(set(chain(*targets)))
+    if both := [names[j] for j in answers if j in named]:
+        raise ValueError(f"factors holds the response, {quoted(both)}. Name it once.")
     layout = _drop_unanswered(layout, answers)
-    _refuse_short_rows(layout)
+    check_short_lines(layout, needed and {*needed, *answers})
 
     columns = {j: layout.column(j) for j in sorted({*offered, *answers})}
     profiles = _profile(layout, columns)
-    found = assign_roles(
-        list(profiles.values()),
-        [profiles[j] for j in answers],
-        [profiles[j] for j in kept if j in profiles],
+    table, ys = list(profiles.values()), [profiles[j] for j in answers]
+    found = (named_roles if factors else assign_roles)(
+        table, ys, [profiles[j] for j in sorted(kept) if j in profiles]
     )
     roles = {j: found[profile] for j, profile in profiles.items()}
-    factors = [j for j, role in roles.items() if role.is_analysed]
-    if not factors:
+    analysed = [j for j, role in roles.items() if role.is_analysed]
+    if not analysed:
         raise ValueError(
             f"The header, row {layout.header.number}, names no factor beside the "
-            "response."
+            "response. Name the factors (factors=)."
         )
+    layout = layout.with_distinct_names([*analysed, *answers])
 
     numeric = [columns[j].bare for j in answers]
-    numeric += [columns[j] for j in factors if columns[j].is_numeric]
+    numeric += [columns[j] for j in analysed if columns[j].is_numeric]
     proven = proven_marks(cell for column in numeric for cell in column.cells)
     decimals = Decimals(decimal, proven, grid.delimiter)
-    values = {j: columns[j].values(decimals, trusted=j in kept) for j in factors}
-    for j in (j for j in factors if j not in labelled):
+    trusted = {layout.find(name) for name in keep} | labelled
+    values = {j: columns[j].values(decimals, trusted=j in trusted) for j in analysed}
+    for j in (j for j in analysed if j not in labelled):
         if (steps := columns[j].steps) is not None:
             values[j] = steps
     values.update({j: columns[j].measured(decimals) for j in answers})
-    outcomes = [_outcome(layout, target, factors, values) for target in targets]
+    outcomes = [_outcome(layout, target, analysed, values) for target in targets]
     mark = decimal or ("," if proven == {","} else ".")
     return Sheet(layout, profiles, roles, values, outcomes, grid.delimiter, mark)
 
 
-def _refuse_stray_cells(layout: Layout, columns: list[int]) -> None:
-    """Numbers under no name mean that cells have slipped, but for an index in front."""
-    names = layout.header.cells
-    first = next(j for j, name in enumerate(names) if name)
-    for j in columns:
-        stray = [row for row in layout.runs if not names[j] and is_number(row.cells[j])]
-        if stray and j > first:
-            raise ValueError(
-                f"Row {stray[0].number} of the file has {stray[0].cells[j]!r} in "
-                f"column {j + 1}, which has no name in the header, row "
-                f"{layout.header.number}. Name the column, or look for a cell that a "
-                "delimiter has split, as a decimal comma does between commas."
-            )
-
-
-def _refuse_short_rows(layout: Layout) -> None:
-    """Where a line lacks a cell, nothing shows which: the rest may have moved left."""
-    half, width = len(layout.runs) / 2, len(layout.header.cells)
-    short = [row for row in layout.runs if (row.written or width) < width]
-    for j in reversed(
-        range(min((row.written or 0 for row in short), default=width), width)
-    ):
-        if sum(is_number(row.cells[j]) for row in layout.runs) > half:
-            row = next(row for row in short if (row.written or 0) <= j)
-            raise ValueError(
-                f"Row {row.number} of the file has {row.written} cells where the runs "
-                f"have {j + 1}, so some may stand under the wrong name. Add the "
-                "missing cell, or a delimiter in its place."
-            )
+def _check_width(grid: Grid, n_ignored: int) -> None:
+    filled = sum(map(any, zip(*(row.cells for row in grid.rows), strict=True)))
+    remedy = "Name the factors (factors=), or delete some columns."
+    check_limit(filled - n_ignored, MAX_FILE_COLUMNS, "Columns in the file", remedy)
 
 
 def _profile(layout: Layout, columns: dict[int, Column]) -> dict[int, Profile]:
@@ -220,8 +212,16 @@ def _guess_response(layout: Layout, offered: list[int], kept: set[int]) -> list[
             f"{quoted(filter(None, names), 40)}."
         )
     target = [j for j, profile in profiles.items() if profile in guess]
+    unnamed = [j for j in offered if not names[j] and profiles[j].is_measured]
+    if unnamed and unnamed[-1] > target[-1] and not guess[0].is_measured:
+        raise ValueError(
+            f"Column {unnamed[-1] + 1} looks like the response, but has no name in the "
+            f"header, row {layout.header.number}. Name it."
+        )
     if target != [max(j for j in offered if names[j])]:
-        what = "the mean of " * (len(target) > 1) + quoted(names[j] for j in target)
+        what = quoted(names[j] for j in target)
+        if len(target) > 1:
+            what = f"the mean of {what}"
         warn(f"Took {what} as the response. Name another if that is wrong.")
     return target
 
@@ -249,8 +249,14 @@ def _outcome(
     layout: Layout, target: list[int], factors: list[int], values: dict[int, Any]
 ) -> Outcome:
     names = layout.header.cells
-    name = "mean of " * (len(target) > 1) + ", ".join(names[j] for j in target)
+    name = ", ".join(names[j] for j in target)
+    if len(target) > 1:
+        name = f"mean of {name}"
     readings = np.column_stack([values[j] for j in target])
+    # A merged cell is one reading, however many rows it covers.
+    readings[np.array([[j in row.copied for j in target] for row in layout.runs])] = (
+        np.nan
+    )
     if readings.dtype == object and len(target) > 1:
         raise ValueError(f"The {name} cannot be taken: replicates must be numbers.")
     counts = (readings == readings).sum(axis=1)

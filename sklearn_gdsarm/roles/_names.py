@@ -14,22 +14,26 @@ _BOOKKEEPING = re.compile(
     r"|标准序|运行序|中心点|点类型|標準順序|実行順序|点タイプ|표준순서|런순서|중앙점|점유형"
 )
 # These can be factors too (NO is a gas, ID a diameter), unless no value repeats.
-_IF_DISTINCT = re.compile(r"(unnamed)?\d*|x|v1|id|no|nr|name|index|order|row|obs|trial")
+_IF_DISTINCT = re.compile(
+    r"(unnamed)?\d*|x|v1|id|no|nr|name|index|order|row|obs|trial"
+    r"|(sample|specimen|trial|test|exp(eriment)?|serial|part|unit|batch|lot)"
+    r"(no|nr|num|number|id)"
+)
 # So can these (an infill pattern, an internal standard), if they are set like one.
 _UNLESS_SET = re.compile(r"pattern|buildtype|std")
 _NUMBER = r"(no|nr|num|number|id)?"
-_BLOCK = re.compile(
+BLOCK = re.compile(
     r"(blocks?|blocke|blocs?|blocos?|blocco|blocchi|bloques?|blok(ken|i)?|блоки?"
     rf"|区组|ブロック|블럭|블록){_NUMBER}"
 )
-_REPEAT = re.compile(
+REPEAT = re.compile(
     r"(reps?|repl|replicates?|replicas?|replication|repeat|repetition|repeticion"
     rf"|repeticao|wiederholung|wdh|reading){_NUMBER}"
 )
-_WHOLE_PLOT = re.compile(
+WHOLE_PLOT = re.compile(
     rf"((whole|main)plots?|wp|parcela(principal|completa)|grossteilstuck){_NUMBER}"
 )
-_DUMMY = re.compile(
+DUMMY = re.compile(
     r"([a-z]\d+)?"
     r"(dummy|dummies|unassigned|unused|ficticio|ficticia|fictif|fantasma|schein"
     r"|blind(?=\d|fa[ck]tor|var))"
@@ -40,55 +44,31 @@ _STORED = re.compile(
     r"|(studenti[sz]ed|standardi[sz]ed)?(resid(uals?)?|pred(icted|formula)|fitted)"
     r"(values?|\d*)"
 )
-_SPREAD = re.compile(r"sd|std?dev|sem?|var(iance)?|cv|rsd|sn(r|ratio)?")
-_RUN_ORDER = re.compile(
+SPREAD = re.compile(r"sd|std?dev|sem?|var(iance)?|cv|rsd|sn(r|ratio)?")
+RUN_ORDER = re.compile(
     r"(run|random|randomi[sz]ed)ord(er)?|ordencorrida|ordemens(aio)?|ordessai"
     r"|dlaufrfolge"
 )
-_NOTE = re.compile(r"(note|comment|remark)s?")
+LABEL = re.compile(
+    r"(operator|worker|analyst|technician|machine|batch|lot|supplier|vendor|brand|site"
+    rf"|lab|type|kind|variety|method|treatment){_NUMBER}"
+)
+NOTE = re.compile(r"(note|comment|remark)s?")
 
 
 def is_bookkeeping(name: str, distinct: bool, looks_set: bool) -> bool:
     """Judge a name, given whether its column differs in every run or looks set."""
     return (
-        _says(_BOOKKEEPING, name)
-        or (distinct and _says(_IF_DISTINCT, name))
-        or (not looks_set and _says(_UNLESS_SET, name))
+        says(_BOOKKEEPING, name)
+        or (distinct and says(_IF_DISTINCT, name))
+        or (not looks_set and says(_UNLESS_SET, name))
     )
-
-
-def is_block_name(name: str) -> bool:
-    return _says(_BLOCK, name)
-
-
-def is_repeat_name(name: str) -> bool:
-    return _says(_REPEAT, name)
-
-
-def is_whole_plot_name(name: str) -> bool:
-    return _says(_WHOLE_PLOT, name)
-
-
-def is_dummy_name(name: str) -> bool:
-    return _says(_DUMMY, name)
 
 
 def is_stored_fit_name(name: str, others: list[str]) -> bool:
     """Residual yield is one beside a yield; residual moisture alone is a quantity."""
     bare = (_key(name).replace(_key(other), "") for other in ("", *others))
     return any(map(_STORED.fullmatch, bare))
-
-
-def is_spread_name(name: str) -> bool:
-    return _says(_SPREAD, name)
-
-
-def is_run_order_name(name: str) -> bool:
-    return _says(_RUN_ORDER, name)
-
-
-def is_note_name(name: str) -> bool:
-    return _says(_NOTE, name)
 
 
 def stem(name: str) -> str:
@@ -133,7 +113,7 @@ def _spell(text: str, words: list[str]) -> list[int]:
     return parts
 
 
-def _says(pattern: re.Pattern[str], name: str) -> bool:
+def says(pattern: re.Pattern[str], name: str) -> bool:
     return pattern.fullmatch(_key(name)) is not None
 
 

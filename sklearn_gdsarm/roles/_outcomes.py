@@ -1,174 +1,123 @@
-"""Columns that were measured on the runs, or computed from such measurements."""
+"""Columns that were measured on the runs, and the covariates among them."""
 
-from collections import defaultdict
-from collections.abc import Iterator
-from itertools import combinations, permutations, takewhile
+import numpy as np
 
-from ._names import is_stored_fit_name, stem
+from ._names import stem
 from ._profile import Profile
-from ._relations import (
-    CENTRES,
-    OF_TWO,
-    SPREADS,
-    are_alike,
-    correlation,
-    equals,
-    explain,
-    gather,
-    is_rescaled,
-    is_stored_fit,
-)
-from ._role import Role
-from ._settings import Found, fits_design
+from ._relations import chance_of_fit, chance_of_gain, share_explained, unit
+from ._role import Found, Role
+from ._settings import fits_design
 
-# The chance of a fit, after its search, that convinces; and that raises a doubt.
+# The p-value, after its search, that convinces; and that raises a doubt.
 _SURE, _LIKELY = 1e-3, 0.05
-# A column is needed if it makes the chance of the fit this many times smaller.
-_NEEDED = 1e-3
-_MOST_OUTCOMES, _WIDEST = 24, 10
-NEARLY_ALONE = 0.8
+# What explains this share of the response is that response in another form, or the
+# numbers it was worked out from. The next share is more than a covariate usually does.
+_SAME, _SUSPECT = 0.95, 0.8
+# Replicates' standard deviations differ by less than this factor.
+_ALIKE = 4
+# Past this many outcomes, none is tested.
+_MOST_TESTED = 48
 
-STORED = Role("computed", "stored fits or residuals")
 _REPLICATE = Role("replicate", "replicates of the response")
-
-
-def summaries(columns: list[Profile]) -> Iterator[tuple[Profile, str, list[Profile]]]:
-    """Yield each column that is a mean, a deviation or the like, and what of."""
-    loose = [c for c in columns if c.numbers is not None and not c.looks_set]
-    loose = loose[-_MOST_OUTCOMES:]
-    groups = [
-        loose[start:stop]
-        for start, stop in combinations(range(len(loose) + 1), 2)
-        if 1 < stop - start <= _WIDEST
-    ]
-    groups += [group for group in _by_stem(loose).values() if len(group) > 1]
-    found: set[Profile] = set()
-    for group in sorted(groups, key=len, reverse=True):
-        # The mean of some values is also the mean of them and itself.
-        if len(group) == len(loose) or found & set(group) or not are_alike(group):
-            continue
-        rows = gather(group)
-        for name, formula in (CENTRES | SPREADS).items():
-            result = formula(rows)
-            for column in reversed(loose):
-                if column not in (*group, *found) and equals(column, result):
-                    found.add(column)
-                    yield column, name, group
+_OUTCOME = Role("measurement", "other outcomes, by their many values", "factor")
 
 
 def siblings(column: Profile, table: list[Profile]) -> list[Profile]:
     """List the columns that a name such as y1, y2, y3 joins, this one included."""
-    numeric = [other for other in table if other.numbers is not None]
-    group = _by_stem(numeric).get(stem(column.name), [column])
+    group = [
+        c for c in table if c.numbers is not None and stem(c.name) == stem(column.name)
+    ]
     # Where the factors are numbered too, as in x1 to x9, a name says nothing.
-    if next(other for other in table if other.is_designed) in group:
+    inputs = [c for c in table if c.is_designed] or [c for c in table if not c.is_note]
+    if inputs and inputs[0] in group:
         return [column]
     return [other for other in group if other is column or not other.looks_set]
 
 
-def stored_fits(
-    columns: list[Profile], table: list[Profile], ys: list[Profile]
+def are_alike(columns: list[Profile]) -> bool:
+    """Tell whether columns differ by no more than replicates of one quantity would."""
+    table = np.column_stack([column.values for column in columns])
+    table = table[np.isfinite(table).all(axis=1)]
+    if len(table) < 3:
+        return True
+    shifts, spreads = table.mean(axis=0), table.std(axis=0)
+    # Replicates made on different days can be shifted, but not past the runs' spread.
+    noise = (table - shifts).std(axis=1, ddof=1).mean() / np.sqrt(len(table))
+    allowed = max(table.mean(axis=1).std() / 2, 2 * _ALIKE * noise)
+    return bool(spreads.max() <= _ALIKE * spreads.min() and np.ptp(shifts) <= allowed)
+
+
+def is_spread_of(column: Profile, group: list[Profile]) -> bool:
+    spread = np.column_stack([member.values for member in group]).std(axis=1)
+    return bool((unit(spread) @ unit(column.values)) ** 2 > _SUSPECT)
+
+
+def numbered_like(columns: list[Profile], table: list[Profile], y: Profile) -> Found:
+    group = [c for c in siblings(y, table) if c in columns]
+    role = Role("measurement", "other measurements, numbered like the response")
+    if group and are_alike([*group, y]):
+        role = _REPLICATE
+    yield from ((column, role) for column in group)
+
+
+def after_response(
+    columns: list[Profile], table: list[Profile], y: Profile, designed: bool
 ) -> Found:
-    """A factor can have the slope of a fit too, so numbers count only after y."""
-    names = [column.name for column in table if not column.looks_set]
-    for column in columns:
-        if column.numbers is not None and not column.is_coded:
-            earlier = [y for y in ys if table.index(y) < table.index(column)]
-            fits = len(column.counts) > 2 and any(
-                is_stored_fit(column, y) for y in earlier
-            )
-            if fits or is_stored_fit_name(column.name, names):
-                yield column, STORED
-
-
-def relatives(columns: list[Profile], table: list[Profile], ys: list[Profile]) -> Found:
-    """Find what the responses were made from, and what was made from measurements."""
-    for column, name, group in summaries([c for c in table if c in (*columns, *ys)]):
-        if column in ys:
-            yield from ((member, _REPLICATE) for member in group)
-        else:
-            what = f"the {name} of {group[0].name!r} to {group[-1].name!r}"
-            yield column, Role("computed", what)
-    for y in ys:
-        group = [c for c in siblings(y, table) if c in (*columns, y)]
-        role = Role("measurement", "other measurements, numbered like the response")
-        if len(group) > 1:
-            role = _REPLICATE if are_alike(group) else role
-            yield from ((column, role) for column in group)
-    measured = [column for column in columns if column.is_measured][-_WIDEST:]
-    for y in ys:
-        for pair in combinations(measured, 2):
-            if _are_bound((*pair, y)):
-                role = Role("measurement", "bound to the response by a formula")
-                yield from ((column, role) for column in pair)
-
-
-def measurements(
-    columns: list[Profile], table: list[Profile], ys: list[Profile], placed: bool
-) -> Found:
-    """Judge what is left by where it stands, and by whether the factors explain it."""
-    at = min(map(table.index, ys))
-    designed = [column for column in columns if column.is_designed]
-    factors = [column for column in designed if table.index(column) < at]
-    later = [column for column in columns if table.index(column) > at]
-    if len(factors) <= len(designed) / 2:  # the response stands before the factors
-        beside, factors, later = later, designed, []
-    else:
-        beside = [column for column in reversed(columns) if column not in later]
-    for column in later:
-        if fits_design(column, factors):
+    """Judge what stands after the response, unless the factors stand there too."""
+    later = [column for column in columns if table.index(column) > table.index(y)]
+    factors = [c for c in columns if c.is_designed and c not in later]
+    before = len(columns) > len(later)
+    if designed:
+        before = len(factors) > sum(column.is_designed for column in later)
+    for column in later if before else ():
+        if designed and fits_design(column, factors):
             doubt = "it stands after the response, but its levels look designed"
             yield column, Role("factor", doubt, "measurement")
+        elif not designed and share_explained(y, [column]) < _SUSPECT:
+            yield column, Role("factor", other="no factor")
         elif len(column.counts) > 1:
             yield column, Role("measurement", "other measurements, after the response")
 
-    measured = [c for c in columns if c.is_measured and not (c in later or c.is_serial)]
-    chances = {}
-    for column in measured[: 2 * _MOST_OUTCOMES] if factors else ():
-        chances[column], share = explain(column, factors)
-        if any(is_rescaled(column, y) for y in ys):
-            yield column, Role("measurement", "the response in other units")
-        elif chances[column] < _SURE and share > 0.5:
-            reason = "other measurements, which the factors explain"
-            yield column, Role("measurement", reason)
 
-    group = list(takewhile(measured.__contains__, beside))
-    if not placed:
-        group = measured if len(measured) >= len(factors) else []
-    others = sum(column.is_measured for column in later)
-    if factors and group and (len(group) > 1 or others > 1):
-        free = [column for column in group if chances.get(column, 1) > _LIKELY]
-        inputs = _inputs_among(free[: 2 * _MOST_OUTCOMES], factors, ys[0])
-        role = Role("measurement", "a group of measurements beside the response")
-        if len(free) < len(group) or not inputs:
-            yield from ((column, role) for column in group if column not in inputs)
-
-
-def _inputs_among(
-    group: list[Profile], factors: list[Profile], y: Profile
-) -> list[Profile]:
-    """List the columns that look set, or that explain y without being a copy of it."""
-    apart = [c for c in group if correlation(c.values, y.values) ** 2 < NEARLY_ALONE]
-    chance = explain(y, [*factors, *apart])[0]
-    return [
-        column
-        for column in apart
-        if column.is_clustered
-        or chance
-        < _NEEDED * explain(y, [c for c in (*factors, *apart) if c is not column])[0]
-    ]
-
-
-def _are_bound(trio: tuple[Profile, ...]) -> bool:
-    return any(
-        equals(result, formula(gather(pair)))
-        for result, *pair in permutations(trio)
-        for formula in OF_TWO.values()
-    )
+def many_valued(columns: list[Profile], ys: list[Profile], in_file: bool) -> Found:
+    """In a design, several columns of many values are outcomes. A covariate stays."""
+    factors = [c for c in columns if c.is_designed and not c.is_uneven]
+    group = [c for c in columns if c.is_measured and not c.is_serial]
+    if group:
+        group += [
+            c
+            for c in columns
+            if c.is_designed and c.is_uneven and not fits_design(c, factors)
+        ]
+    several = len(group) > 1 and (in_file or len(group) >= len(factors))
+    # The response may have been worked out from them, as a mean or a difference is.
+    sources = max(share_explained(y, group[:_MOST_TESTED]) for y in ys) > _SAME
+    tested = bool(factors) and len(group) <= _MOST_TESTED
+    for column in group:
+        explained = chance_of_fit(column, factors) if tested else 1.0
+        others = [*factors, *(c for c in group if c is not column)]
+        gain = min(chance_of_gain(y, column, others) for y in ys) if tested else 1.0
+        alone = max(share_explained(y, [column]) for y in ys)
+        readings = len(alike := siblings(column, columns)) > 1 and are_alike(alike)
+        if readings and sources:
+            yield column, _REPLICATE
+        elif alone > _SAME:
+            yield column, Role("measurement", "the response in another form", "factor")
+        elif explained < _SURE and share_explained(column, factors) > 1 / 2:
+            yield (
+                column,
+                Role("measurement", "outcomes that the factors explain", "factor"),
+            )
+        elif several and not (column.is_clustered and explained > _LIKELY):
+            needed = gain * len(group) < _SURE and explained > _LIKELY
+            if sources or readings or not needed:
+                yield column, _OUTCOME
 
 
-def _by_stem(columns: list[Profile]) -> dict[str, list[Profile]]:
-    groups = defaultdict(list)
-    for column in columns:
-        groups[stem(column.name)].append(column)
-    return groups
+def covariate(column: Profile, ys: list[Profile]) -> Role | None:
+    """Describe a column of many values that explains suspiciously much."""
+    share = max((share_explained(y, [column]) for y in ys), default=0)
+    if share < _SUSPECT:
+        return None
+    doubt = f"it has many values and explains {share:.0%} of the response by itself"
+    return Role("covariate", doubt, "measurement")

@@ -8,9 +8,18 @@ import numpy as np
 from .._typing import BoolArray, FloatArray, IntArray
 from ..tables._coding import MOST_DESIGNED_LEVELS
 
-_FEWEST_IN_AN_ORDER = 6
+# Fewer consecutive numbers than this are levels as often as they are run numbers.
+_FEWEST_IN_AN_ORDER = MOST_DESIGNED_LEVELS + 1
+# An order with lost runs still has this share of its numbers.
+_LEAST_OF_AN_ORDER = 0.8
 # A small design can be far from balance. A large one is off only by lost or added runs.
 _SMALL_DESIGN, _LOST_RUNS = 64, 4
+# Levels recur if there are at most this many a run; a central composite has 5 in 9.
+_LEVELS_PER_RUN = 0.6
+# Levels such as 1.68 are rounded, by up to this share.
+_ROUNDING = 0.02
+# The actual values of a factor set low and high leave this share of their range empty.
+_GAP = 0.75
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,13 +69,15 @@ class Profile:
     def is_designed(self) -> bool:
         """Tell whether it has a few levels that recur, or many in a set pattern."""
         counts = self.counts
-        if self.is_note or not 2 <= len(counts) <= max(0.6 * counts.sum(), 2):
+        if self.is_note or not 2 <= len(counts) <= max(
+            _LEVELS_PER_RUN * counts.sum(), 2
+        ):
             return False
         if self.numbers is None or len(counts) <= MOST_DESIGNED_LEVELS:
             return True
         steps = np.diff(self.distinct)
         mirrored = (counts == counts[::-1]).all() and np.allclose(
-            steps, steps[::-1], rtol=0.02, atol=0
+            steps, steps[::-1], rtol=_ROUNDING, atol=0
         )
         return bool(mirrored or (counts.min() > 1 and np.ptp(counts) <= counts.min()))
 
@@ -74,6 +85,15 @@ class Profile:
     def is_measured(self) -> bool:
         many = len(self.counts) > 2 and not self.is_designed
         return self.numbers is not None and many
+
+    @property
+    def is_uneven(self) -> bool:
+        """Tell whether its few levels have counts like those of scores."""
+        counts = self.counts
+        lopsided = (
+            len(counts) > 3 and np.ptp(counts) > 1 and (counts != counts[::-1]).any()
+        )
+        return bool(lopsided) and self.numbers is not None and not self.is_coded
 
     @cached_property
     def imbalance(self) -> int:
@@ -98,7 +118,7 @@ class Profile:
         """Tell whether its levels are -1 and +1, with any others about them."""
         if self.numbers is None or not len(levels := self.distinct):
             return False
-        return bool(1 in levels and np.abs(levels + levels[::-1]).max() < 0.01)
+        return bool(1 in levels and np.abs(levels + levels[::-1]).max() < _ROUNDING / 2)
 
     @cached_property
     def is_numbering(self) -> bool:
@@ -122,8 +142,9 @@ class Profile:
         whole = np.floor(numbers)
         tenths = ((numbers - whole) * 10).round(4)
         levels, counts = np.unique(whole, return_counts=True)
-        # A few runs may have been lost.
-        if len(levels) < _FEWEST_IN_AN_ORDER or np.ptp(levels) >= 1.25 * len(levels):
+        if len(levels) < _FEWEST_IN_AN_ORDER or np.ptp(
+            levels
+        ) * _LEAST_OF_AN_ORDER >= len(levels):
             return False
         if tenths.any():
             replicate = np.isin(tenths, np.arange(counts.max()) + 1).all()
@@ -141,15 +162,7 @@ class Profile:
         """Tell whether it could be the actual values of a factor set low and high."""
         rising = np.sort(self.values[self.filled])
         gaps = np.diff(rising)[len(rising) // 3 - 1 : -(len(rising) // 3) + 1 or None]
-        return bool(gaps.max(initial=0) > 0.75 * np.ptp(rising))
-
-    @cached_property
-    def rounding(self) -> float:
-        """The most by which writing a value can have changed it."""
-        for digits in range(9):
-            if np.allclose(self.distinct, self.distinct.round(digits), 1e-12, 0):
-                return 0.51 * 10.0**-digits
-        return 0.0
+        return bool(gaps.max(initial=0) > _GAP * np.ptp(rising))
 
 
 def profile_numbers(name: str, numbers: FloatArray, **marks: bool) -> Profile:

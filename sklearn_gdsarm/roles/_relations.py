@@ -1,178 +1,88 @@
 """How the values of columns depend on one another."""
 
-from collections.abc import Callable, Iterator, Sequence
-from functools import partial
+from collections.abc import Sequence
 from itertools import combinations
-from typing import Any
 
 import numpy as np
 from scipy.special import comb, fdtrc
 
-from .._typing import FloatArray, IntArray
+from .._typing import FloatArray
 from ._profile import Profile
 
-Formula = Callable[[FloatArray], Any]
-
-# A relation is looked for in this many runs, and a regression in this many.
-_RUNS_COMPARED, _RUNS_REGRESSED = 40, 1000
-_MOST_EXPLAINING, _MOST_PAIRED = 5, 12
-
-# Each takes a row for each run, and a column for each of some columns.
-CENTRES: dict[str, Formula] = {
-    "mean": partial(np.mean, axis=1),
-    "sum": partial(np.sum, axis=1),
-    "median": partial(np.median, axis=1),
-}
-_SD = partial(np.std, axis=1, ddof=1)
-SPREADS: dict[str, Formula] = {
-    "standard deviation": _SD,
-    "deviation": partial(np.std, axis=1),
-    "variance": lambda rows: _SD(rows) ** 2,
-    "log variance": lambda rows: 2 * np.log(_SD(rows)),
-    "standard error": lambda rows: _SD(rows) / rows.shape[1] ** 0.5,
-    "relative deviation": lambda rows: _SD(rows) / rows.mean(axis=1),
-    "percent deviation": lambda rows: 100 * _SD(rows) / rows.mean(axis=1),
-    "range": partial(np.ptp, axis=1),
-    "nominal-is-best ratio": lambda rows: 20 * np.log10(rows.mean(axis=1) / _SD(rows)),
-    "larger-is-better ratio": lambda rows: -10 * np.log10((rows**-2).mean(axis=1)),
-    "smaller-is-better ratio": lambda rows: -10 * np.log10((rows**2).mean(axis=1)),
-}
-OF_TWO: dict[str, Formula] = {
-    "ratio": lambda rows: rows[:, 0] / rows[:, 1],
-    "percentage": lambda rows: 100 * rows[:, 0] / rows[:, 1],
-    "product": partial(np.prod, axis=1),
-    "sum": partial(np.sum, axis=1),
-    "difference": lambda rows: rows[:, 0] - rows[:, 1],
-}
+# To bound the work: the runs that are looked at, and the effects that explain a column.
+_MOST_RUNS, _MOST_EXPLAINING, _MOST_PAIRED = 1000, 5, 12
+# A fit with fewer residual df than this shows nothing.
+_FEWEST_DF = 3
 
 
-def gather(columns: Sequence[Profile]) -> FloatArray:
-    return np.column_stack([column.values[:_RUNS_COMPARED] for column in columns])
-
-
-def equals(column: Profile, computed: FloatArray) -> bool:
-    """Compare a column with a result, allowing for the rounding of all concerned."""
-    values = column.values[: len(computed)]
-    known = np.isfinite(values - computed)
-    if known.sum() < max(4, len(values) / 2):
-        return False
-    deviation = values[known].std()
-    allowed = min(column.rounding, deviation / 3) + 0.02 * deviation
-    return bool(deviation and np.abs(values - computed)[known].max() <= allowed)
-
-
-def product_like(column: Profile, parts: Sequence[Profile]) -> Formula | None:
-    """Find how a column is the product of others, as they are or once coded."""
-    ends = np.array([part.distinct[[0, -1]] for part in parts])
-    middle, half = ends.mean(axis=1), np.ptp(ends, axis=1) / 2
-    formulas: list[Formula] = [
-        OF_TWO["product"],
-        lambda rows: ((rows - middle) / half).prod(axis=1),
-        lambda rows: -((rows - middle) / half).prod(axis=1),
-    ]
-    return next((f for f in formulas if equals(column, f(gather(parts)))), None)
-
-
-def determines(first: Sequence[Profile], second: Sequence[Profile]) -> bool:
+def determines(first: Sequence[Profile], second: Profile) -> bool:
     """Tell whether runs that agree in the first columns agree in the second."""
-    both = np.column_stack([column.levels for column in (*first, *second)])
-    both = both[(both >= 0).all(axis=1)][:_RUNS_REGRESSED]
-    return _count_rows(both[:, : len(first)]) == _count_rows(both)
+    return count_settings([*first, second]) == count_settings(first, second)
 
 
-def _count_rows(rows: IntArray) -> int:
+def count_settings(columns: Sequence[Profile], *filled: Profile) -> int:
+    """Count the different rows, among those that have no blank here or in `filled`."""
+    rows = np.column_stack([column.levels for column in (*columns, *filled)])
+    rows = rows[(rows >= 0).all(axis=1)][:_MOST_RUNS, : len(columns)]
     return len(set(map(tuple, rows.tolist())))
-
-
-def is_rescaled(first: Profile, second: Profile) -> bool:
-    """Tell whether two columns of numbers are one quantity in different units."""
-    a, b = _both(first.values, second.values)
-    if abs(correlation(a, b)) > 0.9995:
-        return True
-    steady = (
-        (np.diff(b[np.lexsort((sign * b, a))]) * sign >= 0).all() for sign in (1, -1)
-    )
-    return min(len(np.unique(a)), len(np.unique(b))) > 6 and any(steady)
-
-
-def is_stored_fit(column: Profile, response: Profile) -> bool:
-    """Tell whether a column is the least-squares fit or residual of a response."""
-    part, y = _both(column.values, response.values)
-    if len(y) < 6 or not part.std() or abs(correlation(part, y)) > 0.99999:
-        return False
-    slope = np.cov(part, y)[0, 1] / part.var(ddof=1)
-    offset = min(abs(part.mean()), abs(part.mean() - y.mean()))
-    return bool(abs(slope - 1) < 0.02 and offset < 0.01 * part.std())
-
-
-def are_alike(columns: Sequence[Profile]) -> bool:
-    """Tell whether columns differ by no more than replicates of one quantity would."""
-    table = gather(columns)
-    table = table[np.isfinite(table).all(axis=1)]
-    n, k = table.shape
-    if n < 3:
-        return True
-    within = table - table.mean(axis=1, keepdims=True)
-    shift = within.mean(axis=0)
-    noise = ((within - shift) ** 2).sum() / (n - 1) / (k - 1)
-    # Replicates made on different days can be shifted, but not past the runs' spread.
-    small = np.ptp(shift) < table.mean(axis=1).std() / 2
-    statistic = n * (shift @ shift) / (k - 1) / max(noise, 1e-300)
-    similar = table.std(axis=0).max() <= 4 * table.std(axis=0).min()
-    return bool(
-        similar and (small or fdtrc(k - 1, (n - 1) * (k - 1), statistic) > 1e-3)
-    )
-
-
-def correlation(first: FloatArray, second: FloatArray) -> float:
-    a, b = map(_unit, _both(first, second))
-    return float(a @ b)
 
 
 def correlations(columns: Sequence[Profile]) -> FloatArray:
     """Return the size of the correlation of each pair."""
-    units = np.array([_unit(column.values[:_RUNS_REGRESSED]) for column in columns])
+    units = np.array([unit(column.values[:_MOST_RUNS]) for column in columns])
     return np.abs(units @ units.T)[np.triu_indices(len(columns), 1)]
 
 
-def explain(target: Profile, factors: Sequence[Profile]) -> tuple[float, float]:
-    """Regress a column on a few effects of the factors.
+def share_explained(y: Profile, columns: Sequence[Profile]) -> float:
+    """Return the adjusted R² of y on these columns."""
+    left, df = _residual(y, [column.values for column in columns])
+    return (
+        1 - left * (y.filled[:_MOST_RUNS].sum() - 1) / df if df >= _FEWEST_DF else 0.0
+    )
 
-    Return the chance of so good a fit, given the search, and the share explained.
+
+def chance_of_gain(y: Profile, column: Profile, others: Sequence[Profile]) -> float:
+    """Return the p-value of a column in a regression of y on it and the others.
+
+    Where the runs are few, the others are those that go most with y.
     """
-    runs = np.flatnonzero(target.filled)[:_RUNS_REGRESSED]
-    pool = np.array([_unit(column[runs]) for column in _effects(factors)])
-    residual, best = _unit(target.values[runs]), (1.0, 0.0)
-    for k in range(1, min(_MOST_EXPLAINING, len(runs) - 4, len(pool)) + 1):
-        unit = pool[np.abs(pool @ residual).argmax()]
-        residual = residual - (residual @ unit) * unit
-        pool = pool - np.outer(pool @ unit, unit)
+    known = sorted(_main_effects(others), key=lambda x: -abs(unit(x) @ unit(y.values)))[
+        : y.filled.sum() // 2
+    ]
+    before, df_before = _residual(y, known)
+    after, df = _residual(y, [*known, column.values])
+    if df < _FEWEST_DF or df == df_before:
+        return 1.0
+    return float(fdtrc(1, df, max(before - after, 0) / max(after / df, 1e-12)))
+
+
+def chance_of_change(y: Profile, factors: Sequence[Profile], column: Profile) -> float:
+    """Return the least p-value of a column's effects, allowing for their number."""
+    own = [1.0 * (column.levels == i) for i in range(len(column.counts))]
+    effects = own + [unit(column.values) * x for x in _main_effects(factors)]
+    tried = [Profile("", column.levels, effect) for effect in effects]
+    return len(tried) * min(chance_of_gain(y, effect, factors) for effect in tried)
+
+
+def chance_of_fit(target: Profile, factors: Sequence[Profile]) -> float:
+    """Fit a few effects of the factors. Return the p-value, allowing for the search."""
+    runs, effects = np.flatnonzero(target.filled)[:_MOST_RUNS], _main_effects(factors)
+    if len(effects) <= min(_MOST_PAIRED, len(runs) / 3):
+        effects += [a * b for a, b in combinations(effects, 2)]
+    pool = np.array([unit(column[runs]) for column in effects])
+    residual, best = unit(target.values[runs]), 1.0
+    for k in range(1, min(_MOST_EXPLAINING, len(runs) - 1 - _FEWEST_DF, len(pool)) + 1):
+        added = pool[np.abs(pool @ residual).argmax()]
+        residual = residual - (residual @ added) * added
+        pool = pool - np.outer(pool @ added, added)
         lengths = np.linalg.norm(pool, axis=1, keepdims=True)
         pool /= np.where(lengths > 1e-6, lengths, np.inf)
         left, df = max(float(residual @ residual), 1e-12), len(runs) - 1 - k
-        chance = fdtrc(k, df, (1 / left - 1) * df / k) * comb(len(pool), k)
-        best = min(best, (chance, 1 - left))
+        best = min(best, fdtrc(k, df, (1 / left - 1) * df / k) * comb(len(pool), k))
     return best
 
 
-def _effects(factors: Sequence[Profile]) -> Iterator[Any]:
-    mains = []
-    for factor in factors:
-        if factor.numbers is None and len(factor.counts) > 2:
-            yield from (1.0 * (factor.levels == i) for i in range(len(factor.counts)))
-        else:
-            mains.append(factor.values - np.nanmean(factor.values))
-    yield from mains
-    if len(mains) <= min(_MOST_PAIRED, len(factors[0].levels) / 3):
-        yield from (a * b for a, b in combinations(mains, 2))
-
-
-def _both(first: FloatArray, second: FloatArray) -> tuple[FloatArray, FloatArray]:
-    known = np.isfinite(first) & np.isfinite(second)
-    return first[known], second[known]
-
-
-def _unit(values: FloatArray) -> FloatArray:
+def unit(values: FloatArray) -> FloatArray:
     """Centre a column and scale it to length 1. A blank counts as the mean."""
     known = np.isfinite(values)
     if not known.any() or not np.ptp(values[known]):
@@ -180,3 +90,22 @@ def _unit(values: FloatArray) -> FloatArray:
     centred = np.where(known, values - values[known].mean(), 0.0)
     centred /= np.abs(centred).max()
     return centred / np.linalg.norm(centred)
+
+
+def _residual(y: Profile, columns: Sequence[FloatArray]) -> tuple[float, int]:
+    """Return the share of y that the columns leave, and its df."""
+    runs = np.flatnonzero(y.filled[:_MOST_RUNS])
+    X = np.column_stack([np.ones(len(runs)), *(unit(x[runs]) for x in columns)])
+    target = unit(y.values[runs])
+    coef, _, rank, _ = np.linalg.lstsq(X, target, rcond=1e-9)
+    return float(np.sum((target - X @ coef) ** 2)), len(runs) - int(rank)
+
+
+def _main_effects(factors: Sequence[Profile]) -> list[FloatArray]:
+    effects = []
+    for factor in factors:
+        if factor.numbers is None and len(factor.counts) > 2:
+            effects += [unit(1.0 * (factor.levels == i)) for i in factor.distinct]
+        else:
+            effects.append(unit(factor.values))
+    return effects

@@ -1,45 +1,36 @@
-"""Give each column of a table its role; docs/files.md lists the rules.
-
-The numbers count first and the names second. A column in doubt stays, with a reason.
-"""
+"""Give each column of a table its role, by the rules of docs/guide/files.md in turn."""
 
 from collections.abc import Collection
 
-import numpy as np
-
 from ..tables._coding import MOST_DESIGNED_LEVELS
-from ._names import is_spread_name
+from . import _names as names
 from ._outcomes import (
-    NEARLY_ALONE,
-    measurements,
-    relatives,
+    after_response,
+    are_alike,
+    covariate,
+    is_spread_of,
+    many_valued,
+    numbered_like,
     siblings,
-    stored_fits,
-    summaries,
 )
 from ._profile import Profile
-from ._relations import CENTRES, are_alike, correlation
-from ._role import Role, plain_role
-from ._settings import (
-    Found,
-    combined,
-    is_design,
-    named_settings,
-    numberings,
-    products,
-    twins,
-)
+from ._relations import determines
+from ._role import BOOKKEEPING, Found, Kind, Role
+from ._settings import coded_copies, counters, is_design, numberings, products
+
+# A column with no more cells than this is empty, but for a remark or a total.
+_STRAY_CELLS = 2
 
 
 def assign_roles(
     table: list[Profile],
     responses: list[Profile],
     kept: Collection[Profile] = (),
-    placed: bool = True,
+    in_file: bool = True,
 ) -> dict[Profile, Role]:
     """Judge every column. Those in `kept` stay in the analysis whatever they are.
 
-    `placed` says that the responses stand where their user put them, as in a file.
+    `in_file` says that the responses stand where their user put them.
     """
     roles = {column: Role("response") for column in responses}
 
@@ -51,30 +42,43 @@ def assign_roles(
     def left() -> list[Profile]:
         return [column for column in table if column not in roles]
 
-    settle((column, role) for column in left() if (role := plain_role(column)))
+    settle((column, role) for column in left() if (role := _plain_role(column)))
     named = left()
-    designed = is_design(named)
-    # A formula that meets a blank or a zero gives NaN, which matches nothing.
-    with np.errstate(all="ignore"):
-        if designed:
-            settle(named_settings(left()))
-            settle(stored_fits(left(), table, responses))
-            settle(products(left(), named))
-            settle(twins(left()))
-            settle(combined(left()))
-            settle(numberings(left()))
-        roles.update({c: Role("factor") for c in left() if c in kept and c.is_measured})
-        if designed and responses:
-            settle(relatives(left(), table, responses))
-            settle(measurements(left(), table, responses, placed))
-        few = designed or sum(c.is_measured for c in named) <= len(named) / 2
-        for column in left():
-            roles[column] = (
-                Role("factor")
-                if column in kept
-                else _role_in_doubt(column, responses, designed, few)
-            )
-    return {column: roles[column] for column in table}
+    if designed := is_design(named):
+        settle(_named_in_designs(left(), table))
+        settle(products(left(), named))
+        settle(coded_copies(left()))
+        settle(numberings(left()))
+    roles.update({c: Role("factor") for c in left() if c in kept and c.is_measured})
+    if responses and (designed or in_file):
+        for y in responses:
+            settle(numbered_like(left(), [c for c in table if c in (*named, y)], y))
+        settle(after_response(left(), table, min(responses, key=table.index), designed))
+    if responses and designed:
+        settle(many_valued(left(), responses, in_file))
+        if in_file:
+            settle(counters(left(), responses[0]))
+    few = designed or sum(column.is_measured for column in named) <= len(named) / 2
+    rest = left()
+    settle((c, _role_in_doubt(c, rest, responses, designed, few)) for c in rest)
+    return {column: roles.get(column, Role("factor")) for column in table}
+
+
+def named_roles(
+    table: list[Profile], responses: list[Profile], factors: Collection[Profile]
+) -> dict[Profile, Role]:
+    """Take the factors that the user names, and beside them only blocks and plots."""
+    others = [column for column in table if column not in factors]
+    found = dict(_named_in_designs([*others, *factors], table))
+    found |= {column: role for column in others if (role := _plain_role(column))}
+    roles = {
+        c: role for c, role in found.items() if role.kind in ("block", "whole plot")
+    }
+    roles |= {c: Role("factor") for c in factors} | {
+        c: Role("response") for c in responses
+    }
+    unnamed = Role("note", "not among the factors")
+    return {column: roles.get(column, unnamed) for column in table}
 
 
 def guess_response(table: list[Profile], kept: Collection[Profile]) -> list[Profile]:
@@ -84,50 +88,91 @@ def guess_response(table: list[Profile], kept: Collection[Profile]) -> list[Prof
         for column in table
         if column.numbers is not None
         and not (column in kept or column.hidden or column.is_order)
-        and not plain_role(column)
+        and not _plain_role(column)
     ]
     most = min(MOST_DESIGNED_LEVELS, len(table[0].levels) / 2)
     measured = [column for column in offered if len(column.counts) > most]
     if not measured:
         last = [column for column in table if column.name and not column.hidden][-1:]
         return [column for column in last if column in offered]
-    if not is_design([column for column in table if not plain_role(column)]):
+    if not is_design([column for column in table if not _plain_role(column)]):
         return measured[-1:]
 
-    with np.errstate(all="ignore"):
-        made = {column: name for column, name, _ in summaries(offered)}
-        spreads = {column for column, name in made.items() if name not in CENTRES}
-        spreads |= {column for column in measured if is_spread_name(column.name)}
-        spreads |= dict(stored_fits(measured[-12:], table, measured[-24:])).keys()
-        plain = [column for column in measured if column not in spreads] or measured
-        group = [c for c in siblings(plain[-1], table) if c in offered]
-        alike = plain[-1] not in made and len(group) > 1 and are_alike(group)
-    return group if alike else plain[-1:]
+    stored = {column for column, _ in _named_in_designs(measured, table)}
+    groups = [[c for c in siblings(last, table) if c in offered] for last in measured]
+    replicates = [group for group in groups if len(group) > 1 and are_alike(group)]
+    for column, group in zip(reversed(measured), reversed(groups), strict=True):
+        if group in replicates:
+            return group
+        spread = any(is_spread_of(column, some) for some in replicates[-1:])
+        if not (spread or column in stored or names.says(names.SPREAD, column.name)):
+            return [column]
+    return measured[-1:]
+
+
+def _plain_role(column: Profile) -> Role | None:
+    """Judge a column by itself, as in a table of any kind."""
+    if column.filled.sum() <= min(_STRAY_CELLS, (len(column.levels) - 1) // 2):
+        return Role("note", "empty, or nearly")
+    looks = column.is_distinct_label, column.looks_set
+    if not column.name or names.is_bookkeeping(column.name, *looks):
+        return BOOKKEEPING
+    if column.marked:
+        return Role("measurement", "other responses")
+    if column.is_note:
+        return Role("note", "notes or identifiers")
+    return _grouping(column, "block") if names.says(names.BLOCK, column.name) else None
+
+
+def _grouping(column: Profile, kind: Kind) -> Role:
+    if len(column.counts) == 1:
+        return BOOKKEEPING
+    return (
+        Role(kind) if column.filled.all() else Role("note", "bookkeeping with blanks")
+    )
+
+
+def _named_in_designs(columns: list[Profile], table: list[Profile]) -> Found:
+    """Find stored fits, dummies, whole plots and replicates, by their names."""
+    measured = [column.name for column in table if not column.looks_set]
+    for column in columns:
+        name, numeric = column.name, column.numbers is not None and not column.is_coded
+        others = [c for c in columns if c.is_designed and c is not column]
+        if numeric and names.is_stored_fit_name(name, measured):
+            yield column, Role("computed", "stored fits or residuals")
+        elif not column.is_designed:
+            continue
+        elif names.says(names.DUMMY, name):
+            yield column, Role("dummy", "dummies, which no factor was assigned to")
+        elif names.says(names.WHOLE_PLOT, name) and len(column.counts) > 2:
+            if any(determines([column], other) for other in others):
+                yield column, _grouping(column, "whole plot")
+        elif names.says(names.REPEAT, name) and column.is_numbering:
+            if column.filled.all() and determines(others, column):
+                continue
+            yield column, _grouping(column, "block")
 
 
 def _role_in_doubt(
-    column: Profile, responses: list[Profile], designed: bool, few: bool
+    column: Profile, rest: list[Profile], ys: list[Profile], designed: bool, few: bool
 ) -> Role:
     """`few` says that most columns have a few levels, by design or not."""
     numbered = len(column.counts) > MOST_DESIGNED_LEVELS and column.is_distinct_label
     if column.is_order or (few and numbered and column.numbers is not None):
         return Role("factor", "it looks like a run number", "identifier")
-    if not column.is_measured:
-        counts = column.counts
-        uneven = (
-            len(counts) > 3 and np.ptp(counts) > 1 and (counts != counts[::-1]).any()
+    if column.is_measured:
+        suspect = covariate(column, ys) if few else None
+        doubt = "it has many values, which the factors do not explain"
+        return suspect or (
+            Role("covariate", doubt, "no factor") if designed else Role("factor")
         )
-        if designed and uneven and column.numbers is not None and not column.is_coded:
-            return Role(
-                "factor", "its levels are uneven, like the scores of an outcome"
-            )
-        return Role("factor")
-    share = max(
-        (correlation(column.values, y.values) ** 2 for y in responses), default=0
-    )
-    if few and share >= NEARLY_ALONE:
-        doubt = f"it has many values and explains {share:.0%} of the response by itself"
-        return Role("covariate", doubt, "measurement")
-    if designed:
-        return Role("covariate", "the factors do not explain its many values")
+    if designed and column.is_uneven:
+        doubt = "its levels are uneven, like the scores of an outcome"
+        return Role("factor", doubt, "no factor")
+    if column.numbers is not None and len(column.counts) > 2:
+        alone = [c for c in rest if c.is_numbering] == [column] and column.distinct[
+            0
+        ] == 1
+        if alone or names.says(names.LABEL, column.name):
+            return Role("factor", other="labels")
     return Role("factor")

@@ -1,35 +1,30 @@
-"""Columns with a few levels that are no factors of their own."""
+"""Which columns look designed, and which of those are no factors of their own."""
 
 import re
 from collections import defaultdict
-from collections.abc import Iterator
-from itertools import combinations, permutations
+from functools import partial
+from itertools import combinations
+from typing import Any
 
 import numpy as np
 
-from ._names import (
-    is_dummy_name,
-    is_repeat_name,
-    is_whole_plot_name,
-    share_a_word,
-    spelled_parts,
-)
+from .._typing import FloatArray
+from ._names import share_a_word, spelled_parts
 from ._profile import Profile
-from ._relations import (
-    OF_TWO,
-    correlations,
-    determines,
-    equals,
-    gather,
-    is_rescaled,
-    product_like,
-)
-from ._role import BOOKKEEPING, Role
+from ._relations import chance_of_change, correlations, count_settings, determines
+from ._role import BOOKKEEPING, Found, Role
 
-Found = Iterator[tuple[Profile, Role]]
-
+# In a design a quarter of the pairs of columns are orthogonal but for lost runs, or
+# most are as little correlated as those of a supersaturated design.
 _ORTHOGONAL, _MOST_CORRELATED = 0.1, 0.4
-_MOST_OPERANDS = 12
+# A further factor may be this much more correlated with the others than they are.
+_SLACK = 0.25
+# A product that was typed in may be rounded by this share of its spread.
+_ROUNDING = 0.05
+# Pairs of no more factors than this are tried as the source of a column.
+_MOST_SOURCES = 12
+# Below this p-value a column that counts replicates acts too much like a factor.
+_ACTS = 0.01
 
 
 def is_design(columns: list[Profile]) -> bool:
@@ -41,7 +36,7 @@ def is_design(columns: list[Profile]) -> bool:
     # A column that numbers the treatments goes with every factor.
     plain = [c for c in balanced if not (c.is_numbering and len(c.counts) > 3)]
     pairs = correlations(plain if len(plain) > 1 else balanced)
-    orthogonal = np.mean(pairs < _ORTHOGONAL) >= 0.25
+    orthogonal = np.mean(pairs < _ORTHOGONAL) >= 1 / 4
     return bool(orthogonal or np.median(pairs) <= _MOST_CORRELATED)
 
 
@@ -54,23 +49,10 @@ def fits_design(column: Profile, factors: list[Profile]) -> bool:
     usual = max(factor.imbalance for factor in factors)
     pairs = correlations([column, *factors])
     own, theirs = pairs[: len(factors)], pairs[len(factors) :]
-    return column.imbalance <= usual + 1 and own.max() <= theirs.max() + 0.25
+    return column.imbalance <= usual + 1 and own.max() <= theirs.max() + _SLACK
 
 
-def named_settings(columns: list[Profile]) -> Found:
-    """Find dummies, whole plots and numbers of replicates. Their names must say so."""
-    for column in (column for column in columns if column.is_designed):
-        others = [c for c in columns if c.is_designed and c is not column]
-        if is_dummy_name(column.name):
-            yield column, Role("dummy", "dummies, which no factor was assigned to")
-        elif is_whole_plot_name(column.name) and len(column.counts) > 2:
-            if any(determines([column], [other]) for other in others):
-                yield column, Role("whole plot")
-        elif is_repeat_name(column.name) and not determines(others, [column]):
-            yield column, Role("block" if column.is_numbering else "factor")
-
-
-def twins(columns: list[Profile]) -> Found:
+def coded_copies(columns: list[Profile]) -> Found:
     """Find factors that stand twice, and keep each in its natural units."""
     same = defaultdict(list)
     for column in columns:
@@ -83,12 +65,12 @@ def twins(columns: list[Profile]) -> Found:
             group, key=lambda c: (c.is_coded, c.is_numbering, c.numbers is None)
         )
         for other in others:
-            if _are_twins(kept, other, lone=len(groups) == 1):
-                reason = "twins of factors that are given in other units"
+            if _is_copy(other, kept, lone=len(groups) == 1):
+                reason = "coded copies of factors that are given in other units"
                 yield other, Role("twin", reason, sources=(kept,))
 
 
-def _are_twins(kept: Profile, other: Profile, lone: bool) -> bool:
+def _is_copy(other: Profile, kept: Profile, lone: bool) -> bool:
     """Two real factors can share a column too, as can a factor and the day."""
     if re.sub(r"\d", "", kept.name) == re.sub(r"\d", "", other.name):
         return False
@@ -97,68 +79,100 @@ def _are_twins(kept: Profile, other: Profile, lone: bool) -> bool:
         monotone = (order >= 0).all() or (order <= 0).all()
         if np.array_equal(kept.distinct, other.distinct) or not monotone:
             return False
-        if not kept.is_designed:
-            return is_rescaled(kept, other)
-    if share_a_word(kept.name, other.name):
-        return True
     natural = kept.numbers is not None and not kept.is_numbering
-    return (other.is_coded or other.is_numbering) and (natural or not lone)
+    coded = (other.is_coded or other.is_numbering) and (natural or not lone)
+    return coded or share_a_word(kept.name, other.name)
 
 
 def products(columns: list[Profile], table: list[Profile]) -> Found:
     """Find columns of interactions. A generator has the numbers, but not the name."""
-    usable = [c for c in table if c.is_designed and len(c.counts) == 2 + _middles(c)]
+    usable = [
+        c
+        for c in table
+        if c.is_designed and (c.numbers is not None or len(c.counts) == 2)
+    ]
     reason = "products of other columns, whose interactions are analysed anyway"
     for column in (column for column in columns if column.numbers is not None):
         others = [other for other in usable if other is not column]
         for way in spelled_parts(column.name, [other.name for other in others]):
             parts = tuple(others[j] for j in way)
-            if formula := product_like(column, parts):
-                yield column, Role("computed", reason, sources=parts, formula=formula)
-                break
+            rows = np.column_stack([part.values for part in parts])
+            low, high = np.nanmin(rows, axis=0), np.nanmax(rows, axis=0)
+            middle, half = (low + high) / 2, (high - low) / 2
+            for formula in (
+                partial(_product, 0.0, 1.0, 1),
+                partial(_product, middle, half, 1),
+                partial(_product, middle, half, -1),
+            ):
+                if np.allclose(
+                    formula(rows), column.values, atol=_ROUNDING * column.values.std()
+                ):
+                    yield column, Role("computed", reason, None, parts, formula)
 
 
-def _middles(column: Profile) -> int:
-    """Count the levels between the ends; labels have no such levels."""
-    return 0 if column.numbers is None else len(column.counts) - 2
-
-
-def combined(columns: list[Profile]) -> Found:
-    """Find ratios and sums of two factors, which have more levels than either."""
-    numeric = [c for c in columns if c.numbers is not None and not c.is_coded]
-    operands = [column for column in numeric if column.is_designed][:_MOST_OPERANDS]
-    for column in numeric[: 2 * _MOST_OPERANDS]:
-        fewer = [c for c in operands if len(c.counts) < len(column.counts)]
-        for pair in permutations(fewer, 2):
-            for name, formula in OF_TWO.items() if determines(pair, [column]) else ():
-                if equals(column, formula(gather(pair))):
-                    reason = f"the {name} of {pair[0].name!r} and {pair[1].name!r}"
-                    yield column, Role("computed", reason, None, pair, formula)
+def _product(middle: Any, half: Any, sign: int, rows: FloatArray) -> FloatArray:
+    return sign * ((rows - middle) / half).prod(axis=1)
 
 
 def numberings(columns: list[Profile]) -> Found:
-    """Find columns that number the runs or the treatments, or mark the centre runs."""
+    """Find columns that number the runs, mark the centre, or follow from factors."""
     designed = [column for column in columns if column.is_designed]
     first = min(map(columns.index, designed), default=0)
+    middles = [
+        c.levels == 1 for c in designed if c.numbers is not None and len(c.counts) == 3
+    ]
     for j, column in enumerate(columns):
         if column.is_order and column.counts.max() == 1:
             if j < first or (np.diff(column.levels[column.filled]) > 0).all():
                 yield column, BOOKKEEPING
-        elif len(column.counts) > 3 and (column.is_numbering or column.numbers is None):
-            fixed = tuple(
-                other
-                for other in designed
-                if len(other.counts) < len(column.counts)
-                and determines([column], [other])
-            )
-            if len(fixed) > max(1, len(designed) / 2) and determines(fixed, [column]):
-                reason = "numbering the combinations of the factors"
-                yield column, Role("identifier", reason, sources=fixed)
         elif len(column.counts) == 2 and column.is_numbering:
-            middles = [c.levels == 1 for c in designed if _middles(c) == 1]
             marks = column.levels == column.counts.argmin()
-            if any(
-                np.array_equal(a & b, marks) and np.array_equal(a, b)
-                for a, b in combinations(middles[:3], 2)
-            ):
+            if sum(np.array_equal(marks, middle) for middle in middles) > 1:
                 yield column, BOOKKEEPING
+        elif sources := _sources(column, designed):
+            reason = "fixed by the combinations of other factors"
+            yield column, Role("computed", reason, "factor", sources)
+
+
+def _sources(column: Profile, designed: list[Profile]) -> tuple[Profile, ...]:
+    """Find factors of fewer levels that fix a column, such as a treatment number."""
+    fewer = [other for other in designed if len(other.counts) < len(column.counts)]
+    if column.is_coded or len(fewer) < 2:
+        return ()
+    fixed = tuple(other for other in fewer if determines([column], other))
+    labels = column.is_numbering or column.numbers is None
+    if labels and len(fixed) > max(1, len(designed) / 2) and determines(fixed, column):
+        return fixed
+    for pair in combinations(fewer[:_MOST_SOURCES], 2) if not labels else ():
+        recur = count_settings(pair) <= len(column.levels) / 2
+        if recur and determines(pair, column):
+            return pair
+    return ()
+
+
+def counters(columns: list[Profile], y: Profile) -> Found:
+    """Find a column that counts 1, 2, 3 within each setting of the others.
+
+    So does a factor of a full factorial, so the others must be written otherwise.
+    """
+    designed = [column for column in columns if column.is_designed]
+    numbered = [column for column in designed if column.is_numbering]
+    if len(numbered) != 1 or numbered[0].distinct[0] != 1:
+        return
+    [column], others = numbered, [c for c in designed if c not in numbered]
+    within = defaultdict(list)
+    for level, *setting in zip(column.levels, *(c.levels for c in others), strict=True):
+        within[tuple(setting)].append(level)
+    in_turn = all(seen == list(range(len(seen))) for seen in within.values())
+    complete = all(1 < len(seen) == len(set(seen)) for seen in within.values())
+    coded = all(other.is_coded for other in others)
+    if (
+        len(others) < 2
+        or not complete
+        or not (coded or (in_turn and len(column.counts) > 2))
+    ):
+        return
+    if chance_of_change(y, others, column) < _ACTS:
+        yield column, Role("factor", other="block")
+    else:
+        yield column, Role("identifier", "a count of the replicates", "factor")

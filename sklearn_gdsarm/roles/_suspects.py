@@ -1,18 +1,16 @@
 """Warnings about columns that are probably not what the analysis takes them for."""
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Collection
 from typing import Any
-
-import numpy as np
 
 from .._validation import quoted, warn
 from ..tables._cells import read_cells
 from ..tables._coding import Coding, is_numeric, is_used
-from ..tables._frames import frame_library
 from ..tables._labels import level_numbers
 from ..tables._response import Response
 from ..tables._table import Table
+from ..tables._warnings import warn_of_unused_columns
 from ._profile import Profile, profile_numbers
 from ._roles import assign_roles
 
@@ -41,15 +39,8 @@ def warn_of_odd_columns(
 
     `products` says that columns of interactions are to be expected.
     """
-    kinds = {name: rule["kind"] for name, rule in coding.items()}
-    if constant := [name for name in kinds if kinds[name] == "constant"]:
-        warn(f"Left out because constant in these runs: {quoted(constant, 50)}.")
-    if labels := [name for name in kinds if kinds[name] == "identifier"]:
-        warn(
-            f"Left out as an identifier or a note, since most of its texts occur "
-            f"once: {quoted(labels)}. Drop it from X, or name it in categorical=."
-        )
-    if not table.named and set(kinds.values()) == {"levels"}:
+    warn_of_unused_columns(coding)
+    if not table.named and all(rule["kind"] == "levels" for rule in coding.values()):
         return  # a plain coded design, which a study fits thousands of times
 
     columns = {
@@ -59,10 +50,14 @@ def warn_of_odd_columns(
     }
     responses = [profile_numbers(response.name, response.values)] if response else []
     kept = [columns[j] for j in intended if j in columns]
-    roles = assign_roles([*columns.values(), *responses], responses, kept, placed=False)
+    roles = assign_roles(
+        [*columns.values(), *responses], responses, kept, in_file=False
+    )
     suspects = defaultdict(list)
     for column, role in roles.items():
-        suspicion = _SUSPICIONS.get(role.suspected or role.kind)
+        suspicion = _SUSPICIONS.get(str(role.other if role.is_analysed else role.kind))
+        if column.is_order and suspicion:
+            suspicion = _SUSPICIONS["identifier"]
         fractions = (column.distinct % 1).any() and not column.is_order
         expected = role.formula if products else None
         if suspicion and not (expected or (role.kind == "identifier" and fractions)):
@@ -81,39 +76,3 @@ def _profile(name: str, rule: Coding, values: Any) -> Profile:
         return profile_numbers(name, read_cells(values, ""))
     levels = rule.get("levels", [rule["low"], rule["high"]])
     return Profile(name, level_numbers(levels, values, ""))
-
-
-def warn_of_shuffled_index(X: Any, y: Any) -> None:
-    """Rows are matched by position, where a user of pandas may expect labels."""
-    if frame_library(X) != "pandas" or "pandas" not in (
-        frame_library(y),
-        frame_library(y, "Series"),
-    ):
-        return
-    if not X.index.equals(y.index) and Counter(X.index) == Counter(y.index):
-        warn(
-            "X and y have the same index labels in a different order, and rows are "
-            "matched by position. To match them by label, pass y.loc[X.index]."
-        )
-
-
-def warn_of_forced_blocks(
-    coding: dict[str, Coding], table: Table, force: Collection[int]
-) -> None:
-    """Point to `block` where a forced column numbers its levels, as days do."""
-    for j in force:
-        name = table.names[j]
-        if not is_numeric(coding[name]):
-            continue
-        levels = np.unique(read_cells(table.column(j), ""))
-        numbered = (levels == levels.round()).all() and levels[0] >= 0
-        if (
-            numbered
-            and 2 < len(levels) < table.n_runs
-            and np.ptp(levels) < 2 * len(levels)
-        ):
-            warn(
-                f"force fits one straight line through the "
-                f"{len(levels)} levels of {name!r}. If they only number days, plates "
-                f"or batches, use block={name!r}, which gives each its own mean."
-            )

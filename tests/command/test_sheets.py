@@ -16,7 +16,7 @@ QUICK = "--selector", "averaging"
 # File, arguments, the important factors, and words that the report must have.
 # Factors in brackets are chance: the tidy table selects them too.
 ANSWERS = [
-    ("replicates_mean_sd.csv", "mean", "heat, salt", "deviation of 'y1' to 'y3': 'sd'"),
+    ("replicates_mean_sd.csv", "mean", "heat, salt", "'y3'.* Left out .*: 'sd'"),
     ("replicates_mean_sd.csv", "", "heat, salt", "Response: mean"),
     (
         "replicates.csv",

@@ -102,14 +102,15 @@ def test_a_table_that_nobody_designed_keeps_its_columns(reread, load):
         assert names == [name for name in table if name != response]
 
 
-def test_inputs_with_many_values_stay(reread):
+def test_of_several_columns_with_many_values_a_covariate_stays(reread):
     rng = np.random.default_rng(0)
     table = experiment()
     y = table.pop("y")
     table = table.assign(flow=rng.uniform(1, 9, 16), load=rng.uniform(1, 9, 16))
     names, _, told = reread(table.assign(y=y + table.flow))
-    assert names == list(table)
-    assert "'flow', 'load' as a covariate" in told
+    assert names == list(table)[:5]
+    assert "'flow' as a covariate" in told
+    assert "by their many values: 'load'" in told
 
 
 def test_factors_may_follow_the_response(reread):
@@ -142,7 +143,7 @@ def test_ratios_go_but_confounded_factors_stay(reread):
     table.insert(4, "oven", np.where(table.heat > 160, "new", "old"))
     names, _, told = reread(table)
     assert names == ["heat", "time", "salt", "stir", "oven"]
-    assert "ratio of 'time' and 'heat': 'load'" in told
+    assert "combinations of other factors: 'load'" in told
 
 
 def test_a_blank_replicate_does_not_lose_the_run(reread):
@@ -231,3 +232,87 @@ def test_a_residual_is_stored_only_if_it_is_that_of_another_column(reread):
     for name in ("Residual y", "Resid", "Predicted Value", "y_predicted"):
         _, y, _ = reread(table.assign(**{name: solvent}))
         assert y == pytest.approx(table.y)
+
+
+@pytest.mark.parametrize(("n_runs", "count"), [(8, 2), (12, 5), (24, 8)])
+def test_outcomes_seldom_pass_for_covariates(reread, n_runs, count):
+    X, kept = load_design("n24_m16").iloc[:, :3].set_axis(NAMES[:3], axis=1), 0
+    X = (
+        factorial(n_runs // 4, **dict.fromkeys(NAMES[:2], (-1, 1)))
+        if n_runs < 24
+        else X
+    )
+    for seed in range(20):
+        rng = np.random.default_rng(seed)
+        others = {name: rng.normal(50, 5, n_runs).round(2) for name in NAMES[-count:]}
+        table = X.assign(**{f"{n} out": v for n, v in others.items()})
+        kept += (
+            len(reread(table.assign(y=noisy(3 * X.iloc[:, 0], seed + 99, 1)), "y")[0])
+            - X.shape[1]
+        )
+    assert kept <= 1
+
+
+@pytest.mark.parametrize(
+    "formula", ["before - after", "after / before", "(before + after) / 2"]
+)
+def test_what_the_response_was_worked_out_from_is_no_covariate(reread, formula):
+    table = experiment().drop(columns="y")
+    table = table.assign(before=noisy([90] * 16, 1, 3), after=noisy([40] * 16, 2, 3))
+    assert reread(table.eval(f"y = {formula}").round(3), "y")[0] == list(table)[:4]
+
+
+def test_a_count_of_the_replicates_goes_unless_it_acts(reread):
+    X, kept = factorial(a=[-1, 1], b=[-1, 1], powtorzenie=[1, 2, 3], c=[-1, 1]), 0
+    for seed in range(20):
+        X = X.sample(frac=1, random_state=seed)
+        kept += reread(X.assign(y=noisy(X.a, seed)))[0] != ["a", "b", "c"]
+    assert kept <= 2
+    for effect in (X.powtorzenie, X.powtorzenie == 2, (X.powtorzenie - 2) * X.b):
+        assert reread(X.assign(y=noisy(X.a + 2 * effect)))[0] == list(X)
+
+
+def test_named_factors_end_all_guessing(saved):
+    rows = ["Block,Run,heat,x,x,,y,dose,Notes"]
+    for i in range(8):
+        rows.append(
+            f"{1 + i // 4},{i + 1},{150 + i % 2},#REF!,?,{i},{i % 3}.5,{i**2},<LOD"
+        )
+    rows[3] += ",7"
+    path = saved("\n".join(rows))
+    columns, told = read(path, "y", factors=["dose", "run", "heat"])
+    assert list(columns) == ["Block", "Run", "heat", "dose", "yield"]
+    assert "Row 4 of the file has '7'" in told
+    assert read(path, factors=["dose", "Run", "heat"])[0] == columns
+    for options, message in [
+        ({"factors": ["y"]}, "factors holds the response"),
+        ({"factors": ["heat"], "ignore": "heat"}, "both hold 'heat'"),
+        ({"factors": ["x"]}, "'x' more than once"),
+        ({"factors": ["salt"]}, "No column 'salt'"),
+        ({"factors": []}, "factors must be"),
+    ]:
+        with pytest.raises(ValueError, match=message):
+            read(path, "y", **options)
+
+
+def test_a_very_wide_file_is_refused_unless_its_factors_are_named(saved):
+    table = pd.DataFrame(
+        np.random.default_rng(0).choice([-1, 1], (8, 2100))
+    ).add_prefix("f")
+    path = saved(table.assign(y=range(8)).to_csv(index=False))
+    with pytest.raises(ValueError, match="Columns in the file: 2,101"):
+        read(path, "y")
+    assert list(read(path, "y", factors=["f7", "f9"])[0]) == ["f7", "f9", "yield"]
+
+
+@pytest.mark.parametrize(
+    "header",
+    ["Run,Natural,,Coded,,y\n,a,b,a,b,", "Run,Natural a,Natural b,Coded,,y\n,,,s,t,"],
+)
+def test_a_header_of_two_rows(saved, header):
+    X = factorial(2, a=[-1, 1], b=[-1, 1])
+    rows = [
+        f"{i + 1},{10 + a},{50 + 5 * b},{a},{b},{i * i}.5" for i, a, b in X.itertuples()
+    ]
+    columns, _ = read(saved("\n".join([header, *rows])), "y")
+    assert list(columns) == ["Natural a", "Natural b", "yield"]

@@ -1,4 +1,5 @@
 import io
+import re
 import sys
 import zipfile
 
@@ -8,6 +9,9 @@ import pytest
 import xlwt
 from odf import opendocument, table, text
 from openpyxl.drawing.image import Image
+
+from sklearn_gdsarm.files._read import read_grid
+from sklearn_gdsarm.files._sheet import make_sheet
 
 from .helpers import EXPECTED, HEADER, read
 
@@ -167,3 +171,43 @@ def test_cells_that_stand_for_millions_are_refused(saved):
         read(saved(ods({"runs": TABLE}, repeats=1_000_000)))
     with pytest.raises(ValueError, match=r"^Cells in the file"):
         read(saved(xls({"runs": [*TABLE, *[[]] * 10_000, [None] * 255 + [1]]})))
+
+
+def test_an_error_in_an_ods_cell_is_refused_with_its_row(saved):
+    with (
+        zipfile.ZipFile(io.BytesIO(ods({"runs": TABLE}))) as source,
+        zipfile.ZipFile(path := saved(b""), "w") as changed,
+    ):
+        error = (
+            b'<table:table-cell table:formula="of:=1/0" office:value-type="float" '
+            b'office:value="0"><text:p>#DIV/0!</text:p></table:table-cell>'
+        )
+        cell = rb'<table:table-cell[^>]*"47.9"[^>]*?(/>|>.*?</table:table-cell>)'
+        for name in source.namelist():
+            changed.writestr(name, re.sub(cell, error, source.read(name)))
+    with pytest.raises(ValueError, match=r"row 3 .* '#DIV/0!'"):
+        read(path)
+
+
+def test_stray_cells_on_other_sheets_of_an_xls_are_refused_before_it_is_opened(saved):
+    stray = [*[[]] * 65_535, [None] * 255 + [1]]
+    with pytest.raises(ValueError, match="up to the last of each sheet"):
+        read(saved(xls({"runs": TABLE, "a": stray, "b": stray})), sheet="runs")
+
+
+def test_a_merged_response_counts_once_beside_another(saved):
+    rows = [["a", "b", "y", "z"]]
+    for i in range(8):
+        rows += [[i % 2, i // 4, i**2, i], [i % 2, i // 4, None, i + 0.5]]
+    path = saved(xlsx({"runs": rows}, [(i, i + 1, 2, 2) for i in range(1, 17, 2)]))
+    with pytest.warns(UserWarning, match="'y' is blank"):
+        sheet = make_sheet(read_grid(path, None, None), ["y", "z"])
+    assert [len(outcome.y) for outcome in sheet.outcomes] == [8, 16]
+
+
+def test_no_delimiter_is_blamed_in_a_workbook(saved):
+    with pytest.raises(ValueError, match="a column of its own"):
+        read(saved(xlsx({"runs": [["y"], [1], [2], [3]]})))
+    rows = [["a", "b", None], *([i % 2, i // 4, i**2] for i in range(8))]
+    with pytest.raises(ValueError, match="Column 3 looks like the response"):
+        read(saved(xlsx({"runs": rows})))
