@@ -1,4 +1,4 @@
-"""Power and error of model averaging when the runs misbehave, with and without views.
+"""Power and error of model averaging when the runs misbehave.
 
 Takes about an hour of one core.
 """
@@ -74,7 +74,7 @@ ROWS = {
     "counts": partial(screening, fault="counts"),
     "pure noise": partial(screening, null=True),
     **{
-        f"split plot, {n} runs, deviation {d}": partial(
+        f"split plot, {n} runs, standard deviation {d}": partial(
             split_plot, n_runs=n, deviation=d
         )
         for n, d in [(32, 0), (32, 1.5), (32, 3), (16, 1.5), (16, 3)]
@@ -85,7 +85,7 @@ ROWS = {
 
 
 def analyse(draw: Callable[[int], Experiment], seed: int) -> list[float]:
-    """Return power and error without views and with them, and what was named."""
+    """Return power and error without error models and with them, and what was named."""
     warnings.simplefilter("ignore")
     X, y, important = draw(seed)
     m = len(important)
@@ -96,8 +96,8 @@ def analyse(draw: Callable[[int], Experiment], seed: int) -> list[float]:
         for fit in (plain, full)
         for among in (important, ~important)
     ]
-    wild = "one value" in (full.summary().lack_of_fit or "")
-    return [*shares, wild, full.scale_probability_["linear"] < 0.1]
+    outlier = "one value" in (full.summary().lack_of_fit or "")
+    return [*shares, outlier, full.scale_probability_["linear"] < 0.1]
 
 
 def main() -> None:
@@ -106,7 +106,12 @@ def main() -> None:
     parser.add_argument("--rows", type=int, nargs="+", default=range(len(ROWS)))
     parser.add_argument("--n-jobs", type=int, default=-1)
     args = parser.parse_args()
-    header = ["plain view", "with views", "power minus error (SE)", "run named"]
+    header = [
+        "plain error model",
+        "with error models",
+        "power minus error (SE)",
+        "run named",
+    ]
     print_header("response", *header, "scale named")
     for label in np.array(list(ROWS))[args.rows]:
         tasks = (delayed(analyse)(ROWS[label], i) for i in range(args.responses))

@@ -25,7 +25,7 @@ def respond(
 
     `parents` lists how many active parents an active interaction may have. Sizes
     are normal around `size`, or log-uniform from 1 to 10 if it is None. Every other
-    main effect, and as many interactions, is normal with deviation `inert`.
+    main effect, and as many interactions, is normal with standard deviation `inert`.
     """
     n, m = X.shape
     active = rng.permutation(m)[:mains].tolist()
@@ -48,7 +48,10 @@ KINDS = {
         _N20,
         partial(respond, mains=3, pairs=2, parents=(0,)),
     ),
-    "40 inert effects of deviation 0.2, `n18_m22`": (_N18, partial(respond, inert=0.2)),
+    "40 inert effects of standard deviation 0.2, `n18_m22`": (
+        _N18,
+        partial(respond, inert=0.2),
+    ),
     "sizes from 1 to 10, `n18_m22`": (_N18, partial(respond, size=None)),
     "t(3) noise, `n18_m22`": (_N18, partial(respond, t_df=3)),
     "8 main effects and 3 interactions, `n24_m16`": (

@@ -13,7 +13,7 @@ from joblib import Parallel, delayed
 
 from sklearn_gdsarm import ModelAveragingSelector
 from sklearn_gdsarm.command._spread import find_spread
-from sklearn_gdsarm.design._view import View
+from sklearn_gdsarm.design._error_model import ErrorModel
 
 CASES = {
     "2³, twice": (factorial(3), 2),
@@ -34,7 +34,7 @@ def named(design: np.ndarray, copies: int, ratio: float, seed: int) -> list[str]
     y = np.random.default_rng(seed).normal(50 + 4 * runs[:, 0], sd)
     X = {f"x{j}": column for j, column in enumerate(runs.T)}
     selector = ModelAveragingSelector(repeats="replicates").fit(X, y)
-    return [found.factor for found in find_spread(selector, X, y, View())]
+    return [found.factor for found in find_spread(selector, X, y, ErrorModel())]
 
 
 def main() -> None:

@@ -153,7 +153,8 @@ def in_words(names: Sequence[str]) -> str:
 
 def with_aliases(effect: str, aliases: Sequence[str]) -> str:
     """Write "A:B = C:D", with three aliases at most."""
-    return " = ".join([effect, *aliases[:3], *["..."] * (len(aliases) > 3)])
+    shown = " = ".join([effect, *aliases[:3]])
+    return f"{shown} = ..." if len(aliases) > 3 else shown
 
 
 def describe_model(model: dict[str, Any]) -> str:

@@ -34,7 +34,9 @@ class SparseCoefficients:
     def usual(self) -> float:
         return max(self.n_runs * self.max_effect_size**2, _G[0])
 
-    def deviations(self, effects: Effects, nameless: BoolArray) -> FloatArray:
+    def standard_deviations(
+        self, effects: Effects, is_aliased_square: BoolArray
+    ) -> FloatArray:
         return np.ones(len(effects))
 
     def grid(self, size: int) -> Grid:
@@ -45,12 +47,14 @@ class SparseCoefficients:
 
 @dataclass(frozen=True)
 class JointCoefficients:
-    """Main effects and nameless curvature are large, and the other effects small."""
+    """Main effects and curvature of unknown origin are large; the rest small."""
 
     n_runs: int
 
-    def deviations(self, effects: Effects, nameless: BoolArray) -> FloatArray:
-        share = np.where(effects.is_main | nameless, 1.0, _MINOR_SHARE)
+    def standard_deviations(
+        self, effects: Effects, is_aliased_square: BoolArray
+    ) -> FloatArray:
+        share = np.where(effects.is_main | is_aliased_square, 1.0, _MINOR_SHARE)
         return np.sqrt(self.n_runs * share / effects.spread)
 
     def grid(self, size: int) -> Grid:

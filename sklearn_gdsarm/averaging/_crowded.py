@@ -14,7 +14,7 @@ from ..regression._heredity import PARENTS_NEEDED
 from ._prior import Component, PriorSettings, log_set_prior
 
 # Beta(1, 1) makes every number of factors equally likely.
-_FIRMNESS = 2.0
+_CONCENTRATION = 2.0
 # A set of more free factors than this has so many models that each is negligible.
 _MOST_FACTORS = 12
 
@@ -39,7 +39,7 @@ class Crowded(Component):
             logit(settings.main_effect_share) - logit(default.main_effect_share)
         )
         free = np.arange(min(m - n_forced, _MOST_FACTORS) + 1)
-        by_size = log_set_prior(candidates, share, n_forced + free, _FIRMNESS)
+        by_size = log_set_prior(candidates, share, n_forced + free, _CONCENTRATION)
         totals = _log_total_odds(n_forced, tuple(pair_odds), orphan_square)
         forced_squares = np.isin(self._curved, self._forced).sum()
         table = np.full((m + 3, _MOST_FACTORS + 1), -np.inf)
@@ -51,7 +51,9 @@ class Crowded(Component):
         self._steps = np.full(m + 1, table.shape[1])
         self._steps[self._curved] += 1
         self._steps[[*self._forced, m]] = 0
-        self._parents = np.where(candidates.nameless[:, None], m, self._effects.parents)
+        self._parents = np.where(
+            candidates.is_aliased_square[:, None], m, self._effects.parents
+        )
         self._parents[~self._effects.is_interaction, 1] = m
 
     def _log_set(self, models: IntArray, counts: IntArray) -> FloatArray:

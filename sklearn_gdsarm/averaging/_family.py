@@ -18,15 +18,17 @@ FADING = 1.0
 
 
 @dataclass(frozen=True)
-class Level:
+class ModelsOfSize:
     """Scored models of one size, a row each, with log prior and posterior weights."""
 
     models: IntArray
     log_prior: FloatArray
     log_weight: FloatArray
 
-    def take(self, rows: IntArray) -> "Level":
-        return Level(self.models[rows], self.log_prior[rows], self.log_weight[rows])
+    def take(self, rows: IntArray) -> "ModelsOfSize":
+        return ModelsOfSize(
+            self.models[rows], self.log_prior[rows], self.log_weight[rows]
+        )
 
 
 class Family(ABC):
@@ -36,7 +38,9 @@ class Family(ABC):
     coefficients: SparseCoefficients | JointCoefficients
 
     @abstractmethod
-    def search(self, candidates: Candidates, width: int, swaps: bool) -> list[Level]:
+    def search(
+        self, candidates: Candidates, width: int, swaps: bool
+    ) -> list[ModelsOfSize]:
         """Return the models that were scored on the way to the likeliest."""
 
     def regression(
@@ -48,11 +52,11 @@ class Family(ABC):
         """Forced effects have a flat prior, like the intercept."""
         forced = candidates.forced
         columns = project_off(candidates, forced, candidates.columns)
-        deviations = self.coefficients.deviations(
-            candidates.effects, candidates.nameless
+        standard_deviations = self.coefficients.standard_deviations(
+            candidates.effects, candidates.is_aliased_square
         )
-        if forced or (deviations != 1).any():
-            columns = columns * deviations[:, None]
+        if forced or (standard_deviations != 1).any():
+            columns = columns * standard_deviations[:, None]
             columns[list(forced)] = 0.0
         responses = candidates.y[None] if responses is None else responses
         return BayesianRegression(
@@ -64,27 +68,27 @@ class Family(ABC):
         )
 
 
-def log_total(levels: list[Level]) -> float:
-    weights = (level.log_weight for level in levels)
+def log_total(groups: list[ModelsOfSize]) -> float:
+    weights = (group.log_weight for group in groups)
     return float(log_sum(np.concatenate([[-np.inf], *weights]), 0))
 
 
-def heaviest(levels: list[Level], count: int) -> list[Level]:
+def heaviest(groups: list[ModelsOfSize], count: int) -> list[ModelsOfSize]:
     """Keep up to `count` of the models in all."""
-    weights = np.concatenate([[], *(level.log_weight for level in levels)])
+    weights = np.concatenate([[], *(group.log_weight for group in groups)])
     chosen = np.zeros(len(weights), dtype=bool)
     chosen[best_few(weights, count)] = True
-    edges = np.cumsum([len(level.models) for level in levels])
-    marks = zip(levels, np.split(chosen, edges.astype(int)), strict=False)
-    return [level.take(np.flatnonzero(some)) for level, some in marks if some.any()]
+    edges = np.cumsum([len(group.models) for group in groups])
+    marks = zip(groups, np.split(chosen, edges.astype(int)), strict=False)
+    return [group.take(np.flatnonzero(some)) for group, some in marks if some.any()]
 
 
-def best_models(levels: list[Level], count: int) -> list[tuple[Model, float]]:
+def best_models(groups: list[ModelsOfSize], count: int) -> list[tuple[Model, float]]:
     """Return up to `count` of the heaviest models with their log weights, unsorted."""
     return [
         (tuple(model), weight)
-        for level in heaviest(levels, count)
+        for group in heaviest(groups, count)
         for model, weight in zip(
-            level.models.tolist(), level.log_weight.tolist(), strict=True
+            group.models.tolist(), group.log_weight.tolist(), strict=True
         )
     ]

@@ -15,15 +15,15 @@ from ..regression._bayes import BayesianRegression
 from ..regression._beam import best_few, extend
 from ..regression._least_squares import residual_ss
 from ._coefficients import JointCoefficients
-from ._family import FADING, Family, Level, log_total
+from ._family import FADING, Family, ModelsOfSize, log_total
 from ._prior import CURVED, PriorSettings, log_set_prior
 
 _SEARCH_SCALE = 4.0
 # Sparse models describe one or two factors well enough.
 _FEWEST_FACTORS, _MOST_FACTORS = 3, 9
-# The share of factors in a set is Beta with this a + b. It is firmer than that of
+# The share of factors in a set is Beta with this a + b. It is tighter than that of
 # sparse models, since a spare factor costs a joint model less.
-_FIRMNESS = 32.0
+_CONCENTRATION = 32.0
 # A set of factors covers what many sparse models do, so its beam can be narrower.
 _NARROWER, _NARROWEST = 12, 80
 # The beam narrows past this many multiplications for one size of set.
@@ -36,30 +36,34 @@ class JointFamily(Family):
     ) -> None:
         self._log_enough = _log_chance_of_enough(candidates, settings)
         kept = probability * np.exp(self._log_enough)
-        self.probability = float(kept and kept / (kept + (1 - probability)))
+        self.probability = float(kept / (kept + 1 - probability)) if kept else 0.0
         self.coefficients = JointCoefficients(candidates.n_runs)
         self._settings = settings
         self._sets = _Sets(candidates, settings.has_interactions)
 
-    def search(self, candidates: Candidates, width: int, swaps: bool) -> list[Level]:
+    def search(
+        self, candidates: Candidates, width: int, swaps: bool
+    ) -> list[ModelsOfSize]:
         exact = residual_ss(candidates, [candidates.forced])[0] <= candidates.rss_floor
         if exact or not self.probability:
             return []
         width = max(width // _NARROWER, _NARROWEST if swaps else 1)
         regression = self.regression(candidates)
         forced = np.array(candidates.forced, dtype=np.intp)
-        centre = candidates.nameless_leaders()
+        centre = candidates.distinct_aliased_squares()
         variants = [(forced, 1.0)]
-        if centre.size:  # nameless curvature is in a model or not, whatever its set
+        if (
+            centre.size
+        ):  # curvature of unknown origin is in a model or not, whatever its set
             variants = [(forced, 1 - CURVED), (np.append(forced, centre), CURVED)]
-        levels = [
-            level
+        groups = [
+            group
             for always, chance in variants
-            for level in self._climb(candidates, regression, always, chance, width)
+            for group in self._climb(candidates, regression, always, chance, width)
         ]
         if null := self._settings.null_probability:
-            levels.append(self._score(regression, forced[None], np.log(null)))
-        return levels
+            groups.append(self._score(regression, forced[None], np.log(null)))
+        return groups
 
     def _climb(
         self,
@@ -68,7 +72,7 @@ class JointFamily(Family):
         always: IntArray,
         chance: float,
         width: int,
-    ) -> Iterator[Level]:
+    ) -> Iterator[ModelsOfSize]:
         """Grow a beam of sets by one factor at a time."""
         m, best, total = candidates.n_factors, -np.inf, -np.inf
         sets: IntArray = np.array(
@@ -79,15 +83,15 @@ class JointFamily(Family):
             size = sets.shape[1]
             if size >= _FEWEST_FACTORS:
                 share = self._settings.main_effect_share
-                prior = log_set_prior(candidates, share, size, _FIRMNESS)
+                prior = log_set_prior(candidates, share, size, _CONCENTRATION)
                 prior += np.log1p(-self._settings.null_probability)
                 prior += np.log(chance) - self._log_enough
-                levels = [
+                groups = [
                     self._score(regression, models, prior)
                     for _, models in self._sets.models(sets, always)
                 ]
-                yield from levels
-                total = log_total(levels)
+                yield from groups
+                total = log_total(groups)
                 best = max(best, total)
             if size == largest:
                 return
@@ -105,10 +109,10 @@ class JointFamily(Family):
 
     def _score(
         self, regression: BayesianRegression, models: IntArray, log_prior: FloatArray
-    ) -> Level:
+    ) -> ModelsOfSize:
         evidence = regression.log_evidence(models, self.coefficients.grid(0))[:, 0, 0]
         prior = np.full(len(models), log_prior)
-        return Level(np.sort(models), prior, prior + evidence)
+        return ModelsOfSize(np.sort(models), prior, prior + evidence)
 
 
 class _Sets:
@@ -116,7 +120,7 @@ class _Sets:
 
     def __init__(self, candidates: Candidates, interactions: bool) -> None:
         effects, m = candidates.effects, candidates.n_factors
-        offered = (candidates.leader >= 0) & ~candidates.nameless
+        offered = (candidates.representative >= 0) & ~candidates.is_aliased_square
         offered[list(candidates.forced)] = False
         offered &= interactions | ~effects.is_interaction
         # The effects of each pair of factors, or of one, stand together in `_listed`.
@@ -154,5 +158,5 @@ def _log_chance_of_enough(candidates: Candidates, settings: PriorSettings) -> fl
     if not sizes.size:
         return -np.inf
     sets = log_choose(m - forced, sizes - forced)
-    each = log_set_prior(candidates, settings.main_effect_share, sizes, _FIRMNESS)
+    each = log_set_prior(candidates, settings.main_effect_share, sizes, _CONCENTRATION)
     return float(logsumexp(each + sets))

@@ -11,14 +11,14 @@ from ..design._candidates import Candidates
 from ..regression._beam import best_few
 from ..regression._criteria import SCORE_TIE, rank_models
 from ..regression._least_squares import independent_model
-from ._family import Level, best_models, log_total
+from ._family import ModelsOfSize, best_models, log_total
 
 # Sums of probabilities that differ by less than this are equal.
 _TIE = 1e-6
 
 
 @dataclass(frozen=True)
-class Rival:
+class CandidateModel:
     model: Model
     probability: float
     joint: bool
@@ -28,45 +28,50 @@ class Rival:
 class Posterior:
     """Each family's models, with weights that sum to 1, and inclusion probabilities."""
 
-    sparse: list[Level]
-    joint: list[Level]
+    sparse: list[ModelsOfSize]
+    joint: list[ModelsOfSize]
     joint_probability: float
     effects: FloatArray
     factors: FloatArray
 
-    def rivals(self, count: int) -> list[Rival]:
+    def candidate_models(self, count: int) -> list[CandidateModel]:
         """Return the most probable models of both families, best first."""
         weights: dict[tuple[Model, bool], float] = defaultdict(float)
         families = (
             (self.sparse, 1 - self.joint_probability),
             (self.joint, self.joint_probability),
         )
-        for (levels, share), joint in zip(families, (False, True), strict=True):
-            for model, weight in best_models(levels, count) if share else []:
+        for (groups, share), joint in zip(families, (False, True), strict=True):
+            for model, weight in best_models(groups, count) if share else []:
                 weights[model, joint] += share * np.exp(weight)
         found = [
-            Rival(model, float(p), joint)
+            CandidateModel(model, float(p), joint)
             for (model, joint), p in sorted(weights.items())
             if p
         ]
         return _best_first(found, count)
 
-    def top_models(self, candidates: Candidates, count: int) -> list[Rival]:
-        """Do as `rivals`, but list each column once, and each list of effects once."""
-        merged: dict[Model, Rival] = {}
-        for rival in self.rivals(4 * count):
-            leaders = candidates.leader[list(rival.model)]
-            first = np.sort(np.unique(leaders, return_index=True)[1])
-            model = tuple(rival.model[i] for i in first)
-            same = merged.get(model, Rival(model, 0.0, rival.joint))
-            merged[model] = Rival(
-                model, same.probability + rival.probability, same.joint and rival.joint
+    def top_models(self, candidates: Candidates, count: int) -> list[CandidateModel]:
+        """List the best models with each column once, and each list of effects once."""
+        merged: dict[Model, CandidateModel] = {}
+        for candidate in self.candidate_models(4 * count):
+            representatives = candidates.representative[list(candidate.model)]
+            first = np.sort(np.unique(representatives, return_index=True)[1])
+            model = tuple(candidate.model[i] for i in first)
+            same = merged.get(model, CandidateModel(model, 0.0, candidate.joint))
+            merged[model] = CandidateModel(
+                model,
+                same.probability + candidate.probability,
+                same.joint and candidate.joint,
             )
         return _best_first(list(merged.values()), count)
 
 
 def average(
-    candidates: Candidates, sparse: list[Level], joint: list[Level], joint_prior: float
+    candidates: Candidates,
+    sparse: list[ModelsOfSize],
+    joint: list[ModelsOfSize],
+    joint_prior: float,
 ) -> Posterior:
     """Weight the two families by prior times evidence, and each model within them."""
     evidence = [log_total(sparse), log_total(joint)]
@@ -74,23 +79,27 @@ def average(
     with np.errstate(divide="ignore"):
         shares = softmax(evidence + np.log(priors))
     scaled = [
-        [replace(level, log_weight=level.log_weight - total) for level in levels]
-        for levels, total in zip((sparse, joint), evidence, strict=True)
+        [replace(group, log_weight=group.log_weight - total) for group in groups]
+        for groups, total in zip((sparse, joint), evidence, strict=True)
     ]
     effects = np.zeros(len(candidates.effects))
     factors = np.zeros(candidates.n_factors)
-    for levels, share in zip(scaled, shares, strict=True):
-        for level in levels:
-            weight = share * np.exp(level.log_weight)
-            factors += weight @ _involved(candidates, level.models)
+    for groups, share in zip(scaled, shares, strict=True):
+        for group in groups:
+            weight = share * np.exp(group.log_weight)
+            factors += weight @ _involved(candidates, group.models)
             # A joint model can hold several aliases, which share its weight.
             copies = (
-                _copies(candidates.leader[level.models]) if levels is scaled[1] else 1
+                _copies(candidates.representative[group.models])
+                if groups is scaled[1]
+                else 1
             )
-            np.add.at(effects, level.models, weight[:, None] / copies)
+            np.add.at(effects, group.models, weight[:, None] / copies)
     # One square stood for all that have its column.
-    leaders = candidates.leader[candidates.nameless]
-    effects[candidates.nameless] = effects[leaders] / np.bincount(leaders)[leaders]
+    representatives = candidates.representative[candidates.is_aliased_square]
+    effects[candidates.is_aliased_square] = (
+        effects[representatives] / np.bincount(representatives)[representatives]
+    )
     effects[list(candidates.forced)] = 1.0
     factors[list(candidates.factors(candidates.forced))] = 1.0
     return Posterior(
@@ -111,10 +120,10 @@ def important_factors(
     bar. If that column is more likely active than not, its likeliest effect counts.
     """
     important = posterior.factors >= min_probability - _TIE
-    varying = (candidates.leader >= 0) & ~candidates.nameless
-    pooled = np.bincount(candidates.leader[varying], posterior.effects[varying])
-    for leader in np.flatnonzero(pooled >= max(min_probability, 0.5)).tolist():
-        members = candidates.members(leader)
+    varying = (candidates.representative >= 0) & ~candidates.is_aliased_square
+    pooled = np.bincount(candidates.representative[varying], posterior.effects[varying])
+    for representative in np.flatnonzero(pooled >= max(min_probability, 0.5)).tolist():
+        members = candidates.members(representative)
         if not important[candidates.effects.parents[members]].all(axis=1).any():
             chance = posterior.effects[members]
             likeliest = members[np.argmax(chance >= chance.max() - _TIE)]
@@ -130,17 +139,24 @@ def representative_model(
     The best model of all can be the empty one while several factors are probable.
     An effect also accounts for the factors of its aliases, since it stands for them.
     """
-    parents, nameless = candidates.effects.parents, candidates.nameless
-    within = important[parents].all(axis=1) & (candidates.leader >= 0) & ~nameless
+    parents, is_aliased_square = (
+        candidates.effects.parents,
+        candidates.is_aliased_square,
+    )
+    within = (
+        important[parents].all(axis=1)
+        & (candidates.representative >= 0)
+        & ~is_aliased_square
+    )
     accounts = np.zeros((len(parents), candidates.n_factors), dtype=bool)
-    accounts[candidates.leader[within, None], parents[within]] = True
-    inside = np.flatnonzero(within | nameless)
+    accounts[candidates.representative[within, None], parents[within]] = True
+    inside = np.flatnonzero(within | is_aliased_square)
 
     options: list[tuple[int, float, Model]] = []
-    for level in posterior.sparse:
-        eligible = np.isin(level.models, inside).all(axis=1)
-        models, weights = level.models[eligible], level.log_weight[eligible]
-        covered = accounts[candidates.leader[models]].any(axis=1).sum(axis=1)
+    for group in posterior.sparse:
+        eligible = np.isin(group.models, inside).all(axis=1)
+        models, weights = group.models[eligible], group.log_weight[eligible]
+        covered = accounts[candidates.representative[models]].any(axis=1).sum(axis=1)
         options += zip(
             covered.tolist(), weights.tolist(), map(tuple, models.tolist()), strict=True
         )
@@ -148,12 +164,16 @@ def representative_model(
     model = min(m for c, w, m in options if c == most and w >= heaviest - SCORE_TIE)
 
     # A column is named after a main effect if it has one.
-    leaders = candidates.leader[list(model)]
+    representatives = candidates.representative[list(model)]
     is_main = candidates.effects.is_main
-    as_main = is_main[leaders] & np.isin(leaders, inside) & ~is_main[list(model)]
-    named = np.where(as_main, leaders, model)
-    # If some factors are rivals, it can be that no scored model holds them all.
-    missing = np.flatnonzero(important & ~accounts[leaders].any(axis=0))
+    as_main = (
+        is_main[representatives]
+        & np.isin(representatives, inside)
+        & ~is_main[list(model)]
+    )
+    named = np.where(as_main, representatives, model)
+    # If some factors compete, it can be that no scored model holds them all.
+    missing = np.flatnonzero(important & ~accounts[representatives].any(axis=0))
     mains = [
         max(
             candidates.effects.mains_of([j]),
@@ -165,12 +185,18 @@ def representative_model(
     return independent_model(candidates, effects, candidates.max_size)
 
 
-def _best_first(rivals: list[Rival], count: int) -> list[Rival]:
-    taken = best_few(np.log([rival.probability for rival in rivals]), count)
-    rivals = sorted((rivals[i] for i in taken), key=lambda rival: rival.model)
-    scores = -np.log([rival.probability for rival in rivals])
-    sizes = np.array([len(rival.model) for rival in rivals])
-    return [rivals[i] for i in rank_models(scores, sizes)]
+def _best_first(
+    candidate_models: list[CandidateModel], count: int
+) -> list[CandidateModel]:
+    taken = best_few(
+        np.log([candidate.probability for candidate in candidate_models]), count
+    )
+    candidate_models = sorted(
+        (candidate_models[i] for i in taken), key=lambda candidate: candidate.model
+    )
+    scores = -np.log([candidate.probability for candidate in candidate_models])
+    sizes = np.array([len(candidate.model) for candidate in candidate_models])
+    return [candidate_models[i] for i in rank_models(scores, sizes)]
 
 
 def _copies(rows: IntArray) -> IntArray:
@@ -182,7 +208,9 @@ def _copies(rows: IntArray) -> IntArray:
 
 def _involved(candidates: Candidates, models: IntArray) -> BoolArray:
     m = candidates.n_factors
-    parents = np.where(candidates.nameless[:, None], m, candidates.effects.parents)
+    parents = np.where(
+        candidates.is_aliased_square[:, None], m, candidates.effects.parents
+    )
     involved = np.zeros((len(models), m + 1), dtype=bool)
     involved[np.arange(len(models))[:, None, None], parents[models]] = True
     return involved[:, :m]

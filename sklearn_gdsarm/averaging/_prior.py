@@ -13,7 +13,7 @@ from ..design._effects import count_pairs
 from ..regression._heredity import PARENTS_NEEDED
 
 # The share of active main effects is Beta with this a + b.
-_FIRMNESS = 16.0
+_CONCENTRATION = 16.0
 # Joint models pass an interaction without active parents off as noise. So the sparse
 # family expects more of those: this many times more at a joint weight of 1.
 _MORE_ORPHANS = 3
@@ -65,7 +65,7 @@ class Component(ABC):
         effects = self._effects = candidates.effects
         self._forced = list(candidates.factors(candidates.forced))
         self._within = _log_level_prior(effects.widths, self._forced)
-        own_square = effects.is_square & ~candidates.nameless
+        own_square = effects.is_square & ~candidates.is_aliased_square
         self._curved = effects.parents[own_square, 0]
 
         self._log_odds = np.zeros((len(effects), 3))
@@ -79,8 +79,8 @@ class Component(ABC):
         self._log_odds[own_square] = low, (low + high) / 2, high
 
         # Of the squares that share a column, one stands for all.
-        centre = candidates.nameless_leaders()
-        self._log_odds[candidates.nameless] = -np.inf
+        centre = candidates.distinct_aliased_squares()
+        self._log_odds[candidates.is_aliased_square] = -np.inf
         self._log_odds[centre] = logit(CURVED)
         self._constant = len(centre) * np.log1p(-CURVED)
 
@@ -161,7 +161,7 @@ class Screening(Component):
             [(m - k) * (m - k - 1) / 2, k * (m - k), k * (k - 1) / 2]
         )
         self._mains_only = (
-            log_set_prior(candidates, settings.main_effect_share, k, _FIRMNESS)
+            log_set_prior(candidates, settings.main_effect_share, k, _CONCENTRATION)
             + pairs @ np.log1p(-pair)
             + len(self._curved) * np.log1p(-orphan)
         )
@@ -180,12 +180,12 @@ class Screening(Component):
 
 
 def log_set_prior(
-    candidates: Candidates, share: float, size: IntArray | int, firmness: float
+    candidates: Candidates, share: float, size: IntArray | int, concentration: float
 ) -> FloatArray:
     """Return the beta-binomial log prior of a given set, forced factors included."""
     m, forced = candidates.n_factors, len(candidates.factors(candidates.forced))
-    a = firmness * share
-    b = firmness - a
+    a = concentration * share
+    b = concentration - a
     return betaln(a + size - forced, b + m - size) - betaln(a, b)
 
 

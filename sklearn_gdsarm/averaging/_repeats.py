@@ -4,7 +4,7 @@ import numpy as np
 
 from ..design._runs import Runs
 from ..tables._response import Response
-from ._views import INDEPENDENT, READING_RATIOS, REPEAT_RATIOS, WHOLE_PLOT_RATIOS
+from ._error_models import INDEPENDENT, READING_RATIOS, REPEAT_RATIOS, WHOLE_PLOT_RATIOS
 
 REPEATS = ("auto", "replicates", "readings")
 # An error between runs shows only in contrasts that no effect needs. Smaller designs

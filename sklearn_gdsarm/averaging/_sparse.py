@@ -13,7 +13,7 @@ from ..regression._forward import Forward
 from ..regression._least_squares import residual_ss
 from ._coefficients import SparseCoefficients
 from ._crowded import Crowded
-from ._family import FADING, Family, Level, best_models, log_total
+from ._family import FADING, Family, ModelsOfSize, best_models, log_total
 from ._prior import PriorSettings, Screening
 
 # This far in log weight below the best size, the beam stops.
@@ -64,8 +64,10 @@ class SparseFamily(Family):
         self.prior = prior
         self.coefficients = coefficients
 
-    def search(self, candidates: Candidates, width: int, swaps: bool) -> list[Level]:
-        return _Search(self, candidates).run(width, _SWAP_PASSES * swaps)
+    def search(
+        self, candidates: Candidates, width: int, swaps: bool
+    ) -> list[ModelsOfSize]:
+        return _Search(self, candidates).run(width, _SWAP_PASSES if swaps else 0)
 
 
 class _Search:
@@ -77,9 +79,9 @@ class _Search:
         self._coefficients = family.coefficients
         self._regression = family.regression(candidates)
         self._pool = np.arange(len(candidates.effects))
-        self._levels: dict[int, Level] = {}
+        self._groups: dict[int, ModelsOfSize] = {}
 
-    def run(self, width: int, swap_passes: int) -> list[Level]:
+    def run(self, width: int, swap_passes: int) -> list[ModelsOfSize]:
         """Return every model that was scored, by rising size."""
         base = np.array([self._candidates.forced], dtype=np.intp)
         rss = residual_ss(self._candidates, [self._candidates.forced])
@@ -88,7 +90,7 @@ class _Search:
             visited: set[Model] = set()
             for _ in range(swap_passes):
                 self._swap(self._best_unvisited(visited), max(1, width // 10))
-        return [self._levels[size] for size in sorted(self._levels)]
+        return [self._groups[size] for size in sorted(self._groups)]
 
     def _climb(self, base: IntArray, width: int) -> bool:
         """Grow the beam size by size. Tell whether that met every possible model."""
@@ -106,7 +108,7 @@ class _Search:
             beam = beam.add(rows, added)
             self._score(beam.models, beam.rss())
             size = beam.models.shape[1]
-            total = log_total([self._levels[size]])
+            total = log_total([self._groups[size]])
             best = max(best, total)
             if size >= patience and not exhaustive:
                 if total < best - _NEGLIGIBLE:
@@ -132,7 +134,7 @@ class _Search:
 
     def _best_unvisited(self, visited: set[Model]) -> list[Model]:
         best = {
-            model for model, _ in best_models(list(self._levels.values()), _SWAP_MODELS)
+            model for model, _ in best_models(list(self._groups.values()), _SWAP_MODELS)
         }
         fresh = sorted(best - visited)
         visited |= best
@@ -169,13 +171,13 @@ class _Search:
     def _score(self, models: IntArray, rss: FloatArray) -> None:
         """Record the usable models that have not been scored yet."""
         size = models.shape[1]
-        known = self._levels.get(size, Level(models[:0], rss[:0], rss[:0]))
+        known = self._groups.get(size, ModelsOfSize(models[:0], rss[:0], rss[:0]))
         new = np.isfinite(rss) & ~np.isin(model_keys(models), model_keys(known.models))
         if new.any():
             models, grid = np.sort(models[new]), self._coefficients.grid(size)
             prior = self._prior.log_probability(models)
             evidence = self._regression.log_evidence(models, grid, rss[new])
-            self._levels[size] = Level(
+            self._groups[size] = ModelsOfSize(
                 np.vstack([known.models, models]),
                 np.append(known.log_prior, prior),
                 np.append(known.log_weight, prior + evidence[:, 0, 0]),

@@ -8,7 +8,7 @@ import numpy as np
 from sklearn import clone
 
 from ..design._effects import count_pairs
-from ..design._view import View, allowed_scales
+from ..design._error_model import ErrorModel, allowed_scales
 from ..estimators._averaging import ModelAveragingSelector
 from ..estimators._gds import GDSSelector
 from ..estimators._gdsarm import GDSARMSelector
@@ -39,7 +39,7 @@ class _Named(np.ndarray):
 class Analysis:
     """`X` and `y` are what the selector saw, and the `goal` is on the scale of that y.
 
-    There is an `adviser` if the selector gives rival models, and y varies.
+    There is an `adviser` if the selector gives candidate models, and y varies.
     """
 
     outcome: Outcome
@@ -66,7 +66,7 @@ class Analysis:
 def analyse(
     args: argparse.Namespace, source: Source, outcome: Outcome, goal: Any
 ) -> Analysis:
-    X, y, scale = outcome.X, named(outcome.y, outcome.short_name), View()
+    X, y, scale = outcome.X, named(outcome.y, outcome.short_name), ErrorModel()
     with collecting() as cautions, progress(f"Analysing {outcome.name}"):
         if args.selector in (None, "both", "averaging"):
             selector = _make_averaging(args, source)
@@ -105,7 +105,7 @@ def analyse(
     )
 
 
-def _on_scale(goal: Any, scale: View) -> Any:
+def _on_scale(goal: Any, scale: ErrorModel) -> Any:
     if goal is None or isinstance(goal, str):
         return goal
     with np.errstate(all="ignore"):
@@ -132,14 +132,14 @@ def _other_reading(
     return [] if ours == theirs else [OtherReading("replicates", ours, theirs)]
 
 
-def _spread(selector: Any, outcome: Outcome, scale: View) -> list[Spread]:
+def _spread(selector: Any, outcome: Outcome, scale: ErrorModel) -> list[Spread]:
     result, single = result_of(selector), outcome.stacked()
     if result.classes:
         return []
     kept = ~np.isin(single.rows, outcome.rows[[found.run for found in result.outliers]])
     X = {name: single.X[name][kept] for name in result.coding}
-    view = result.fit.view if scale.scale == "linear" else scale
-    return find_spread(selector, X, single.y[kept], view)
+    error_model = result.fit.error_model if scale.scale == "linear" else scale
+    return find_spread(selector, X, single.y[kept], error_model)
 
 
 def named(y: Any, name: str) -> Any:

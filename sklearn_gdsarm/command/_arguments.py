@@ -6,7 +6,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from ..averaging._repeats import REPEATS
-from ..design._view import SCALES
+from ..design._error_model import SCALES
 
 _DESCRIPTION = """Find the important factors of a screening experiment.
 
@@ -66,7 +66,7 @@ def parse_arguments() -> argparse.Namespace:
     add(
         "--plain",
         action="store_true",
-        help="allow for no other scale, wild run or error common to repeated runs",
+        help="allow for no other scale, outlier or error common to repeated runs",
     )
     add(
         "--goal",

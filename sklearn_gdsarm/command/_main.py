@@ -20,7 +20,8 @@ from ._source import Source, load
 
 
 def main() -> None:
-    args, source = parse_arguments(), None
+    args = parse_arguments()
+    source = None
     prepare_output()
     try:
         source = load(args)

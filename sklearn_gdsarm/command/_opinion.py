@@ -28,15 +28,15 @@ class Opinion:
 def second_opinion(
     args: argparse.Namespace, source: Source, first: Analysis
 ) -> Opinion:
-    """Fit it on the favoured scale and without a wild run, unless that is slow."""
+    """Fit it on the favoured scale and without an outlier, unless that is slow."""
     if args.selector not in (None, "both"):
         return Opinion()
     arm = make_arm(args, source)
-    view = first.result.fit.view
+    error_model = first.result.fit.error_model
     n_runs = len(first.y)
     seconds = arm._seconds(n_runs, first.result.effects)
     if not (args.selector or args.rounds) and seconds > _LONGEST_WAIT:
-        faster = "; --solver simplex is far faster" * (args.solver != "simplex")
+        faster = "" if args.solver == "simplex" else "; --solver simplex is far faster"
         return Opinion(
             [
                 "GDS-ARM was left out, as it would take roughly "
@@ -44,18 +44,18 @@ def second_opinion(
             ]
         )
 
-    kept = view.trusted(n_runs)
+    kept = error_model.trusted(n_runs)
     X = {name: first.X[name][kept] for name in first.X if name != source.whole_plot}
-    y = view.transform(read_response(first.y, n_runs).values[kept])
+    y = error_model.transform(read_response(first.y, n_runs).values[kept])
     with collecting() as told, progress("GDS-ARM", seconds):
         theirs = result_of(arm.fit(X, y))
     cautions = [caution for caution in told if caution not in first.cautions]
-    for run in view.outliers:
+    for run in error_model.outliers:
         cautions.append(
-            "It cannot allow for a wild run, so it was fitted without row "
+            "It cannot allow for an outlier, so it was fitted without row "
             f"{first.rows[run]} of the file."
         )
-    if unsound := bool(source.whole_plot or view.ratio or view.averaged):
+    if unsound := bool(source.whole_plot or error_model.ratio or error_model.averaged):
         cautions.append(
             "It takes the runs of a whole plot, or repeated readings, for independent, "
             "so its opinion is unsound here."
@@ -66,8 +66,8 @@ def second_opinion(
         f"GDS-ARM's factors: {listed(theirs.important)}",
         f"GDS-ARM's effects: {listed(theirs.active_names)}",
     ]
-    if view.scale != "linear":
-        lines.append(f"GDS-ARM was given {view.name(first.result.response)}.")
+    if error_model.scale != "linear":
+        lines.append(f"GDS-ARM was given {error_model.name(first.result.response)}.")
     rows = first.outcome.rows[kept].tolist()
     lines += [f"Caution on GDS-ARM: {in_flags(words, rows)}" for words in cautions]
     if unsound:

@@ -62,7 +62,7 @@ _CAPTIONS = {
     "models": (
         "The best models",
         "Each row is a model. An unbroken column is an effect that they agree on; "
-        "columns that take turns are rivals.",
+        "columns that take turns compete.",
     ),
 }
 

@@ -8,7 +8,7 @@ import numpy as np
 from sklearn import clone
 
 from .._report import format_levels, format_size
-from ..design._view import View
+from ..design._error_model import ErrorModel
 from ..estimators._misfit import unchecked
 from ..results._access import code_like_fit, result_of
 from ..tables._coding import MOST_DESIGNED_LEVELS
@@ -38,17 +38,21 @@ class Spread:
         )
 
 
-def find_spread(selector: Any, X: dict[str, Any], y: Any, view: View) -> list[Spread]:
+def find_spread(
+    selector: Any, X: dict[str, Any], y: Any, error_model: ErrorModel
+) -> list[Spread]:
     """Fit a copy of a fitted selector to the log standard deviation of the repeats.
 
-    The scatter is taken on the view's scale, so that it does not just follow the mean.
+    The scatter is taken on the fit's scale, so that it does not just follow the mean.
     """
     repeats = code_like_fit(selector, X)[0].repeats
     groups = np.flatnonzero(repeats.sizes > 1)
-    usable = view.scale == "linear" or y.min() >= 0
+    usable = error_model.scale == "linear" or y.min() >= 0
     if not (repeats.are_mostly_repeats and usable) or len(groups) < _FEWEST_SETTINGS:
         return []
-    squares = repeats.sums(repeats.within(view.transform(y)[:, None]) ** 2)[groups, 0]
+    squares = repeats.sums(repeats.within(error_model.transform(y)[:, None]) ** 2)[
+        groups, 0
+    ]
     sd = np.sqrt(squares / (repeats.sizes[groups] - 1))
     varies = sd > 1e-9 * np.ptp(y)
     if varies.sum() <= len(sd) / 2:

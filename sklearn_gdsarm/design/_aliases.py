@@ -8,10 +8,10 @@ from ._effects import Effects
 
 # Two columns of length 1 are the same if they are this close, up to sign.
 SAME_COLUMN = 1e-6
-_RIVALS = 3
+_PARTIAL_ALIASES = 3
 
 
-def find_leaders(columns: FloatArray) -> IntArray:
+def find_representatives(columns: FloatArray) -> IntArray:
     """For each unit column (a row here), find the first that equals it up to sign.
 
     A zero column gets -1. Sorting by one generic projection brings equal columns
@@ -19,7 +19,7 @@ def find_leaders(columns: FloatArray) -> IntArray:
     """
     direction = generic_fractions(np.arange(columns.shape[1])) - 0.5
     key = np.abs(columns @ (direction / np.linalg.norm(direction)))
-    leader = np.full(len(columns), -1)
+    representative = np.full(len(columns), -1)
     pending = np.flatnonzero(columns.any(axis=1))
     pending = pending[np.argsort(key[pending])]
     while pending.size:
@@ -29,20 +29,20 @@ def find_leaders(columns: FloatArray) -> IntArray:
         same = first == pending
         overlap = np.einsum("ij,ij->i", columns[pending[~same]], columns[first[~same]])
         same[~same] = is_alias(overlap)
-        leader[pending[same]] = first[same]
+        representative[pending[same]] = first[same]
         pending = pending[~same]
-    return leader
+    return representative
 
 
 def is_alias(correlation: FloatArray) -> BoolArray:
     return np.abs(correlation) >= 1 - SAME_COLUMN**2
 
 
-def find_rivals(
+def find_aliases(
     effects: Effects, coded: FloatArray, active: IntArray, blocks: FloatArray
 ) -> tuple[dict[str, list[str]], dict[str, dict[str, float]]]:
     """Return each active effect's aliases, and the other effects closest to it."""
-    aliases, rivals, names = {}, {}, effects.names
+    aliases, partial, names = {}, {}, effects.names
     correlations = correlate_with_effects(
         effects, coded, effects.build(coded, active), blocks
     )
@@ -51,9 +51,9 @@ def find_rivals(
         same = is_alias(r)
         aliases[name] = [names[i] for i in np.flatnonzero(same) if names[i] != name]
         closeness = np.where(same, 0.0, np.abs(r).round(6))
-        closest = np.argsort(-closeness, kind="stable")[:_RIVALS]
-        rivals[name] = {names[i]: float(r[i]) for i in closest if closeness[i] > 0}
-    return aliases, rivals
+        closest = np.argsort(-closeness, kind="stable")[:_PARTIAL_ALIASES]
+        partial[name] = {names[i]: float(r[i]) for i in closest if closeness[i] > 0}
+    return aliases, partial
 
 
 def correlate(columns: FloatArray, blocks: FloatArray) -> FloatArray:

@@ -9,7 +9,7 @@ from scipy.linalg.lapack import dtpqrt
 
 from .._typing import BoolArray, FloatArray, IntArray, Model
 from ..tables._response import Response
-from ._aliases import SAME_COLUMN, find_leaders
+from ._aliases import SAME_COLUMN, find_representatives
 from ._blocks import Blocks
 from ._effects import Effects
 
@@ -30,7 +30,7 @@ class Candidates:
         One *row* per effect; zero for a constant effect. With more runs than
         effects, the runs are rotated into fewer rows with the same inner products.
     y : (n_rows,)
-    leader : (n_effects,)
+    representative : (n_effects,)
         The effect that stands for all with this column; -1 for a constant effect.
     confounded : (n_effects,)
         Marks the effects that only the blocks make constant.
@@ -44,7 +44,7 @@ class Candidates:
     y: FloatArray
     y_norm: float
     rss_floor: float
-    leader: IntArray
+    representative: IntArray
     confounded: BoolArray
     forced: Model = ()
 
@@ -58,29 +58,31 @@ class Candidates:
         return self.n_runs - 2
 
     @cached_property
-    def nameless(self) -> BoolArray:
+    def is_aliased_square(self) -> BoolArray:
         """Mark the squares that several factors share, as centre runs make them.
 
         Such a column is real curvature, but it points at no factor.
         """
-        squares = self.effects.is_square & (self.leader >= 0)
-        shared = np.bincount(self.leader[squares], minlength=len(squares)) > 1
-        return squares & (shared & self.effects.is_square)[self.leader]
+        squares = self.effects.is_square & (self.representative >= 0)
+        shared = np.bincount(self.representative[squares], minlength=len(squares)) > 1
+        return squares & (shared & self.effects.is_square)[self.representative]
 
-    def nameless_leaders(self) -> IntArray:
-        """Return one square for each column of nameless curvature."""
-        return np.unique(self.leader[self.nameless])
+    def distinct_aliased_squares(self) -> IntArray:
+        """Return one square for each column of curvature of unknown origin."""
+        return np.unique(self.representative[self.is_aliased_square])
 
     def distinct(self) -> IntArray:
-        """Return the leaders: one effect for each distinct, varying column."""
-        return np.flatnonzero(self.leader == np.arange(len(self.leader)))
+        """Return the representatives: one effect for each distinct, varying column."""
+        return np.flatnonzero(
+            self.representative == np.arange(len(self.representative))
+        )
 
     def members(self, effect: int) -> IntArray:
         """Return the effects that have the same column as `effect`, itself included."""
-        return np.flatnonzero(self.leader == self.leader[effect])
+        return np.flatnonzero(self.representative == self.representative[effect])
 
     def factors(self, model: Iterable[int]) -> set[int]:
-        named = [effect for effect in model if not self.nameless[effect]]
+        named = [effect for effect in model if not self.is_aliased_square[effect]]
         return set(self.effects.parents[named].ravel().tolist())
 
 
@@ -93,7 +95,7 @@ def build_candidates(
     squares = np.einsum("ij,ij->i", rows, rows)
     between = np.einsum("ij,ij->i", removed[:, 1:], removed[:, 1:])
     least = SAME_COLUMN**2 * (squares + between + removed[:, 0] ** 2)
-    least[-1] = response.rss_floor * bool(blocks.df)
+    least[-1] = response.rss_floor if blocks.df else 0.0
     varies = squares > least
     rows /= np.sqrt(np.where(varies, squares, np.inf))[:, None]
     within = float(squares[-1]) if varies[-1] else 1.0
@@ -104,7 +106,7 @@ def build_candidates(
         y=rows[-1],
         y_norm=response.norm * within**0.5,
         rss_floor=response.rss_floor / within,
-        leader=find_leaders(rows[:-1]),
+        representative=find_representatives(rows[:-1]),
         confounded=(~varies & (between > least))[:-1],
     )
 

@@ -23,9 +23,9 @@ def curved_factors(
         return []
     most = MOST_DESIGNED_LEVELS if curvature == "auto" else np.inf
     effects = list_effects(coding)
+    names = [effects.factors[j] for j in effects.owner]
     return [
         name
-        for i in range(coded.shape[1])
-        if is_numeric(coding[name := effects.factors[effects.owner[i]]])
-        and 3 <= len(distinct_levels(coded[:, i])) <= most
+        for name, column in zip(names, coded.T, strict=True)
+        if is_numeric(coding[name]) and 3 <= len(distinct_levels(column)) <= most
     ]

@@ -12,8 +12,8 @@ from ..tables._coding import Coding, apply_coding, code_blocks, number_plots
 from ..tables._response import Response, make_response
 from ..tables._table import Table
 from ._blocks import Blocks, make_blocks
+from ._error_model import ErrorModel
 from ._plots import Plots, same_settings
-from ._view import View
 
 
 @dataclass(frozen=True)
@@ -35,9 +35,9 @@ class Runs:
             return self.whole_plots or self.repeats
         return same_settings(self.coded)
 
-    def plots_under(self, view: View) -> Plots | None:
-        """Named whole plots always count; repeats only if the view has a ratio."""
-        return self.plots if view.ratio or self.whole_plots else None
+    def plots_under(self, error_model: ErrorModel) -> Plots | None:
+        """Named whole plots always count; repeats only with a variance ratio."""
+        return self.plots if error_model.ratio or self.whole_plots else None
 
     @cached_property
     def repeats(self) -> Plots:
@@ -47,19 +47,23 @@ class Runs:
             tables.append(1.0 * self.whole_plots.groups[:, None])
         return same_settings(*tables)
 
-    def units(self, view: View) -> IntArray:
+    def units(self, error_model: ErrorModel) -> IntArray:
         """Give each row the number of the observation that it is part of, or -1."""
-        trusted = view.trusted(len(self.coded))
-        groups = self.repeats.groups if view.averaged else np.arange(len(trusted))
+        trusted = error_model.trusted(len(self.coded))
+        groups = (
+            self.repeats.groups if error_model.averaged else np.arange(len(trusted))
+        )
         numbers = np.full(len(trusted), -1)
         numbers[trusted] = Plots.of(groups[trusted]).groups
         return numbers
 
-    def observed(self, response: Response, view: View) -> tuple[Runs, Response]:
-        """Drop the view's outliers, and average its readings. y keeps its scale."""
-        if not view.outliers and not view.averaged:
+    def observed(
+        self, response: Response, error_model: ErrorModel
+    ) -> tuple[Runs, Response]:
+        """Drop the outliers, and average the readings. y keeps its scale."""
+        if not error_model.outliers and not error_model.averaged:
             return self, response
-        units = self.units(view)
+        units = self.units(error_model)
         kept = np.flatnonzero(units >= 0)
         first = kept[np.unique(units[kept], return_index=True)[1]]
         totals = np.bincount(units[kept], response.values[kept])

@@ -18,8 +18,8 @@ from ..averaging._posterior import Posterior
 from ..averaging._prior import PriorSettings
 from ..averaging._repeats import REPEATS
 from ..averaging._verdict import SUSPECT
+from ..design._error_model import SCALES, allowed_scales
 from ..design._runs import Runs
-from ..design._view import SCALES, allowed_scales
 from ..regression._heredity import name_aliases
 from ..results._findings import (
     Families,
@@ -51,7 +51,7 @@ class ModelAveragingSelector(BaseSelector):
     that involve it. Nothing is random. The active effects are the best sparse model
     that involves the important factors and no others.
 
-    The probabilities also allow for another scale of the response, for one wild run,
+    The probabilities also allow for another scale of the response, for one outlier,
     and for errors that runs share. The coefficients and `predict` are those of least
     squares without a clear outlier, in the units of y unless `response_scale` is fixed.
 
@@ -115,7 +115,7 @@ class ModelAveragingSelector(BaseSelector):
     scale_probability_ : dict of str to float
         The probability of "linear", "sqrt" and "log".
     outlier_probability_ : ndarray of shape (n_runs,)
-        The probability that each run is wild.
+        The probability that each run is an outlier.
     whole_plot_ratio_ : float
         The likeliest variance between plots over that within them, given the active
         effects (REML). For repeated runs it is 0 unless they clearly share an error.
@@ -219,19 +219,19 @@ class ModelAveragingSelector(BaseSelector):
         weighing = weigh(experiment, settings)
         candidates, verdict = experiment.candidates, weighing.verdict
         named = np.arange(len(candidates.effects))
-        squares = candidates.nameless
+        squares = candidates.is_aliased_square
         named[squares] = name_aliases(candidates, weighing.model)[squares]
 
         self.scale_probability_ = verdict.scales
-        self.outlier_probability_ = verdict.wild
+        self.outlier_probability_ = verdict.outlier
         models = [
             WeightedModel(
-                tuple(experiment.place(rival.model).tolist()),
-                rival.probability,
-                rival.joint,
+                tuple(experiment.place(candidate.model).tolist()),
+                candidate.probability,
+                candidate.joint,
                 list(shares.items()),
             )
-            for rival, shares in weighing.contenders()
+            for candidate, shares in weighing.best_models()
         ]
         return Selection(
             model=tuple(named[list(weighing.model)].tolist()),
@@ -239,7 +239,7 @@ class ModelAveragingSelector(BaseSelector):
             models=models,
             findings=list(_findings(experiment, settings, weighing)),
             factors=frozenset(np.flatnonzero(weighing.important).tolist()),
-            view=verdict.favoured,
+            error_model=verdict.favoured,
             stated_scale=settings.scales[0],
             max_effect_size=float(self.max_effect_size),
         )
@@ -290,10 +290,12 @@ class ModelAveragingSelector(BaseSelector):
             for r in top
         ]
         listed = []
-        for rival, model in zip(top, self.top_models_, strict=True):
-            involved = sorted(candidates.factors(rival.model)) if rival.joint else []
+        for candidate, model in zip(top, self.top_models_, strict=True):
+            involved = (
+                sorted(candidates.factors(candidate.model)) if candidate.joint else []
+            )
             joint = [candidates.effects.factors[j] for j in involved]
-            listed.append((model["effects"], rival.probability, joint))
+            listed.append((model["effects"], candidate.probability, joint))
         return Evidence(
             label="Probability",
             effects=self.effect_probability_,
@@ -317,21 +319,23 @@ def _findings(
     experiment: Experiment, settings: AveragingSettings, weighing: Weighing
 ) -> Iterator[Finding]:
     runs, verdict = experiment.runs, weighing.verdict
-    view = verdict.favoured
+    error_model = verdict.favoured
     if weighing.posterior.joint:
         yield Families(weighing.posterior.joint_probability)
-    if len(settings.scales) > 1 and view.scale != "linear":
-        yield OtherScale(view.scale, verdict.scales)
-    if view.ratio and not runs.whole_plots:
+    if len(settings.scales) > 1 and error_model.scale != "linear":
+        yield OtherScale(error_model.scale, verdict.scales)
+    if error_model.ratio and not runs.whole_plots:
         yield SharedError()
-    for run in np.flatnonzero(verdict.wild >= SUSPECT).tolist():
-        if run not in view.outliers:
-            yield SuspectRun(run, float(verdict.wild[run]))
+    for run in np.flatnonzero(verdict.outlier >= SUSPECT).tolist():
+        if run not in error_model.outliers:
+            yield SuspectRun(run, float(verdict.outlier[run]))
 
     guessed = settings.repeats == "auto" and not runs.whole_plots
     repeated = runs.repeats.are_mostly_repeats and can_average(experiment)
     if guessed and is_checking() and repeated:
-        other = "replicates" if view.averaged or view.ratio else "readings"
+        other = (
+            "replicates" if error_model.averaged or error_model.ratio else "readings"
+        )
         ours = weighing.important
         theirs = weigh(experiment, replace(settings, repeats=other)).important
         if not np.array_equal(ours, theirs):

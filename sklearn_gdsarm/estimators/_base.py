@@ -74,7 +74,7 @@ class BaseSelector(SelectorMixin, RegressorMixin, HasResult, CodedEstimator):
 
     def _check_size(self, n_runs: int, n_single: int, n_pairs: int) -> None:
         """Refuse work past the limits, given the effects of one factor and of two."""
-        p = n_single + n_pairs * self._uses_interactions()
+        p = n_single + n_pairs if self._uses_interactions() else n_single
         what = "Effect matrix size, min(runs, effects) x effects"
         check_limit(min(n_runs, p) * p, MAX_CELLS, what, "Drop some factors first.")
 
@@ -204,7 +204,7 @@ class BaseSelector(SelectorMixin, RegressorMixin, HasResult, CodedEstimator):
         result = self._result_
         shift = code_blocks(self.coding_, table) @ result.stated.regression.shifts
         z = self.intercept_ + shift + result.columns(coded) @ self.effect_coef_
-        return result.stated.view.restore(z)
+        return result.stated.error_model.restore(z)
 
     def score(self, X: Any, y: Any, sample_weight: Any = None) -> float:
         """Return the R² of `predict`.

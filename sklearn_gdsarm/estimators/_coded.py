@@ -52,8 +52,8 @@ class CodedEstimator(HasCoding, TransformerMixin, BaseEstimator):
         return super().set_output(transform=transform)
 
     def __sklearn_clone__(self: Self) -> Self:
-        twin = super().__sklearn_clone__()
-        return twin.set_output(transform=getattr(self, "_container", None))
+        copy = super().__sklearn_clone__()
+        return copy.set_output(transform=getattr(self, "_container", None))
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         # A subclass may have arguments without defaults; a pickle of it has those.

@@ -54,7 +54,7 @@ class DantzigSelector(BaseSelector):
 def describe_models(
     experiment: Experiment, named: IntArray, scored: Sequence[Scored]
 ) -> list[dict[str, Any]]:
-    """Put scored models of leaders in plain values, under their reported names."""
+    """Put scored models in plain values, under their reported names."""
     scores = in_units_of_y(experiment.candidates, np.array([s for _, s in scored]))
     names, places = experiment.effects.names, experiment.positions[named].tolist()
     return [

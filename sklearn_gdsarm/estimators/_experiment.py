@@ -13,8 +13,8 @@ from .._validation import quoted, warn
 from ..design._blocks import Blocks
 from ..design._candidates import Candidates, build_candidates
 from ..design._effects import Effects
+from ..design._error_model import ErrorModel
 from ..design._runs import Runs
-from ..design._view import View
 from ..regression._least_squares import independent_model
 from ..tables._coding import is_used
 from ..tables._response import Response
@@ -53,9 +53,9 @@ class Experiment:
         """Return some runs of some candidates, in coded units."""
         return self.effects.build(self.runs.coded[runs], self.positions[which])
 
-    def observed(self, view: View) -> Experiment:
-        """Drop the view's outliers and average its readings. No candidate moves."""
-        runs, response = self.runs.observed(self.response, view)
+    def observed(self, error_model: ErrorModel) -> Experiment:
+        """Drop the outliers and average the readings. No candidate moves."""
+        runs, response = self.runs.observed(self.response, error_model)
         if runs is self.runs:
             return self
         offered = self.candidates.effects
@@ -101,10 +101,12 @@ def prepare_experiment(
     )
 
 
-def in_view(experiment: Experiment, view: View, effects: Effects) -> Experiment:
-    """Prepare all these effects on a view's scale, with the runs that it trusts."""
-    runs, response = experiment.runs.observed(experiment.response, view)
-    return prepare_experiment(effects, runs, view.response(response), True, [])
+def prepare_under(
+    experiment: Experiment, error_model: ErrorModel, effects: Effects
+) -> Experiment:
+    """Prepare all these effects on the scale and the runs of an error model."""
+    runs, response = experiment.runs.observed(experiment.response, error_model)
+    return prepare_experiment(effects, runs, error_model.response(response), True, [])
 
 
 def check_room(n_runs: int, blocks: Blocks, n_forced: int) -> None:
@@ -160,7 +162,7 @@ def _order_columns(
 def _force(candidates: Candidates, wanted: Iterable[int]) -> Candidates:
     """Put these main effects in every model, each at the head of its aliases."""
     forced = independent_model(candidates, wanted, candidates.max_size)
-    leader = candidates.leader.copy()
+    representative = candidates.representative.copy()
     for effect in forced:
-        leader[leader == leader[effect]] = effect
-    return replace(candidates, leader=leader, forced=forced)
+        representative[representative == representative[effect]] = effect
+    return replace(candidates, representative=representative, forced=forced)

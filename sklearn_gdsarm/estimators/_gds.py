@@ -110,7 +110,7 @@ class GDSSelector(HasDantzigPath, DantzigSelector):
         return bool(self.interactions)
 
     def _check_size(self, n_runs: int, n_single: int, n_pairs: int) -> None:
-        p = n_single + n_pairs * self._uses_interactions()
+        p = n_single + n_pairs if self._uses_interactions() else n_single
         remedy = "Drop some factors, or set interactions=False."
         check_lp_size(n_runs, p, self.ndelta, remedy)
         super()._check_size(n_runs, n_single, n_pairs)

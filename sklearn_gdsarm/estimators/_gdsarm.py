@@ -209,7 +209,9 @@ class GDSARMSelector(DantzigSelector):
         effects = candidates.effects
         n_pairs = int(effects.is_interaction.sum())
         n_single = len(effects) - n_pairs
-        two_level = n_single - candidates.nameless.sum() == candidates.n_factors
+        two_level = (
+            n_single - candidates.is_aliased_square.sum() == candidates.n_factors
+        )
         share = _SHARE if two_level else _WIDER_SHARE
         self.nrep_, self.nint_, self.ntop_ = self._sizes(n_pairs, share)
         p = n_single + self.nint_

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from ..design._effects import Effects, list_effects
-from ..design._view import View
+from ..design._error_model import ErrorModel
 from ..regression._inference import Regression
 from ..results._findings import Finding, Outlier, StoredText
 from ..results._result import Evidence, Fit, FitResult, WeightedModel
@@ -104,8 +104,11 @@ def _from_0_3(state: dict[str, Any], record: dict[str, Any], method: str) -> Fit
         correlated=record["rivals"],
         aliased_squares=_aliased_squares(state["aliases_"], effects),
         confounded=state["confounded_effects_"],
-        fit=Fit(_view(record["favoured"]), Regression(**record["favoured_regression"])),
-        stated=Fit(_view(record["stated"]), Regression(**record["regression"])),
+        fit=Fit(
+            _error_model(record["favoured"]),
+            Regression(**record["favoured_regression"]),
+        ),
+        stated=Fit(_error_model(record["stated"]), Regression(**record["regression"])),
         evidence=Evidence(top_models=top_models, **{key: old[key] for key in kept}),
         models=_weighted_models(state, old["contenders"], effects),
         max_effect_size=state.get("max_effect_size", USUAL_EFFECT_SIZE),
@@ -113,10 +116,10 @@ def _from_0_3(state: dict[str, Any], record: dict[str, Any], method: str) -> Fit
     )
 
 
-def _view(stored: dict[str, Any]) -> View:
+def _error_model(stored: dict[str, Any]) -> ErrorModel:
     fields = {name: value for name, value in stored.items() if name != "wild"}
     run = stored.get("wild")
-    return View(**fields, outliers=() if run is None else (run,))
+    return ErrorModel(**fields, outliers=() if run is None else (run,))
 
 
 def _aliased_squares(aliases: dict[str, list[str]], effects: Effects) -> Any:
@@ -140,7 +143,10 @@ def _weighted_models(
             tuple(position[name] for name in model["effects"]),
             model.get("probability", 1.0),
             model.get("joint", False),
-            [(_view(view), p) for view, p in model.get("views", [({}, 1.0)])],
+            [
+                (_error_model(error_model), p)
+                for error_model, p in model.get("views", [({}, 1.0)])
+            ],
         )
         for model in listed
     ]

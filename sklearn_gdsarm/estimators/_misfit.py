@@ -12,19 +12,19 @@ import numpy as np
 from .._typing import IntArray, Model
 from ..design._curvature import curved_factors
 from ..design._effects import list_effects
-from ..design._view import View
+from ..design._error_model import ErrorModel
 from ..regression._heredity import name_aliases
-from ..regression._inference import Regression, regress_in_view
+from ..regression._inference import Regression, regress_under
 from ..regression._lack_of_fit import (
+    find_plain_outlier,
     is_far_above_pure_error,
     left_out_effects,
-    plainly_wild_run,
     pure_error_test,
 )
 from ..regression._stepwise import stepwise
 from ..results._findings import AbovePureError, Finding, LeftOutEffects, Method, Outlier
 from ..results._result import Fit
-from ._experiment import Experiment, in_view
+from ._experiment import Experiment, prepare_under
 
 # Effects that a selector did not consider are built only up to this many cells.
 _MOST_CELLS = 2_000_000
@@ -62,13 +62,15 @@ def find_misfits(
     scope: Scope, experiment: Experiment, model: Model, fit: Fit
 ) -> list[Finding]:
     """Find what contradicts the model: outliers, or else what it lacks."""
-    if outliers := _find_outliers(scope, experiment, model, fit.view, fit.regression):
+    if outliers := _find_outliers(
+        scope, experiment, model, fit.error_model, fit.regression
+    ):
         return outliers
-    view, regression = fit.view, fit.regression
+    error_model, regression = fit.error_model, fit.regression
     # These tests take the errors for independent.
     if regression.exact or regression.ratio or not is_checking():
         return []
-    wide, model = _widen(experiment, model, view)
+    wide, model = _widen(experiment, model, error_model)
     if found := left_out_effects(wide.candidates, model):
         added, test = found
         named = name_aliases(wide.candidates, (*model, *added))[list(added)]
@@ -83,43 +85,47 @@ def find_misfits(
             arguments=_arguments_needed(scope, experiment, wide, named),
         )
         return [lacking]
-    runs, y = experiment.runs.observed(experiment.response, view)
+    runs, y = experiment.runs.observed(experiment.response, error_model)
     rss, df = 1 - regression.r2, regression.df_resid
-    pure = pure_error_test(runs, view.response(y).unit, rss, df)
+    pure = pure_error_test(runs, error_model.response(y).unit, rss, df)
     if pure and is_far_above_pure_error(pure) and not runs.whole_plots:
         return [AbovePureError(pure.ratio, pure.statistic, pure.p_value)]
     return []
 
 
 def _find_outliers(
-    scope: Scope, experiment: Experiment, model: Model, view: View, fit: Regression
+    scope: Scope,
+    experiment: Experiment,
+    model: Model,
+    error_model: ErrorModel,
+    fit: Regression,
 ) -> list[Finding]:
-    """Describe the view's outliers and those plain to see, each with its due value."""
-    spared = fit.n_runs == experiment.runs.units(view).max() + 1
-    left_out = view.outliers if spared else ()
+    """Describe the error model's outliers, and any others that are plain to see."""
+    spared = fit.n_runs == experiment.runs.units(error_model).max() + 1
+    left_out = error_model.outliers if spared else ()
     runs, effects = experiment.runs, experiment.effects
     build = partial(effects.build, which=experiment.place(model))
     if not (fit.exact or fit.ratio or experiment.response.is_binary) and is_checking():
-        while len(view.outliers) < _MOST_OUTLIERS:
-            kept, y = runs.observed(experiment.response, view)
-            run = plainly_wild_run(build(kept.coded), kept, view.response(y))
+        while len(error_model.outliers) < _MOST_OUTLIERS:
+            kept, y = runs.observed(experiment.response, error_model)
+            run = find_plain_outlier(build(kept.coded), kept, error_model.response(y))
             if run is None:
                 break
-            rows = np.flatnonzero(runs.units(view) == run).tolist()
-            view = replace(view, outliers=(*view.outliers, *rows))
+            rows = np.flatnonzero(runs.units(error_model) == run).tolist()
+            error_model = replace(error_model, outliers=(*error_model.outliers, *rows))
             # The run may have decided the model, so the others choose one afresh.
             if len(runs.coded) * len(effects) <= _MOST_CELLS:
-                others = in_view(experiment, view, effects)
+                others = prepare_under(experiment, error_model, effects)
                 pool = others.candidates.distinct().tolist()
                 level = _FRESH_LEVEL / max(len(pool), 1)
                 fresh = stepwise(others.candidates, (), pool, level, level)
                 build = partial(effects.build, which=others.place(fresh))
-            fit = regress_in_view(build, experiment.response, runs, view)
-    if not view.outliers:
+            fit = regress_under(build, experiment.response, runs, error_model)
+    if not error_model.outliers:
         return []
-    expected = view.restore(fit.fitted(build(runs.coded), runs.blocks))
+    expected = error_model.restore(fit.fitted(build(runs.coded), runs.blocks))
     found: list[Finding] = []
-    for run in sorted(view.outliers):
+    for run in sorted(error_model.outliers):
         handling: Any = "kept" if scope.method == "averaging" else "not allowed for"
         if run in left_out:
             handling = "left out"
@@ -129,7 +135,7 @@ def _find_outliers(
 
 
 def _widen(
-    experiment: Experiment, model: Model, view: View
+    experiment: Experiment, model: Model, error_model: ErrorModel
 ) -> tuple[Experiment, Model]:
     """Offer the interactions and squares that the selector's arguments ruled out."""
     runs, effects = experiment.runs, experiment.effects
@@ -139,11 +145,11 @@ def _widen(
     if len(runs.coded) * len(everything) > _MOST_CELLS:
         everything = effects
     large = len(runs.coded) * len(everything) > _MOST_CELLS
-    if view.scale == "linear" and (
+    if error_model.scale == "linear" and (
         large or len(everything) == len(experiment.positions)
     ):
-        return experiment.observed(view), model
-    wide = in_view(experiment, view, everything)
+        return experiment.observed(error_model), model
+    wide = prepare_under(experiment, error_model, everything)
     chosen = experiment.positions[list(model)]
     places = everything.locate(effects.kind[chosen], effects.columns[chosen])
     return wide, tuple(np.flatnonzero(np.isin(wide.positions, places)).tolist())

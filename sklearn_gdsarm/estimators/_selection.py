@@ -7,11 +7,11 @@ from functools import partial
 import numpy as np
 
 from .._typing import Model
-from ..design._aliases import find_rivals
+from ..design._aliases import find_aliases
+from ..design._error_model import ErrorModel
 from ..design._levels import design_levels
 from ..design._mixture import find_mixture
-from ..design._view import View
-from ..regression._inference import regress_in_view
+from ..regression._inference import regress_under
 from ..results._findings import Finding, Mixture
 from ..results._fingerprint import Fingerprint
 from ..results._result import Evidence, Fit, FitResult, TopModel, WeightedModel
@@ -26,7 +26,7 @@ USUAL_EFFECT_SIZE = 8.0
 class Selection:
     """A selector's answer. `factors` are important even if no effect holds them.
 
-    `view` is what the runs favour, and `stated_scale` has the scale of the
+    `error_model` is what the runs favour, and `stated_scale` has the scale of the
     coefficients that the selector shows.
     """
 
@@ -35,8 +35,8 @@ class Selection:
     models: list[WeightedModel] = field(default_factory=list)
     findings: list[Finding] = field(default_factory=list)
     factors: frozenset[int] = frozenset()
-    view: View = field(default_factory=View)
-    stated_scale: View = field(default_factory=View)
+    error_model: ErrorModel = field(default_factory=ErrorModel)
+    stated_scale: ErrorModel = field(default_factory=ErrorModel)
     max_effect_size: float = USUAL_EFFECT_SIZE
 
 
@@ -64,17 +64,21 @@ def make_result(
 ) -> FitResult:
     """Fit the selected model, and check it against the runs."""
     effects, runs, response = experiment.effects, experiment.runs, experiment.response
-    candidates, model, view = experiment.candidates, selection.model, selection.view
+    candidates, model, error_model = (
+        experiment.candidates,
+        selection.model,
+        selection.error_model,
+    )
     active = experiment.place(model)
     regress = partial(
-        regress_in_view, partial(effects.build, which=active), response, runs
+        regress_under, partial(effects.build, which=active), response, runs
     )
-    fit = stated = Fit(view, regress(view))
+    fit = stated = Fit(error_model, regress(error_model))
     scale = selection.stated_scale
-    as_stated = replace(view, scale=scale.scale, shift=scale.shift)
-    if as_stated != view:
+    as_stated = replace(error_model, scale=scale.scale, shift=scale.shift)
+    if as_stated != error_model:
         stated = Fit(as_stated, regress(as_stated))
-    aliases, correlated = find_rivals(effects, runs.coded, active, runs.blocks.basis)
+    aliases, correlated = find_aliases(effects, runs.coded, active, runs.blocks.basis)
     findings = [*selection.findings, *find_misfits(scope, experiment, model, fit)]
     if mixture := find_mixture(runs, effects):
         findings.append(Mixture(*mixture))
@@ -93,7 +97,7 @@ def make_result(
         forced=experiment.place(candidates.forced),
         aliases=aliases,
         correlated=correlated,
-        aliased_squares=experiment.place(np.flatnonzero(candidates.nameless)),
+        aliased_squares=experiment.place(np.flatnonzero(candidates.is_aliased_square)),
         confounded=experiment.name_model(np.flatnonzero(candidates.confounded)),
         fit=fit,
         stated=stated,

@@ -6,11 +6,12 @@ import numpy as np
 
 from .._typing import BoolArray, FloatArray, Model
 from ..averaging._coefficients import SparseCoefficients
+from ..averaging._error_models import INDEPENDENT, ErrorModels, ErrorModelSettings
 from ..averaging._joint import JointFamily
 from ..averaging._mixture import Mixture
 from ..averaging._posterior import (
+    CandidateModel,
     Posterior,
-    Rival,
     average,
     important_factors,
     representative_model,
@@ -19,14 +20,13 @@ from ..averaging._prior import PriorSettings
 from ..averaging._repeats import are_copies, ratio_prior
 from ..averaging._sparse import ModelPrior, SparseFamily
 from ..averaging._verdict import Verdict, judge
-from ..averaging._views import INDEPENDENT, Views, ViewSettings
-from ..design._view import View
-from ..regression._lack_of_fit import plainly_wild_run
+from ..design._error_model import ErrorModel
+from ..regression._lack_of_fit import find_plain_outlier
 from ._experiment import FEWEST_RUNS, Experiment
 
-_CONTENDERS = 150
-# A contender keeps the views that have this share of the weight of its likeliest.
-_LEAST_VIEW = 0.05
+_KEPT_MODELS = 150
+# A model keeps the error models that have this share of the weight of its likeliest.
+_LEAST_ERROR_MODEL = 0.05
 
 
 @dataclass(frozen=True)
@@ -34,7 +34,7 @@ class AveragingSettings:
     prior: PriorSettings
     joint_probability: float
     max_effect_size: float
-    scales: list[View]
+    scales: list[ErrorModel]
     outlier_probability: float
     repeats: str
     min_probability: float
@@ -48,7 +48,7 @@ class Weighing:
     """
 
     def __init__(
-        self, experiment: Experiment, settings: AveragingSettings, base: View
+        self, experiment: Experiment, settings: AveragingSettings, base: ErrorModel
     ) -> None:
         self._base, self._units = base, experiment.runs.units(base)
         self._part = experiment.observed(base)
@@ -61,15 +61,17 @@ class Weighing:
             ModelPrior(candidates, settings.prior, self._joint.probability),
             SparseCoefficients(candidates.n_runs, settings.max_effect_size),
         )
-        views = _make_views(self._part, settings)
-        self._mixture = Mixture(views, [self._sparse, self._joint], settings.width)
+        error_models = _make_error_models(self._part, settings)
+        self._mixture = Mixture(
+            error_models, [self._sparse, self._joint], settings.width
+        )
         self._verdict = judge(
-            views, self._mixture.probabilities(), len(self._part.runs.coded)
+            error_models, self._mixture.probabilities(), len(self._part.runs.coded)
         )
         self.posterior: Posterior = average(
             candidates,
-            self._mixture.levels(self._sparse),
-            self._mixture.levels(self._joint),
+            self._mixture.groups(self._sparse),
+            self._mixture.groups(self._joint),
             self._joint.probability,
         )
         self.important: BoolArray = important_factors(
@@ -81,40 +83,42 @@ class Weighing:
 
     @property
     def verdict(self) -> Verdict:
-        chances: FloatArray = self._verdict.wild[self._units]
+        chances: FloatArray = self._verdict.outlier[self._units]
         chances[self._units < 0] = 1.0
         return Verdict(
             self._verdict.scales, chances, self._lift(self._verdict.favoured)
         )
 
-    def contenders(self) -> list[tuple[Rival, dict[View, float]]]:
-        """List the best models, each with the probabilities of its likelier views."""
+    def best_models(self) -> list[tuple[CandidateModel, dict[ErrorModel, float]]]:
+        """List the best models, each with its likelier error models."""
         found = []
-        for rival in self.posterior.rivals(_CONTENDERS):
-            family = self._joint if rival.joint else self._sparse
-            shares = self._mixture.views_of(family, rival.model, _LEAST_VIEW)
-            found.append((rival, {self._lift(v): p for v, p in shares.items()}))
+        for candidate in self.posterior.candidate_models(_KEPT_MODELS):
+            family = self._joint if candidate.joint else self._sparse
+            shares = self._mixture.error_models_of(
+                family, candidate.model, _LEAST_ERROR_MODEL
+            )
+            found.append((candidate, {self._lift(v): p for v, p in shares.items()}))
         return found
 
     def has_second_outlier(self) -> bool:
         """Tell whether, without a clear outlier, another is plain to see."""
-        view = self._verdict.favoured
-        if not view.outliers or view.ratio:
+        error_model = self._verdict.favoured
+        if not error_model.outliers or error_model.ratio:
             return False
-        runs, y = self._part.runs.observed(self._part.response, view)
+        runs, y = self._part.runs.observed(self._part.response, error_model)
         columns = self._part.effects.build(runs.coded, self._part.place(self.model))
-        return plainly_wild_run(columns, runs, view.response(y)) is not None
+        return find_plain_outlier(columns, runs, error_model.response(y)) is not None
 
-    def _lift(self, view: View) -> View:
-        rows = np.flatnonzero(np.isin(self._units, [-1, *view.outliers]))
+    def _lift(self, error_model: ErrorModel) -> ErrorModel:
+        rows = np.flatnonzero(np.isin(self._units, [-1, *error_model.outliers]))
         return replace(
-            view, outliers=tuple(rows.tolist()), averaged=self._base.averaged
+            error_model, outliers=tuple(rows.tolist()), averaged=self._base.averaged
         )
 
 
 def weigh(experiment: Experiment, settings: AveragingSettings) -> Weighing:
     """Find the posterior. It allows for one outlier, so a second takes another pass."""
-    base = View(averaged=_takes_means(experiment, settings.repeats))
+    base = ErrorModel(averaged=_takes_means(experiment, settings.repeats))
     first = Weighing(experiment, settings, base)
     if not first.has_second_outlier():
         return first
@@ -150,10 +154,12 @@ def _takes_means(experiment: Experiment, repeats: str) -> bool:
     return are_copies(runs, experiment.response, ratios)
 
 
-def _make_views(experiment: Experiment, settings: AveragingSettings) -> Views:
+def _make_error_models(
+    experiment: Experiment, settings: AveragingSettings
+) -> ErrorModels:
     candidates, runs = experiment.candidates, experiment.runs
     ratios = ratio_prior(runs, candidates.n_factors, settings.repeats)
-    options = ViewSettings(settings.scales, settings.outlier_probability, ratios)
+    options = ErrorModelSettings(settings.scales, settings.outlier_probability, ratios)
     if not candidates.y.any():  # the blocks, or the mean, leave nothing to explain
-        options = ViewSettings(settings.scales[:1], 0.0, INDEPENDENT)
-    return Views(candidates, experiment.build, runs, experiment.response, options)
+        options = ErrorModelSettings(settings.scales[:1], 0.0, INDEPENDENT)
+    return ErrorModels(candidates, experiment.build, runs, experiment.response, options)

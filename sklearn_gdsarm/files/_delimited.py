@@ -55,11 +55,11 @@ def _decode(data: bytes, encoding: str | None) -> str:
     name, guessed = marked or encoding or "utf-8", False
     if not (encoding or marked):
         even, odd = data[::2].count(0), data[1::2].count(0)
+        intact = data.decode(errors="ignore")
+        stray = len(data) - len(intact.encode())
         if max(even, odd) > len(data) / 4:
             name, guessed = "utf-16-be" if even > odd else "utf-16-le", True
-        elif stray := len(data) - len(
-            (intact := data.decode(errors="ignore")).encode()
-        ):
+        elif stray:
             # One stray byte in UTF-8 is damage, and no other encoding.
             damaged = stray < len(data) - stray - len(intact)
             name, guessed = ("utf-8", False) if damaged else ("windows-1252", True)

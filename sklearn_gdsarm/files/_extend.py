@@ -29,9 +29,9 @@ def extend_sheet(
             planned = np.asarray(runs[names[j]]).tolist()
             like[j] = [known.get(value, -1) for value in planned]
             new[j] = [old[j][known[v]] if v in known else v for v in planned]
-    # A product may be of coded twins, so those come first.
-    twins = sheet.named("twin")
-    for j in sorted(old, key=lambda j: names[j] not in twins):
+    # A product may be of coded copies, so those come first.
+    copies = sheet.named("coded copy")
+    for j in sorted(old, key=lambda j: names[j] not in copies):
         if names[j] not in runs:
             new[j] = _derived_cells(sheet, j, old[j], like, n_new) or new[j]
 

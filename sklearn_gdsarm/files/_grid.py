@@ -38,8 +38,8 @@ class Span:
 
 
 @dataclass(frozen=True)
-class Look:
-    """What a spreadsheet shows of a sheet beside its values."""
+class CellFormats:
+    """What a workbook holds of a sheet beside its values."""
 
     merged: list[Span] = field(default_factory=list)
     hidden_rows: list[range] = field(default_factory=list)
@@ -53,13 +53,13 @@ class Grid:
 
     rows: list[Row]
     delimiter: str | None
-    look: Look = field(default_factory=Look)
+    formats: CellFormats = field(default_factory=CellFormats)
 
 
 def make_grid(
     rows: Iterable[tuple[int, Sequence[str]]],
     delimiter: str | None,
-    look: Look | None = None,
+    formats: CellFormats | None = None,
 ) -> Grid:
     kept, width, seen = [], 0, 0
     for number, cells in rows:
@@ -73,7 +73,7 @@ def make_grid(
         check_cells(max(seen, width * len(kept)))
     for row in kept:
         row.cells.extend([""] * (width - len(row.cells)))
-    grid = Grid(kept, delimiter, look or Look())
+    grid = Grid(kept, delimiter, formats or CellFormats())
     _spread_merged_cells(grid)
     return grid
 
@@ -81,12 +81,13 @@ def make_grid(
 def _spread_merged_cells(grid: Grid) -> None:
     """Repeat a merged cell in its further rows, and name the 1, 2, 3 below one."""
     numbers, spread = [row.number for row in grid.rows], 0
-    for span in grid.look.merged:
+    for span in grid.formats.merged:
         top, end = (bisect_left(numbers, n) for n in (span.rows.start, span.rows.stop))
         j = span.columns.start
         if top == end or j >= len(grid.rows[top].cells):
             continue
-        check_cells(spread := spread + end - top)
+        spread += end - top
+        check_cells(spread)
         name = grid.rows[top].cells[j]
         for row in grid.rows[top + 1 : end]:
             row.cells[j] = name

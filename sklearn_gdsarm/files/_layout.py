@@ -200,7 +200,7 @@ def _name_merged_columns(
     """Complete `names` from the cells that are merged across them or above them."""
     groups, counts = {}, Counter(names)
     tops = {row.number: row for row in grid.rows[max(at - 1, 0) : at + 1]}
-    for span in grid.look.merged:
+    for span in grid.formats.merged:
         if span.rows.start not in tops or span.columns.start >= len(names):
             continue
         name = " ".join(tops[span.rows.start].cells[span.columns.start].split())
@@ -218,9 +218,9 @@ def _name_merged_columns(
 
 def _warn_of_hidden_cells(grid: Grid, names: list[str], runs: list[Row]) -> list[int]:
     """Name what is read though the workbook does not show it. Return the columns."""
-    look, last = grid.look, runs[-1].number
+    formats, last = grid.formats, runs[-1].number
     numbers = {
-        n for some in look.hidden_rows for n in some[: max(last - some[0] + 1, 0)]
+        n for some in formats.hidden_rows for n in some[: max(last - some[0] + 1, 0)]
     }
     if rows := [row for row in runs if row.number in numbers]:
         warn(
@@ -230,7 +230,7 @@ def _warn_of_hidden_cells(grid: Grid, names: list[str], runs: list[Row]) -> list
     columns = [
         j
         for j, name in enumerate(names)
-        if name and any(j in some for some in look.hidden_columns)
+        if name and any(j in some for some in formats.hidden_columns)
     ]
     if columns:
         hidden = quoted((names[j] for j in columns), 20)

@@ -134,7 +134,7 @@ def make_sheet(
     if replicates:
         targets.append(sorted({layout.find(name) for name in replicates}))
     needed = {*kept, *chain(*targets)} if factors else None
-    check_long_lines(layout, offered, needed if targets else None)
+    check_long_lines(layout, offered, needed)
     targets = targets or [_guess_response(layout, offered, kept)]
     answers = sorted(set(chain(*targets)))
     if both := [names[j] for j in answers if j in named]:

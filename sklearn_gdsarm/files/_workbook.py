@@ -13,8 +13,8 @@ from zipfile import ZipFile
 from .._limits import MAX_FILE_BYTES, LimitError, check_limit
 from .._validation import import_extra, is_integer, quoted, refuse, warn
 from ..tables._labels import format_date
-from ._grid import Grid, Look, Span, check_cells, make_grid
-from ._look import ods_looks, xlsx_looks
+from ._formats import ods_formats, xlsx_formats
+from ._grid import CellFormats, Grid, Span, check_cells, make_grid
 from ._numbers import Stored
 from ._xls import check_xls_size
 
@@ -75,12 +75,12 @@ def _open(data: bytes) -> Any:
 def _xlsx_pages(data: bytes, archive: ZipFile) -> Iterator[list[_Page]]:
     openpyxl = import_extra("openpyxl", "excel", "Reading an .xlsx workbook")
     with _damage_explained():
-        looks = xlsx_looks(archive)
+        formats_by_sheet = xlsx_formats(archive)
         book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
 
     def read(page: Any) -> Grid:
         page.reset_dimensions()  # some programs declare a wrong size
-        return _grid(page.iter_rows(values_only=True), looks.get(page.title))
+        return _grid(page.iter_rows(values_only=True), formats_by_sheet.get(page.title))
 
     with closing(book):
         yield [
@@ -94,7 +94,7 @@ def _calamine_pages(data: bytes, ods: ZipFile | None) -> Iterator[list[_Page]]:
     purpose = f"Reading an {'.ods' if ods else '.xls'} workbook"
     calamine = import_extra("python_calamine", "excel", purpose)
     with _damage_explained():
-        looks = ods_looks(ods) if ods else {}
+        formats_by_sheet = ods_formats(ods) if ods else {}
         if not ods:
             check_xls_size(data)
         book = calamine.CalamineWorkbook.from_filelike(io.BytesIO(data))
@@ -109,15 +109,15 @@ def _calamine_pages(data: bytes, ods: ZipFile | None) -> Iterator[list[_Page]]:
             for (top, left), (bottom, right) in page.merged_cell_ranges or []
         ]
         rows = page.to_python(skip_empty_area=False)
-        look = looks.get(title, Look(merged))
-        for span, error in look.errors:
+        formats = formats_by_sheet.get(title, CellFormats(merged))
+        for span, error in formats.errors:
             rows += [[] for _ in range(span.rows.stop - 1 - len(rows))]
             for row in rows[span.rows.start - 1 : span.rows.stop - 1]:
                 row += [""] * (span.columns.stop - len(row))
                 row[span.columns.start : span.columns.stop] = [error] * len(
                     span.columns
                 )
-        return _grid(rows, look)
+        return _grid(rows, formats)
 
     with closing(book):
         shown = calamine.SheetVisibleEnum.Visible
@@ -155,10 +155,10 @@ def _find_sheet(pages: list[_Page], sheet: str | int) -> _Page:
     raise refuse("sheet", sheet, f"one of {quoted(titles)}, or a position from 0", True)
 
 
-def _grid(rows: Iterable[Iterable[object]], look: Look | None) -> Grid:
+def _grid(rows: Iterable[Iterable[object]], formats: CellFormats | None) -> Grid:
     texts = ([_as_text(value) for value in values] for values in rows)
     with _damage_explained():
-        return make_grid(enumerate(texts, start=1), None, look)
+        return make_grid(enumerate(texts, start=1), None, formats)
 
 
 def _as_text(value: object) -> str:

@@ -33,7 +33,7 @@ class GDSPaths:
     Attributes
     ----------
     pool
-        The leaders behind the columns of `solution`.
+        The representatives behind the columns of `solution`.
     deltas, scores : (n_paths, ndelta)
     models
         The distinct thresholded models.
@@ -63,7 +63,7 @@ def gauss_dantzig(
 ) -> GDSPaths:
     """Run GDS on each row of `effects`: solve, threshold, refit, and choose a delta."""
     exempt = _unpenalised(candidates)
-    subsets = _distinct_free_leaders(candidates, effects, exempt)
+    subsets = _distinct_free_representatives(candidates, effects, exempt)
     pool, batch = _make_batch(candidates, subsets, exempt, settings.ndelta)
     solution = Solution.zero(len(subsets), settings.ndelta)
     if (worth := batch.deltas[:, 0] > 0).any():
@@ -99,31 +99,31 @@ def coef_unit(candidates: Candidates) -> float:
 
 
 def _unpenalised(candidates: Candidates) -> Model:
-    """Return the effects that stay out of the LP: forced ones, then nameless curvature.
+    """Return the effects that stay out of the LP: forced ones, then aliased squares.
 
     In the LP, strong curvature would be the upper cluster all by itself.
     """
-    if not candidates.nameless.any():
+    if not candidates.is_aliased_square.any():
         return candidates.forced
-    curvature = candidates.nameless_leaders().tolist()
+    curvature = candidates.distinct_aliased_squares().tolist()
     return independent_model(candidates, curvature, candidates.max_size)
 
 
-def _distinct_free_leaders(
+def _distinct_free_representatives(
     candidates: Candidates, effects: IntArray, exempt: Model
 ) -> IntArray:
-    """Replace effects by their leaders, and repeated or exempt ones by -1."""
-    leaders = np.sort(candidates.leader[effects], axis=1)
-    if not leaders.size:
+    """Replace effects by their representatives, and repeated or exempt ones by -1."""
+    representatives = np.sort(candidates.representative[effects], axis=1)
+    if not representatives.size:
         return np.full((len(effects), 1), -1)
-    repeated = np.diff(leaders, axis=1, prepend=-1) == 0
-    return np.where(repeated | np.isin(leaders, exempt), -1, leaders)
+    repeated = np.diff(representatives, axis=1, prepend=-1) == 0
+    return np.where(repeated | np.isin(representatives, exempt), -1, representatives)
 
 
 def _make_batch(
     candidates: Candidates, subsets: IntArray, exempt: Model, ndelta: int
 ) -> tuple[IntArray, Batch]:
-    """Return the leaders that the subsets use, -1 for padding, and the work."""
+    """Return the representatives that the subsets use, -1 for padding, and the work."""
     present = np.bincount(subsets.ravel() + 1) > 0
     pool, local = np.flatnonzero(present) - 1, (present.cumsum() - 1)[subsets + 1]
     real = pool >= 0
@@ -161,13 +161,16 @@ def full_coefficients(
 ) -> FloatArray:
     """Lay the first path out over all effects, with the unpenalised estimates too.
 
-    `named` gives the alias that is to hold each leader's estimate.
+    `named` gives the alias that is to hold each representative's estimate.
     """
     real = paths.pool >= 0
-    leaders, estimates = paths.pool[real], paths.solution.dense(len(real))[0][:, real]
-    columns, holders = candidates.columns, named[leaders]
+    representatives, estimates = (
+        paths.pool[real],
+        paths.solution.dense(len(real))[0][:, real],
+    )
+    columns, holders = candidates.columns, named[representatives]
     coef = np.zeros((len(estimates), len(columns)))
-    signs = np.sign(np.einsum("pr,pr->p", columns[leaders], columns[holders]))
+    signs = np.sign(np.einsum("pr,pr->p", columns[representatives], columns[holders]))
     coef[:, holders] = estimates * signs
     if exempt := named[list(_unpenalised(candidates))].tolist():
         rest = candidates.y - coef @ columns

@@ -75,9 +75,9 @@ def anova(selector: Any, X: Any, y: Any, *, terms: str = "auto") -> AnovaTable:
 
 def make_anova(data: TrainingData, terms: str = "auto") -> AnovaTable:
     result = data.result
-    view = replace(result.fit.view, outliers=result.left_out)
-    runs, recorded = data.runs.observed(data.response, view)
-    response, plots = view.response(recorded), runs.plots_under(view)
+    error_model = replace(result.fit.error_model, outliers=result.left_out)
+    runs, recorded = data.runs.observed(data.response, error_model)
+    response, plots = error_model.response(recorded), runs.plots_under(error_model)
     for model, listed in _models(Terms(result, runs), terms, len(runs.coded)):
         merged, lost = merge_aliases(listed, runs)
         last = model == _AS_FITTED
@@ -89,7 +89,7 @@ def make_anova(data: TrainingData, terms: str = "auto") -> AnovaTable:
     rows = analysis.rows()
     return AnovaTable(
         rows,
-        view.name(result.response),
+        error_model.name(result.response),
         list(_notes(result, model, lost)),
         list(_disagreements(merged, rows)),
     )
@@ -222,16 +222,16 @@ class _Analysis:
 
 
 def _notes(result: FitResult, model: str, lost: list[str]) -> Iterator[str]:
-    view = result.fit.view
+    error_model = result.fit.error_model
     yield f"The table is of {model}. Each term is adjusted for all the others."
     if model != "the second-order model" and len(result.active):
         yield "These terms were chosen from the same runs, so their p-values flatter."
-    if view.scale != "linear":
-        yield f"Like the reported fit, it is on the scale {view.name(result.response)}."
+    if error_model.scale != "linear":
+        yield f"Like the reported fit, it is of {error_model.name(result.response)}."
     if result.left_out:
         rows = in_words([name_row(run) for run in result.left_out])
         yield f"Like the reported fit, it leaves out {rows}."
-    if view.averaged:
+    if error_model.averaged:
         yield "Like the reported fit, it is of the means of the readings."
     if lost:
         yield f"Constant, or confounded with the blocks: {', '.join(lost)}."

@@ -63,7 +63,7 @@ class CorrelationMapDisplay(Display):
         X : array-like or data frame of shape (n_runs, n_factors)
         effects : "auto", "all" or list of str, default="auto"
             "auto" shows up to 45, so that they can be named: all if there are no
-            more, else the active effects, their aliases and closest rivals, and main
+            more, else the active effects, their exact and partial aliases, and main
             effects.
         ax : matplotlib Axes, default=None
         """

@@ -10,7 +10,7 @@ from .._typing import FloatArray
 from ..results._access import HasDantzigPath, require, result_of
 from ._plotting import MARKERS, OTHER, Display, legend_beside, room_for
 
-_RIVALS_NAMED = 3
+_OTHERS_NAMED = 3
 
 
 class DantzigPathDisplay(Display):
@@ -63,7 +63,7 @@ class DantzigPathDisplay(Display):
         by_reach = np.argsort(-reach, kind="stable")
         active = [j for j in by_reach if self.effects[j] in self.active]
         others = [j for j in by_reach if reach[j] and j not in active]
-        named = active + others[:_RIVALS_NAMED]
+        named = active + others[:_OTHERS_NAMED]
         width = 7 + room_for(self.effects[j] for j in named)
         ax = self._axes(ax, width, max(4.5, 1 + 0.22 * len(named)))
 
@@ -78,7 +78,7 @@ class DantzigPathDisplay(Display):
                 }
             handles += ax.plot(self.deltas, self.coef_path[:, j], **style)
             labels.append(self.effects[j])
-        if rest := others[_RIVALS_NAMED:]:
+        if rest := others[_OTHERS_NAMED:]:
             lines = ax.plot(
                 self.deltas,
                 self.coef_path[:, rest],

@@ -57,11 +57,11 @@ def write_equation(result: FitResult) -> str:
             for level in rule["levels"]:
                 words += _term(next(shifts), _indicator(name, level), tolerance)
 
-    view, response = result.fit.view, _name(result.response)
-    if view.shift:
-        response += f" + {view.shift:.15g}"
-    if view.scale != "linear":
-        response = f"{'ln' if view.scale == 'log' else 'sqrt'}({response})"
+    error_model, response = result.fit.error_model, _name(result.response)
+    if error_model.shift:
+        response += f" + {error_model.shift:.15g}"
+    if error_model.scale != "linear":
+        response = f"{'ln' if error_model.scale == 'log' else 'sqrt'}({response})"
     return f"{response} = {' '.join(words)}"
 
 

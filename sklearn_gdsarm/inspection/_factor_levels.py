@@ -7,8 +7,8 @@ import numpy as np
 
 from .._typing import FloatArray
 from .._validation import check_list
+from ..design._error_model import ErrorModel
 from ..design._levels import coded_levels, decode, design_levels
-from ..design._view import View
 from ..results._access import any_result, code_like_fit, match_runs
 from ..tables._coding import distinct_levels, is_numeric, is_used
 from ..tables._response import read_response
@@ -32,7 +32,7 @@ class PlottedRuns:
         response, result = read_response(y, len(runs.coded)), any_result(estimator)
         self._levels = design_levels(runs)
         if result and (matched := match_runs(result, runs, response)):
-            without = View(outliers=matched.left_out)
+            without = ErrorModel(outliers=matched.left_out)
             runs, response = runs.observed(response, without)
         self._runs, self.names = runs, list(runs.coding)
         self.y = response.mean + response.norm * runs.blocks.remove(response.unit)

@@ -80,7 +80,7 @@ class HalfNormalDisplay(Display):
     @classmethod
     def _of(cls, data: TrainingData) -> HalfNormalDisplay:
         result, runs, response = data.result, data.runs, data.response
-        view, active = result.fit.view, result.active_names
+        error_model, active = result.fit.error_model, result.active_names
         n_runs = len(runs.coded)
         if n_runs > _MOST_RUNS or n_runs - runs.blocks.df <= _FEWEST + 1:
             raise ValueError(
@@ -89,12 +89,12 @@ class HalfNormalDisplay(Display):
             )
         values, notes = response.values.copy(), []
         for outlier in result.outliers:
-            if outlier.run in view.outliers:
+            if outlier.run in error_model.outliers:
                 values[outlier.run] = outlier.expected
                 notes.append(
                     f"The expected value stands in for {name_row(outlier.run)}."
                 )
-        plots = runs.plots_under(view)
+        plots = runs.plots_under(error_model)
         found = make_contrasts(result.effects, runs, result.active, plots)
         if any(contrast.adjusted for contrast in found):
             notes.append(
@@ -103,7 +103,7 @@ class HalfNormalDisplay(Display):
                 "rest. That flatters the active effects."
             )
         directions = np.array([contrast.direction for contrast in found])
-        contrasts = directions @ view.transform(values) * 2 / np.sqrt(n_runs)
+        contrasts = directions @ error_model.transform(values) * 2 / np.sqrt(n_runs)
         strata = [_STRATA[c.between_plots] if plots else "" for c in found]
         sizes = {name: np.abs(contrasts[np.array(strata) == name]) for name in strata}
         return cls(
@@ -114,26 +114,25 @@ class HalfNormalDisplay(Display):
             margins={
                 name: lenth_margin(s) for name, s in sizes.items() if len(s) >= _FEWEST
             },
-            response=view.name(response.name),
+            response=error_model.name(response.name),
             note=" ".join(notes),
         )
 
     def plot(self, ax: Any = None) -> HalfNormalDisplay:
         """Draw on `ax`, or on a new figure, and return the Display."""
-        ax = self._axes(ax, 6, 4.4 + 0.4 * bool(self.note))
+        ax = self._axes(ax, 6, 4.8 if self.note else 4.4)
         sizes, heights = np.abs(self.contrasts), np.empty(len(self.contrasts))
         named = self.selected.copy()
-        for stratum, marker, dashes in zip(
-            sorted(set(self.strata)),
-            "so"[-len(set(self.strata)) :],
-            ("--", ":"),
-            strict=False,
-        ):
+        strata = sorted(set(self.strata))
+        markers = "so" if len(strata) > 1 else "o"
+        self.scatters_ = []
+        for stratum, marker, dashes in zip(strata, markers, ("--", ":"), strict=False):
             own = np.flatnonzero(np.array(self.strata) == stratum)
             own = own[np.argsort(sizes[own], kind="stable")]
             heights[own] = ndtri(0.5 + (np.arange(len(own)) + 0.5) / len(own) / 2)
             colors = np.where(self.selected[own], SELECTED, OTHER)
-            ax.scatter(sizes[own], heights[own], c=colors, marker=marker, zorder=3)
+            style = styled(scatter_kwargs, color=colors, marker=marker, zorder=3)
+            self.scatters_.append(ax.scatter(sizes[own], heights[own], **style))
             if stratum:
                 ax.scatter([], [], c=OTHER, marker=marker, label=stratum)
             if stratum in self.margins:

@@ -58,7 +58,7 @@ class ResidualDisplay(Display):
     ) -> ResidualDisplay:
         """Draw the residuals on the scale that the runs favour.
 
-        A wild run that model averaging found takes no part in the fit.
+        An outlier that model averaging found takes no part in the fit.
 
         Parameters
         ----------
@@ -78,19 +78,19 @@ class ResidualDisplay(Display):
         cls, data: TrainingData, order: Any, rows: Sequence[int] = ()
     ) -> ResidualDisplay:
         """`rows` number the runs, if not from 0."""
-        result, runs, view = data.result, data.runs, data.result.fit.view
+        result, runs, error_model = data.result, data.runs, data.result.fit.error_model
         fitted = result.fit.regression.fitted(result.columns(runs.coded), runs.blocks)
         rows = rows or range(len(fitted))
         return cls(
             fitted=fitted,
-            residuals=view.transform(data.response.values) - fitted,
+            residuals=error_model.transform(data.response.values) - fitted,
             order=_read_order(rows if order is None else order, len(rows)),
             suspects={
                 found.run: f"row {rows[found.run]}"
                 for found in result.findings
                 if isinstance(found, Outlier | SuspectRun)
             },
-            response=view.name(data.response.name),
+            response=error_model.name(data.response.name),
             order_label="Row" if order is None else "Order of the runs",
         )
 

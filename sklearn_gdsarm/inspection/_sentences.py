@@ -31,11 +31,11 @@ def state_answer(result: FitResult) -> list[str]:
             "A component of a mixture cannot be changed alone, so it has no size here. "
             "The equation gives the response of any blend."
         )
-    view = result.fit.view
-    if sentences and view.scale != "linear":
+    error_model = result.fit.error_model
+    if sentences and error_model.scale != "linear":
         lines.append(
-            f"These sizes come from {view.name(result.subject)}, averaged over the "
-            f"other factors; they grow with {result.subject}."
+            f"These sizes come from {error_model.name(result.subject)}, averaged "
+            f"over the other factors; they grow with {result.subject}."
         )
     rows = [name_row(run) for run in result.left_out]
     if sentences and rows:
@@ -142,20 +142,25 @@ class _Sizes:
         )
 
     def _change(self, column: int, given: Setting) -> str:
-        j, view = int(self._effects.owner[column]), self._result.fit.view
+        j, error_model = int(self._effects.owner[column]), self._result.fit.error_model
         low, high = [self._predict({**given, j: side}) for side in self._sides(column)]
         if abs(high - low) <= 1e-12 * max(abs(low), abs(high)):
             return f"does not change {self._result.subject}"
         verb = "raises" if high > low else "lowers"
         words = f"{verb} {self._result.subject} by {format_size(abs(high - low))}"
-        if view.scale == "log" and min(low, high) > 0 and not view.shift:
+        if error_model.scale == "log" and min(low, high) > 0 and not error_model.shift:
             return f"{words}, a factor of {format_size(max(high / low, low / high))}"
         return words
 
     def _predict(self, setting: Setting) -> float:
         options = {**self._usual, **setting}
-        view, coef = self._result.fit.view, self._result.fit.regression.coef
-        if view.scale == "linear":  # only a curve is then not linear in its factor
+        error_model, coef = (
+            self._result.fit.error_model,
+            self._result.fit.regression.coef,
+        )
+        if (
+            error_model.scale == "linear"
+        ):  # only a curve is then not linear in its factor
             for j in options.keys() - self._curved:
                 options[j] = options[j].mean(axis=0, keepdims=True)
         counts = [len(rows) for rows in options.values()]
@@ -168,7 +173,7 @@ class _Sizes:
         for (j, rows), which in zip(options.items(), chosen.T, strict=True):
             coded[:, self._effects.owner == j] = rows[which]
         return float(
-            view.restore(coef[0] + self._result.columns(coded) @ coef[1:]).mean()
+            error_model.restore(coef[0] + self._result.columns(coded) @ coef[1:]).mean()
         )
 
     def _sides(self, column: int) -> tuple[FloatArray, FloatArray]:

@@ -147,7 +147,7 @@ def _doubts(result: FitResult) -> Iterator[str]:
 
 def _remarks(result: FitResult) -> Iterator[str]:
     """List what is needed to read the tables."""
-    view, fit = result.fit.view, result.fit.regression
+    error_model, fit = result.fit.error_model, result.fit.regression
 
     def of_kind(*kinds: str) -> list[str]:
         return [name for name, rule in result.coding.items() if rule["kind"] in kinds]
@@ -159,10 +159,10 @@ def _remarks(result: FitResult) -> Iterator[str]:
         yield "No effect was selected, so the mean is predicted."
     if fit.exact:
         yield "The fit is exact, so there is no error to test against."
-    if view.averaged:
+    if error_model.averaged:
         yield "The repeats are readings, so their means are analysed."
-    if view.scale != "linear":
-        yield f"The coefficients are those of {view.name(result.response)}."
+    if error_model.scale != "linear":
+        yield f"The coefficients are those of {error_model.name(result.response)}."
     yield from _listing(
         "Each level has its own mean in the blocks: {}.", of_kind("block")
     )

@@ -20,8 +20,8 @@ from .._report import (
 from .._validation import import_extra
 
 _ALIASES_SHOWN = 6
-# An effect that is less correlated than this with an active one is no rival to it.
-_LEAST_RIVAL = 0.3
+# An effect that is less correlated than this with an active one is not listed.
+_LEAST_CORRELATION = 0.3
 
 
 @dataclass(frozen=True, repr=False)
@@ -69,7 +69,7 @@ class Summary(Printable):
         The words of the fit's `LackOfFitWarning`, if any. They are among the notes too.
     answer : list of str
         The answer in sentences, with each effect in the units of the response. They
-        follow the scale that the runs favour, and leave out a wild run.
+        follow the scale that the runs favour, and leave out an outlier.
     doubts : list of str
         Those of the notes that ask for a check.
     equation : str
@@ -191,13 +191,15 @@ class Summary(Printable):
     def _aliases(self) -> ReportTable:
         rows = []
         for row in self.effects:
-            close = {e: r for e, r in row["rivals"].items() if abs(r) >= _LEAST_RIVAL}
-            rivals = [f"{r:+.2f} {name}" for name, r in close.items()]
-            if rivals or row["aliases"]:
-                cells = [row["effect"]], _shorten(row["aliases"]), rivals or ["none"]
+            close = {
+                e: r for e, r in row["rivals"].items() if abs(r) >= _LEAST_CORRELATION
+            }
+            partial = [f"{r:+.2f} {name}" for name, r in close.items()]
+            if partial or row["aliases"]:
+                cells = [row["effect"]], _shorten(row["aliases"]), partial or ["none"]
                 rows += [list(line) for line in zip_longest(*cells, fillvalue="")]
-        header = ["Effect", "Exact aliases", "Most correlated rivals"]
-        return ReportTable("Aliases and rivals", header, rows, left=(0, 1, 2))
+        header = ["Effect", "Exact aliases", "Partial aliases (correlation)"]
+        return ReportTable("Aliases", header, rows, left=(0, 1, 2))
 
     def _models(self) -> ReportTable:
         spec = ".3f" if self.score_label == "Probability" else ".2f"

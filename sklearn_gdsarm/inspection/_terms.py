@@ -7,7 +7,7 @@ from itertools import combinations
 import numpy as np
 
 from .._typing import FloatArray
-from ..design._aliases import find_leaders, unit_columns
+from ..design._aliases import find_representatives, unit_columns
 from ..design._runs import Runs
 from ..results._result import FitResult
 from ..tables._coding import distinct_levels, is_numeric
@@ -96,13 +96,15 @@ def merge_aliases(terms: list[Term], runs: Runs) -> tuple[list[Term], list[str]]
     lost = []
     units = [unit_columns(term.columns, runs.blocks.basis) for term in terms]
     single = [u[:, 0] * (u.shape[1] == 1) for u in units]
-    leaders = find_leaders(np.reshape(single, (len(terms), len(runs.coded))))
+    representatives = find_representatives(
+        np.reshape(single, (len(terms), len(runs.coded)))
+    )
     for i, (term, unit) in enumerate(zip(terms, units, strict=True)):
         if not unit.any():
             lost += term.names
-        elif first := merged.get(leaders[i]):
+        elif first := merged.get(representatives[i]):
             names, active = first.names + term.names, first.is_active or term.is_active
-            merged[leaders[i]] = replace(first, names=names, is_active=active)
+            merged[representatives[i]] = replace(first, names=names, is_active=active)
         else:
             merged[i] = term
     return list(merged.values()), lost

@@ -38,7 +38,7 @@ class BestSettings(Printable):
         The probability of that interval.
     goal : {"max", "min"} or float
     best_run : dict
-        The best run so far, a wild one aside: its ``row``, its ``response``, its
+        The best run so far, an outlier aside: its ``row``, its ``response``, its
         ``settings`` of the factors that matter, and what is ``predicted`` for a repeat.
     notes : list of str
         What the advice rests on.

@@ -14,10 +14,10 @@ from ..results._result import UNLIKELY
 from ..tables._coding import apply_coding
 from ..tables._table import read_table
 from ._advice import BestSettings
+from ._candidate_models import read_selector
 from ._forecast import Forecast, Forecaster
 from ._new_runs import blends, read_new_runs
 from ._region import Region
-from ._rivals import read_selector
 from ._search import Run, Search
 
 # A gain below this share of the standard deviation of y is not worth a change.

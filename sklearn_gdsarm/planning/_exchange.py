@@ -36,7 +36,7 @@ class Choices(Protocol):
         """Return runs that are like this one."""
 
 
-class SeenLevels:
+class LevelCombinations:
     """Any combination of the levels so far that lies in the region of the runs."""
 
     def __init__(self, runs: Runs, effects: Effects, region: Region) -> None:

@@ -1,4 +1,4 @@
-"""Choose the runs that best separate a selector's rival models."""
+"""Choose the runs that best separate a selector's candidate models."""
 
 from collections import defaultdict
 from functools import partial
@@ -16,16 +16,16 @@ from ..results._result import FitResult, WeightedModel, is_in_doubt
 from ..tables._coding import Coding, apply_coding, is_used
 from ..tables._labels import new_label
 from ..tables._table import Table, read_table
-from ._exchange import Choices, Listed, SeenLevels, choose_runs, code_choice
+from ._candidate_models import models_to_separate, read_selector
+from ._exchange import Choices, LevelCombinations, Listed, choose_runs, code_choice
 from ._new_runs import blends, read_new_runs
 from ._overlap import heaviest_pairs
 from ._plan import Plan
 from ._predictions import Predictor
 from ._region import Region
-from ._rivals import models_to_separate, read_selector
 
-_RIVALS_SHOWN = 5
-# The deviation of a new block's shift, over that of y: as good as unknown.
+_MODELS_SHOWN = 5
+# The standard deviation of a new block's shift, over that of y: as good as unknown.
 _SHIFT = 10.0
 
 
@@ -39,16 +39,16 @@ def follow_up(
     new_block: bool = True,
     random_state: Seed = 0,
 ) -> Plan:
-    """Choose the next runs, so that they tell the rival models apart.
+    """Choose the next runs, so that they tell the candidate models apart.
 
-    The runs minimise the overlap of the rivals' predictions, weighted by how probable
-    the rivals are and by the number of factors on which they disagree. The
-    predictions are on the scale that the runs favour, and without a wild run.
+    The runs minimise the overlap of the models' predictions, weighted by how probable
+    the models are and by the number of factors on which they disagree. The
+    predictions are on the scale that the runs favour, and without an outlier.
 
     Parameters
     ----------
     selector : fitted ModelAveragingSelector or GDSARMSelector
-        Its best models are the rivals.
+        Its best models are the candidates.
     X : array-like or data frame of shape (n_old_runs, n_factors)
         The runs that it was fitted to.
     y : array-like of shape (n_old_runs,)
@@ -78,33 +78,33 @@ def follow_up(
     >>> follow_up(ModelAveragingSelector().fit(X, y), X, y).runs.shape
     (4, 8)
     """
-    seen = read_selector("follow_up", selector, X, y)
+    data = read_selector("follow_up", selector, X, y)
     _check_arguments(n_runs, new_block)
     rng = make_rng(random_state)
-    table, runs, effects = read_table(X), seen.runs, seen.result.effects
+    table, runs, effects = read_table(X), data.runs, data.result.effects
 
-    rivals = models_to_separate(seen)
-    factors = np.zeros((len(rivals), len(effects.factors)), dtype=bool)
-    for marks, rival in zip(factors, rivals, strict=True):
-        marks[effects.parents[list(rival.effects)]] = True
-    weights = np.array([rival.weight for rival in rivals])
-    predictor = Predictor(rivals, seen, seen.result.fit.view)
+    models = models_to_separate(data)
+    factors = np.zeros((len(models), len(effects.factors)), dtype=bool)
+    for marks, model in zip(factors, models, strict=True):
+        marks[effects.parents[list(model.effects)]] = True
+    weights = np.array([model.weight for model in models])
+    predictor = Predictor(models, data, data.result.fit.error_model)
     block = np.zeros((1, runs.blocks.df)) if new_block else runs.blocks.columns[-1:]
     predict = partial(
         predictor.normals, blocks=block, shift=_SHIFT if new_block else 0.0
     )
 
     source = table
-    choices: Choices = SeenLevels(runs, effects, Region(seen))
+    choices: Choices = LevelCombinations(runs, effects, Region(data))
     if candidates is None:
-        candidates = blends(table, seen)
+        candidates = blends(table, data)
     if candidates is not None:
         source = read_new_runs("candidates", candidates, runs.coding)
         choices = Listed(apply_coding(runs.coding, source), len(table.names))
     pairs = heaviest_pairs(weights, factors)
     chosen, overlap = choose_runs(choices, effects, predict, pairs, int(n_runs), rng)
     coded = code_choice(choices, effects, chosen)
-    hard, plots = _new_plots(seen, coded)
+    hard, plots = _new_plots(data, coded)
     order = np.argsort(plots, kind="stable")
     chosen, coded, plots = chosen[order], coded[order], plots[order]
     columns = [
@@ -114,20 +114,20 @@ def follow_up(
         for j, rule in enumerate(runs.coding.values())
     ]
     means = predictor.restore(predict(coded).means)
-    factors_in_doubt, effects_in_doubt = _in_doubt(seen.result, rivals, factors)
+    factors_in_doubt, effects_in_doubt = _in_doubt(data.result, models, factors)
     return Plan(
         runs=table.like(columns, X),
         factors_in_doubt=factors_in_doubt,
         effects_in_doubt=effects_in_doubt,
         rivals=[
             {
-                "effects": [effects.names[e] for e in rival.effects],
-                "joint": np.array(effects.factors)[marks & rival.joint].tolist(),
-                "weight": rival.weight,
+                "effects": [effects.names[e] for e in model.effects],
+                "joint": np.array(effects.factors)[marks & model.joint].tolist(),
+                "weight": model.weight,
                 "predictions": mean,
             }
-            for rival, marks, mean in zip(
-                rivals[:_RIVALS_SHOWN], factors, means, strict=False
+            for model, marks, mean in zip(
+                models[:_MODELS_SHOWN], factors, means, strict=False
             )
         ],
         overlap=overlap,
@@ -148,9 +148,9 @@ def _check_arguments(n_runs: int, new_block: bool) -> None:
         )
 
 
-def _new_plots(seen: TrainingData, coded: FloatArray) -> tuple[list[str], IntArray]:
+def _new_plots(data: TrainingData, coded: FloatArray) -> tuple[list[str], IntArray]:
     """Name the hard-to-change factors, and number their settings in the new runs."""
-    runs, effects = seen.runs, seen.result.effects
+    runs, effects = data.runs, data.result.effects
     whole = np.zeros(coded.shape[1], dtype=bool)
     if runs.whole_plots:
         whole = runs.whole_plots.are_whole(runs.coded) & runs.coded.any(axis=0)

@@ -1,4 +1,4 @@
-"""Predictions with intervals, from the mixture over the rivals and their views."""
+"""Predictions with intervals, from a mixture over the candidate models."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -14,11 +14,11 @@ from .._validation import check_number, quoted, warn
 from ..results._access import TrainingData
 from ..tables._coding import apply_coding, code_blocks
 from ..tables._table import Table
+from ._candidate_models import models_by_error_model, read_selector
 from ._new_runs import read_new_runs
 from ._predictions import Predictor
 from ._quantiles import find_quantiles, t_cdf
 from ._region import Region
-from ._rivals import models_by_view, read_selector
 
 # A forecast is warned of past these shares of a factor's range, or of the radius of
 # the runs. A curve goes wrong much sooner than a line.
@@ -33,7 +33,7 @@ class Forecast:
     Attributes
     ----------
     predicted : ndarray of shape (n_runs,)
-        The weighted mean of the rivals' predictions.
+        The weighted mean of the models' predictions.
     low, high : ndarray of shape (n_runs,)
         The ends of a central interval, noise included.
     level : float
@@ -54,13 +54,13 @@ def forecast(
 ) -> Forecast:
     """Predict new runs, with intervals that allow for the search for a model.
 
-    Each rival model predicts a Student's t on its scale, without its wild run. The
+    Each candidate model predicts a Student's t on its scale, without its outlier. The
     forecast is their mixture.
 
     Parameters
     ----------
     selector : fitted ModelAveragingSelector or GDSARMSelector
-        Its best models are the rivals.
+        Its best models are the candidates.
     X : array-like or data frame of shape (n_old_runs, n_factors)
         The runs that it was fitted to.
     y : array-like of shape (n_old_runs,)
@@ -127,8 +127,8 @@ class Forecaster:
     def __init__(self, data: TrainingData) -> None:
         self._data = data
         self._predictors = [
-            Predictor(models, data, view)
-            for view, models in models_by_view(data).items()
+            Predictor(models, data, error_model)
+            for error_model, models in models_by_error_model(data).items()
         ]
         self._n_models = sum(len(p.weights) for p in self._predictors)
 
@@ -158,7 +158,9 @@ class Forecaster:
                 f"The forecast is for a new block ({in_words(new)}): the average of "
                 "those so far, with an interval that allows for their differences."
             )
-        y = response.values[self._data.result.fit.view.trusted(len(response.values))]
+        y = response.values[
+            self._data.result.fit.error_model.trusted(len(response.values))
+        ]
         if 0 <= y.min() <= y.max() <= 1 and (found.min() < 0 or found.max() > 1):
             notes.append(
                 f"If {response.name} is a proportion, it cannot leave 0 to 1. The "

@@ -1,4 +1,4 @@
-"""How far the rivals' predictions overlap; docs/follow_up.md gives the formula."""
+"""How far the models' predictions overlap; docs/follow_up.md gives the formula."""
 
 from dataclasses import dataclass
 
@@ -8,13 +8,13 @@ from .._typing import BoolArray, FloatArray, IntArray
 from ._predictions import Normals
 
 _MOST_PAIRS = 2000
-# Rivals with the same factors and other effects differ by this many factors.
+# Models with the same factors and other effects differ by this many factors.
 _OTHER_EFFECTS = 0.5
 
 
 @dataclass(frozen=True)
 class Pairs:
-    """The pairs of rivals most worth separating, with weights that sum to 1."""
+    """The pairs of models most worth separating, with weights that sum to 1."""
 
     first: IntArray
     second: IntArray
@@ -22,7 +22,7 @@ class Pairs:
 
 
 def heaviest_pairs(probabilities: FloatArray, factors: BoolArray) -> Pairs:
-    """`factors` marks the factors of each rival."""
+    """`factors` marks the factors of each model."""
     first, second = np.triu_indices(len(probabilities), 1)
     differences = (factors[first] != factors[second]).sum(axis=1)
     weights = np.sqrt(probabilities[first] * probabilities[second])

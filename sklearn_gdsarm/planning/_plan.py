@@ -30,14 +30,14 @@ class Plan(Printable):
         that is an unused category; without one, the column becomes text.
     factors_in_doubt : dict of str to float
         The factors whose probability is between 0.25 and 0.7, or that aliases leave
-        open. GDS-ARM gives their share of the rival models instead.
+        open. GDS-ARM gives their share of the candidate models instead.
     effects_in_doubt : dict of str to float
         Likewise for effects.
     rivals : list of dict
-        The leading rivals: ``effects``, ``joint`` (the factors of a joint model, else
-        empty), ``weight`` (its share of all rivals), and ``predictions`` for `runs`.
+        The leading models: ``effects``, ``joint`` (the factors of a joint model, else
+        empty), ``weight`` (its share of all models), and ``predictions`` for `runs`.
     overlap : float
-        How far the rivals' predictions for these runs overlap, on average: 1 if the
+        How far the models' predictions for these runs overlap, on average: 1 if the
         runs cannot tell them apart, and 0 if they surely will.
     new_block : bool
         Whether the plan allows for a shift between the old runs and the new.
@@ -87,30 +87,30 @@ class Plan(Printable):
                 *(f"{y:.5g}" for y in row["predictions"]),
                 describe_model(row),
             ]
-            for row in self._distinct_rivals()
+            for row in self._distinct_models()
         ]
         header = ["Weight", *numbers, "Model"]
         return [
             ReportTable("New runs", ["Factor", *numbers], settings),
             ReportTable(
-                "What the leading rivals predict",
+                "What the leading models predict",
                 header,
                 predictions,
                 (len(header) - 1,),
             ),
         ]
 
-    def _distinct_rivals(self) -> list[dict[str, Any]]:
+    def _distinct_models(self) -> list[dict[str, Any]]:
         """Joint models that differ only in their curvature would look like one."""
         rows: dict[str, dict[str, Any]] = {}
-        for rival in self.rivals:
-            rows.setdefault(describe_model(rival), rival)
+        for model in self.rivals:
+            rows.setdefault(describe_model(model), model)
         return list(rows.values())
 
     def _advice(self) -> list[str]:
         order = "runs"
         lines = [
-            f"Overlap of the rivals on these runs: {self.overlap:.2f} "
+            f"Overlap of the models on these runs: {self.overlap:.2f} "
             "(0 is none, 1 is total)."
         ]
         if self.n_whole_plots:

@@ -7,7 +7,7 @@ import numpy as np
 from .._typing import FloatArray
 from ..averaging._coefficients import JointCoefficients, SparseCoefficients
 from ..design._aliases import SAME_COLUMN
-from ..design._view import View
+from ..design._error_model import ErrorModel
 from ..regression._bayes import BayesianRegression
 from ..results._access import TrainingData
 from ..results._result import WeightedModel
@@ -51,11 +51,11 @@ class Predictor:
     """
 
     def __init__(
-        self, models: list[WeightedModel], data: TrainingData, view: View
+        self, models: list[WeightedModel], data: TrainingData, error_model: ErrorModel
     ) -> None:
-        result, self.view = data.result, view
-        runs, recorded = data.runs.observed(data.response, view)
-        response, n = view.response(recorded), len(runs.coded)
+        result, self.error_model = data.result, error_model
+        runs, recorded = data.runs.observed(data.response, error_model)
+        response, n = error_model.response(recorded), len(runs.coded)
         self._mean, self._sd = response.mean, response.norm / np.sqrt(n)
         self.weights = np.array([model.weight for model in models])
         forced = result.forced.tolist()
@@ -64,9 +64,9 @@ class Predictor:
 
         terms = self._terms(runs.coded, runs.blocks.columns)
         y = response.unit * np.sqrt(n)
-        if view.ratio:
-            terms = runs.plots.whiten(terms, view.ratio)
-            y = runs.plots.whiten(y[:, None], view.ratio)[:, 0]
+        if error_model.ratio:
+            terms = runs.plots.whiten(terms, error_model.ratio)
+            y = runs.plots.whiten(y[:, None], error_model.ratio)[:, 0]
         n_means = 1 + runs.blocks.df
         n_flat = n_means + len(forced)
         flat, columns = terms[:, :n_flat], terms[:, n_flat:]
@@ -84,7 +84,10 @@ class Predictor:
             JointCoefficients(count),
         )
         shared = np.isin(range(len(result.effects)), result.aliased_squares)
-        units = [p.deviations(result.effects, shared)[free] / lengths for p in priors]
+        units = [
+            p.standard_deviations(result.effects, shared)[free] / lengths
+            for p in priors
+        ]
         left, residual = (columns - flat @ offsets).T, (y - flat @ base)[None]
         flat_root = np.linalg.qr(inverse.T)[1].T
 
@@ -122,19 +125,19 @@ class Predictor:
         terms = self._terms(coded, blocks)
         roots = np.tensordot(terms, self._roots, axes=1).swapaxes(0, 1)
         roots[..., -1] = shift
-        noise = self._noise * (1 + self.view.ratio)
+        noise = self._noise * (1 + self.error_model.ratio)
         return Normals((terms @ self._coef).T, roots, noise)
 
     def restore(self, standard: FloatArray) -> FloatArray:
         """Turn predictions into the units of y."""
-        return self.view.restore(self._mean + self._sd * standard)
+        return self.error_model.restore(self._mean + self._sd * standard)
 
     def standardise(self, y: FloatArray) -> FloatArray:
         """Undo `restore`. A value that the scale cannot reach is -inf."""
-        if self.view.scale == "linear":
+        if self.error_model.scale == "linear":
             return (y - self._mean) / self._sd
         with np.errstate(divide="ignore"):
-            z = self.view.transform(np.maximum(y, 0))
+            z = self.error_model.transform(np.maximum(y, 0))
         return np.where(y < 0, -np.inf, (z - self._mean) / self._sd)
 
     def _terms(self, coded: FloatArray, blocks: FloatArray) -> FloatArray:

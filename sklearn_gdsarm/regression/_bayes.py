@@ -1,4 +1,4 @@
-"""The Bayesian regression that searches, views, plans and forecasts share.
+"""The Bayesian regression that searches, error models, plans and forecasts share.
 
 docs/model_averaging.md gives the formulas.
 """
@@ -41,12 +41,12 @@ class BayesianRegression:
     Attributes
     ----------
     columns : (n_effects, n_rows)
-        Each is multiplied by the prior deviation of its coefficient at t = 1.
+        Each is multiplied by the prior standard deviation of its coefficient at t = 1.
     responses : (n_responses, n_rows)
     rss_floor
         The residual sum of squares that counts as zero.
     runs : (n_runs, n_rows)
-        The indicator of each run that may be wild.
+        The indicator of each run that may be an outlier.
     """
 
     columns: FloatArray

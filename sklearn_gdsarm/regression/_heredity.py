@@ -23,25 +23,27 @@ def enforce_heredity(
         return support.max() >= PARENTS_NEEDED[heredity]
 
     return tuple(
-        e for e in model if e in mains or candidates.nameless[e] or is_supported(e)
+        e
+        for e in model
+        if e in mains or candidates.is_aliased_square[e] or is_supported(e)
     )
 
 
 def name_aliases(candidates: Candidates, model: Model) -> IntArray:
-    """For each leader, choose the effect that its column is reported as.
+    """For each representative, choose the effect that its column is reported as.
 
-    That is the leader itself if it is a main effect, else the interaction with the
+    That is the representative, if it is a main effect, else the interaction with the
     most parents in `model`, else the first. Nameless curvature goes by a factor that
     is in the model anyway.
     """
-    effects, leader = candidates.effects, candidates.leader
+    effects, representative = candidates.effects, candidates.representative
     support = effects.with_main_in(model)[effects.parents].sum(axis=1)
     involved = candidates.factors(model)
-    for square in np.flatnonzero(candidates.nameless):
+    for square in np.flatnonzero(candidates.is_aliased_square):
         support[square] = effects.parents[square, 0] in involved
-    others = np.flatnonzero((leader >= 0) & ~effects.is_main[leader])
+    others = np.flatnonzero((representative >= 0) & ~effects.is_main[representative])
     best_first = others[np.argsort(-support[others], kind="stable")]
-    leaders, first = np.unique(leader[best_first], return_index=True)
-    named = np.arange(len(leader))
-    named[leaders] = best_first[first]
+    representatives, first = np.unique(representative[best_first], return_index=True)
+    named = np.arange(len(representative))
+    named[representatives] = best_first[first]
     return named

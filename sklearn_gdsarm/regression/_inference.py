@@ -9,9 +9,9 @@ from scipy.special import stdtr
 
 from .._typing import FloatArray, IntArray
 from ..design._blocks import Blocks
+from ..design._error_model import ErrorModel
 from ..design._plots import Plots
 from ..design._runs import Runs
-from ..design._view import View
 from ..tables._response import Response
 
 _LARGEST_RATIO = 1e6
@@ -95,24 +95,26 @@ def regress(
     )
 
 
-def regress_in_view(
+def regress_under(
     build: Callable[[FloatArray], FloatArray],
     response: Response,
     runs: Runs,
-    view: View,
+    error_model: ErrorModel,
 ) -> Regression:
-    """Fit on the view's scale, and without its outliers if the model can spare them.
+    """Fit on the error model's scale, and without outliers if the fit can spare them.
 
     `build` makes the model's columns from coded runs.
     """
-    kept, y = runs.observed(response, view)
+    kept, y = runs.observed(response, error_model)
     columns = build(kept.coded)
-    if view.outliers:
+    if error_model.outliers:
         X = np.column_stack([np.ones(len(columns)), columns, kept.blocks.columns])
         if not np.linalg.matrix_rank(X) == X.shape[1] < len(X):
-            return regress_in_view(build, response, runs, replace(view, outliers=()))
-    plots, weighted = kept.plots_under(view), runs.whole_plots is not None
-    return regress(columns, view.response(y), kept.blocks, plots, weighted)
+            return regress_under(
+                build, response, runs, replace(error_model, outliers=())
+            )
+    plots, weighted = kept.plots_under(error_model), runs.whole_plots is not None
+    return regress(columns, error_model.response(y), kept.blocks, plots, weighted)
 
 
 def _left_inverse(X: FloatArray) -> FloatArray:

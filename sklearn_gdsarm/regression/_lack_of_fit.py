@@ -33,7 +33,7 @@ class LackOfFitWarning(UserWarning):
 
 @dataclass(frozen=True)
 class FTest:
-    """`ratio` is the model's residual deviation over the test's estimate of noise.
+    """`ratio` is the residual standard deviation over the test's estimate of noise.
 
     `gain` is the share of the total sum of squares that the misfit makes up.
     """
@@ -77,10 +77,12 @@ def left_out_effects(
     return found
 
 
-def plainly_wild_run(columns: FloatArray, runs: Runs, response: Response) -> int | None:
+def find_plain_outlier(
+    columns: FloatArray, runs: Runs, response: Response
+) -> int | None:
     """Find a run without which a model fits overwhelmingly better.
 
-    One that is wild enough decides the model, so the mean alone is tried too.
+    One that is an outlier enough decides the model, so the mean alone is tried too.
     """
     n_runs, y = len(columns), response.unit
     whole = np.linalg.qr(

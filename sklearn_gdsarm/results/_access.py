@@ -92,12 +92,16 @@ def match_runs(result: FitResult, runs: Runs, response: Response) -> FitResult |
 
 def _fits_as_stored(result: FitResult, runs: Runs, response: Response) -> bool:
     """Without a fingerprint, the mean, R² and any outlier's place must do."""
-    view, stored, y = result.stated.view, result.stated.regression, response.values
-    if len(y) != result.n_runs or (view.scale != "linear" and y.min() < 0):
+    error_model, stored, y = (
+        result.stated.error_model,
+        result.stated.regression,
+        response.values,
+    )
+    if len(y) != result.n_runs or (error_model.scale != "linear" and y.min() < 0):
         return False
     if not all(np.isclose(y[found.run], found.value) for found in result.outliers):
         return False
-    z = view.response(response)
+    z = error_model.response(response)
     fitted = stored.fitted(result.columns(runs.coded), runs.blocks)
     residual = z.unit - (fitted - z.mean) / z.norm
     return z.is_constant or abs(1 - float(residual @ residual) - stored.r2) <= 1e-4

@@ -52,7 +52,7 @@ class Outlier(Misfit):
             "predict do not.",
             "kept": "It may have decided this answer.",
             "not allowed for": "It may have decided this answer; "
-            "ModelAveragingSelector allows for a wild run.",
+            "ModelAveragingSelector allows for an outlier.",
         }
         return (
             f"The runs contradict one value: {name_row(self.run)} disagrees with the "
@@ -76,8 +76,8 @@ class LeftOutEffects(Misfit):
     def describe(self) -> str:
         return (
             f"The runs contradict this model: it leaves out {', '.join(self.effects)}, "
-            f"which would make the residual deviation {_times(self.ratio)} smaller "
-            f"(F = {self.statistic:.3g}, beyond chance even after the search). "
+            f"which would make the residual standard deviation {_times(self.ratio)} "
+            f"smaller (F = {self.statistic:.3g}, beyond chance even after the search). "
             f"{self._remedy()}"
         )
 
@@ -103,7 +103,7 @@ class AbovePureError(Misfit):
 
     def describe(self) -> str:
         return (
-            "The runs contradict this model: its residual deviation is "
+            "The runs contradict this model: its residual standard deviation is "
             f"{_times(self.ratio)} that of repeated runs (F = {self.statistic:.4g}, "
             f"p = {self.p_value:.2g}). Look for a block, an outlier, an interaction of "
             "three factors, or a transformation of y. If the repeats are readings of "

@@ -10,8 +10,8 @@ import numpy as np
 
 from .._typing import FloatArray, IntArray, Model
 from ..design._effects import Effects, list_effects
+from ..design._error_model import ErrorModel
 from ..design._levels import Ends, coded_levels
-from ..design._view import View
 from ..regression._inference import Regression
 from ..tables._coding import Coding, is_used
 from ..tables._response import subject
@@ -42,7 +42,9 @@ class WeightedModel:
     effects: Model
     weight: float
     joint: bool = False
-    views: list[tuple[View, float]] = field(default_factory=lambda: [(View(), 1.0)])
+    error_models: list[tuple[ErrorModel, float]] = field(
+        default_factory=lambda: [(ErrorModel(), 1.0)]
+    )
 
 
 @dataclass(frozen=True)
@@ -74,7 +76,7 @@ class Evidence:
 class Fit:
     """The active effects' regression under an error model."""
 
-    view: View
+    error_model: ErrorModel
     regression: Regression
 
 
@@ -221,8 +223,10 @@ class FitResult:
     def renumbered(self, rows: IntArray) -> FitResult:
         """Return the result for the same runs, of which run i is now in `rows[i]`."""
 
-        def move(view: View) -> View:
-            return replace(view, outliers=tuple(rows[list(view.outliers)].tolist()))
+        def move(error_model: ErrorModel) -> ErrorModel:
+            return replace(
+                error_model, outliers=tuple(rows[list(error_model.outliers)].tolist())
+            )
 
         findings = [
             replace(found, run=int(rows[found.run]))
@@ -231,10 +235,15 @@ class FitResult:
             for found in self.findings
         ]
         models = [
-            replace(model, views=[(move(view), p) for view, p in model.views])
+            replace(
+                model,
+                error_models=[
+                    (move(error_model), p) for error_model, p in model.error_models
+                ],
+            )
             for model in self.models
         ]
-        fit = replace(self.fit, view=move(self.fit.view))
+        fit = replace(self.fit, error_model=move(self.fit.error_model))
         return replace(self, findings=findings, models=models, fit=fit)
 
     @cached_property

@@ -3,7 +3,7 @@
 from dataclasses import fields, is_dataclass
 from typing import Any
 
-from ..design._view import View
+from ..design._error_model import ErrorModel
 from ..regression._inference import Regression
 from . import _findings
 from ._fingerprint import Fingerprint
@@ -13,7 +13,7 @@ from ._result import Evidence, Fit, FitResult, TopModel, WeightedModel
 _CLASSES: dict[str, type] = {
     "result": FitResult,
     "fit": Fit,
-    "error model": View,
+    "error model": ErrorModel,
     "regression": Regression,
     "fingerprint": Fingerprint,
     "evidence": Evidence,

@@ -16,7 +16,7 @@ Kind = Literal[
     "replicate",
     "measurement",
     "computed",
-    "twin",
+    "coded copy",
     "dummy",
     "identifier",
     "note",

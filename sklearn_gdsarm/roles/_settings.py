@@ -67,7 +67,7 @@ def coded_copies(columns: list[Profile]) -> Found:
         for other in others:
             if _is_copy(other, kept, lone=len(groups) == 1):
                 reason = "coded copies of factors that are given in other units"
-                yield other, Role("twin", reason, sources=(kept,))
+                yield other, Role("coded copy", reason, sources=(kept,))
 
 
 def _is_copy(other: Profile, kept: Profile, lone: bool) -> bool:

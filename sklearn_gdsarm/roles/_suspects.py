@@ -19,7 +19,7 @@ _SUSPICIONS = {
     "measurement": "a second response",
     "replicate": "a replicate of the response",
     "computed": "a column computed from others",
-    "twin": "another factor in other units",
+    "coded copy": "another factor in other units",
     "dummy": "a dummy",
 }
 

@@ -65,7 +65,8 @@ def read_response(y: Any, n_runs: int, classes: Sequence[Any] = ()) -> Response:
         numbers = known_level_numbers(list(classes), values, "y").astype(float)
     else:
         numbers = read_numbers(values, "y", "The response must be numeric.")
-        classes = (False, True) * isinstance(values[:1].tolist()[0], bool | np.bool_)
+        is_boolean = isinstance(values[:1].tolist()[0], bool | np.bool_)
+        classes = (False, True) if is_boolean else ()
         if is_categorical(y) and (count := len(np.unique(numbers))) > 2:
             warn(
                 f"y is categorical, but its {count} values are analysed as numbers. If "

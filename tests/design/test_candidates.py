@@ -23,7 +23,7 @@ def test_inner_products_are_correlations_however_many_runs(n_runs, monkeypatch):
 
 
 @pytest.mark.parametrize("replicates", [1, 8])
-def test_leaders_match_a_comparison_of_all_pairs(replicates):
+def test_representatives_match_a_comparison_of_all_pairs(replicates):
     X = np.tile(
         fraction(3, [(0, 1), (0, 2), (0,)]) * [1, 1, 1, -1, 1, -1], (replicates, 1)
     )
@@ -33,7 +33,7 @@ def test_leaders_match_a_comparison_of_all_pairs(replicates):
         for column in E.T
     ]
     assert -1 in expected
-    assert_array_equal(candidates_of(X, np.arange(len(X))).leader, expected)
+    assert_array_equal(candidates_of(X, np.arange(len(X))).representative, expected)
 
 
 def test_correlations_with_all_effects():

@@ -133,7 +133,7 @@ def test_no_model_is_listed_twice_and_no_trifle_is_a_rival():
     for report in (selector.summary(), follow_up(selector, X, y)):
         assert str(report).count("jointly: a, b, c\n") == 1
     assert selector.summary().effects[0]["rivals"]
-    assert "rivals" not in str(selector.summary())
+    assert "Aliases" not in str(selector.summary())
 
 
 def test_the_answer_is_in_the_units_of_the_response():

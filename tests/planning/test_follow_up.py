@@ -15,10 +15,10 @@ from sklearn_gdsarm import (
     follow_up,
 )
 from sklearn_gdsarm.averaging import _coefficients
-from sklearn_gdsarm.design._view import View
+from sklearn_gdsarm.design._error_model import ErrorModel
+from sklearn_gdsarm.planning._candidate_models import read_selector
 from sklearn_gdsarm.planning._overlap import Pairs, overlap_after_adding
 from sklearn_gdsarm.planning._predictions import Predictor
-from sklearn_gdsarm.planning._rivals import read_selector
 from sklearn_gdsarm.results._result import WeightedModel
 
 from ..helpers import (
@@ -40,7 +40,7 @@ def doubtful(seed=0):
 def two_rivals(new_block):
     selector, X, y = doubtful()
     rivals = [WeightedModel((0, 4), 0.5), WeightedModel((0, 2, 9), 0.5)]
-    predictor = Predictor(rivals, read_selector("", selector, X, y), View())
+    predictor = Predictor(rivals, read_selector("", selector, X, y), ErrorModel())
     blocks, shift = np.empty((1, 0)), 10.0 * new_block
     predict = partial(predictor.normals, blocks=blocks, shift=shift)
     return predict, X, (y - y.mean()) / y.std()

@@ -59,7 +59,7 @@ def test_an_alias_widens_the_interval_where_it_matters():
     assert split > 15 > 3 * made
 
 
-def test_a_wild_run_decides_neither_the_forecast_nor_the_best_run():
+def test_a_outlier_run_decides_neither_the_forecast_nor_the_best_run():
     X = pd.read_csv(SHEETS / "slipped_decimal.csv")
     y = X.pop("y")
     selector = ModelAveragingSelector().fit(X, y)
@@ -129,7 +129,9 @@ def test_what_the_advice_rests_on():
 
 def test_bad_arguments():
     selector, X, y = fitted(*curved())
-    with pytest.raises(TypeError, match="forecast needs rival models"):
+    with pytest.raises(
+        TypeError, match="forecast needs .* Fit a ModelAveragingSelector"
+    ):
         forecast(GDSSelector().fit(X, y), X, y, X)
     with pytest.raises(ValueError, match="level must be"):
         forecast(selector, X, y, X, level=90)

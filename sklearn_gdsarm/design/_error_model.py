@@ -1,4 +1,4 @@
-"""A view of the runs: an assumption under which their noise is plain."""
+"""An error model: a transformation of y, any outliers, and a variance ratio."""
 
 from dataclasses import dataclass
 
@@ -11,7 +11,7 @@ SCALES = ("linear", "sqrt", "log")
 
 
 @dataclass(frozen=True)
-class View:
+class ErrorModel:
     """The default trusts every run, on the scale in which y was recorded.
 
     Attributes
@@ -67,7 +67,7 @@ class View:
         return response if self.scale == "linear" else f"{self.scale}({shifted})"
 
 
-def allowed_scales(response: Response, response_scale: str) -> list[View]:
+def allowed_scales(response: Response, response_scale: str) -> list[ErrorModel]:
     """List the scales to average over. A zero is lifted by half the smallest value."""
     y = response.values
     if response_scale != "auto" and response_scale != "linear" and y.min() < 0:
@@ -76,10 +76,10 @@ def allowed_scales(response: Response, response_scale: str) -> list[View]:
             f"value is {y.min():g}. Use the linear scale."
         )
     if response.is_constant or response_scale == "linear":
-        return [View()]
+        return [ErrorModel()]
     if response_scale == "auto" and (y.min() < 0 or response.is_binary):
-        return [View()]
+        return [ErrorModel()]
     shift = 0.0 if y.min() > 0 else float(y[y > 0].min() / 2)
     if response_scale == "auto":
-        return [View(), View("sqrt", shift), View("log", shift)]
-    return [View(response_scale, shift if response_scale == "log" else 0.0)]
+        return [ErrorModel(), ErrorModel("sqrt", shift), ErrorModel("log", shift)]
+    return [ErrorModel(response_scale, shift if response_scale == "log" else 0.0)]

@@ -11,12 +11,12 @@ from xml.etree.ElementTree import iterparse
 from zipfile import ZipFile
 
 from ._columns import FORMULA_ERROR
-from ._grid import Look, Span, check_cells
+from ._grid import CellFormats, Span, check_cells
 
 _TRUE = ("1", "true")
 
 
-def xlsx_looks(archive: ZipFile) -> dict[str, Look]:
+def xlsx_formats(archive: ZipFile) -> dict[str, CellFormats]:
     targets = {
         attributes["Id"]: attributes["Target"]
         for tag, attributes in _tags(archive.open("xl/_rels/workbook.xml.rels"))
@@ -28,52 +28,58 @@ def xlsx_looks(archive: ZipFile) -> dict[str, Look]:
         if tag == "sheet" and attributes.get("id") in targets
     }
     present = set(parts.values()) & set(archive.namelist())
-    looks = {part: _xlsx_look(archive.open(part)) for part in present}
-    return {title: looks[part] for title, part in parts.items() if part in looks}
+    formats_by_sheet = {
+        part: _xlsx_sheet_formats(archive.open(part)) for part in present
+    }
+    return {
+        title: formats_by_sheet[part]
+        for title, part in parts.items()
+        if part in formats_by_sheet
+    }
 
 
-def _xlsx_look(part: IO[bytes]) -> Look:
+def _xlsx_sheet_formats(part: IO[bytes]) -> CellFormats:
     from openpyxl.utils import range_boundaries
 
-    look, number = Look(), 0
+    formats, number = CellFormats(), 0
     for tag, attributes in _tags(part):
         hidden = attributes.get("hidden") in _TRUE
         if tag == "row":
             number = int(float(attributes.get("r", number + 1)))
             if hidden:
-                look.hidden_rows.append(range(number, number + 1))
+                formats.hidden_rows.append(range(number, number + 1))
         elif tag == "col" and hidden:
             first, last = int(attributes["min"]), int(attributes["max"])
-            look.hidden_columns.append(range(first - 1, last))
+            formats.hidden_columns.append(range(first - 1, last))
         elif tag == "mergeCell":
             left, top, right, bottom = range_boundaries(attributes["ref"])
-            look.merged.append(Span(range(top, bottom + 1), range(left - 1, right)))
-    return look
+            formats.merged.append(Span(range(top, bottom + 1), range(left - 1, right)))
+    return formats
 
 
-def ods_looks(archive: ZipFile) -> dict[str, Look]:
+def ods_formats(archive: ZipFile) -> dict[str, CellFormats]:
     """Also count the cells, of which one tag can stand for millions."""
-    looks: dict[str, Look] = {}
-    look, rows, columns, cells = Look(), range(1, 1), range(0), range(0)
+    formats_by_sheet: dict[str, CellFormats] = {}
+    formats, rows, columns, cells = CellFormats(), range(1, 1), range(0), range(0)
     height = width = earlier = 0
     is_computed = False
     for tag, attributes in _tags(archive.open("content.xml")):
         hidden = attributes.get("visibility") in ("collapse", "filter")
         if tag == "table":
-            look = looks[attributes.get("name", "")] = Look()
+            formats = formats_by_sheet[attributes.get("name", "")] = CellFormats()
             rows, columns = range(1, 1), range(0)
             height, width, earlier = 0, 0, earlier + height * width
         elif tag == "table-column":
             columns = _following(columns, attributes.get("number-columns-repeated"))
             if hidden:
-                look.hidden_columns.append(columns)
+                formats.hidden_columns.append(columns)
         elif tag == "table-row":
             rows = _following(rows, attributes.get("number-rows-repeated"))
             if hidden:
-                look.hidden_rows.append(rows)
+                formats.hidden_rows.append(rows)
             cells = range(0)
         elif tag == "p" and is_computed and FORMULA_ERROR.fullmatch(attributes["text"]):
-            look.errors.append((Span(rows, cells), attributes["text"]))
+            formats.errors.append((Span(rows, cells), attributes["text"]))
         elif tag in ("table-cell", "covered-table-cell"):
             is_computed = "formula" in attributes
             cells = _following(cells, attributes.get("number-columns-repeated"))
@@ -87,8 +93,8 @@ def ods_looks(archive: ZipFile) -> dict[str, Look]:
                 across = _following(
                     range(cells.start), attributes.get("number-columns-spanned")
                 )
-                look.merged.append(Span(down, across))
-    return looks
+                formats.merged.append(Span(down, across))
+    return formats_by_sheet
 
 
 def _following(last: range, repeats: str | None) -> range:

@@ -9,7 +9,7 @@ import numpy as np
 
 from .._typing import Model
 from ..design._aliases import correlate_with_effects, is_alias
-from ..design._view import View
+from ..design._error_model import ErrorModel
 from ..results._access import TrainingData, result_of, training_data
 from ..results._result import WeightedModel
 
@@ -19,43 +19,48 @@ _NEGLIGIBLE = 1e-4
 
 
 def read_selector(purpose: str, selector: Any, X: Any, y: Any) -> TrainingData:
-    """Check that the selector has rival models, and was fitted to these runs."""
+    """Check that the selector has candidate models, and was fitted to these runs."""
     if not result_of(selector).models:
         raise TypeError(
-            f"{purpose} needs rival models, which {type(selector).__name__} does not "
-            "give. Fit a ModelAveragingSelector or a GDSARMSelector, and pass that."
+            f"{purpose} needs candidate models, which {type(selector).__name__} does "
+            "not give. Fit a ModelAveragingSelector or a GDSARMSelector, and pass that."
         )
     data = training_data(selector, X, y)
     if data.response.is_constant:
-        raise ValueError("y is constant, so there are no rival models to tell apart.")
+        raise ValueError(
+            "y is constant, so there are no candidate models to tell apart."
+        )
     return data
 
 
 def models_to_separate(data: TrainingData) -> list[WeightedModel]:
     """List the heaviest models under the reported error model. Weights sum to 1."""
-    view = data.result.fit.view
-    models = (replace(model, views=[(view, 1.0)]) for model in _with_aliases(data))
-    return _heaviest(models, _MOST_MODELS, 0.0)[view]
+    error_model = data.result.fit.error_model
+    models = (
+        replace(model, error_models=[(error_model, 1.0)])
+        for model in _with_aliases(data)
+    )
+    return _heaviest(models, _MOST_MODELS, 0.0)[error_model]
 
 
-def models_by_view(data: TrainingData) -> dict[View, list[WeightedModel]]:
+def models_by_error_model(data: TrainingData) -> dict[ErrorModel, list[WeightedModel]]:
     """Do likewise for the likeliest pairs of a model and an error model."""
     return _heaviest(_with_aliases(data), 2 * _MOST_MODELS, _NEGLIGIBLE)
 
 
 def _heaviest(
     models: Iterator[WeightedModel], count: int, least: float
-) -> dict[View, list[WeightedModel]]:
-    weights: dict[tuple[View, Model, bool], float] = defaultdict(float)
+) -> dict[ErrorModel, list[WeightedModel]]:
+    weights: dict[tuple[ErrorModel, Model, bool], float] = defaultdict(float)
     for model in models:
-        for view, share in model.views:
-            weights[view, model.effects, model.joint] += model.weight * share
+        for error_model, share in model.error_models:
+            weights[error_model, model.effects, model.joint] += model.weight * share
     kept = sorted(weights, key=lambda key: -weights[key])[:count]
     kept = [key for key in kept if weights[key] > least * weights[kept[0]]]
     total, found = sum(weights[key] for key in kept), defaultdict(list)
-    for view, effects, joint in kept:
-        weight = weights[view, effects, joint] / total
-        found[view].append(WeightedModel(effects, weight, joint))
+    for error_model, effects, joint in kept:
+        weight = weights[error_model, effects, joint] / total
+        found[error_model].append(WeightedModel(effects, weight, joint))
     return found
 
 

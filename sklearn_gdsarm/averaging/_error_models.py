@@ -1,4 +1,4 @@
-"""The views of one experiment, each as a problem that the families can score.
+"""The error models of one experiment, each as a problem that the families can score.
 
 docs/model_averaging.md gives the formulas.
 """
@@ -13,9 +13,9 @@ from scipy.special import gammaln
 from .._typing import FloatArray, IntArray
 from ..design._aliases import SAME_COLUMN
 from ..design._candidates import Candidates, r_factor, runs_per_chunk
+from ..design._error_model import ErrorModel
 from ..design._plots import Plots
 from ..design._runs import Runs
-from ..design._view import View
 from ..regression._bayes import BayesianRegression
 from ..tables._response import Response
 from ._family import Family
@@ -31,13 +31,13 @@ READING_RATIOS = {ratio: odds for ratio, odds in WHOLE_PLOT_RATIOS.items() if ra
 # Repeated runs are true replicates as often as not.
 REPEAT_RATIOS = WHOLE_PLOT_RATIOS | {0.0: 5.0}
 # The work grows with the square of the runs, while one of them counts ever less.
-MOST_RUNS_FOR_WILD = 300
-_FEWEST_DF_FOR_WILD = 4
+MOST_RUNS_FOR_OUTLIER = 300
+_FEWEST_DF_FOR_OUTLIER = 4
 
 
 @dataclass(frozen=True)
-class ViewSettings:
-    scales: list[View]
+class ErrorModelSettings:
+    scales: list[ErrorModel]
     outlier_probability: float
     ratios: dict[float, float]
 
@@ -51,8 +51,8 @@ class _Whitened:
     runs: FloatArray | None
 
 
-class Views:
-    """Every combination of a ratio, a scale, and no wild run or one: in that order.
+class ErrorModels:
+    """Every combination of a ratio, a scale, and no outlier or one: in that order.
 
     `build` gives the coded columns for some runs, of all candidates or of some.
     """
@@ -63,52 +63,55 @@ class Views:
         build: Callable[..., FloatArray],
         runs: Runs,
         response: Response,
-        settings: ViewSettings,
+        settings: ErrorModelSettings,
     ) -> None:
         self._candidates, self._build, self._runs = candidates, build, runs
         self.scales, self.ratios = settings.scales, list(settings.ratios)
         self._responses = [scale.response(response) for scale in self.scales]
         self._df = candidates.n_runs - 1 - len(candidates.forced)
-        possible = len(runs.coded) <= MOST_RUNS_FOR_WILD and not response.is_binary
-        self._chance = settings.outlier_probability * possible
-        self._chance *= self._df >= _FEWEST_DF_FOR_WILD
+        possible = len(runs.coded) <= MOST_RUNS_FOR_OUTLIER and not response.is_binary
+        enough = self._df >= _FEWEST_DF_FOR_OUTLIER
+        self._chance = settings.outlier_probability if possible and enough else 0.0
         self._whitened: dict[float, _Whitened] = {}
         self._regressions: dict[tuple[Family, float], BayesianRegression] = {}
         by_ratio = [self._log_ratio_factor(ratio) for ratio in self.ratios]
         self.log_factors = (
             (by_ratio + np.log([*settings.ratios.values()]))[:, None, None]
             + self._log_scale_factors(response)[:, None]
-            + np.array([self._log_wild_factors(z.unit) for z in self._responses])
+            + np.array([self._log_outlier_factors(z.unit) for z in self._responses])
         )
 
-    def view(self, position: int) -> View:
+    def error_model(self, position: int) -> ErrorModel:
         ratio, scale, case = np.unravel_index(position, self.log_factors.shape)
         outliers = (int(case) - 1,) if case else ()
         return replace(self.scales[scale], outliers=outliers, ratio=self.ratios[ratio])
 
-    def candidates(self, view: View) -> Candidates:
-        """Return the candidates as a search under this view should see them."""
-        if view == View():
+    def candidates(self, error_model: ErrorModel) -> Candidates:
+        """Return the candidates as a search under this error model should see them."""
+        if error_model == ErrorModel():
             return self._candidates
-        whitened = self._whiten(view.ratio)
-        candidates, scale = whitened.candidates, replace(view, outliers=(), ratio=0.0)
+        whitened = self._whiten(error_model.ratio)
+        candidates, scale = (
+            whitened.candidates,
+            replace(error_model, outliers=(), ratio=0.0),
+        )
         rows = np.vstack(
             [candidates.columns, whitened.responses[self.scales.index(scale)]]
         )
-        if view.outliers and whitened.runs is not None:
-            run = whitened.runs[view.outliers[0]]
+        if error_model.outliers and whitened.runs is not None:
+            run = whitened.runs[error_model.outliers[0]]
             rows -= np.outer(rows @ run, run / (run @ run))
         left = max(float(rows[-1] @ rows[-1]), candidates.rss_floor)
         return replace(
             candidates,
-            n_runs=candidates.n_runs - len(view.outliers),
+            n_runs=candidates.n_runs - len(error_model.outliers),
             columns=_unit_rows(rows[:-1]),
             y=rows[-1] / np.sqrt(left),
             rss_floor=candidates.rss_floor / left,
         )
 
     def log_weights(self, family: Family, models: IntArray) -> FloatArray:
-        """Return the prior of each view times each model's evidence under it."""
+        """Return the prior of each error model times each model's evidence under it."""
         grid = family.coefficients.grid(models.shape[1])
         evidence = [
             self._regression(family, ratio).log_evidence(models, grid)
@@ -126,7 +129,9 @@ class Views:
     def _whiten(self, ratio: float) -> _Whitened:
         if ratio not in self._whitened:
             p, rows = len(self._candidates.effects), self._project(ratio)
-            columns = _unit_rows(rows[:p]) * (self._candidates.leader >= 0)[:, None]
+            columns = (
+                _unit_rows(rows[:p]) * (self._candidates.representative >= 0)[:, None]
+            )
             responses, runs = np.split(rows[p:], [len(self.scales)])
             floor = max(response.rss_floor for response in self._responses)
             candidates = replace(
@@ -141,7 +146,9 @@ class Views:
         """Whiten the effects, responses and indicators; take out mean and blocks."""
         n_runs, basis = len(self._runs.coded), self._runs.blocks.basis
         extras = [response.unit for response in self._responses]
-        extra = np.column_stack([*extras, *([np.eye(n_runs)] if self._chance else [])])
+        if self._chance:
+            extras.append(np.eye(n_runs))
+        extra = np.column_stack(extras)
         known = 1 + basis.shape[1]
         width = known + len(self._candidates.effects) + extra.shape[1]
 
@@ -199,8 +206,8 @@ class Views:
         odds = [_LINEAR_ODDS if s.scale == "linear" else 1.0 for s in self.scales]
         return np.log(odds) - self._df * (np.array(lengths) - lengths[0])
 
-    def _log_wild_factors(self, y: FloatArray) -> FloatArray:
-        """A wild value is Cauchy about the others' mean, at twice their spread."""
+    def _log_outlier_factors(self, y: FloatArray) -> FloatArray:
+        """An outlier is Cauchy about the others' mean, at twice their spread."""
         if not self._chance:
             return np.zeros(1)
         n, df = len(y), self._df
@@ -212,8 +219,8 @@ class Views:
         # A run that has a block or a forced effect to itself disagrees with no other.
         density *= (np.linalg.qr(self._known)[0] ** 2).sum(axis=1) < 1 - SAME_COLUMN
         with np.errstate(divide="ignore"):
-            wild = np.log(self._chance / n * density) + constant
-            return np.append(np.log1p(-self._chance), wild)
+            outlier = np.log(self._chance / n * density) + constant
+            return np.append(np.log1p(-self._chance), outlier)
 
 
 def _unit_rows(rows: FloatArray) -> FloatArray:

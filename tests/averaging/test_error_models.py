@@ -1,4 +1,4 @@
-"""Scales, wild runs, repeated runs and whole plots."""
+"""Scales, outliers, repeated runs and whole plots."""
 
 import re
 from collections import Counter
@@ -51,7 +51,7 @@ def log_density(z, known, V):
 
 
 def brute_force(X, y, groups, ratios):
-    """Weigh every sparse model under every view, by deleting rows of n x n matrices."""
+    """Weigh every sparse model under every error model, with n x n matrices."""
     (n, m), E = X.shape, all_effects(X)
     effects = [{j} for j in range(m)] + [set(p) for p in combinations(range(m), 2)]
     chance = np.minimum([0.15 / (len(effects) - m), 0.35 / m, 1.05 / m], 0.3)
@@ -77,8 +77,8 @@ def brute_force(X, y, groups, ratios):
         grid = 8.0 * 4.0 ** np.arange(11)
         grid = grid if len(model) <= (n - 1) // 2 else grid[grid <= 256 * n]
         weights = 1 / (1 + grid / (64 * n))
-        for (scale, z), wild in product(scales.items(), range(n + 1)):
-            kept = np.arange(n) != wild
+        for (scale, z), outlier in product(scales.items(), range(n + 1)):
+            kept = np.arange(n) != outlier
             densities = [
                 log_density(z[kept], ones[kept], (noise + t * Z @ Z.T)[kept][:, kept])
                 for t in grid
@@ -86,20 +86,25 @@ def brute_force(X, y, groups, ratios):
             weight = prior * np.average(np.exp(densities), weights=weights)
             weight *= odds
             weight *= 4 if scale == "linear" else 1
-            if wild < n:
+            if outlier < n:
                 centre, width = z[kept].mean(), 2 * z[kept].std(ddof=1)
                 weight *= (
-                    0.1 / 0.9 / n / np.pi * width / (width**2 + (z[wild] - centre) ** 2)
+                    0.1
+                    / 0.9
+                    / n
+                    / np.pi
+                    * width
+                    / (width**2 + (z[outlier] - centre) ** 2)
                 )
             factors[list(set().union(*(effects[e] for e in model)))] += weight
             by_scale[scale] += weight
-            by_run[wild] += weight
+            by_run[outlier] += weight
     total = by_run.sum()
     return factors / total, np.array([*by_scale.values()]) / total, by_run[:n] / total
 
 
 @pytest.mark.parametrize("plots", [False, True])
-def test_probabilities_match_a_brute_force_over_all_views(plots):
+def test_probabilities_match_a_brute_force_over_all_error_models(plots):
     X = load_design("n12_m8").to_numpy()[:9, : 3 - plots]
     groups = np.array([0, 0, 1, 1, 1, 2, 2, 3, 3])
     y = np.exp(noisy(0.6 * X[:, 0] + 0.3 * plots * (groups == 1), 2, 0.2))
@@ -136,7 +141,7 @@ def test_accepted_readings(name, sure, perhaps, scale):
 
 
 @pytest.mark.filterwarnings("error::sklearn_gdsarm.LackOfFitWarning")
-def test_a_wild_run_is_named_and_left_out_of_the_coefficients(make_selector):
+def test_a_outlier_run_is_named_and_left_out_of_the_coefficients(make_selector):
     X, y = load_sheet("slipped_decimal")
     with pytest.warns(LackOfFitWarning, match=r"row 5 .* It is 5\.67, where") as caught:
         selector = make_selector().fit(X, y)
@@ -279,7 +284,7 @@ def test_units_and_order_change_nothing(fault):
     )
 
 
-def test_follow_up_plans_without_the_wild_run():
+def test_follow_up_plans_without_the_outlier_run():
     X, y = load_sheet("slipped_decimal")
     plan = follow_up(ModelAveragingSelector().fit(X, y), X, y)
     truth = 50 + 3.75 * plan.runs.heat + 3.25 * plan.runs.salt
@@ -295,8 +300,8 @@ def test_a_study_can_simulate_the_faults():
     result = screening_study(
         selectors, load_design("n12_m8"), fault="decimal", **options
     )
-    views, plain = (result.power - result.error)[:, 0]
-    assert views > plain
+    error_models, plain = (result.power - result.error)[:, 0]
+    assert error_models > plain
 
     selectors["views"].set_params(whole_plot="plot")
     options.update(whole_plot="plot", plot_noise=2)
