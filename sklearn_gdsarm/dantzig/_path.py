@@ -37,7 +37,7 @@ def dantzig_path(
 
     Returns
     -------
-    coef : ndarray of shape (n_deltas, p)
+    ndarray of shape (n_deltas, p)
         One row for each delta, in the order given.
 
     Raises
@@ -45,6 +45,15 @@ def dantzig_path(
     RuntimeError
         If the solver does not reach an optimum, or its answer breaks a constraint on
         the scale of that constraint's own column.
+
+    See Also
+    --------
+    GDSSelector : Thresholds and refits this path.
+
+    References
+    ----------
+    .. [1] E. Candès and T. Tao, "The Dantzig selector: statistical estimation when p
+       is much larger than n", Annals of Statistics 35, 2007.
 
     Examples
     --------

@@ -96,6 +96,7 @@ class ModelAveragingSelector(BaseSelector):
         are identical or the design can show that they share an error. That needs five
         factors and twelve different settings.
     {heredity}
+    {curvature}
     {categorical}
     {selector_parameters}
 
@@ -124,6 +125,11 @@ class ModelAveragingSelector(BaseSelector):
     See Also
     --------
     GDSARMSelector : The published GDS-ARM procedure.
+
+    References
+    ----------
+    .. [1] G. Box and R. D. Meyer, "Finding the active factors in fractionated
+       screening experiments", Journal of Quality Technology 25, 1993.
 
     Examples
     --------

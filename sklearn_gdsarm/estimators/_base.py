@@ -96,7 +96,7 @@ class BaseSelector(SelectorMixin, RegressorMixin, HasResult, CodedEstimator):
 
         Returns
         -------
-        self : object
+        object
             The fitted selector. If `fit` fails, the selector is left unfitted.
 
         Warns
@@ -197,7 +197,7 @@ class BaseSelector(SelectorMixin, RegressorMixin, HasResult, CodedEstimator):
 
         Returns
         -------
-        y : ndarray of shape (n_runs,)
+        ndarray of shape (n_runs,)
             In the units of the response, whatever scale it was fitted on.
         """
         table, coded = self._read_new_table(X)
@@ -212,13 +212,16 @@ class BaseSelector(SelectorMixin, RegressorMixin, HasResult, CodedEstimator):
         Parameters
         ----------
         X : array-like or data frame of shape (n_runs, n_factors)
+            The design.
         y : array-like of shape (n_runs,)
             Classes are coded as in `fit`.
         sample_weight : array-like of shape (n_runs,), default=None
+            The weight of each run.
 
         Returns
         -------
-        score : float
+        float
+            1 for a perfect prediction.
         """
         check_is_fitted(self)
         if classes := self._result_.classes:
@@ -231,10 +234,11 @@ class BaseSelector(SelectorMixin, RegressorMixin, HasResult, CodedEstimator):
         Parameters
         ----------
         X : array-like or data frame of shape (n_runs, n_factors)
+            The design.
 
         Returns
         -------
-        X_new : array or data frame of shape (n_runs, n_selected)
+        array or data frame of shape (n_runs, n_selected)
             With ``output="factors"``, the important columns with their values as
             given. With ``output="effects"``, the coded columns of the active effects.
         """
@@ -255,7 +259,8 @@ class BaseSelector(SelectorMixin, RegressorMixin, HasResult, CodedEstimator):
 
         Returns
         -------
-        X_original : ndarray of shape (n_runs, n_factors)
+        ndarray of shape (n_runs, n_factors)
+            The wider table.
         """
         if self._outputs_effects():
             raise ValueError("inverse_transform needs output='factors', not 'effects'.")
@@ -271,7 +276,8 @@ class BaseSelector(SelectorMixin, RegressorMixin, HasResult, CodedEstimator):
 
         Returns
         -------
-        names : ndarray of str
+        ndarray of str
+            What each bar stands for.
         """
         effects = self._effects(input_features)
         if self._outputs_effects():
@@ -283,7 +289,7 @@ class BaseSelector(SelectorMixin, RegressorMixin, HasResult, CodedEstimator):
 
         Returns
         -------
-        summary : sklearn_gdsarm.inspection.Summary
+        sklearn_gdsarm.inspection.Summary
             Prints as text, shows as HTML in a notebook, and has `to_frame`.
         """
         return summarize(result_of(self))

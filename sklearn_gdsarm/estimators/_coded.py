@@ -43,7 +43,8 @@ class CodedEstimator(HasCoding, TransformerMixin, BaseEstimator):
 
         Returns
         -------
-        self : object
+        object
+            The estimator itself.
         """
         # `transform` must know this to keep dtypes, and scikit-learn's record of it
         # is private.

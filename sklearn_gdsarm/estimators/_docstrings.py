@@ -22,11 +22,12 @@ heredity : {None, "weak", "strong"}, default=None
 categorical : list of str or int, default=None
     Names or indices of numeric columns whose values are only labels. Text needs no
     declaring. From three levels on, each is an effect: ``"vendor[Birch]"``.""",
-    "selector_parameters": """\
+    "curvature": """\
 curvature : "auto" or bool, default="auto"
     Whether squares, such as ``"heat^2"``, are candidates: for numeric factors with
     three levels or more (True), or for none. "auto" is True in model averaging; in GDS
-    and GDS-ARM it stops at five levels.
+    and GDS-ARM it stops at five levels.""",
+    "selector_parameters": """\
 block : str, int or list of them, default=None
     Columns, such as the day or the plate, whose levels each get their own mean. A
     block has no interactions and is never an important factor.
@@ -48,7 +49,8 @@ active_effects_ : list of str
 important_factors_ : list of str
     The selected columns.
 effect_coef_ : ndarray of shape (n_active_effects,)
-    Least-squares coefficients on coded columns: half the low-to-high effects.
+    Least-squares coefficients on coded columns: half the low-to-high effects. A clear
+    outlier that model averaging finds is left out.
 intercept_ : float
     The prediction where every coded factor is 0, averaged over the blocks.
 block_effects_ : dict of str to dict

@@ -51,6 +51,11 @@ class InteractionExpander(CodedEstimator):
     ----------
     {input_attributes}
 
+    See Also
+    --------
+    GDSSelector : Selects among these columns.
+    sklearn.preprocessing.PolynomialFeatures : Products of columns, without coding.
+
     Examples
     --------
     >>> from sklearn_gdsarm import InteractionExpander
@@ -86,10 +91,12 @@ class InteractionExpander(CodedEstimator):
         X : array-like or data frame of shape (n_runs, n_factors)
             The design, as numbers in any units or as text.
         y : ignored
+            The response of each run.
 
         Returns
         -------
-        self : object
+        object
+            The estimator itself.
         """
         with self._all_or_nothing():
             check_nint(self.nint, None)
@@ -118,10 +125,12 @@ class InteractionExpander(CodedEstimator):
         Parameters
         ----------
         X : array-like or data frame of shape (n_runs, n_factors)
+            The design.
 
         Returns
         -------
-        columns : ndarray of shape (n_runs, n_effects)
+        ndarray of shape (n_runs, n_effects)
+            A column for each chosen effect.
         """
         table, coded = self._read_new_table(X)
         self._check_size(table.n_runs)
@@ -137,7 +146,7 @@ class InteractionExpander(CodedEstimator):
 
         Returns
         -------
-        support : ndarray
+        ndarray
             A mask with one entry per candidate effect, or the rising positions.
         """
         mask = np.zeros(len(self._effects()), dtype=bool)
@@ -154,7 +163,8 @@ class InteractionExpander(CodedEstimator):
 
         Returns
         -------
-        names : ndarray of str
+        ndarray of str
+            What each bar stands for.
         """
         names = self._effects(input_features).names
         return np.array(names, dtype=object)[self._positions_]

@@ -32,6 +32,7 @@ class GDSSelector(HasDantzigPath, DantzigSelector):
         interactions, GDS(m+2fi).
     {gds_parameters}
     {heredity}
+    {curvature}
     {categorical}
     {selector_parameters}
     {solver}
@@ -59,6 +60,13 @@ class GDSSelector(HasDantzigPath, DantzigSelector):
     See Also
     --------
     GDSARMSelector : Aggregates GDS over random subsets of the interactions.
+
+    References
+    ----------
+    .. [1] E. Candès and T. Tao, "The Dantzig selector: statistical estimation when p
+       is much larger than n", Annals of Statistics 35, 2007.
+    .. [2] F. Phoa, Y.-H. Pan and H. Xu, "Analysis of supersaturated designs via the
+       Dantzig selector", Journal of Statistical Planning and Inference 139, 2009.
 
     Examples
     --------

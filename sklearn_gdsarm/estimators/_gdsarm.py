@@ -67,6 +67,7 @@ class GDSARMSelector(DantzigSelector):
         Run the whole procedure this often and keep the effects that are active in
         more than half of the rounds. 1 is the published procedure; more make the
         answer depend less on `random_state`.
+    {curvature}
     {categorical}
     {selector_parameters}
     {solver}
@@ -104,8 +105,10 @@ class GDSARMSelector(DantzigSelector):
 
     References
     ----------
-    R. Singh and J. Stufken, "Factor selection in screening experiments by aggregation
-    over random models", arXiv:2205.13497, 2022.
+    .. [1] R. Singh and J. Stufken, "Factor selection in screening experiments by
+       aggregation over random models", arXiv:2205.13497, 2022.
+    .. [2] E. Candès and T. Tao, "The Dantzig selector: statistical estimation when p
+       is much larger than n", Annals of Statistics 35, 2007.
 
     Examples
     --------

@@ -26,7 +26,7 @@ def read_experiment(
     encoding: str | None = None,
     decimal: str | None = None,
 ) -> tuple[Any, Any]:
-    """Read the factors and the response from a CSV file or a workbook.
+    r"""Read the factors and the response from a CSV file or a workbook.
 
     Rows that are no runs, and columns that are no factors (run numbers, notes, other
     measurements, coded copies and the like), are left out, each with a warning.
@@ -65,6 +65,21 @@ def read_experiment(
         A column of numbers or of text for each factor, covariate and block.
     y : ndarray or Series of shape (n_runs,)
         The response.
+
+    See Also
+    --------
+    ModelAveragingSelector : Analyse what was read.
+
+    Examples
+    --------
+    >>> import pathlib, tempfile
+    >>> from sklearn_gdsarm import read_experiment
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     path = pathlib.Path(folder, "runs.csv")
+    ...     _ = path.write_text("heat;gain\n150;41,2\n180;47,9\n150;40,8\n180;48,3")
+    ...     X, y = read_experiment(path, "gain")
+    >>> y
+    array([41.2, 47.9, 40.8, 48.3])
     """
     if not isinstance(response, str | None):
         raise refuse("response", response, "the name of a column", False)

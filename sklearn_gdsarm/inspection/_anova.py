@@ -1,4 +1,4 @@
-"""The analysis of variance of a fit's runs; docs/guide/classical.md has the rules."""
+"""The analysis of variance of a fit's runs; docs/classical.md has the rules."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace

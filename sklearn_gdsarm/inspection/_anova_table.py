@@ -17,7 +17,7 @@ class AnovaTable(Printable):
 
     It prints as text and shows as HTML in a notebook.
 
-    Attributes
+    Parameters
     ----------
     rows : list of dict
         Each has ``source``, ``df``, ``sum_sq``, ``F`` and ``p_value``; the last two are

@@ -18,7 +18,7 @@ from ..results._result import FitResult
 from ..tables._coding import apply_coding
 from ..tables._table import read_table
 from ._factor_levels import find_pair
-from ._plotting import RULE, Display, literal
+from ._plotting import RULE, Display, literal, styled
 
 
 class ContourDisplay(Display):
@@ -186,7 +186,7 @@ class ContourDisplay(Display):
             The Display, drawn.
         """
         ax = self._axes(ax, 5.8, 4.8)
-        style = {"levels": 12, **(contour_kwargs or {})}
+        style = styled(contour_kwargs, levels=12)
         self.contours_ = ax.contourf(*self.grid, self.predicted, **style)
         label = literal(f"Forecast of {self.response}")
         ax.figure.colorbar(self.contours_, ax=ax, label=label)

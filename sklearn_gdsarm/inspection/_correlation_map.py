@@ -13,7 +13,7 @@ from ..design._aliases import correlate
 from ..design._effects import Effects
 from ..results._access import any_result, code_like_fit
 from ..results._result import FitResult
-from ._plotting import Display, label_ticks, room_for
+from ._plotting import Display, label_ticks, room_for, styled
 
 _MOST_NAMED = 45
 _MOST_SHOWN = 1500
@@ -25,11 +25,37 @@ class CorrelationMapDisplay(Display):
     Parameters
     ----------
     correlation : ndarray of shape (n_effects, n_effects)
+        The correlation of each pair.
     effects : list of str
+        The names of the effects.
     n_main : int
         How many of them, at the start, are main effects.
     active : list of str, default=()
         The effects whose names stand out.
+
+    Attributes
+    ----------
+    image_ : matplotlib AxesImage
+        The map.
+    ax_ : matplotlib Axes
+        The axes that were drawn on.
+    figure_ : matplotlib Figure
+        Their figure.
+
+    See Also
+    --------
+    ModelRasterDisplay : The effects that compete in the best models.
+
+    Examples
+    --------
+    >>> from sklearn_gdsarm import ModelAveragingSelector
+    >>> from sklearn_gdsarm.inspection import CorrelationMapDisplay
+    >>> from sklearn_gdsarm.simulation import make_screening
+    >>> X, y, _ = make_screening(16, 8, random_state=0)
+    >>> selector = ModelAveragingSelector().fit(X, y)
+    >>> display = CorrelationMapDisplay.from_estimator(selector, X)
+    >>> display.n_main
+    8
     """
 
     def __init__(
@@ -53,19 +79,29 @@ class CorrelationMapDisplay(Display):
         *,
         effects: str | Sequence[str] = "auto",
         ax: Any = None,
+        image_kwargs: dict[str, Any] | None = None,
     ) -> CorrelationMapDisplay:
         """Draw the correlations of effects in the design X, within any blocks.
 
         Parameters
         ----------
-        estimator : fitted selector or InteractionExpander
+        estimator : selector or InteractionExpander
             Supplies the coding and the active effects.
         X : array-like or data frame of shape (n_runs, n_factors)
+            The design.
         effects : "auto", "all" or list of str, default="auto"
             "auto" shows up to 45, so that they can be named: all if there are no
             more, else the active effects, their exact and partial aliases, and main
             effects.
         ax : matplotlib Axes, default=None
+            Where to draw. None makes a new figure.
+        image_kwargs : dict, default=None
+            Passed to ``imshow``.
+
+        Returns
+        -------
+        CorrelationMapDisplay
+            The Display, drawn.
         """
         runs, table = code_like_fit(estimator, X)
         result, names = any_result(estimator), table.names
@@ -79,17 +115,33 @@ class CorrelationMapDisplay(Display):
             effects=[names[i] for i in shown],
             n_main=int(table.is_main[shown].sum()),
             active=result.active_names if result else (),
-        ).plot(ax=ax)
+        ).plot(ax=ax, image_kwargs=image_kwargs)
 
-    def plot(self, ax: Any = None) -> CorrelationMapDisplay:
-        """Draw on `ax`, or on a new figure, and return the Display."""
+    def plot(
+        self, ax: Any = None, *, image_kwargs: dict[str, Any] | None = None
+    ) -> CorrelationMapDisplay:
+        """Draw the Display.
+
+        Parameters
+        ----------
+        ax : matplotlib Axes, default=None
+            Where to draw. None makes a new figure.
+        image_kwargs : dict, default=None
+            Passed to ``imshow``.
+
+        Returns
+        -------
+        CorrelationMapDisplay
+            The Display, drawn.
+        """
         count, mains = len(self.effects), self.n_main
         side = 8.0
         if count <= _MOST_NAMED:
             side = max(4, 1.5 + 0.14 * count + 0.8 * room_for(self.effects))
         ax = self._axes(ax, side + 1, side)
-        image = ax.imshow(np.abs(self.correlation), cmap="Blues", vmin=0, vmax=1)
-        ax.figure.colorbar(image, ax=ax, label="Absolute correlation", shrink=0.7)
+        style = styled(image_kwargs, cmap="Blues", vmin=0, vmax=1)
+        self.image_ = ax.imshow(np.abs(self.correlation), **style)
+        ax.figure.colorbar(self.image_, ax=ax, label="Absolute correlation", shrink=0.7)
         if 0 < mains < count:
             ax.axhline(mains - 0.5, color="black", linewidth=0.8)
             ax.axvline(mains - 0.5, color="black", linewidth=0.8)

@@ -8,7 +8,7 @@ import numpy as np
 
 from .._typing import FloatArray
 from ..results._access import HasDantzigPath, require, result_of
-from ._plotting import MARKERS, OTHER, Display, legend_beside, room_for
+from ._plotting import MARKERS, OTHER, Display, legend_beside, room_for, styled
 
 _OTHERS_NAMED = 3
 
@@ -21,13 +21,39 @@ class DantzigPathDisplay(Display):
     Parameters
     ----------
     deltas : ndarray of shape (ndelta,)
+        The rising deltas.
     coef_path : ndarray of shape (ndelta, n_effects)
+        The estimates at each.
     effects : list of str
         The names of the columns of `coef_path`.
     delta : float
         The chosen delta.
     active : list of str
         The active effects.
+
+    Attributes
+    ----------
+    lines_ : list of matplotlib Line2D
+        The paths of the effects that are named.
+    ax_ : matplotlib Axes
+        The axes that were drawn on.
+    figure_ : matplotlib Figure
+        Their figure.
+
+    See Also
+    --------
+    sklearn_gdsarm.dantzig_path : The path for any matrix.
+
+    Examples
+    --------
+    >>> from sklearn_gdsarm import GDSSelector
+    >>> from sklearn_gdsarm.inspection import DantzigPathDisplay
+    >>> from sklearn_gdsarm.simulation import make_screening
+    >>> X, y, _ = make_screening(16, 8, random_state=0)
+    >>> selector = GDSSelector().fit(X, y)
+    >>> display = DantzigPathDisplay.from_estimator(selector)
+    >>> len(display.deltas)
+    10
     """
 
     def __init__(
@@ -46,8 +72,29 @@ class DantzigPathDisplay(Display):
         self.active = active
 
     @classmethod
-    def from_estimator(cls, estimator: Any, *, ax: Any = None) -> DantzigPathDisplay:
-        """Draw the path of a fitted `GDSSelector`, on `ax` or on a new figure."""
+    def from_estimator(
+        cls,
+        estimator: Any,
+        *,
+        ax: Any = None,
+        line_kwargs: dict[str, Any] | None = None,
+    ) -> DantzigPathDisplay:
+        """Draw the path of a fitted `GDSSelector`.
+
+        Parameters
+        ----------
+        estimator : GDSSelector
+            A fitted one.
+        ax : matplotlib Axes, default=None
+            Where to draw. None makes a new figure.
+        line_kwargs : dict, default=None
+            Passed to ``plot``.
+
+        Returns
+        -------
+        DantzigPathDisplay
+            The Display, drawn.
+        """
         require(estimator, HasDantzigPath, "GDSSelector")
         return cls(
             deltas=estimator.deltas_,
@@ -55,10 +102,25 @@ class DantzigPathDisplay(Display):
             effects=estimator.path_effects_,
             delta=estimator.delta_,
             active=result_of(estimator).active_names,
-        ).plot(ax=ax)
+        ).plot(ax=ax, line_kwargs=line_kwargs)
 
-    def plot(self, ax: Any = None) -> DantzigPathDisplay:
-        """Draw on `ax`, or on a new figure, and return the Display."""
+    def plot(
+        self, ax: Any = None, *, line_kwargs: dict[str, Any] | None = None
+    ) -> DantzigPathDisplay:
+        """Draw the Display.
+
+        Parameters
+        ----------
+        ax : matplotlib Axes, default=None
+            Where to draw. None makes a new figure.
+        line_kwargs : dict, default=None
+            Passed to ``plot``.
+
+        Returns
+        -------
+        DantzigPathDisplay
+            The Display, drawn.
+        """
         reach = np.abs(self.coef_path).max(axis=0)
         by_reach = np.argsort(-reach, kind="stable")
         active = [j for j in by_reach if self.effects[j] in self.active]
@@ -76,8 +138,11 @@ class DantzigPathDisplay(Display):
                     "markersize": 4,
                     "linewidth": 2,
                 }
-            handles += ax.plot(self.deltas, self.coef_path[:, j], **style)
+            handles += ax.plot(
+                self.deltas, self.coef_path[:, j], **styled(line_kwargs, **style)
+            )
             labels.append(self.effects[j])
+        self.lines_ = list(handles)
         if rest := others[_OTHERS_NAMED:]:
             lines = ax.plot(
                 self.deltas,

@@ -10,7 +10,7 @@ from .._typing import BoolArray, FloatArray
 from .._validation import check_integer, check_option
 from ..results._access import result_of
 from ..tables._coding import is_grouping
-from ._plotting import OTHER, RULE, SELECTED, Display, label_ticks, room_for
+from ._plotting import OTHER, RULE, SELECTED, Display, label_ticks, room_for, styled
 
 
 class EvidenceDisplay(Display):
@@ -22,12 +22,39 @@ class EvidenceDisplay(Display):
     Parameters
     ----------
     names : list of str
+        What each bar stands for.
     values : ndarray of shape (n_names,)
         Frequencies or probabilities.
     selected : ndarray of bool of shape (n_names,)
+        Marks those that were selected.
     label : str
         What the values are.
     cutoff : float, default=None
+        The method's bar, if it has one.
+
+    Attributes
+    ----------
+    bars_ : list of matplotlib BarContainer
+        The selected bars, then the others.
+    ax_ : matplotlib Axes
+        The axes that were drawn on.
+    figure_ : matplotlib Figure
+        Their figure.
+
+    See Also
+    --------
+    ModelRasterDisplay : The models behind this evidence.
+
+    Examples
+    --------
+    >>> from sklearn_gdsarm import ModelAveragingSelector
+    >>> from sklearn_gdsarm.inspection import EvidenceDisplay
+    >>> from sklearn_gdsarm.simulation import make_screening
+    >>> X, y, _ = make_screening(16, 8, random_state=0)
+    >>> selector = ModelAveragingSelector().fit(X, y)
+    >>> display = EvidenceDisplay.from_estimator(selector)
+    >>> display.label
+    'Probability'
     """
 
     def __init__(
@@ -47,19 +74,34 @@ class EvidenceDisplay(Display):
 
     @classmethod
     def from_estimator(
-        cls, estimator: Any, *, kind: str = "auto", max_bars: int = 20, ax: Any = None
+        cls,
+        estimator: Any,
+        *,
+        kind: str = "auto",
+        max_bars: int = 20,
+        ax: Any = None,
+        bar_kwargs: dict[str, Any] | None = None,
     ) -> EvidenceDisplay:
         """Draw the evidence of a fitted selector.
 
         Parameters
         ----------
-        estimator : fitted selector
+        estimator : selector
+            A fitted one.
         kind : {"auto", "effects", "factors"}, default="auto"
             "auto" is what the method decides on: factors for model averaging, and
             effects otherwise.
         max_bars : int, default=20
             The strongest are shown, and always those that were selected.
         ax : matplotlib Axes, default=None
+            Where to draw. None makes a new figure.
+        bar_kwargs : dict, default=None
+            Passed to ``barh``.
+
+        Returns
+        -------
+        EvidenceDisplay
+            The Display, drawn.
         """
         result = result_of(estimator)
         check_option("kind", kind, ("auto", "effects", "factors"))
@@ -88,19 +130,36 @@ class EvidenceDisplay(Display):
             selected=np.array([name in chosen for name in names], dtype=bool),
             label=evidence.label,
             cutoff=cutoff,
-        ).plot(ax=ax)
+        ).plot(ax=ax, bar_kwargs=bar_kwargs)
 
-    def plot(self, ax: Any = None) -> EvidenceDisplay:
-        """Draw on `ax`, or on a new figure, and return the Display."""
+    def plot(
+        self, ax: Any = None, *, bar_kwargs: dict[str, Any] | None = None
+    ) -> EvidenceDisplay:
+        """Draw the Display.
+
+        Parameters
+        ----------
+        ax : matplotlib Axes, default=None
+            Where to draw. None makes a new figure.
+        bar_kwargs : dict, default=None
+            Passed to ``barh``.
+
+        Returns
+        -------
+        EvidenceDisplay
+            The Display, drawn.
+        """
         height = 1.4 + 0.22 * max(len(self.names), 4)
         ax = self._axes(ax, 6 + room_for(self.names), height)
         rows = np.arange(len(self.names))
+        self.bars_ = []
         for mask, color, label in [
             (self.selected, SELECTED, "selected"),
             (~self.selected, OTHER, "not selected"),
         ]:
             if mask.any():
-                ax.barh(rows[mask], self.values[mask], color=color, label=label)
+                style = styled(bar_kwargs, color=color, label=label)
+                self.bars_.append(ax.barh(rows[mask], self.values[mask], **style))
         if self.cutoff is not None:
             ax.axvline(
                 self.cutoff,

@@ -13,7 +13,7 @@ from .._typing import BoolArray, FloatArray
 from .._validation import name_row
 from ..results._access import TrainingData, training_data
 from ._contrasts import lenth_margin, make_contrasts
-from ._plotting import OTHER, RULE, SELECTED, Display, literal, spread_labels
+from ._plotting import OTHER, RULE, SELECTED, Display, literal, spread_labels, styled
 
 _FEWEST, _MOST_RUNS = 3, 512
 _MOST_LABELS = 14
@@ -33,13 +33,44 @@ class HalfNormalDisplay(Display):
     contrasts : ndarray of shape (n_contrasts,)
         In an orthogonal two-level design, the change from low to high.
     selected : ndarray of bool of shape (n_contrasts,)
+        Marks those that were selected.
     strata : list of str
         The stratum of each; empty text if there are no whole plots.
     margins : dict of str to float
         Lenth's margin at 5% in each stratum that has three contrasts or more.
     response : str, default="y"
+        The name of the response.
     note : str, default=""
         How the contrasts were made, if that is not plain.
+
+    Attributes
+    ----------
+    scatters_ : list of matplotlib PathCollection
+        The contrasts of each stratum.
+    ax_ : matplotlib Axes
+        The axes that were drawn on.
+    figure_ : matplotlib Figure
+        Their figure.
+
+    See Also
+    --------
+    sklearn_gdsarm.anova : Tests of the terms against the residual.
+
+    References
+    ----------
+    .. [1] R. V. Lenth, "Quick and easy analysis of unreplicated factorials",
+       Technometrics 31, 1989.
+
+    Examples
+    --------
+    >>> from sklearn_gdsarm import ModelAveragingSelector
+    >>> from sklearn_gdsarm.inspection import HalfNormalDisplay
+    >>> from sklearn_gdsarm.simulation import make_screening
+    >>> X, y, _ = make_screening(16, 8, random_state=0)
+    >>> selector = ModelAveragingSelector().fit(X, y)
+    >>> display = HalfNormalDisplay.from_estimator(selector, X, y)
+    >>> len(display.contrasts)
+    15
     """
 
     def __init__(
@@ -63,19 +94,37 @@ class HalfNormalDisplay(Display):
 
     @classmethod
     def from_estimator(
-        cls, estimator: Any, X: Any, y: Any, *, ax: Any = None
+        cls,
+        estimator: Any,
+        X: Any,
+        y: Any,
+        *,
+        ax: Any = None,
+        scatter_kwargs: dict[str, Any] | None = None,
     ) -> HalfNormalDisplay:
         """Draw the contrasts of an experiment, on the scale that its runs favour.
 
         Parameters
         ----------
-        estimator : fitted selector
+        estimator : selector
+            A fitted one.
         X : array-like or data frame of shape (n_runs, n_factors)
             The runs that it was fitted to, at most 512.
         y : array-like of shape (n_runs,)
+            The response of each run.
         ax : matplotlib Axes, default=None
+            Where to draw. None makes a new figure.
+        scatter_kwargs : dict, default=None
+            Passed to ``scatter``.
+
+        Returns
+        -------
+        HalfNormalDisplay
+            The Display, drawn.
         """
-        return cls._of(training_data(estimator, X, y)).plot(ax=ax)
+        return cls._of(training_data(estimator, X, y)).plot(
+            ax=ax, scatter_kwargs=scatter_kwargs
+        )
 
     @classmethod
     def _of(cls, data: TrainingData) -> HalfNormalDisplay:
@@ -118,8 +167,23 @@ class HalfNormalDisplay(Display):
             note=" ".join(notes),
         )
 
-    def plot(self, ax: Any = None) -> HalfNormalDisplay:
-        """Draw on `ax`, or on a new figure, and return the Display."""
+    def plot(
+        self, ax: Any = None, *, scatter_kwargs: dict[str, Any] | None = None
+    ) -> HalfNormalDisplay:
+        """Draw the Display.
+
+        Parameters
+        ----------
+        ax : matplotlib Axes, default=None
+            Where to draw. None makes a new figure.
+        scatter_kwargs : dict, default=None
+            Passed to ``scatter``.
+
+        Returns
+        -------
+        HalfNormalDisplay
+            The Display, drawn.
+        """
         ax = self._axes(ax, 6, 4.8 if self.note else 4.4)
         sizes, heights = np.abs(self.contrasts), np.empty(len(self.contrasts))
         named = self.selected.copy()

@@ -14,7 +14,16 @@ from ..results._access import any_result
 from ..results._result import FitResult
 from ..tables._coding import MOST_DESIGNED_LEVELS
 from ._factor_levels import FactorAxis, PlottedRuns, find_pair
-from ._plotting import MARKERS, OTHER, RULE, SELECTED, Display, legend_beside, literal
+from ._plotting import (
+    MARKERS,
+    OTHER,
+    RULE,
+    SELECTED,
+    Display,
+    legend_beside,
+    literal,
+    styled,
+)
 
 _COLORS = (SELECTED, RULE, "#2b8a57", "#c77c11", "#7a4fa3", "dimgray")
 
@@ -39,10 +48,37 @@ class InteractionDisplay(Display):
     coded : ndarray of shape (n_runs, 2)
         The runs' coded levels.
     y : ndarray of shape (n_runs,)
+        The response of each run.
     response : str, default="Response"
         The name of y.
     places : list of two ndarrays, default=None
         The coded value of each level. None spaces them evenly from -1 to 1.
+
+    Attributes
+    ----------
+    lines_ : list of matplotlib Line2D
+        The means at each level of the second factor.
+    scatters_ : list of matplotlib PathCollection
+        The runs between those levels, then those at each.
+    ax_ : matplotlib Axes
+        The axes that were drawn on.
+    figure_ : matplotlib Figure
+        Their figure.
+
+    See Also
+    --------
+    ContourDisplay : The forecast over two numeric factors.
+
+    Examples
+    --------
+    >>> from sklearn_gdsarm import ModelAveragingSelector
+    >>> from sklearn_gdsarm.inspection import InteractionDisplay
+    >>> from sklearn_gdsarm.simulation import make_screening
+    >>> X, y, _ = make_screening(16, 8, random_state=0)
+    >>> selector = ModelAveragingSelector().fit(X, y)
+    >>> display = InteractionDisplay.from_estimator(selector, X, y, [0, 1])
+    >>> display.means.shape
+    (2, 2)
     """
 
     def __init__(
@@ -73,18 +109,32 @@ class InteractionDisplay(Display):
         factors: Sequence[str | int] | None = None,
         *,
         ax: Any = None,
+        line_kwargs: dict[str, Any] | None = None,
+        scatter_kwargs: dict[str, Any] | None = None,
     ) -> InteractionDisplay:
         """Draw two factors of an experiment.
 
         Parameters
         ----------
-        estimator : fitted selector
+        estimator : selector
             Supplies the coding.
         X : array-like or data frame of shape (n_runs, n_factors)
+            The design.
         y : array-like of shape (n_runs,)
+            The response of each run.
         factors : two names or indices, default=None
             None takes the active interaction with the largest coefficient.
         ax : matplotlib Axes, default=None
+            Where to draw. None makes a new figure.
+        line_kwargs : dict, default=None
+            Passed to ``plot``.
+        scatter_kwargs : dict, default=None
+            Passed to ``scatter``.
+
+        Returns
+        -------
+        InteractionDisplay
+            The Display, drawn.
         """
         runs, result = PlottedRuns(estimator, X, y), any_result(estimator)
         names = _find_pair(result, runs.names, factors)
@@ -103,32 +153,54 @@ class InteractionDisplay(Display):
             y=runs.y,
             response=runs.label,
             places=[axis.places for axis in axes],
-        ).plot(ax=ax)
+        ).plot(ax=ax, line_kwargs=line_kwargs, scatter_kwargs=scatter_kwargs)
 
-    def plot(self, ax: Any = None) -> InteractionDisplay:
-        """Draw on `ax`, or on a new figure, and return the Display."""
+    def plot(
+        self,
+        ax: Any = None,
+        *,
+        line_kwargs: dict[str, Any] | None = None,
+        scatter_kwargs: dict[str, Any] | None = None,
+    ) -> InteractionDisplay:
+        """Draw the Display.
+
+        Parameters
+        ----------
+        ax : matplotlib Axes, default=None
+            Where to draw. None makes a new figure.
+        line_kwargs : dict, default=None
+            Passed to ``plot``.
+        scatter_kwargs : dict, default=None
+            Passed to ``scatter``.
+
+        Returns
+        -------
+        InteractionDisplay
+            The Display, drawn.
+        """
         ax = self._axes(ax, 6, 4)
         across, lines = self.places or [np.linspace(-1, 1, len(s)) for s in self.levels]
         x, side = self.coded.T
         side = np.sign(side) if len(lines) == 2 else side
         between = ~np.isin(side, lines)
-        ax.scatter(x[between], self.y[between], color=OTHER, s=18)
-        handles, colors = [], cycle(_COLORS)
-        for j, (place, color) in enumerate(zip(lines, colors, strict=False)):
-            runs, style = (
-                side == place,
-                {"color": color, "marker": MARKERS[j % len(MARKERS)]},
-            )
+        style = styled(scatter_kwargs, color=OTHER, s=18)
+        self.scatters_ = [ax.scatter(x[between], self.y[between], **style)]
+        self.lines_ = []
+        for j, (place, color) in enumerate(zip(lines, cycle(_COLORS))):
+            runs = side == place
+            own = {"color": color, "marker": MARKERS[j % len(MARKERS)]}
             # A small shift keeps the levels' runs from hiding each other.
-            ax.scatter(x[runs] + 0.04 * place, self.y[runs], s=18, alpha=0.4, **style)
-            handles += ax.plot(
-                across, self.means[:, j], linewidth=2, markersize=8, **style
+            style = styled(scatter_kwargs, s=18, alpha=0.4, **own)
+            self.scatters_.append(
+                ax.scatter(x[runs] + 0.04 * place, self.y[runs], **style)
             )
+            style = styled(line_kwargs, linewidth=2, markersize=8, **own)
+            self.lines_ += ax.plot(across, self.means[:, j], **style)
         first, second = map(format_levels, self.levels)
         ax.set_xticks(across, [literal(level) for level in first])
         ax.set(xlabel=literal(self.factors[0]), ylabel=literal(self.response))
         ax.margins(x=0.12)
-        legend_beside(ax, handles, second, title=self.factors[1])
+        legend_beside(ax, self.lines_, second, title=self.factors[1])
         return self
 
 

@@ -13,7 +13,7 @@ from ..design._levels import MOST_SET_LEVELS
 from ..results._access import result_of
 from ..tables._table import find_columns
 from ._factor_levels import FactorAxis, PlottedRuns
-from ._plotting import OTHER, SELECTED, Display, literal, room_for
+from ._plotting import OTHER, SELECTED, Display, literal, room_for, styled
 
 
 class MainEffectsDisplay(Display):
@@ -27,6 +27,7 @@ class MainEffectsDisplay(Display):
     Parameters
     ----------
     factors : list of str
+        The names of the factors.
     levels : list of list
         Each factor's levels, in its own units.
     places : list of ndarray
@@ -36,8 +37,35 @@ class MainEffectsDisplay(Display):
     coded : ndarray of shape (n_runs, n_factors)
         The runs' coded levels.
     y : ndarray of shape (n_runs,)
+        The response of each run.
     response : str, default="Response"
         The name of y.
+
+    Attributes
+    ----------
+    lines_ : list of matplotlib Line2D
+        Each factor's means.
+    scatters_ : list of matplotlib PathCollection
+        Each factor's runs.
+    ax_ : matplotlib Axes
+        The axes that were drawn on.
+    figure_ : matplotlib Figure
+        Their figure.
+
+    See Also
+    --------
+    InteractionDisplay : The same for two factors together.
+
+    Examples
+    --------
+    >>> from sklearn_gdsarm import ModelAveragingSelector
+    >>> from sklearn_gdsarm.inspection import MainEffectsDisplay
+    >>> from sklearn_gdsarm.simulation import make_screening
+    >>> X, y, _ = make_screening(16, 8, random_state=0)
+    >>> selector = ModelAveragingSelector().fit(X, y)
+    >>> display = MainEffectsDisplay.from_estimator(selector, X, y)
+    >>> display.factors == selector.important_factors_
+    True
     """
 
     def __init__(
@@ -68,17 +96,32 @@ class MainEffectsDisplay(Display):
         *,
         factors: Sequence[str | int] | None = None,
         ax: Any = None,
+        line_kwargs: dict[str, Any] | None = None,
+        scatter_kwargs: dict[str, Any] | None = None,
     ) -> MainEffectsDisplay:
         """Draw the factors of an experiment.
 
         Parameters
         ----------
-        estimator : fitted selector
+        estimator : selector
+            A fitted one.
         X : array-like or data frame of shape (n_runs, n_factors)
+            The design.
         y : array-like of shape (n_runs,)
+            The response of each run.
         factors : list of names or indices, default=None
             None takes the important factors.
         ax : matplotlib Axes, default=None
+            Where to draw. None makes a new figure.
+        line_kwargs : dict, default=None
+            Passed to ``plot``.
+        scatter_kwargs : dict, default=None
+            Passed to ``scatter``.
+
+        Returns
+        -------
+        MainEffectsDisplay
+            The Display, drawn.
         """
         result, runs = result_of(estimator), PlottedRuns(estimator, X, y)
         columns, names = runs.names, result.important
@@ -93,10 +136,31 @@ class MainEffectsDisplay(Display):
             coded=np.reshape([axis.runs for axis in axes], (-1, len(runs.y))).T,
             y=runs.y,
             response=runs.label,
-        ).plot(ax=ax)
+        ).plot(ax=ax, line_kwargs=line_kwargs, scatter_kwargs=scatter_kwargs)
 
-    def plot(self, ax: Any = None) -> MainEffectsDisplay:
-        """Draw on `ax`, or on a new figure, and return the Display."""
+    def plot(
+        self,
+        ax: Any = None,
+        *,
+        line_kwargs: dict[str, Any] | None = None,
+        scatter_kwargs: dict[str, Any] | None = None,
+    ) -> MainEffectsDisplay:
+        """Draw the Display.
+
+        Parameters
+        ----------
+        ax : matplotlib Axes, default=None
+            Where to draw. None makes a new figure.
+        line_kwargs : dict, default=None
+            Passed to ``plot``.
+        scatter_kwargs : dict, default=None
+            Passed to ``scatter``.
+
+        Returns
+        -------
+        MainEffectsDisplay
+            The Display, drawn.
+        """
         labels = [format_levels(some) for some in self.levels]
         widths = [
             max(1.3, 0.3 + room_for([name]), len(some) * (0.15 + room_for(some)))
@@ -105,17 +169,20 @@ class MainEffectsDisplay(Display):
         edges = np.cumsum([0, *widths])
         ax = self._axes(ax, np.clip(1 + edges[-1], 4, 30), 3.6)
         ticks: list[float] = []
+        self.scatters_, self.lines_ = [], []
         for j, places in enumerate(self.places):
             ends = min(*places, *self.coded[:, j]), max(*places, *self.coded[:, j])
             margin = widths[j] / (2 * max(len(places), 2))
             span = edges[j] + margin, edges[j + 1] - margin
-            ax.scatter(
-                np.interp(self.coded[:, j], ends, span), self.y, color=OTHER, s=14
-            )
+            across = np.interp(self.coded[:, j], ends, span)
+            style = styled(scatter_kwargs, color=OTHER, s=14)
+            self.scatters_.append(ax.scatter(across, self.y, **style))
             at = np.interp(places, ends, span)
             # Labels have no order, so no line joins them.
             unordered = len(places) > 2 and isinstance(self.levels[j][0], str)
-            ax.plot(at, self.means[j], "o" if unordered else "o-", color=SELECTED)
+            line = "" if unordered else "-"
+            style = styled(line_kwargs, color=SELECTED, marker="o", linestyle=line)
+            self.lines_ += ax.plot(at, self.means[j], **style)
             ax.axvline(edges[j], color="0.85", linewidth=0.8)
             ticks.extend(at)
         ax.axhline(self.y.mean(), color="black", linewidth=0.6, linestyle=":")

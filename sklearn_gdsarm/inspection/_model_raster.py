@@ -10,7 +10,7 @@ import numpy as np
 from .._typing import BoolArray, FloatArray, IntArray
 from .._validation import check_integer
 from ..results._access import result_of
-from ._plotting import SELECTED, Display, label_ticks, room_for
+from ._plotting import SELECTED, Display, label_ticks, room_for, styled
 
 
 class ModelRasterDisplay(Display):
@@ -22,14 +22,41 @@ class ModelRasterDisplay(Display):
     Parameters
     ----------
     inclusion : ndarray of bool of shape (n_models, n_effects)
+        Marks the effects of each model.
     effects : list of str
+        The names of the effects.
     scores : ndarray of shape (n_models,)
+        Each model's probability or criterion.
     sizes : ndarray of shape (n_models,)
         The number of effects in each model, shown or not.
     score_label : str
         What the scores are.
     active : list of str
         The active effects.
+
+    Attributes
+    ----------
+    bars_ : matplotlib BarContainer
+        The marks.
+    ax_ : matplotlib Axes
+        The axes that were drawn on.
+    figure_ : matplotlib Figure
+        Their figure.
+
+    See Also
+    --------
+    EvidenceDisplay : The evidence for each factor or effect.
+
+    Examples
+    --------
+    >>> from sklearn_gdsarm import ModelAveragingSelector
+    >>> from sklearn_gdsarm.inspection import ModelRasterDisplay
+    >>> from sklearn_gdsarm.simulation import make_screening
+    >>> X, y, _ = make_screening(16, 8, random_state=0)
+    >>> selector = ModelAveragingSelector().fit(X, y)
+    >>> display = ModelRasterDisplay.from_estimator(selector)
+    >>> display.score_label
+    'Probability'
     """
 
     def __init__(
@@ -57,17 +84,28 @@ class ModelRasterDisplay(Display):
         max_models: int = 15,
         max_effects: int = 25,
         ax: Any = None,
+        bar_kwargs: dict[str, Any] | None = None,
     ) -> ModelRasterDisplay:
         """Draw the top models of a fitted selector.
 
         Parameters
         ----------
-        estimator : fitted selector
+        estimator : selector
+            A fitted one.
         max_models : int, default=15
+            The most rows.
         max_effects : int, default=25
             Columns for the active effects, then the most frequent others. A number
             at the end of a row counts the model's effects that have no column.
         ax : matplotlib Axes, default=None
+            Where to draw. None makes a new figure.
+        bar_kwargs : dict, default=None
+            Passed to ``barh``.
+
+        Returns
+        -------
+        ModelRasterDisplay
+            The Display, drawn.
         """
         result = result_of(estimator)
         check_integer("max_models", max_models, 1)
@@ -85,10 +123,25 @@ class ModelRasterDisplay(Display):
             sizes=np.array([len(model.effects) for model in models], dtype=int),
             score_label=result.evidence.score,
             active=active,
-        ).plot(ax=ax)
+        ).plot(ax=ax, bar_kwargs=bar_kwargs)
 
-    def plot(self, ax: Any = None) -> ModelRasterDisplay:
-        """Draw on `ax`, or on a new figure, and return the Display."""
+    def plot(
+        self, ax: Any = None, *, bar_kwargs: dict[str, Any] | None = None
+    ) -> ModelRasterDisplay:
+        """Draw the Display.
+
+        Parameters
+        ----------
+        ax : matplotlib Axes, default=None
+            Where to draw. None makes a new figure.
+        bar_kwargs : dict, default=None
+            Passed to ``barh``.
+
+        Returns
+        -------
+        ModelRasterDisplay
+            The Display, drawn.
+        """
         n_models, n_effects = (max(size, 1) for size in self.inclusion.shape)
         height = 1.2 + 0.25 * max(n_models, 4) + room_for(self.effects)
         ax = self._axes(ax, max(4.0, 1.8 + 0.25 * n_effects), height)
@@ -96,7 +149,8 @@ class ModelRasterDisplay(Display):
         colors = [
             SELECTED if self.effects[j] in self.active else "dimgray" for j in columns
         ]
-        ax.barh(rows, 0.86, height=0.86, left=columns - 0.43, color=colors or None)
+        style = styled(bar_kwargs, height=0.86, color=colors or None)
+        self.bars_ = ax.barh(rows, 0.86, left=columns - 0.43, **style)
         hidden = self.sizes - self.inclusion.sum(axis=1)
         for row in np.flatnonzero(hidden):
             ax.text(

@@ -9,6 +9,7 @@ from .._validation import import_extra
 
 SELECTED, OTHER, RULE = "#1f5fa8", "#b4b9c0", "#b3362b"
 MARKERS = "os^Dv<>ph*"
+_ALIASES = {"c": "color", "ls": "linestyle", "lw": "linewidth", "ms": "markersize"}
 
 
 class Display:
@@ -79,3 +80,10 @@ def spread_labels(ax: Any, points: list[tuple[str, float, float]]) -> None:
             size=9,
             arrowprops={"arrowstyle": "-", "color": OTHER} if height < y else None,
         )
+
+
+def styled(given: dict[str, Any] | None, **defaults: Any) -> dict[str, Any]:
+    """Lay a user's style over ours. matplotlib refuses a property under two names."""
+    overridden = {_ALIASES.get(name, name) for name in given or {}}
+    kept = {name: value for name, value in defaults.items() if name not in overridden}
+    return {**kept, **(given or {})}

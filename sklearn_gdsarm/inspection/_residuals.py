@@ -13,7 +13,7 @@ from ..results._access import TrainingData, training_data
 from ..results._findings import Outlier, SuspectRun
 from ..tables._cells import read_numbers
 from ..tables._frames import to_array
-from ._plotting import RULE, SELECTED, Display, literal, spread_labels
+from ._plotting import RULE, SELECTED, Display, literal, spread_labels, styled
 
 
 class ResidualDisplay(Display):
@@ -25,12 +25,41 @@ class ResidualDisplay(Display):
     Parameters
     ----------
     fitted, residuals : ndarray of shape (n_runs,)
+        On the scale of the fit.
     order : ndarray of shape (n_runs,)
         When each run was done.
     suspects : dict of int to str, default=None
         The runs that disagree with the others, and their labels.
     response : str, default="y"
+        The name of the response.
     order_label : str, default="Order of the runs"
+        What `order` is.
+
+    Attributes
+    ----------
+    scatters_ : list of matplotlib PathCollection
+        The runs in each panel.
+    axes_ : list of matplotlib Axes
+        The two panels.
+    ax_ : matplotlib Axes
+        The axes that were drawn on.
+    figure_ : matplotlib Figure
+        Their figure.
+
+    See Also
+    --------
+    HalfNormalDisplay : The effects beside the noise.
+
+    Examples
+    --------
+    >>> from sklearn_gdsarm import ModelAveragingSelector
+    >>> from sklearn_gdsarm.inspection import ResidualDisplay
+    >>> from sklearn_gdsarm.simulation import make_screening
+    >>> X, y, _ = make_screening(16, 8, random_state=0)
+    >>> selector = ModelAveragingSelector().fit(X, y)
+    >>> display = ResidualDisplay.from_estimator(selector, X, y)
+    >>> display.residuals.shape
+    (16,)
     """
 
     axes_: list[Any]
@@ -54,7 +83,14 @@ class ResidualDisplay(Display):
 
     @classmethod
     def from_estimator(
-        cls, estimator: Any, X: Any, y: Any, *, order: Any = None, ax: Any = None
+        cls,
+        estimator: Any,
+        X: Any,
+        y: Any,
+        *,
+        order: Any = None,
+        ax: Any = None,
+        scatter_kwargs: dict[str, Any] | None = None,
     ) -> ResidualDisplay:
         """Draw the residuals on the scale that the runs favour.
 
@@ -62,16 +98,27 @@ class ResidualDisplay(Display):
 
         Parameters
         ----------
-        estimator : fitted selector
+        estimator : selector
+            A fitted one.
         X : array-like or data frame of shape (n_runs, n_factors)
             The runs that it was fitted to.
         y : array-like of shape (n_runs,)
+            The response of each run.
         order : array-like of shape (n_runs,), default=None
             When each run was done: numbers or dates. None takes the order of the rows.
         ax : matplotlib Axes or two of them, default=None
             One gives half of its place to the second panel.
+        scatter_kwargs : dict, default=None
+            Passed to ``scatter``.
+
+        Returns
+        -------
+        ResidualDisplay
+            The Display, drawn.
         """
-        return cls._of(training_data(estimator, X, y), order).plot(ax=ax)
+        return cls._of(training_data(estimator, X, y), order).plot(
+            ax=ax, scatter_kwargs=scatter_kwargs
+        )
 
     @classmethod
     def _of(
@@ -94,19 +141,35 @@ class ResidualDisplay(Display):
             order_label="Row" if order is None else "Order of the runs",
         )
 
-    def plot(self, ax: Any = None) -> ResidualDisplay:
-        """Draw on `ax`, or on a new figure, and return the Display."""
+    def plot(
+        self, ax: Any = None, *, scatter_kwargs: dict[str, Any] | None = None
+    ) -> ResidualDisplay:
+        """Draw the Display.
+
+        Parameters
+        ----------
+        ax : matplotlib Axes or two of them, default=None
+            One gives half of its place to the second panel.
+        scatter_kwargs : dict, default=None
+            Passed to ``scatter``.
+
+        Returns
+        -------
+        ResidualDisplay
+            The Display, drawn.
+        """
         first, *rest = np.ravel(np.array(ax, dtype=object))
         first = self._axes(first, 6.4, 3.2)
         self.axes_ = [first, rest[0] if rest else _split(first)]
-        suspects = self.suspects or {}
+        suspects, self.scatters_ = self.suspects or {}, []
         labels = (f"Fitted {self.response}", self.order_label)
         colors = [RULE if i in suspects else SELECTED for i in range(len(self.fitted))]
         for panel, x, label in zip(
             self.axes_, (self.fitted, self.order), labels, strict=True
         ):
             panel.axhline(0, color="black", linewidth=0.6)
-            panel.scatter(x, self.residuals, c=colors, s=22)
+            style = styled(scatter_kwargs, color=colors, s=22)
+            self.scatters_.append(panel.scatter(x, self.residuals, **style))
             panel.set_xlabel(literal(label))
             at = panel.convert_xunits(x)
             spread_labels(

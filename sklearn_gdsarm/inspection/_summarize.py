@@ -35,8 +35,7 @@ def summarize(result: FitResult) -> Summary:
         r2=stated.r2,
         adjusted_r2=stated.adjusted_r2,
         df_resid=stated.df_resid,
-        _printed=printed,
-    )
+    )._printing(printed)
 
 
 def printed_summary(result: FitResult) -> Summary:

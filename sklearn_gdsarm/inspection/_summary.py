@@ -32,7 +32,7 @@ class Summary(Printable):
     the sentences: on the scale that the runs favour, and between the design's own
     levels. The attributes are on the scale and coding of ``effect_coef_``.
 
-    Attributes
+    Parameters
     ----------
     method : str
         The selector's class.
@@ -76,6 +76,19 @@ class Summary(Printable):
         The reported fit in the factors' own units, in a spreadsheet's notation:
         ``(wood="elm")`` is 1 or 0, and a name that is no single word is in brackets.
         Without its block terms it is for the average block.
+
+    See Also
+    --------
+    sklearn_gdsarm.anova : Tests of every term, selected or not.
+
+    Examples
+    --------
+    >>> from sklearn_gdsarm import ModelAveragingSelector
+    >>> X = {"heat": [150, 180] * 4, "stir": ["no", "no", "yes", "yes"] * 2}
+    >>> y = [41.2, 47.9, 40.8, 48.3, 40.9, 48.4, 41.1, 47.8]
+    >>> selector = ModelAveragingSelector().fit(X, y)
+    >>> selector.summary().equation
+    'y = 5.5 + 0.23666...*heat'
     """
 
     method: str
@@ -94,10 +107,21 @@ class Summary(Printable):
     answer: Sequence[str] = ()
     doubts: Sequence[str] = ()
     equation: str = ""
-    _printed: "Summary | None" = field(default=None, compare=False)
+    _printed: "Summary | None" = field(default=None, init=False, compare=False)
+
+    def _printing(self, other: "Summary") -> "Summary":
+        """Have this summary print the tables of another."""
+        object.__setattr__(self, "_printed", other)
+        return self
 
     def to_frame(self) -> Any:
-        """Return `effects` as a pandas DataFrame, indexed by effect."""
+        """Return `effects` as a pandas DataFrame.
+
+        Returns
+        -------
+        DataFrame
+            Indexed by effect.
+        """
         pandas = import_extra("pandas", "pandas", "to_frame")
         columns = [
             "effect",

@@ -22,7 +22,7 @@ class BestSettings(Printable):
 
     It prints as text and shows as HTML in a notebook.
 
-    Attributes
+    Parameters
     ----------
     runs : array, data frame or dict
         One run, in the container, columns, units and words of X. Its block is the best
@@ -37,6 +37,7 @@ class BestSettings(Printable):
     level : float
         The probability of that interval.
     goal : {"max", "min"} or float
+        What the advice is for.
     best_run : dict
         The best run so far, an outlier aside: its ``row``, its ``response``, its
         ``settings`` of the factors that matter, and what is ``predicted`` for a repeat.
@@ -44,6 +45,19 @@ class BestSettings(Printable):
         What the advice rests on.
     response : str
         The name of y; for two classes, the one whose chance it is.
+
+    See Also
+    --------
+    best_settings : Give the advice.
+
+    Examples
+    --------
+    >>> from sklearn_gdsarm import ModelAveragingSelector, best_settings
+    >>> X = {"heat": [150, 180] * 4, "stir": ["no", "no", "yes", "yes"] * 2}
+    >>> y = [41.2, 47.9, 40.8, 48.3, 40.9, 48.4, 41.1, 47.8]
+    >>> selector = ModelAveragingSelector().fit(X, y)
+    >>> best_settings(selector, X, y).free
+    ['stir']
     """
 
     runs: Any

@@ -42,6 +42,7 @@ def best_settings(
     Parameters
     ----------
     selector : fitted ModelAveragingSelector or GDSARMSelector
+        Its best models give the forecasts.
     X : array-like or data frame of shape (n_runs, n_factors)
         The runs that it was fitted to.
     y : array-like of shape (n_runs,)
@@ -55,8 +56,13 @@ def best_settings(
 
     Returns
     -------
-    best : BestSettings
+    BestSettings
         ``best.runs`` holds the run; printing it explains it.
+
+    See Also
+    --------
+    forecast : Predict any settings.
+    follow_up : Choose runs that settle which factors matter.
 
     Examples
     --------

@@ -67,8 +67,17 @@ def follow_up(
 
     Returns
     -------
-    plan : Plan
+    Plan
         ``plan.runs`` holds the runs; printing it explains them.
+
+    See Also
+    --------
+    best_settings : Advise settings for a goal.
+
+    References
+    ----------
+    .. [1] R. D. Meyer, D. Steinberg and G. Box, "Follow-up designs to resolve
+       confounding in multifactor experiments", Technometrics 38, 1996.
 
     Examples
     --------

@@ -30,7 +30,7 @@ _SUM_TOLERANCE = 0.02
 class Forecast:
     """What one new run at each setting will give, in the units of y.
 
-    Attributes
+    Parameters
     ----------
     predicted : ndarray of shape (n_runs,)
         The weighted mean of the models' predictions.
@@ -40,6 +40,20 @@ class Forecast:
         The probability that it holds the result.
     notes : list of str
         What else it is for, such as a new block.
+
+    See Also
+    --------
+    forecast : Make the forecast.
+
+    Examples
+    --------
+    >>> from sklearn_gdsarm import ModelAveragingSelector, forecast
+    >>> X = {"heat": [150, 180] * 4, "stir": ["no", "no", "yes", "yes"] * 2}
+    >>> y = [41.2, 47.9, 40.8, 48.3, 40.9, 48.4, 41.1, 47.8]
+    >>> selector = ModelAveragingSelector().fit(X, y)
+    >>> guess = forecast(selector, X, y, {"heat": [165], "stir": ["no"]})
+    >>> guess.predicted.round()
+    array([45.])
     """
 
     predicted: FloatArray
@@ -73,7 +87,12 @@ def forecast(
 
     Returns
     -------
-    forecast : Forecast
+    Forecast
+        The predictions, with their intervals.
+
+    See Also
+    --------
+    best_settings : Find the settings with the best forecast.
 
     Examples
     --------

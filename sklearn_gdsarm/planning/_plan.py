@@ -22,7 +22,7 @@ class Plan(Printable):
 
     It prints as text and shows as HTML in a notebook.
 
-    Attributes
+    Parameters
     ----------
     runs : array, data frame or dict
         The new runs, in the container, columns, units and words of X. If the selector
@@ -45,6 +45,19 @@ class Plan(Printable):
         In a split plot, the factors that never varied within a whole plot.
     n_whole_plots : int
         How many settings of those the new runs need; 0 if there are none.
+
+    See Also
+    --------
+    follow_up : Make the plan.
+
+    Examples
+    --------
+    >>> from sklearn_gdsarm import ModelAveragingSelector, follow_up
+    >>> X = {"heat": [150, 180] * 4, "stir": ["no", "no", "yes", "yes"] * 2}
+    >>> y = [41.2, 47.9, 40.8, 48.3, 40.9, 48.4, 41.1, 47.8]
+    >>> selector = ModelAveragingSelector().fit(X, y)
+    >>> follow_up(selector, X, y, 2).new_block
+    True
     """
 
     runs: Any

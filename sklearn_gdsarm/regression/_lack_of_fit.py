@@ -28,6 +28,17 @@ class LackOfFitWarning(UserWarning):
     One run disagrees with the others; or effects that were left out are overwhelming,
     even after allowing for the search that found them; or the residual is far above
     the scatter of repeated runs. The summary repeats the message.
+
+    See Also
+    --------
+    anova : The tests of lack of fit, and of every term.
+
+    Examples
+    --------
+    >>> import warnings
+    >>> from sklearn_gdsarm import LackOfFitWarning
+    >>> with warnings.catch_warnings():
+    ...     warnings.simplefilter("error", LackOfFitWarning)  # such a fit now fails
     """
 
 

@@ -1,4 +1,4 @@
-"""Give each column of a table its role, by the rules of docs/guide/files.md in turn."""
+"""Give each column of a table its role, by the rules of docs/files.md in turn."""
 
 from collections.abc import Collection
 

@@ -25,7 +25,22 @@ _SUSPICIONS = {
 
 
 class RoleWarning(UserWarning):
-    """A column of X is probably no factor."""
+    """A column of X is probably no factor.
+
+    It looks like a run number, a second response or a copy of another column. `fit`
+    analyses it all the same.
+
+    See Also
+    --------
+    read_experiment : Leaves such columns out.
+
+    Examples
+    --------
+    >>> import warnings
+    >>> from sklearn_gdsarm import RoleWarning
+    >>> with warnings.catch_warnings():
+    ...     warnings.simplefilter("ignore", RoleWarning)  # every column is meant
+    """
 
 
 def warn_of_odd_columns(

@@ -87,6 +87,15 @@ def make_screening(
     effects : dict of str to float
         The active effects' names and coefficients, main effects first.
 
+    See Also
+    --------
+    screening_study : Measure selectors on many such responses.
+
+    References
+    ----------
+    .. [1] R. Singh and J. Stufken, "Factor selection in screening experiments by
+       aggregation over random models", arXiv:2205.13497, 2022.
+
     Examples
     --------
     >>> from sklearn_gdsarm.simulation import make_screening

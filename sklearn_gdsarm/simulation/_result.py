@@ -18,7 +18,7 @@ class StudyResult:
 
     With a `param_grid`, each cell counts as a selector, and the table ranks them.
 
-    Attributes
+    Parameters
     ----------
     selectors : list of str
         The names of the arrays' rows.
@@ -32,8 +32,8 @@ class StudyResult:
     power_se : ndarray of shape (n_selectors, n_scenarios)
         Its standard error.
     error : ndarray of shape (n_selectors, n_scenarios)
-        The mean share of the unimportant factors that were selected. NaN in a
-        scenario that has none.
+        The false-positive rate: the mean share of the unimportant factors that were
+        selected. NaN in a scenario that has none.
     error_se : ndarray of shape (n_selectors, n_scenarios)
         Its standard error.
     score_se : ndarray of shape (n_selectors,)
@@ -43,6 +43,18 @@ class StudyResult:
         `score_se` suggests, because all selectors saw the same responses.
     params : list of dict or None
         With a `param_grid`, the parameters of each row.
+
+    See Also
+    --------
+    screening_study : Run the study.
+
+    Examples
+    --------
+    >>> from sklearn_gdsarm import GDSSelector
+    >>> from sklearn_gdsarm.simulation import make_screening, screening_study
+    >>> design = make_screening(12, 8, random_state=0)[0]
+    >>> screening_study(GDSSelector(), design, n_responses=2).selectors
+    ['GDSSelector']
     """
 
     selectors: list[str]
@@ -73,7 +85,13 @@ class StudyResult:
         return dict(self.params[self.rank.argmin()]) if self.params else None
 
     def to_frame(self) -> Any:
-        """Return a pandas DataFrame with a row for each selector and scenario."""
+        """Return the figures as a pandas DataFrame.
+
+        Returns
+        -------
+        DataFrame
+            With a row for each selector and scenario.
+        """
         pandas = import_extra("pandas", "pandas", "to_frame")
         return pandas.DataFrame(
             self._rows(), columns=["selector", "scenario", *_MEASURES]

@@ -104,7 +104,17 @@ def screening_study(
 
     Returns
     -------
-    result : StudyResult
+    StudyResult
+        Power and false-positive rate, by selector and scenario.
+
+    See Also
+    --------
+    make_screening : Simulate one experiment.
+
+    References
+    ----------
+    .. [1] R. Singh and J. Stufken, "Factor selection in screening experiments by
+       aggregation over random models", arXiv:2205.13497, 2022.
 
     Examples
     --------

@@ -22,10 +22,12 @@ from sklearn_gdsarm.inspection import (
     CorrelationMapDisplay,
     DantzigPathDisplay,
     EvidenceDisplay,
+    HalfNormalDisplay,
     InteractionDisplay,
     MainEffectsDisplay,
     ModelRasterDisplay,
     PowerErrorDisplay,
+    ResidualDisplay,
 )
 from sklearn_gdsarm.simulation import make_screening, screening_study
 
@@ -255,3 +257,27 @@ def test_contours_need_numbers():
     X, y = runs.drop(columns="y"), runs.y
     with pytest.raises(ValueError, match=r"must be numeric.*'wood'"):
         ContourDisplay.from_estimator(ModelAveragingSelector().fit(X, y), X, y, [0, 1])
+
+
+@pytest.mark.parametrize(
+    ("display", "arguments", "style", "artist"),
+    [
+        (DantzigPathDisplay, 0, "line_kwargs", lambda d: d.lines_[0]),
+        (EvidenceDisplay, 0, "bar_kwargs", lambda d: d.bars_[0][0]),
+        (ModelRasterDisplay, 0, "bar_kwargs", lambda d: d.bars_[0]),
+        (CorrelationMapDisplay, 1, "image_kwargs", lambda d: d.image_),
+        (InteractionDisplay, 2, "line_kwargs", lambda d: d.lines_[0]),
+        (MainEffectsDisplay, 2, "scatter_kwargs", lambda d: d.scatters_[0]),
+        (HalfNormalDisplay, 2, "scatter_kwargs", lambda d: d.scatters_[0]),
+        (ResidualDisplay, 2, "scatter_kwargs", lambda d: d.scatters_[1]),
+    ],
+)
+def test_displays_keep_their_artists_and_take_a_style(
+    display, arguments, style, artist
+):
+    data = clear_experiment()
+    selector = GDSSelector(interactions=True).fit(*data)
+    given = {"alpha": 0.25, **({"c": "red"} if style[0] in "ls" else {})}
+    drawn = display.from_estimator(selector, *data[:arguments], **{style: given})
+    assert artist(drawn).get_alpha() == 0.25
+    assert artist(drawn.plot()).get_alpha() != 0.25

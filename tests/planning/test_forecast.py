@@ -130,7 +130,7 @@ def test_what_the_advice_rests_on():
 def test_bad_arguments():
     selector, X, y = fitted(*curved())
     with pytest.raises(
-        TypeError, match="forecast needs .* Fit a ModelAveragingSelector"
+        TypeError, match=r"forecast needs .* Fit a ModelAveragingSelector"
     ):
         forecast(GDSSelector().fit(X, y), X, y, X)
     with pytest.raises(ValueError, match="level must be"):
