@@ -36,7 +36,7 @@ class JointFamily(Family):
     ) -> None:
         self._log_enough = _log_chance_of_enough(candidates, settings)
         kept = probability * np.exp(self._log_enough)
-        self.probability = float(kept / (kept + 1 - probability)) if kept else 0.0
+        self.probability = float(kept / (kept + (1 - probability))) if kept else 0.0
         self.coefficients = JointCoefficients(candidates.n_runs)
         self._settings = settings
         self._sets = _Sets(candidates, settings.has_interactions)

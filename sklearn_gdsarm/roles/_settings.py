@@ -131,7 +131,10 @@ def numberings(columns: list[Profile]) -> Found:
                 yield column, BOOKKEEPING
         elif sources := _sources(column, designed):
             reason = "fixed by the combinations of other factors"
-            yield column, Role("computed", reason, "factor", sources)
+            if column.is_numbering or column.numbers is None:
+                yield column, Role("identifier", reason, None, sources)
+            else:
+                yield column, Role("computed", reason, "factor", sources)
 
 
 def _sources(column: Profile, designed: list[Profile]) -> tuple[Profile, ...]:

@@ -74,7 +74,9 @@ def warn_of_odd_columns(
         if column.is_order and suspicion:
             suspicion = _SUSPICIONS["identifier"]
         fractions = (column.distinct % 1).any() and not column.is_order
-        expected = role.formula if products else None
+        expected = role.kind == "computed" and (
+            role.other or (products and role.formula)
+        )
         if suspicion and not (expected or (role.kind == "identifier" and fractions)):
             suspects[suspicion].append(column.name)
     for suspicion, names in suspects.items():

@@ -112,7 +112,7 @@ def raiser(error):
 def test_interruption_leaves_no_mixed_state(make_estimator, error, monkeypatch):
     estimator = make_estimator().fit(*clear_experiment())
     # The last steps of a fit, when most attributes have been set.
-    monkeypatch.setattr(_selection, "find_rivals", raiser(error))
+    monkeypatch.setattr(_selection, "find_aliases", raiser(error))
     monkeypatch.setattr(_expander, "warn_of_odd_columns", raiser(error))
     with pytest.raises(error):
         estimator.fit(*hard_experiment())

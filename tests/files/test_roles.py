@@ -276,7 +276,7 @@ def test_named_factors_end_all_guessing(saved):
     rows = ["Block,Run,heat,x,x,,y,dose,Notes"]
     for i in range(8):
         rows.append(
-            f"{1 + i // 4},{i + 1},{150 + i % 2},#REF!,?,{i},{i % 3}.5,{i**2},<LOD"
+            f"{1 + i // 4},{i + 1},{150 + i % 2},#REF!,?,{i},{7 * i % 11}.5,{i**2},<LOD"
         )
     rows[3] += ",7"
     path = saved("\n".join(rows))
