@@ -2,6 +2,7 @@
 
 import ast
 import pickle
+import re
 
 import matplotlib.pyplot as plt
 import pandas as pd
@@ -13,6 +14,7 @@ import sklearn_gdsarm
 from sklearn_gdsarm import (
     GDSARMSelector,
     ModelAveragingSelector,
+    anova,
     best_settings,
     follow_up,
     forecast,
@@ -100,6 +102,8 @@ def test_estimators_stored_by_a_release_still_work(path):
         if hasattr(estimator, "summary"):
             assert estimator.score(X, y) == pytest.approx(estimator.summary().r2)
             assert "Important factors" in str(estimator.summary())
+            assert anova(estimator, X, y).rows[0]["source"] == "A"
+            assert "*A" in estimator.summary().equation
             EvidenceDisplay.from_estimator(estimator)
             ModelRasterDisplay.from_estimator(estimator)
             InteractionDisplay.from_estimator(estimator, X, y, ["A", "D"])
@@ -128,3 +132,27 @@ def test_a_run_sheet_of_release_0_2_opens_whole(tmp_path):
     )
     filled, _ = read_experiment(tmp_path / "done.csv", ignore="run", as_frame=True)
     assert filled.shape == (24, 13)
+
+
+def test_a_run_sheet_of_release_0_3_opens_whole():
+    with pytest.warns(UserWarning, match="Left out"):
+        X, y = read_experiment(ROOT / "tests" / "stored" / "0.3.0.csv", as_frame=True)
+    expected = pd.read_csv(COATING).drop(columns="run")
+    pd.testing.assert_frame_equal(X.join(y), expected, check_dtype=False)
+
+
+@pytest.mark.filterwarnings("ignore::sklearn.exceptions.InconsistentVersionWarning")
+def test_an_old_fit_with_an_outlier_keeps_its_predictions_and_tells_one_story():
+    """The file holds a selector of 0.3.0, its X and y, and its predictions."""
+    stored = (ROOT / "tests" / "stored" / "0.3.0-outlier.pickle").read_bytes()
+    selector, X, y, predicted = pickle.loads(stored)
+    selector = pickle.loads(pickle.dumps(selector))
+    assert_allclose(selector.predict(X), predicted)
+    text = " ".join(str(selector.summary()).split())
+    assert "x0 raises y by 7.6" in text
+    assert re.search(r" x0 3\.(79|8)", text)
+    assert "the coefficients and predict do not" in text
+    assert "leaves out row 5 " in str(anova(selector, X, y))
+    assert best_settings(selector, X, y).best_run["row"] != 5
+    with pytest.raises(ValueError, match="not the runs"):
+        best_settings(selector, X[::-1], y[::-1])

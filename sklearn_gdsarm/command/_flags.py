@@ -43,13 +43,15 @@ _ARGUMENT = re.compile(
 def in_flags(message: str, file_rows: Sequence[int] = ()) -> str:
     for remedy, ours in _REMEDIES.items():
         message = re.sub(remedy, ours, message)
-    if len(file_rows):
-        message = re.sub(
-            r"row (\d+) \(counting from 0\)",
-            lambda match: f"row {file_rows[int(match[1])]} of the file",
-            message,
-        )
-    return _ARGUMENT.sub(_as_flag, message)
+    return _ARGUMENT.sub(_as_flag, in_file_rows(message, file_rows))
+
+
+def in_file_rows(message: str, file_rows: Sequence[int]) -> str:
+    def renumber(match: re.Match[str]) -> str:
+        run = int(match[1])
+        return f"row {file_rows[run]} of the file" if run < len(file_rows) else match[0]
+
+    return re.sub(r"row (\d+) \(counting from 0\)", renumber, message)
 
 
 def parts_in_flags(parts: Sequence[Part], file_rows: Sequence[int]) -> list[Part]:

@@ -12,7 +12,7 @@ from ._advice import joint_settings
 from ._analysis import Analysis, analyse
 from ._arguments import parse_arguments
 from ._console import prepare_output, progress, say, width
-from ._flags import in_flags
+from ._flags import in_file_rows, in_flags
 from ._opinion import second_opinion
 from ._page import write_page
 from ._sections import Report, compare_responses
@@ -29,14 +29,16 @@ def main() -> None:
     except (OSError, ImportError, RuntimeError, TypeError, ValueError) as error:
         # What was left out of the file may be the cause.
         lines = source.lines if source else []
-        rows = source.sheet.outcomes[0].rows.tolist() if source else []
-        sys.exit("\n".join([*lines, f"Error: {in_flags(str(error), rows)}"]))
+        sys.exit("\n".join([*lines, f"Error: {in_flags(str(error))}"]))
 
 
 def _run(args: argparse.Namespace, source: Source) -> None:
     analyses, reports = [], []
     for outcome, goal in zip(source.sheet.outcomes, cycle(args.goal or [None])):
-        analyses.append(analyse(args, source, outcome, goal))
+        try:
+            analyses.append(analyse(args, source, outcome, goal))
+        except ValueError as error:
+            raise ValueError(in_file_rows(str(error), outcome.rows.tolist())) from error
         with progress("Writing the report"):
             reports.append(Report(args, source, analyses[-1]))
     opening: list[Part] = [Prose(source.lines)]

@@ -9,6 +9,8 @@ from html import escape
 from importlib.util import find_spec
 from typing import Any
 
+import numpy as np
+
 from .._report import Part, join_text
 from ..inspection import (
     ContourDisplay,
@@ -137,8 +139,8 @@ def _half_normal(data: TrainingData, rows: list[int]) -> HalfNormalDisplay:
 
 
 def _run_order(source: Source, analysis: Analysis) -> Any:
-    sheet, rows = source.sheet, set(analysis.outcome.rows.tolist())
-    answered = [row.number in rows for row in sheet.layout.runs]
+    sheet = source.sheet
+    answered = np.searchsorted([row.number for row in sheet.layout.runs], analysis.rows)
     for column in sheet.profiles.values():
         if says(RUN_ORDER, column.name) and column.is_order and column.filled.all():
             return column.values[answered]

@@ -9,7 +9,7 @@ from ..inspection._summarize import printed_summary
 from ..results._result import FitResult
 from ._advice import next_runs, predictions, where_to_set
 from ._analysis import Analysis
-from ._flags import in_flags, parts_in_flags
+from ._flags import in_file_rows, in_flags, parts_in_flags
 from ._opinion import Opinion, listed
 from ._pictures import Beside, can_draw, draw_pictures
 from ._source import Source
@@ -59,7 +59,9 @@ class Report:
 
     def _answer(self) -> list[Part]:
         result, outcome = self._analysis.result, self._analysis.outcome
-        headline, *sizes = self._worded(self._summary.answer)
+        headline, *sizes = [
+            in_file_rows(line, self._analysis.rows) for line in self._summary.answer
+        ]
         response = outcome.stacked().short_name
         sizes += [found.describe(response) for found in self._analysis.spread]
         lines = [
