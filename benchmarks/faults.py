@@ -107,10 +107,10 @@ def main() -> None:
     parser.add_argument("--n-jobs", type=int, default=-1)
     args = parser.parse_args()
     header = [
-        "plain error model",
-        "with error models",
+        "plain",
+        "by default",
         "power minus error (SE)",
-        "run named",
+        "outlier named",
     ]
     print_header("response", *header, "scale named")
     for label in np.array(list(ROWS))[args.rows]:

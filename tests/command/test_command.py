@@ -26,9 +26,7 @@ def test_screen_commands_in_the_docs(screen, monkeypatch, tmp_path):
     shutil.copytree(SCREEN.parent, tmp_path / "docs" / "examples")
     monkeypatch.chdir(tmp_path)
     text = "".join(page.read_text("utf-8") for page in PAGES)
-    commands = re.findall(
-        r"^\S*python -m sklearn_gdsarm (docs/.+)$", text, re.MULTILINE
-    )
+    commands = re.findall(r"^gdsarm (docs/.+)$", text, re.MULTILINE)
     assert commands
     for arguments in commands:
         assert "primer:cure_temp" in screen(*arguments.split())
