@@ -17,7 +17,7 @@ from .planning._plan import Plan
 from .regression._lack_of_fit import LackOfFitWarning
 from .roles._suspects import RoleWarning
 
-__version__ = "0.3.0"
+__version__ = "0.4.0"
 
 __all__ = [
     "AnovaTable",
