@@ -8,7 +8,7 @@ from functools import lru_cache
 import numpy as np
 from scipy.special import expit, logit
 
-from .._typing import BoolArray, FloatArray, IntArray
+from .._typing import FloatArray, IntArray
 from ..design._candidates import Candidates
 from ..regression._heredity import PARENTS_NEEDED
 from ._prior import Component, PriorSettings, log_set_prior
@@ -51,27 +51,23 @@ class Crowded(Component):
         self._steps = np.full(m + 1, table.shape[1])
         self._steps[self._curved] += 1
         self._steps[[*self._forced, m]] = 0
-        self._parents = np.where(
-            candidates.is_aliased_square[:, None], m, self._effects.parents
-        )
+        self._candidates = candidates
+        # An effect of one factor takes that factor's step only once.
+        self._parents = candidates.known_parents.copy()
         self._parents[~self._effects.is_interaction, 1] = m
 
     def _log_set(self, models: IntArray, counts: IntArray) -> FloatArray:
-        return self._table.take(self._involved(models) @ self._steps, mode="clip")
+        involved = self._candidates.involved(models)
+        return self._table.take(involved @ self._steps, mode="clip")
 
     def _add_set_term(
         self, log_prior: FloatArray, models: IntArray, counts: IntArray
     ) -> None:
-        involved = self._involved(models)
+        involved = self._candidates.involved(models)
         steps = self._steps * ~involved
         first, second = self._parents.T
         places = steps[:, first] + steps[:, second] + (involved @ self._steps)[:, None]
         log_prior += self._table.take(places, mode="clip")
-
-    def _involved(self, models: IntArray) -> BoolArray:
-        involved = np.zeros((len(models), len(self._steps)), dtype=bool)
-        involved[np.arange(len(models))[:, None, None], self._parents[models]] = True
-        return involved
 
 
 @lru_cache(16)

@@ -87,7 +87,7 @@ def average(
     for groups, share in zip(scaled, shares, strict=True):
         for group in groups:
             weight = share * np.exp(group.log_weight)
-            factors += weight @ _involved(candidates, group.models)
+            factors += weight @ candidates.involved(group.models)[:, :-1]
             # A joint model can hold several aliases, which share its weight.
             copies = (
                 _copies(candidates.representative[group.models])
@@ -204,13 +204,3 @@ def _copies(rows: IntArray) -> IntArray:
     keys = rows + (rows.max(initial=0) + 1) * np.arange(len(rows))[:, None]
     _, which, counts = np.unique(keys, return_inverse=True, return_counts=True)
     return counts[which].reshape(rows.shape)
-
-
-def _involved(candidates: Candidates, models: IntArray) -> BoolArray:
-    m = candidates.n_factors
-    parents = np.where(
-        candidates.is_aliased_square[:, None], m, candidates.effects.parents
-    )
-    involved = np.zeros((len(models), m + 1), dtype=bool)
-    involved[np.arange(len(models))[:, None, None], parents[models]] = True
-    return involved[:, :m]

@@ -85,6 +85,18 @@ class Candidates:
         named = [effect for effect in model if not self.is_aliased_square[effect]]
         return set(self.effects.parents[named].ravel().tolist())
 
+    @cached_property
+    def known_parents(self) -> IntArray:
+        """Each effect's parents, with `n_factors` for those of an aliased square."""
+        unknown = self.is_aliased_square[:, None]
+        return np.where(unknown, self.n_factors, self.effects.parents)
+
+    def involved(self, models: IntArray) -> BoolArray:
+        """Mark each model's factors, and in a last column any aliased square."""
+        marks = np.zeros((len(models), self.n_factors + 1), dtype=bool)
+        marks[np.arange(len(models))[:, None, None], self.known_parents[models]] = True
+        return marks
+
 
 def build_candidates(
     effects: Effects, coded: FloatArray, response: Response, blocks: Blocks
