@@ -87,19 +87,13 @@ def read_experiment(
         raise ValueError("Give response or replicates, not both.")
     check_option("as_frame", as_frame, (False, True))
     pandas = import_extra("pandas", "pandas", "as_frame=True") if as_frame else None
-    if replicates is not None:
-        replicates = check_list("replicates", replicates, "column names")
-        if not replicates:
-            raise refuse("replicates", replicates, "None or column names", True)
-    if factors is not None:
-        factors = check_list("factors", factors, "column names")
-        if not factors:
-            raise refuse("factors", factors, "None or column names", True)
+    replicates = _none_or_names("replicates", replicates)
+    factors = _none_or_names("factors", factors)
     found = make_sheet(
         read_grid(path, sheet, encoding),
         [] if response is None else [response],
-        factors=factors or [],
-        replicates=replicates or [],
+        factors=factors,
+        replicates=replicates,
         ignore=check_list("ignore", ignore, "column names"),
         labels=check_list("keep", keep, "column names"),
         decimal=decimal,
@@ -110,6 +104,14 @@ def read_experiment(
     if pandas:
         return pandas.DataFrame(outcome.X), pandas.Series(outcome.y, name=outcome.name)
     return outcome.X, outcome.y
+
+
+def _none_or_names(argument: str, value: Collection[str] | None) -> list[str]:
+    if value is None:
+        return []
+    if not (names := check_list(argument, value, "column names")):
+        raise refuse(argument, names, "None or column names", True)
+    return names
 
 
 def read_grid(path: Any, sheet: str | int | None, encoding: str | None) -> Grid:

@@ -211,8 +211,7 @@ class ContourDisplay(Display):
 def by_size(result: FitResult) -> list[str]:
     """List the important factors that contours can show, largest effects first."""
     sizes = dict.fromkeys(result.important, 0.0)
-    coef = result.fit.regression.coef[1:] * result.half_ranges
-    for effect, size in zip(result.active_names, np.abs(coef), strict=True):
+    for effect, size in zip(result.active_names, result.sizes, strict=True):
         for name in result.parents(effect) & set(sizes):
             sizes[name] += size
     shown = [name for name in sizes if _can_vary(result, name)]

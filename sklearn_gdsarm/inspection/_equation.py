@@ -9,6 +9,7 @@ import numpy as np
 
 from ..results._result import FitResult
 from ..tables._coding import is_numeric
+from ._terms import in_order
 
 # No term is rounded by more than this share of the effects' total size.
 _PRECISION = 1e-7
@@ -46,7 +47,7 @@ def write_equation(result: FitResult) -> str:
 
     tolerance = _PRECISION * (np.abs(fit.coef[1:]).sum() or abs(fit.coef[0]) or 1)
     words = [_number(terms.pop(()), tolerance)]
-    for key in sorted(terms, key=lambda key: (len(key), len(set(key)) < len(key), key)):
+    for key in in_order(terms):
         texts = [variables[i].text for i in key]
         text = f"{texts[0]}^2" if len(set(key)) < len(key) else "*".join(texts)
         reach = math.prod(variables[i].largest for i in key)

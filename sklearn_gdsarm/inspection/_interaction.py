@@ -208,11 +208,8 @@ def _find_pair(result: FitResult | None, names: list[str], factors: Any) -> list
     if factors is None:
         if not result or not result.effects.is_interaction[result.active].any():
             raise ValueError("No interaction is active. Name two columns in factors.")
-        effects, coef = (
-            result.effects,
-            result.fit.regression.coef[1:] * result.half_ranges,
-        )
-        sizes = np.where(effects.is_interaction[result.active], np.abs(coef), -1)
+        effects = result.effects
+        sizes = np.where(effects.is_interaction[result.active], result.sizes, -1)
         return [names[j] for j in effects.parents[result.active[sizes.argmax()]]]
     return find_pair(factors, names)
 

@@ -84,7 +84,7 @@ class _Sizes:
 
     def sentences(self) -> Iterator[str]:
         result, effects = self._result, self._effects
-        sizes = np.abs(result.fit.regression.coef[1:] * result.half_ranges)
+        sizes = result.sizes
         relative = sizes / sizes.max(initial=1e-300)
         for effect in result.active[np.argsort(-relative.round(9), kind="stable")]:
             first, second = effects.columns[effect].tolist()

@@ -49,10 +49,10 @@ class Terms:
         return [*self._mains(), *pairs, *((j, j) for j in self._curved)]
 
     def mains_and_active(self) -> list[Key]:
-        return _in_order({*self._mains(), *self.active()})
+        return in_order({*self._mains(), *self.active()})
 
     def active(self) -> list[Key]:
-        return _in_order(key for key in self._active if set(key) <= set(self._coded))
+        return in_order(key for key in self._active if set(key) <= set(self._coded))
 
     def n_columns(self, keys: list[Key]) -> int:
         widths = {j: coded.shape[1] for j, coded in self._coded.items()}
@@ -67,7 +67,7 @@ class Terms:
         keys = [self._key(effect) for effect in self._result.active]
         return [
             self._term(key, columns[:, [own == key for own in keys]])
-            for key in _in_order(self._active)
+            for key in in_order(self._active)
         ]
 
     def _mains(self) -> list[Key]:
@@ -110,5 +110,6 @@ def merge_aliases(terms: list[Term], runs: Runs) -> tuple[list[Term], list[str]]
     return list(merged.values()), lost
 
 
-def _in_order(keys: Iterable[Key]) -> list[Key]:
+def in_order(keys: Iterable[Key]) -> list[Key]:
+    """Sort main effects first, then interactions, then squares."""
     return sorted(keys, key=lambda key: (len(key), len(set(key)) < len(key), key))

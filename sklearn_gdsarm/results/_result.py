@@ -216,6 +216,11 @@ class FitResult:
         halves = np.diff(self.coded_levels, axis=0) / 2
         return self.columns(halves)[0]
 
+    @property
+    def sizes(self) -> FloatArray:
+        """The size of each active coefficient, on that coding."""
+        return np.abs(self.fit.regression.coef[1:] * self.half_ranges)
+
     def columns(self, coded: FloatArray) -> FloatArray:
         """Build the active effects for some coded runs."""
         return self.effects.build(coded, self.active)
