@@ -119,11 +119,12 @@ def make_sheet(
     if not factors:
         _check_width(grid, len(ignore))
     layout = find_layout(grid, wanted)
-    named, ignored, kept, labelled = [
+    named, ignored, trusted, labelled = [
         {layout.find(name) for name in names}
         for names in (factors, ignore, keep, labels)
     ]
-    kept |= labelled | named
+    trusted |= labelled
+    kept = trusted | named
     names = layout.header.cells
     check_apart("factors", "ignore", [names[j] for j in named & ignored])
     offered = [j for j in range(len(names)) if j not in ignored]
@@ -161,7 +162,6 @@ def make_sheet(
     numeric += [columns[j] for j in analysed if columns[j].is_numeric]
     proven = proven_marks(cell for column in numeric for cell in column.cells)
     decimals = Decimals(decimal, proven, grid.delimiter)
-    trusted = {layout.find(name) for name in keep} | labelled
     values = {j: columns[j].values(decimals, trusted=j in trusted) for j in analysed}
     for j in (j for j in analysed if j not in labelled):
         if (steps := columns[j].steps) is not None:

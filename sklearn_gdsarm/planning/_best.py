@@ -145,7 +145,8 @@ class Adviser:
             "predicted": float(means(runs.coded[[best]])[0]),
         }
         others = [name for name in self._factors if name not in settings]
-        held = [name for name in others if name in self._may_matter()]
+        may_matter = self._may_matter()
+        held = [name for name in others if name in may_matter]
         notes = [*self._shortcomings(goal, settings, guess, best_run), *guess.notes]
         notes += self._holds(held, run)
         return BestSettings(

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import combinations
 
 import numpy as np
@@ -38,16 +39,21 @@ class Aim:
     def name(self) -> str:
         return self.adviser.data.result.subject
 
-    def score(self, predicted: FloatArray) -> FloatArray:
-        """Rise from 0 at the worst response so far to 1 at the best, or the target."""
+    @cached_property
+    def _range(self) -> tuple[float, float]:
+        """The lowest and highest response so far, outliers aside."""
         y = self.adviser.data.response.values
         trusted = y[self.adviser.rank(y)]
-        low, high = trusted.min(), trusted.max()
-        target = {"max": high, "min": low}.get(str(self.goal), self.goal)
+        return trusted.min(), trusted.max()
+
+    def score(self, predicted: FloatArray) -> FloatArray:
+        """Rise from 0 at the worst response so far to 1 at the best, or the target."""
+        low, high = self._range
+        target = float({"max": high, "min": low}.get(str(self.goal), self.goal))
         scores = np.ones(len(predicted))
-        if float(target) > low:
+        if target > low:
             scores = np.minimum(scores, (predicted - low) / (target - low))
-        if float(target) < high:
+        if target < high:
             scores = np.minimum(scores, (high - predicted) / (high - target))
         return scores
 

@@ -145,7 +145,7 @@ class FitResult:
         """What an effect raises or lowers."""
         return subject(self.response, self.classes)
 
-    @property
+    @cached_property
     def probabilities(self) -> dict[str, float]:
         """Each factor's probability; nothing for a method that gives none."""
         evidence = self.evidence
