@@ -85,5 +85,9 @@ def spread_labels(ax: Any, points: list[tuple[str, float, float]]) -> None:
 def styled(given: dict[str, Any] | None, **defaults: Any) -> dict[str, Any]:
     """Lay a user's style over ours. matplotlib refuses a property under two names."""
     overridden = {_ALIASES.get(name, name) for name in given or {}}
-    kept = {name: value for name, value in defaults.items() if name not in overridden}
+    kept = {
+        name: value
+        for name, value in defaults.items()
+        if _ALIASES.get(name, name) not in overridden
+    }
     return {**kept, **(given or {})}

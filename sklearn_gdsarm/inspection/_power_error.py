@@ -132,7 +132,6 @@ class PowerErrorDisplay(Display):
             power_bars = 2 * np.nan_to_num(self.power_se[i])
             self.power_.append(ax.errorbar(x, self.power[i], power_bars, **style))
             style = styled({"linestyle": "--", "markerfacecolor": "white"}, **style)
-            style.pop("ls", None)
             error_bars = 2 * np.nan_to_num(self.error_se[i])
             self.error_.append(ax.errorbar(x, self.error[i], error_bars, **style))
         handles = [power.lines[0] for power in self.power_]

@@ -139,6 +139,9 @@ def test_power_and_error_on_given_axes():
     assert display.plot(right) is display
     power, error = (c.lines[0].get_ydata().astype(float) for c in right.containers)
     assert_allclose([power, error], [result.power[0], result.error[0]])
+    display.plot(line_kwargs={"ls": ":"})
+    lines = [some[0].lines[0] for some in (display.power_, display.error_)]
+    assert [line.get_linestyle() for line in lines] == [":", "--"]
 
 
 def test_empty_selection_and_awkward_names(make_selector):
