@@ -91,10 +91,8 @@ class ErrorModels:
         if error_model == ErrorModel():
             return self._candidates
         whitened = self._whiten(error_model.ratio)
-        candidates, scale = (
-            whitened.candidates,
-            replace(error_model, outliers=(), ratio=0.0),
-        )
+        candidates = whitened.candidates
+        scale = replace(error_model, outliers=(), ratio=0.0)
         rows = np.vstack(
             [candidates.columns, whitened.responses[self.scales.index(scale)]]
         )

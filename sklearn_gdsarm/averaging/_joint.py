@@ -52,9 +52,8 @@ class JointFamily(Family):
         forced = np.array(candidates.forced, dtype=np.intp)
         centre = candidates.distinct_aliased_squares()
         variants = [(forced, 1.0)]
-        if (
-            centre.size
-        ):  # curvature of unknown origin is in a model or not, whatever its set
+        # Curvature of unknown origin is in a model or not, whatever its set.
+        if centre.size:
             variants = [(forced, 1 - CURVED), (np.append(forced, centre), CURVED)]
         groups = [
             group

@@ -139,10 +139,8 @@ def representative_model(
     The best model of all can be the empty one while several factors are probable.
     An effect also accounts for the factors of its aliases, since it stands for them.
     """
-    parents, is_aliased_square = (
-        candidates.effects.parents,
-        candidates.is_aliased_square,
-    )
+    parents = candidates.effects.parents
+    is_aliased_square = candidates.is_aliased_square
     within = (
         important[parents].all(axis=1)
         & (candidates.representative >= 0)

@@ -50,9 +50,8 @@ def find_spread(
     usable = error_model.scale == "linear" or y.min() >= 0
     if not (repeats.are_mostly_repeats and usable) or len(groups) < _FEWEST_SETTINGS:
         return []
-    squares = repeats.sums(repeats.within(error_model.transform(y)[:, None]) ** 2)[
-        groups, 0
-    ]
+    deviations = repeats.within(error_model.transform(y)[:, None])
+    squares = repeats.sums(deviations**2)[groups, 0]
     sd = np.sqrt(squares / (repeats.sizes[groups] - 1))
     varies = sd > 1e-9 * np.ptp(y)
     if varies.sum() <= len(sd) / 2:

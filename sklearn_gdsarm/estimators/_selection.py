@@ -64,11 +64,9 @@ def make_result(
 ) -> FitResult:
     """Fit the selected model, and check it against the runs."""
     effects, runs, response = experiment.effects, experiment.runs, experiment.response
-    candidates, model, error_model = (
-        experiment.candidates,
-        selection.model,
-        selection.error_model,
-    )
+    candidates = experiment.candidates
+    model = selection.model
+    error_model = selection.error_model
     active = experiment.place(model)
     regress = partial(
         regress_under, partial(effects.build, which=active), response, runs

@@ -254,9 +254,8 @@ def _outcome(
         name = f"mean of {name}"
     readings = np.column_stack([values[j] for j in target])
     # A merged cell is one reading, however many rows it covers.
-    readings[np.array([[j in row.copied for j in target] for row in layout.runs])] = (
-        np.nan
-    )
+    copied = np.array([[j in row.copied for j in target] for row in layout.runs])
+    readings[copied] = np.nan
     if readings.dtype == object and len(target) > 1:
         raise ValueError(f"The {name} cannot be taken: replicates must be numbers.")
     counts = (readings == readings).sum(axis=1)

@@ -164,10 +164,8 @@ def full_coefficients(
     `named` gives the alias that is to hold each representative's estimate.
     """
     real = paths.pool >= 0
-    representatives, estimates = (
-        paths.pool[real],
-        paths.solution.dense(len(real))[0][:, real],
-    )
+    representatives = paths.pool[real]
+    estimates = paths.solution.dense(len(real))[0][:, real]
     columns, holders = candidates.columns, named[representatives]
     coef = np.zeros((len(estimates), len(columns)))
     signs = np.sign(np.einsum("pr,pr->p", columns[representatives], columns[holders]))

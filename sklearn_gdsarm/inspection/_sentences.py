@@ -154,13 +154,10 @@ class _Sizes:
 
     def _predict(self, setting: Setting) -> float:
         options = {**self._usual, **setting}
-        error_model, coef = (
-            self._result.fit.error_model,
-            self._result.fit.regression.coef,
-        )
-        if (
-            error_model.scale == "linear"
-        ):  # only a curve is then not linear in its factor
+        error_model = self._result.fit.error_model
+        coef = self._result.fit.regression.coef
+        if error_model.scale == "linear":
+            # Only a curve is then not linear in its factor.
             for j in options.keys() - self._curved:
                 options[j] = options[j].mean(axis=0, keepdims=True)
         counts = [len(rows) for rows in options.values()]

@@ -129,11 +129,9 @@ class Adviser:
     def advise(
         self, goal: Any, candidates: Any = None, level: float = 0.9
     ) -> BestSettings:
-        y, runs, means = (
-            self.data.response.values,
-            self.data.runs,
-            self.forecaster.means,
-        )
+        y = self.data.response.values
+        runs = self.data.runs
+        means = self.forecaster.means
         run, best = self.best_run(goal, candidates), int(self.rank(loss_of(goal, y))[0])
         guess = self.forecast(run, level)
         old = self._old_run(best)

@@ -91,16 +91,14 @@ class Predictor:
         left, residual = (columns - flat @ offsets).T, (y - flat @ base)[None]
         flat_root = np.linalg.qr(inverse.T)[1].T
 
-        self.width = max(len(model.effects) for model in models) + n_flat + 1
+        width = max(len(model.effects) for model in models) + n_flat + 1
         self._coef = np.zeros((terms.shape[1], len(models)))
-        self._roots = np.zeros((terms.shape[1], len(models), self.width))
+        self._roots = np.zeros((terms.shape[1], len(models), width))
         self._noise = np.empty(len(models))
         for i, model in enumerate(models):
             own = np.flatnonzero(np.isin(free, model.effects))
-            unit, grid = (
-                units[model.joint][own],
-                priors[model.joint].grid(len(model.effects)),
-            )
+            unit = units[model.joint][own]
+            grid = priors[model.joint].grid(len(model.effects))
             found = BayesianRegression(
                 left[own] * unit[:, None], residual, self.df, _LEAST_RSS
             ).coefficients(tuple(range(len(own))), grid)

@@ -92,11 +92,9 @@ def match_runs(result: FitResult, runs: Runs, response: Response) -> FitResult |
 
 def _fits_as_stored(result: FitResult, runs: Runs, response: Response) -> bool:
     """Without a fingerprint, the mean, R² and any outlier's place must do."""
-    error_model, stored, y = (
-        result.stated.error_model,
-        result.stated.regression,
-        response.values,
-    )
+    error_model = result.stated.error_model
+    stored = result.stated.regression
+    y = response.values
     if len(y) != result.n_runs or (error_model.scale != "linear" and y.min() < 0):
         return False
     if not all(np.isclose(y[found.run], found.value) for found in result.outliers):

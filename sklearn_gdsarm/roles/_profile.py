@@ -69,9 +69,8 @@ class Profile:
     def is_designed(self) -> bool:
         """Tell whether it has a few levels that recur, or many in a set pattern."""
         counts = self.counts
-        if self.is_note or not 2 <= len(counts) <= max(
-            _LEVELS_PER_RUN * counts.sum(), 2
-        ):
+        most = max(_LEVELS_PER_RUN * counts.sum(), 2)
+        if self.is_note or not 2 <= len(counts) <= most:
             return False
         if self.numbers is None or len(counts) <= MOST_DESIGNED_LEVELS:
             return True
@@ -142,9 +141,9 @@ class Profile:
         whole = np.floor(numbers)
         tenths = ((numbers - whole) * 10).round(4)
         levels, counts = np.unique(whole, return_counts=True)
-        if len(levels) < _FEWEST_IN_AN_ORDER or np.ptp(
-            levels
-        ) * _LEAST_OF_AN_ORDER >= len(levels):
+        if len(levels) < _FEWEST_IN_AN_ORDER:
+            return False
+        if len(levels) <= np.ptp(levels) * _LEAST_OF_AN_ORDER:
             return False
         if tenths.any():
             replicate = np.isin(tenths, np.arange(counts.max()) + 1).all()

@@ -170,9 +170,8 @@ def _role_in_doubt(
         doubt = "its levels are uneven, like the scores of an outcome"
         return Role("factor", doubt, "no factor")
     if column.numbers is not None and len(column.counts) > 2:
-        alone = [c for c in rest if c.is_numbering] == [column] and column.distinct[
-            0
-        ] == 1
+        numberings_left = [c for c in rest if c.is_numbering]
+        alone = numberings_left == [column] and column.distinct[0] == 1
         if alone or names.says(names.LABEL, column.name):
             return Role("factor", other="labels")
     return Role("factor")
