@@ -277,7 +277,7 @@ class BaseSelector(SelectorMixin, RegressorMixin, HasResult, CodedEstimator):
         Returns
         -------
         ndarray of str
-            What each bar stands for.
+            The names of the important factors, or of the active effects.
         """
         effects = self._effects(input_features)
         if self._outputs_effects():

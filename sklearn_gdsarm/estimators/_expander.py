@@ -91,7 +91,7 @@ class InteractionExpander(CodedEstimator):
         X : array-like or data frame of shape (n_runs, n_factors)
             The design, as numbers in any units or as text.
         y : ignored
-            The response of each run.
+            Accepted so that the expander fits into a Pipeline.
 
         Returns
         -------
@@ -164,7 +164,7 @@ class InteractionExpander(CodedEstimator):
         Returns
         -------
         ndarray of str
-            What each bar stands for.
+            The names of the chosen effects.
         """
         names = self._effects(input_features).names
         return np.array(names, dtype=object)[self._positions_]

@@ -44,7 +44,7 @@ class AveragingSettings:
 class Weighing:
     """The posterior, given what `base` takes for granted: outliers, and averaging.
 
-    Views and probabilities are reported for the rows of the whole experiment.
+    Error models and probabilities are reported for the rows of the whole experiment.
     """
 
     def __init__(

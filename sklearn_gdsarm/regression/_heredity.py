@@ -33,7 +33,7 @@ def name_aliases(candidates: Candidates, model: Model) -> IntArray:
     """For each representative, choose the effect that its column is reported as.
 
     That is the representative, if it is a main effect, else the interaction with the
-    most parents in `model`, else the first. Nameless curvature goes by a factor that
+    most parents in `model`, else the first. An aliased square goes by a factor that
     is in the model anyway.
     """
     effects, representative = candidates.effects, candidates.representative

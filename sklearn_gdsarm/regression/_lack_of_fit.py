@@ -93,7 +93,7 @@ def find_plain_outlier(
 ) -> int | None:
     """Find a run without which a model fits overwhelmingly better.
 
-    One that is an outlier enough decides the model, so the mean alone is tried too.
+    A large enough outlier decides the model, so the mean alone is tried too.
     """
     n_runs, y = len(columns), response.unit
     whole = np.linalg.qr(

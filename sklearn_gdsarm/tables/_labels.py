@@ -166,10 +166,10 @@ def find_typing_error(values: NDArray[Any], where: str) -> tuple[int, str] | Non
     counts = Counter(key for key in keys if isinstance(key, str))
     for lone in (key for key, count in counts.items() if count == 1):
         # A level near several others is one of a series, such as "type a" to "type d".
-        copies = [key for key in counts if key != lone and _is_slip(lone, key)]
-        copies = [key for key in copies if _letters(key) == _letters(lone)] or copies
-        if len(copies) == 1 and counts[copies[0]] > 1:
-            meant = f"for {str(values[keys.index(copies[0])]).strip()!r}"
+        near = [key for key in counts if key != lone and _is_slip(lone, key)]
+        near = [key for key in near if _letters(key) == _letters(lone)] or near
+        if len(near) == 1 and counts[near[0]] > 1:
+            meant = f"for {str(values[keys.index(near[0])]).strip()!r}"
         elif _PLACEHOLDER.fullmatch(lone):
             meant = "or a missing value"
         else:

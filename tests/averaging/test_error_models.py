@@ -141,7 +141,7 @@ def test_accepted_readings(name, sure, perhaps, scale):
 
 
 @pytest.mark.filterwarnings("error::sklearn_gdsarm.LackOfFitWarning")
-def test_a_outlier_run_is_named_and_left_out_of_the_coefficients(make_selector):
+def test_an_outlier_is_named_and_left_out_of_the_coefficients(make_selector):
     X, y = load_sheet("slipped_decimal")
     with pytest.warns(LackOfFitWarning, match=r"row 5 .* It is 5\.67, where") as caught:
         selector = make_selector().fit(X, y)
@@ -284,7 +284,7 @@ def test_units_and_order_change_nothing(fault):
     )
 
 
-def test_follow_up_plans_without_the_outlier_run():
+def test_follow_up_plans_without_the_outlier():
     X, y = load_sheet("slipped_decimal")
     plan = follow_up(ModelAveragingSelector().fit(X, y), X, y)
     truth = 50 + 3.75 * plan.runs.heat + 3.25 * plan.runs.salt
@@ -300,8 +300,8 @@ def test_a_study_can_simulate_the_faults():
     result = screening_study(
         selectors, load_design("n12_m8"), fault="decimal", **options
     )
-    error_models, plain = (result.power - result.error)[:, 0]
-    assert error_models > plain
+    default, plain = (result.power - result.error)[:, 0]
+    assert default > plain
 
     selectors["views"].set_params(whole_plot="plot")
     options.update(whole_plot="plot", plot_noise=2)

@@ -32,7 +32,7 @@ def test_the_order_is_that_of_the_readers_questions(screen):
     assert "Selector" not in output.partition("The evidence")[0]
 
 
-def test_a_outlier_run_goes_by_its_row_in_the_file(screen):
+def test_an_outlier_goes_by_its_row_in_the_file(screen):
     output = screen(SHEETS / "slipped_decimal.csv", *FAST)
     assert re.search("Caution: .* row 7 of the file .* 5.67, .* suggest 57", output)
     assert "heat raises y by 7.5" in output

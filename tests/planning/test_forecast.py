@@ -59,7 +59,7 @@ def test_an_alias_widens_the_interval_where_it_matters():
     assert split > 15 > 3 * made
 
 
-def test_a_outlier_run_decides_neither_the_forecast_nor_the_best_run():
+def test_an_outlier_decides_neither_the_forecast_nor_the_best_run():
     X = pd.read_csv(SHEETS / "slipped_decimal.csv")
     y = X.pop("y")
     selector = ModelAveragingSelector().fit(X, y)
