@@ -8,20 +8,19 @@ zero. So delta enters through bounds alone.
 import threading
 import warnings
 from dataclasses import dataclass
-from functools import lru_cache
-from typing import Any
+from functools import lru_cache, partial
 
 import cvxpy as cp
 import numpy as np
+from scipy.sparse import csc_array
 
-from .._typing import FloatArray
+from .._typing import FloatArray, IntArray
 from ._batch import Batch
-from ._highs import TOLERANCES, highs_path, solver_failure
+from ._highs import TOLERANCES, HighsLp, StandardForm, solver_failure
+from ._working_set import Lp, working_set_path
 
 # cvxpy keeps global state while it compiles. HiGHS runs outside this lock.
 _CVXPY_LOCK = threading.Lock()
-# Past this many entries a parametrised problem compiles more slowly than new ones.
-_MOST_PARAMETERS = 5_000
 # Iterative solvers need tight tolerances to resolve the tie-break. Each setting is
 # tried in turn, down to the solver's own.
 _OPTIONS: dict[str, list[dict[str, float]]] = {
@@ -47,19 +46,10 @@ def cvxpy_paths(batch: Batch, solver: str) -> FloatArray:
     """Solve each path from a cold start, so that none depends on another."""
     paths = []
     for subset, deltas in zip(batch.subsets, batch.deltas, strict=True):
-        X = batch.columns[subset].T
-        p = len(subset)
-        data = (
-            X.T @ X if _uses_gram(*X.shape) else X,
-            batch.y @ X,
-            batch.weights[subset],
-        )
+        X, weights = batch.columns[subset].T, batch.weights[subset]
         bounds = np.outer(deltas, batch.reach[subset])
-        if solver == "HIGHS" and (compiled := _compile(*data)):
-            x = highs_path(compiled, bounds)
-        else:
-            x = _solve_each(data, bounds, solver)
-        coef = x[:, :p] - x[:, p : 2 * p]
+        state = partial(_state, X, batch.y, weights, solver)
+        coef = working_set_path(X, batch.y, weights, bounds, state)
         excess = np.abs((batch.y - coef @ X.T) @ X) - bounds
         if not excess.max() <= _FEASIBLE:
             raise solver_failure(solver, "its answer breaks the constraints")
@@ -67,13 +57,30 @@ def cvxpy_paths(batch: Batch, solver: str) -> FloatArray:
     return np.array(paths)
 
 
-def _uses_gram(n_rows: int, p: int) -> bool:
-    """Tell whether X'X gives an LP with fewer entries than X and X' do."""
-    return 2 * p <= 3 * n_rows
+def _state(
+    X: FloatArray,
+    y: FloatArray,
+    weights: FloatArray,
+    solver: str,
+    columns: IntArray,
+    smaller: Lp | None,
+) -> Lp:
+    """State the LP on some columns, ready to be solved."""
+    part = X[:, columns]
+    # X and X' have fewer entries than a wide X'X, but no basis that can be handed on.
+    alone = smaller is None and len(columns) == X.shape[1]
+    matrix = part if alone and 2 * len(columns) > 3 * len(X) else part.T @ part
+    data = matrix, y @ part, weights[columns]
+    if solver != "HIGHS" or not (template := _compile(matrix.shape)):
+        return _PlainLp(data, solver)
+    lp = HighsLp(_fill(template, *data), len(columns))
+    if isinstance(smaller, HighsLp):
+        lp.start_from(smaller)
+    return lp
 
 
-def _model(matrix: Any, correlations: Any, weights: Any) -> _Lp:
-    """State the LP on arrays or parameters. A square matrix is X'X, any other X."""
+def _model(matrix: FloatArray, correlations: FloatArray, weights: FloatArray) -> _Lp:
+    """State the LP. A square matrix is X'X, and any other X."""
     n_rows, p = matrix.shape
     x = cp.Variable(3 * p + (0 if n_rows == p else n_rows))
     u, v, g = x[:p], x[p : 2 * p], x[2 * p : 3 * p]
@@ -85,36 +92,39 @@ def _model(matrix: Any, correlations: Any, weights: Any) -> _Lp:
     return _Lp(cp.Problem(cp.Minimize(weights @ (u + v)), equalities), x)
 
 
-@lru_cache(maxsize=8)
-def _template(shape: tuple[int, ...]) -> tuple[_Lp, list[cp.Parameter]]:
-    parameters = [cp.Parameter(shape), cp.Parameter(shape[1]), cp.Parameter(shape[1])]
-    return _model(*parameters), parameters
+@lru_cache(maxsize=16)
+def _compile(shape: tuple[int, int]) -> StandardForm | None:
+    """Have cvxpy state the LP of one shape, on the numbers 2, 3, ... in place of data.
 
-
-def _compile(*data: FloatArray) -> dict[str, Any] | None:
-    """Return cvxpy's matrices, or None if they are not laid out as `_model` is."""
+    Each entry then says which datum belongs there. That is many times as fast as
+    cvxpy's own parameters. None means that the layout is not that of `_model`.
+    """
+    size, p = shape[0] * shape[1], shape[1]
+    matrix, *vectors = np.split(np.arange(2.0, 2 + size + 2 * p), [size, size + p])
+    data = matrix.reshape(shape), *vectors
     with _CVXPY_LOCK:
-        if data[0].size > _MOST_PARAMETERS:
-            lp = _model(*data)
-        else:
-            lp, parameters = _template(data[0].shape)
-            for parameter, value in zip(parameters, data, strict=True):
-                parameter.value = value
-        compiled = lp.problem.get_problem_data(cp.HIGHS)[0]
-        try:
-            cost = compiled["c" if "c" in compiled else "q"]  # a QP in cvxpy 1.7
-            A, b = compiled["A"].tocsc(copy=True), np.array(compiled["b"])
-            found = {"c": np.array(cost), "A": A, "b": b}
-            return found if _states_our_lp(found, *data) else None
-        except (AttributeError, KeyError, TypeError, ValueError):
-            return None
+        compiled = _model(*data).problem.get_problem_data(cp.HIGHS)[0]
+    try:
+        cost = compiled["c" if "c" in compiled else "q"]  # a QP in cvxpy 1.7
+        A = compiled["A"].tocsc()
+        template = StandardForm(cost, compiled["b"], A.data, A.indices, A.indptr)
+        probe = tuple(np.sin(tags) for tags in data)
+        return template if _states_our_lp(_fill(template, *probe), *probe) else None
+    except (AttributeError, IndexError, KeyError, TypeError, ValueError):
+        return None
+
+
+def _fill(template: StandardForm, *data: FloatArray) -> StandardForm:
+    values = np.concatenate([[0.0, 1.0], *map(np.ravel, data)])
+    cost, b, entries = (
+        np.sign(tags) * values[np.abs(tags).astype(np.intp)]
+        for tags in (template.cost, template.b, template.entries)
+    )
+    return StandardForm(cost, b, entries, template.rows, template.starts)
 
 
 def _states_our_lp(
-    lp: dict[str, Any],
-    matrix: FloatArray,
-    correlations: FloatArray,
-    weights: FloatArray,
+    lp: StandardForm, matrix: FloatArray, correlations: FloatArray, weights: FloatArray
 ) -> bool:
     """Try the matrices on a feasible point. cvxpy does not promise their layout."""
     n_rows, p = matrix.shape
@@ -124,29 +134,34 @@ def _states_our_lp(
         x = np.concatenate([u, v, correlations - fitted])
     else:
         x = np.concatenate([u, v, correlations - fitted @ matrix, fitted])
+    A = csc_array((lp.entries, lp.rows, lp.starts), shape=(len(x) - 2 * p, len(x)))
     return bool(
-        lp["A"].shape == (len(x) - 2 * p, len(x))
-        and np.abs(lp["A"] @ x - lp["b"]).max() < 1e-8
-        and abs(lp["c"] @ x / (weights @ (u + v)) - 1) < 1e-12
+        np.abs(A @ x - lp.b).max() < 1e-8
+        and np.array_equal(lp.b[-p:], correlations)
+        and abs(lp.cost @ x - weights @ (u + v)) < 1e-8
     )
 
 
-def _solve_each(
-    data: tuple[FloatArray, ...], bounds: FloatArray, solver: str
-) -> FloatArray:
-    p = data[0].shape[1]
-    solutions = []
-    with _CVXPY_LOCK:
-        lp = _model(*data)
-        delta = cp.Parameter(p, nonneg=True)
-        g = lp.x[2 * p : 3 * p]
-        limits = [lp.x[: 2 * p] >= 0, g <= delta, g >= -delta]
-        problem = cp.Problem(lp.problem.objective, lp.problem.constraints + limits)
-        for value in bounds:
-            delta.value = value
-            _solve(problem, solver)
-            solutions.append(lp.x.value)
-    return np.array(solutions)
+class _PlainLp:
+    """The LP with its bounds, for one plain cvxpy solve at each delta."""
+
+    def __init__(self, data: tuple[FloatArray, ...], solver: str) -> None:
+        p = data[0].shape[1]
+        with _CVXPY_LOCK:
+            lp = _model(*data)
+            self._delta = cp.Parameter(p, nonneg=True)
+            g = lp.x[2 * p : 3 * p]
+            limits = [lp.x[: 2 * p] >= 0, g <= self._delta, g >= -self._delta]
+            constraints = lp.problem.constraints + limits
+            self._problem = cp.Problem(lp.problem.objective, constraints)
+        self._lp, self._solver = lp, solver
+
+    def solve(self, bound: FloatArray) -> tuple[FloatArray, FloatArray]:
+        with _CVXPY_LOCK:
+            self._delta.value = bound
+            _solve(self._problem, self._solver)
+        x, p = np.asarray(self._lp.x.value), len(bound)
+        return x[:p] - x[p : 2 * p], self._lp.problem.constraints[-1].dual_value
 
 
 def _solve(problem: cp.Problem, solver: str) -> None:

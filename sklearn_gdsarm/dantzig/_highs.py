@@ -4,12 +4,12 @@ cvxpy's own `solve` builds a new HiGHS model on every call and so loses the basi
 which costs several times the solve itself.
 """
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import highspy
 import numpy as np
 
-from .._typing import FloatArray
+from .._typing import FloatArray, IntArray
 
 # These are set tight enough to resolve the tie-break weights.
 TOLERANCES = {
@@ -20,6 +20,7 @@ _OPTIONS: dict[str, Any] = {
     **TOLERANCES,
     "output_flag": False,
     "presolve": "off",
+    "simplex_scale_strategy": 0,  # the columns have length 1
     "small_matrix_value": 1e-12,
 }
 
@@ -31,31 +32,57 @@ def solver_failure(solver: str, cause: str) -> RuntimeError:
     )
 
 
-def highs_path(lp: dict[str, Any], bounds: FloatArray) -> FloatArray:
-    """Minimise ``c'x`` with ``Ax = b``, ``x[:2p] >= 0`` and ``|x[2p:3p]| <= bound``."""
-    p = bounds.shape[1]
-    highs = _load(lp, p)
-    bounded = np.arange(2 * p, 3 * p, dtype=np.int32)
-    solutions = []
-    for bound in bounds:
-        highs.changeColsBounds(p, bounded, -bound, bound)
-        _run(highs)
-        solutions.append(highs.getSolution().col_value[: 2 * p])
-    return np.array(solutions)
+class StandardForm(NamedTuple):
+    """The cost c, and ``Ax = b`` with A compressed by columns."""
+
+    cost: FloatArray
+    b: FloatArray
+    entries: FloatArray
+    rows: IntArray
+    starts: IntArray
 
 
-def _load(lp: dict[str, Any], p: int) -> Any:
+class HighsLp:
+    """Minimises ``c'x`` with ``Ax = b``, ``x[:2p] >= 0`` and ``|x[2p:3p]| <= bound``.
+
+    The last p rows of A define ``x[2p:3p]``.
+    """
+
+    def __init__(self, lp: StandardForm, p: int) -> None:
+        self._p, self._highs = p, _load(lp, p)
+        self._bounded = np.arange(2 * p, 3 * p, dtype=np.int32)
+
+    def solve(self, bound: FloatArray) -> tuple[FloatArray, FloatArray]:
+        p = self._p
+        self._highs.changeColsBounds(p, self._bounded, -bound, bound)
+        _run(self._highs)
+        solution = self._highs.getSolution()
+        x = np.array(solution.col_value[: 2 * p])
+        return x[:p] - x[p:], np.array(solution.row_dual[-p:])
+
+    def start_from(self, smaller: "HighsLp") -> None:
+        """Take the basis of the LP on the first columns, with the new ones at zero."""
+        basis, k = smaller._highs.getBasis(), smaller._p
+        old, status = basis.col_status, highspy.HighsBasisStatus
+        if len(old) != 3 * k or self._highs.getNumCol() != 3 * self._p:
+            return
+        zero, free = ([s] * (self._p - k) for s in (status.kLower, status.kBasic))
+        basis.col_status = old[:k] + zero + old[k : 2 * k] + zero + old[2 * k :] + free
+        basis.row_status = basis.row_status + zero
+        self._highs.setBasis(basis)
+
+
+def _load(lp: StandardForm, p: int) -> Any:
     highs: Any = highspy.Highs()
     for option, value in _OPTIONS.items():
         highs.setOptionValue(option, value)
-    A = lp["A"]
-    n_rows, n_columns = A.shape
+    n_rows, n_columns = len(lp.b), len(lp.cost)
     lower = np.where(np.arange(n_columns) < 2 * p, 0.0, -np.inf)
     upper = np.full(n_columns, np.inf)
     no_entries = np.zeros(0, dtype=np.int32), np.zeros(0, dtype=np.int32), np.zeros(0)
-    highs.addRows(n_rows, lp["b"], lp["b"], 0, *no_entries)
-    entries = A.indptr[:-1].astype(np.int32), A.indices.astype(np.int32), A.data
-    highs.addCols(n_columns, lp["c"], lower, upper, A.nnz, *entries)
+    highs.addRows(n_rows, lp.b, lp.b, 0, *no_entries)
+    entries = lp.starts[:-1].astype(np.int32), lp.rows.astype(np.int32), lp.entries
+    highs.addCols(n_columns, lp.cost, lower, upper, len(lp.entries), *entries)
     return highs
 
 

@@ -10,6 +10,7 @@ from scipy.optimize import linprog
 
 from sklearn_gdsarm import dantzig_path
 from sklearn_gdsarm.dantzig._batch import tie_break_weights
+from sklearn_gdsarm.dantzig._cvxpy import _compile
 from sklearn_gdsarm.dantzig._solvers import warn_if_slow
 
 from ..helpers import all_effects, data_path, fraction, load_experiment, standardize
@@ -46,6 +47,22 @@ def test_matches_linprog_on_data_as_given(solver, shape):
         best = linprog(np.ones(len(A)), A, np.r_[c + delta, delta - c])
         assert np.abs(coef).sum() == pytest.approx(best.fun, rel=1e-4)
         assert np.abs(c - G @ coef).max() <= delta * (1 + 1e-6)
+
+
+@solvers
+@pytest.mark.parametrize("shape", [(30, 300), (15, 400), (150, 60)])
+def test_a_working_set_gives_the_optimum_of_the_whole_lp(solver, shape):
+    """Neighbours are correlated, so columns enter that start far from the lead."""
+    rng = np.random.default_rng(0)
+    X = standardize(rng.normal(size=shape).cumsum(axis=1) + 3 * rng.normal(size=shape))
+    y = X[:, 5] - X[:, 9] + rng.normal(size=len(X))
+    G, c = X.T @ X, X.T @ y
+    deltas = np.abs(c).max() * np.array([0.7, 0.2, 0.02])
+    weights = tie_break_weights(np.column_stack([np.arange(len(c))] * 2))
+    A, found = np.block([[G, -G], [-G, G]]), dantzig_path(X, y, deltas, solver=solver)
+    for delta, coef in zip(deltas, found, strict=True):
+        best = linprog(np.tile(weights, 2), A, np.r_[c + delta, delta - c]).x
+        assert_allclose(coef, best[: len(c)] - best[len(c) :], atol=1e-5)
 
 
 @solvers
@@ -165,7 +182,12 @@ def test_an_unknown_cvxpy_layout_falls_back_to_solve(shape, change, monkeypatch)
         return change(data) if ours else data, *rest
 
     monkeypatch.setattr(cvxpy.Problem, "get_problem_data", changed)
-    assert_allclose(dantzig_path(*random_problem(*shape)), expected, atol=1e-8)
+    _compile.cache_clear()
+    try:
+        assert _compile((shape[1], shape[1])) is None
+        assert_allclose(dantzig_path(*random_problem(*shape)), expected, atol=1e-8)
+    finally:
+        _compile.cache_clear()
 
 
 @pytest.mark.parametrize("shape", [(8, 20), (20, 8)])
