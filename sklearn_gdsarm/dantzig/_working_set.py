@@ -39,7 +39,7 @@ def working_set_path(
     if there was one, to start from.
     """
     p = X.shape[1]
-    working = np.arange(p)
+    working: IntArray = np.arange(p)
     if X.size > _SMALL:
         working = _highest(np.abs(y @ X) - bounds[0], _FIRST)
     lp, part = state(working, None), X[:, working]

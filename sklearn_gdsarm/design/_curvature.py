@@ -5,10 +5,11 @@ from typing import Any
 
 import numpy as np
 
+from .._numerics import chunks
 from .._typing import FloatArray
 from .._validation import check_option
-from ..tables._coding import MOST_DESIGNED_LEVELS, Coding, distinct_levels, is_numeric
-from ._effects import list_effects
+from ..tables._coding import MOST_DESIGNED_LEVELS, Coding, column_levels, is_numeric
+from ..tables._ranges import count_levels
 
 
 def check_curvature(curvature: Any) -> None:
@@ -22,10 +23,11 @@ def curved_factors(
     if not curvature or (np.abs(coded) == 1).all():
         return []
     most = MOST_DESIGNED_LEVELS if curvature == "auto" else np.inf
-    effects = list_effects(coding)
-    names = [effects.factors[j] for j in effects.owner]
+    names = [name for name, rule in coding.items() for _ in column_levels(rule)]
+    pieces = chunks(len(names), len(coded))
+    counts = np.concatenate([count_levels(coded.T[piece]) for piece in pieces])
     return [
         name
-        for name, column in zip(names, coded.T, strict=True)
-        if is_numeric(coding[name]) and 3 <= len(distinct_levels(column)) <= most
+        for name, count in zip(names, counts.tolist(), strict=True)
+        if is_numeric(coding[name]) and 3 <= count <= most
     ]

@@ -62,7 +62,7 @@ def read_keys(values: NDArray[Any], where: str) -> NDArray[Any]:
         raise TypeError(
             f"{where} holds dates or durations. Drop it, or convert it to numbers."
         )
-    if values.dtype.kind in "biuf":
+    if is_plain(values):
         return values.astype(np.float64)
 
     keys = []
@@ -88,11 +88,30 @@ def read_numbers(values: NDArray[Any], where: str, remedy: str) -> FloatArray:
     return cells
 
 
+def read_together(columns: list[NDArray[Any]], wheres: list[str]) -> FloatArray:
+    """Read columns of plain numbers, as `read_cells` does, into a row each."""
+    numbers = np.array(columns, dtype=np.float64)
+    for i in np.flatnonzero(~(np.abs(numbers).max(axis=1) <= _LARGEST)):
+        _finite(numbers[i], wheres[i])
+    return numbers
+
+
+def is_plain(values: NDArray[Any]) -> bool:
+    """Tell whether a column is numbers that need no reading cell by cell."""
+    return values.ndim == 1 and values.dtype.kind in "biuf"
+
+
 def rounding_noise(values: NDArray[Any], numbers: FloatArray) -> float:
     """Return the largest difference that storing `values` can have made by itself."""
-    single = values.dtype == np.float32
-    ulps = 2 * np.finfo(np.float32).eps if single else 16 * np.finfo(np.float64).eps
-    return max(float(ulps) * float(np.abs(numbers).max()), 1 / _LARGEST)
+    return float(rounding_noises([values], numbers[None])[0])
+
+
+def rounding_noises(columns: list[NDArray[Any]], numbers: FloatArray) -> FloatArray:
+    """Do so for several columns, of which `numbers` has a row each."""
+    single = [values.dtype == np.float32 for values in columns]
+    eps = float(np.finfo(np.float32).eps), float(np.finfo(np.float64).eps)
+    ulps = np.where(single, 2 * eps[0], 16 * eps[1])
+    return np.maximum(ulps * np.abs(numbers).max(axis=1), 1 / _LARGEST)
 
 
 def bad_cell(where: str, what: str, row: int, remedy: str) -> ValueError:

@@ -8,15 +8,18 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._limits import MAX_CELLS, MAX_FACTORS, check_limit
+from .._numerics import chunks
 from .._typing import FloatArray, IntArray
 from .._validation import quoted
 from ._cells import (
     bad_cell,
     cell_key,
+    is_plain,
     read_cells,
     read_keys,
     read_numbers,
-    rounding_noise,
+    read_together,
+    rounding_noises,
 )
 from ._labels import (
     dates_as_text,
@@ -31,10 +34,9 @@ from ._labels import (
     warn_of_lookalikes,
 )
 from ._levels import is_quantity
+from ._ranges import SAME_LEVEL, code_ranges, learn_ranges
 from ._table import Table
 
-# Values closer than this share of a column's range are one level.
-_SAME_LEVEL = 1e-6
 _FARTHEST_CODED = 1e100
 # A central composite design has five levels. More are a measurement, not a design.
 MOST_DESIGNED_LEVELS = 5
@@ -80,7 +82,7 @@ def is_numeric(coding: Coding) -> bool:
 def distinct_levels(column: FloatArray) -> FloatArray:
     """Return the rising values of a coded column, without those due to rounding."""
     values = np.unique(column)
-    return values[np.diff(values, prepend=-np.inf) > _SAME_LEVEL * np.ptp(values)]
+    return values[np.diff(values, prepend=-np.inf) > SAME_LEVEL * np.ptp(values)]
 
 
 def column_levels(rule: Coding) -> list[str | None]:
@@ -97,7 +99,7 @@ def learn_coding(
     whole_plot: int | None = None,
 ) -> dict[str, Coding]:
     """Find the coding of every column."""
-    coding = {}
+    coding, plain = {}, {}
     for j, name in enumerate(table.names):
         values, order, where = table.column(j), table.category_order(j), _where(name)
         if j == whole_plot:
@@ -107,8 +109,15 @@ def learn_coding(
             coding[name] = Coding(kind="block", low=None, high=None, levels=levels)
         elif j in categorical:
             coding[name] = _label_coding(learn_levels(values, order, where))
+        elif is_plain(values) and not order:
+            plain[name] = values
         else:
             coding[name] = _learn_column(values, order, where)
+    for piece in chunks(len(names := list(plain)), table.n_runs):
+        columns = [plain[name] for name in names[piece]]
+        numbers = read_together(columns, list(map(_where, names[piece])))
+        coding.update(zip(names[piece], _learn_numbers(columns, numbers), strict=True))
+    coding = {name: coding[name] for name in table.names}
     _check_width(coding, table.n_runs)
     return coding
 
@@ -118,10 +127,11 @@ def apply_coding(coding: dict[str, Coding], table: Table) -> FloatArray:
     _check_width(coding, table.n_runs)
     edges = np.cumsum([0, *(len(column_levels(rule)) for rule in coding.values())])
     coded = np.zeros((table.n_runs, edges[-1]), order="F")
-    for j, (name, rule) in enumerate(coding.items()):
+    rules, numeric = list(coding.items()), []
+    for j, (name, rule) in enumerate(rules):
         where = _where(name)
         if is_numeric(rule):
-            coded[:, edges[j]] = _code_numbers(rule, table.column(j), where)
+            numeric.append(j)
         elif rule["kind"] == "text":
             ends = [rule["low"], rule["high"]]
             coded[:, edges[j]] = (
@@ -132,6 +142,10 @@ def apply_coding(coding: dict[str, Coding], table: Table) -> FloatArray:
             coded[:, edges[j] : edges[j + 1]] = _mark(numbers, len(rule["levels"]))
         elif rule["kind"] == "constant":
             read_cells(table.column(j), where)
+    for piece in chunks(len(numeric), table.n_runs):
+        some = numeric[piece]
+        columns = [table.column(j) for j in some]
+        coded.T[edges[some]] = _code_numbers(dict(rules[j] for j in some), columns)
     return coded
 
 
@@ -180,33 +194,32 @@ def _learn_column(values: NDArray[Any], order: list[Any], where: str) -> Coding:
         return _learn_text(values, keys.tolist(), order, where)
 
     cells, ranks = read_cells(keys, where), [cell_key(category) for category in order]
-    rule = _learn_numbers(cells, rounding_noise(values, cells))
+    [rule] = _learn_numbers([values], cells[None])
     if rule["kind"] == "constant" and values.dtype.kind in "OU" and lookalikes(values):
         return _label_coding(learn_levels(values, order, where))
     warn_of_lookalikes(values, where)
     if rule["kind"] == "levels":
         low, high = rule["low"], rule["high"]
         if low in ranks and high in ranks and ranks.index(low) > ranks.index(high):
-            low, high = high, low
-        if values.dtype == bool:
-            low, high = bool(low), bool(high)
-        return Coding(kind="levels", low=low, high=high)
+            return Coding(kind="levels", low=high, high=low)
     return rule
 
 
-def _learn_numbers(numbers: FloatArray, noise: float) -> Coding:
-    low, high = float(numbers.min()), float(numbers.max())
-    if high - low <= noise:
-        return Coding(kind="constant", low=low, high=low)
-    tolerance = max(_SAME_LEVEL * (high - low), noise)
-    middle = numbers[(numbers > low + tolerance) & (numbers < high - tolerance)]
-    if not middle.size or np.ptp(middle) <= tolerance:
-        return Coding(kind="levels", low=low, high=high)
-    # On the unit interval, squares neither overflow nor vanish.
-    unit = (numbers - low) / (high - low)
-    mean = low + float(unit.mean()) * (high - low)
-    deviation = max(float(unit.std()) * (high - low), noise / 2)
-    return Coding(kind="continuous", low=mean - deviation, high=mean + deviation)
+def _learn_numbers(columns: list[NDArray[Any]], numbers: FloatArray) -> list[Coding]:
+    ranges = learn_ranges(numbers, rounding_noises(columns, numbers))
+    rules = []
+    for values, many, low, high in zip(
+        columns, *(part.tolist() for part in ranges), strict=True
+    ):
+        if low == high:
+            rules.append(Coding(kind="constant", low=low, high=low))
+        elif values.dtype == bool:
+            rules.append(Coding(kind="levels", low=False, high=True))
+        else:
+            rules.append(
+                Coding(kind="continuous" if many else "levels", low=low, high=high)
+            )
+    return rules
 
 
 def _learn_text(
@@ -245,19 +258,19 @@ def _label_coding(levels: list[Any]) -> Coding:
     return Coding(kind="text", low=levels[0], high=levels[1])
 
 
-def _code_numbers(rule: Coding, values: NDArray[Any], where: str) -> FloatArray:
-    numbers = read_numbers(values, where, "It was numeric in fit: give a number.")
-    low, high = float(rule["low"]), float(rule["high"])
-    if ((is_high := numbers == high) | (numbers == low)).all():  # the usual case
-        return np.where(is_high, 1.0, -1.0)
-    with np.errstate(over="ignore"):
-        coded = (numbers - low) / ((high - low) / 2) - 1
-    row = int(np.abs(coded).argmax())
-    if abs(coded[row]) > _FARTHEST_CODED:
-        what = f"the value {numbers[row]:g}, far outside those seen in fit,"
-        raise bad_cell(where, what, row, "Check its units.")
-    if rule["kind"] == "continuous":
-        return coded
-    # Exact levels make every way of recording a design give identical numbers.
-    nearest = np.round(coded)
-    return np.where(np.abs(coded - nearest) <= 4 * _SAME_LEVEL, nearest, coded)
+def _code_numbers(coding: dict[str, Coding], columns: list[NDArray[Any]]) -> FloatArray:
+    """Return a row for each of these numeric factors."""
+    wheres, remedy = list(map(_where, coding)), "It was numeric in fit: give a number."
+    plain = [
+        values if is_plain(values) else read_numbers(values, where, remedy)
+        for values, where in zip(columns, wheres, strict=True)
+    ]
+    numbers, rules = read_together(plain, wheres), coding.values()
+    many = np.array([rule["kind"] == "continuous" for rule in rules])
+    ends = np.array([(rule["low"], rule["high"]) for rule in rules], dtype=float)
+    coded = code_ranges(numbers, many, *ends.T)
+    i, row = divmod(int(np.abs(coded).argmax()), coded.shape[1])
+    if abs(coded[i, row]) > _FARTHEST_CODED:
+        what = f"the value {numbers[i, row]:g}, far outside those seen in fit,"
+        raise bad_cell(wheres[i], what, row, "Check its units.")
+    return coded

@@ -5,6 +5,7 @@ bring it. It is used where it is present, for the libraries not named here.
 """
 
 import sys
+from collections import defaultdict
 from importlib import import_module
 from importlib.util import find_spec
 from typing import Any
@@ -63,6 +64,21 @@ def to_array(data: Any) -> NDArray[Any]:
         ) from None
     # NumPy would turn the numbers in a mixed list into text.
     return np.asarray(data, dtype=object) if array.dtype.kind in "US" else array
+
+
+def frame_columns(frame: Any, library: str) -> list[Any]:
+    """Split a frame. Plain numbers become arrays: pandas is slow to make a Series."""
+    if library == "polars":
+        return frame.get_columns()
+    columns, plain = {}, defaultdict(list)
+    for j, dtype in enumerate(frame.dtypes):
+        if isinstance(dtype, np.dtype) and dtype.kind in "biuf":
+            plain[dtype].append(j)
+        else:
+            columns[j] = frame.iloc[:, j]
+    for places in plain.values():
+        columns.update(zip(places, frame.iloc[:, places].to_numpy().T, strict=True))
+    return [columns[j] for j in range(len(columns))]
 
 
 def is_categorical(column: Any) -> bool:

@@ -7,7 +7,6 @@ from functools import cached_property
 from importlib.util import find_spec
 from typing import Any
 
-import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
@@ -17,6 +16,7 @@ from .._validation import check_list, is_integer, quoted, refuse
 from ._frames import (
     LIBRARIES,
     category_order,
+    frame_columns,
     frame_library,
     other_frame,
     spare_categories,
@@ -44,11 +44,11 @@ class Table:
     columns: list[Any] | None = None
 
     def column(self, j: int) -> NDArray[Any]:
-        values = to_array(self._native(j))
-        return values[:, 0] if self._is_sparse else np.atleast_1d(values)
+        values = to_array(self._natives[j])
+        return values if values.ndim else values[None]
 
     def category_order(self, j: int) -> list[Any]:
-        return category_order(self._native(j))
+        return category_order(self._natives[j])
 
     def take(self, columns: IntArray, container: str) -> Any:
         """Copy some columns, as a frame if `container` names a library."""
@@ -81,7 +81,7 @@ class Table:
         elif library not in LIBRARIES:
             labels = original if isinstance(original, Mapping) else self.names
             return dict(zip(labels, values, strict=True))
-        sources = {name: self._native(j) for j, name in enumerate(self.names)}
+        sources = dict(zip(self.names, self._natives, strict=True))
         frame = make_frame(str(library), columns, {} if original is None else sources)
         if library == "pandas" and original is not None:
             if original.index.dtype.kind == "i":
@@ -92,24 +92,19 @@ class Table:
         return frame
 
     def spare_categories(self, j: int) -> list[Any]:
-        return spare_categories(self._native(j))
+        return spare_categories(self._natives[j])
 
     @property
     def _is_matrix(self) -> bool:
         return self.library is None and self.columns is None
 
     @cached_property
-    def _is_sparse(self) -> bool:
-        return bool(sparse.issparse(self.data))
-
-    def _native(self, j: int) -> Any:
+    def _natives(self) -> list[Any]:
         if self.columns is not None:
-            return self.columns[j]
-        if self.library == "pandas":
-            return self.data.iloc[:, j]
-        if self.library == "polars":
-            return self.data.to_series(j)
-        return self.data[:, [j] if self._is_sparse else j]
+            return self.columns
+        if self.library:
+            return frame_columns(self.data, self.library)
+        return list(to_array(self.data).T)
 
 
 def read_table(X: Any) -> Table:
