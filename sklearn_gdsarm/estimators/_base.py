@@ -306,6 +306,9 @@ class BaseSelector(SelectorMixin, RegressorMixin, HasResult, CodedEstimator):
             tags.transformer_tags.preserves_dtype = ["float64", "float32"]
         return tags
 
+    def _needed_factors(self) -> set[str]:
+        return set(self._result_.important)
+
     def _get_support_mask(self) -> BoolArray:
         check_is_fitted(self)
         return self._support_.copy()

@@ -2,6 +2,7 @@
 
 import inspect
 import sys
+from abc import abstractmethod
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
@@ -110,13 +111,17 @@ class CodedEstimator(HasCoding, TransformerMixin, BaseEstimator):
         categorical = find_columns("categorical", self.categorical, table.names)
         self.coding_ = learn_coding(table, categorical, block, whole_plot)
 
+    @abstractmethod
+    def _needed_factors(self) -> set[str]:
+        """Name the columns that the output depends on."""
+
     def _read_new_table(self, X: Any) -> tuple[Table, FloatArray]:
         """Return a table that matches the one seen in `fit`, and its coded form."""
         check_is_fitted(self)
         table = read_table(as_rows(X, list(self.coding_)))
         if not table.named or table.names != list(self.coding_):
             self._check_other_columns(table)
-        return table, apply_coding(self.coding_, table)
+        return table, apply_coding(self.coding_, table, self._needed_factors())
 
     def _check_other_columns(self, table: Table) -> None:
         """Go by position if either table has no names, as scikit-learn does."""

@@ -169,6 +169,12 @@ class InteractionExpander(CodedEstimator):
         names = self._effects(input_features).names
         return np.array(names, dtype=object)[self._positions_]
 
+    def _needed_factors(self) -> set[str]:
+        effects = self._effects()
+        return {
+            effects.factors[j] for j in np.unique(effects.parents[self._positions_])
+        }
+
     def _find_terms(self) -> IntArray:
         """Look `terms` up, and make candidates of the squares among them."""
         numeric = [

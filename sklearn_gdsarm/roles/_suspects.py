@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Collection
 from typing import Any
 
+from .._limits import MAX_FACTORS
 from .._validation import quoted, warn
 from ..tables._cells import read_cells
 from ..tables._coding import Coding, is_numeric, is_used
@@ -13,6 +14,10 @@ from ..tables._table import Table
 from ..tables._warnings import warn_of_unused_columns
 from ._profile import Profile, profile_numbers
 from ._roles import assign_roles
+from ._settings import is_design
+
+# A table of more runs is seldom a lab's sheet, whatever its columns look like.
+_MOST_RUNS = 128
 
 _SUSPICIONS = {
     "identifier": "a run number or an identifier",
@@ -58,12 +63,10 @@ def warn_of_odd_columns(
     if not table.named and all(rule["kind"] == "levels" for rule in coding.values()):
         return  # a plain coded design, which a study fits thousands of times
 
-    columns = {
-        j: _profile(name, rule, table.column(j))
-        for j, (name, rule) in enumerate(coding.items())
-        if is_used(rule)
-    }
-    responses = [profile_numbers(response.name, response.values)] if response else []
+    columns, responses = _profiles(coding, table), []
+    # In an ordinary table, a column that explains y is the feature that was sought.
+    if response and _is_small_design(table, columns):
+        responses = [profile_numbers(response.name, response.values)]
     kept = [columns[j] for j in intended if j in columns]
     roles = assign_roles(
         [*columns.values(), *responses], responses, kept, in_file=False
@@ -86,6 +89,21 @@ def warn_of_odd_columns(
             "before each run.",
             RoleWarning,
         )
+
+
+def _is_small_design(table: Table, columns: dict[int, Profile]) -> bool:
+    return table.n_runs <= _MOST_RUNS and is_design(list(columns.values()))
+
+
+def _profiles(coding: dict[str, Coding], table: Table) -> dict[int, Profile]:
+    """Describe the factors, unless they are too many for a sheet."""
+    if len(coding) > MAX_FACTORS:
+        return {}
+    return {
+        j: _profile(name, rule, table.column(j))
+        for j, (name, rule) in enumerate(coding.items())
+        if is_used(rule)
+    }
 
 
 def _profile(name: str, rule: Coding, values: Any) -> Profile:

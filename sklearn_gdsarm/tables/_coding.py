@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from .._limits import MAX_CELLS, MAX_FACTORS, check_limit
 from .._numerics import chunks
 from .._typing import FloatArray, IntArray
-from .._validation import quoted
+from .._validation import quoted, warn
 from ._cells import (
     bad_cell,
     cell_key,
@@ -122,8 +122,13 @@ def learn_coding(
     return coding
 
 
-def apply_coding(coding: dict[str, Coding], table: Table) -> FloatArray:
-    """Return the factors in coded units. A column that was left out is all zero."""
+def apply_coding(
+    coding: dict[str, Coding], table: Table, needed: Collection[str] | None = None
+) -> FloatArray:
+    """Return the factors in coded units. A column that was left out is all zero.
+
+    So are labels that are not `needed`, which may therefore have new levels.
+    """
     _check_width(coding, table.n_runs)
     edges = np.cumsum([0, *(len(column_levels(rule)) for rule in coding.values())])
     coded = np.zeros((table.n_runs, edges[-1]), order="F")
@@ -132,6 +137,8 @@ def apply_coding(coding: dict[str, Coding], table: Table) -> FloatArray:
         where = _where(name)
         if is_numeric(rule):
             numeric.append(j)
+        elif is_used(rule) and needed is not None and name not in needed:
+            read_cells(table.column(j), where)
         elif rule["kind"] == "text":
             ends = [rule["low"], rule["high"]]
             coded[:, edges[j]] = (
@@ -246,7 +253,7 @@ def _learn_text(
         row, diagnosis = slip
         what = f"the level {str(values[row])!r} only once,"
         remedy = "Correct it, or name the column in categorical=."
-        raise bad_cell(where, what, row, f"{diagnosis} {remedy}")
+        warn(str(bad_cell(where, what, row, f"{diagnosis} {remedy}")))
     return _label_coding(levels)
 
 

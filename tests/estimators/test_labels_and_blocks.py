@@ -53,10 +53,10 @@ def test_the_expander_builds_a_column_for_each_level():
 @pytest.mark.parametrize(
     "slip", ["Alder.", "Adler", "Aldr", "Al der", "A", "?", "#REF!"]
 )
-def test_a_probable_typing_error_is_refused(slip):
+def test_a_probable_typing_error_is_warned_of(slip):
     X = pd.DataFrame({"vendor": [*WOODS * 3, slip]})
-    with pytest.raises(ValueError, match=r"only once, in row 9.*typing error"):
-        InteractionExpander().fit(X)
+    with pytest.warns(UserWarning, match=r"only once, in row 9.*typing error"):
+        assert InteractionExpander().fit(X).get_support().sum() == 4
     assert InteractionExpander(categorical=[0]).fit(X).get_support().sum() == 4
 
 

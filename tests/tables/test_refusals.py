@@ -54,11 +54,6 @@ def test_missing_in_other_containers(make_estimator):
 @pytest.mark.parametrize(
     ("column", "error", "message"),
     [
-        (
-            ["Alder", "Birch"] * 11 + ["Alder.", "Birch"],
-            ValueError,
-            "row 22.*typing error for 'Alder'",
-        ),
         ([f"{i},5" for i in range(24)], ValueError, "'C' is text with 24 levels"),
         (pd.date_range("2020-01-01", periods=24), TypeError, "'C' holds dates"),
         ([[1]] * 24, TypeError, "'C' holds a list.*row 0"),
