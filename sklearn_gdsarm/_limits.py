@@ -1,6 +1,7 @@
 """The largest work that is taken on; docs/input.md lists the same numbers."""
 
 MAX_FACTORS = 500
+MAX_WIDE_FACTORS = 50_000
 MAX_LP_COLUMNS = 50_000
 MAX_LP_CELLS = 30_000_000
 MAX_CELLS = 200_000_000

@@ -151,6 +151,11 @@ def in_words(names: Sequence[str]) -> str:
     return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
 
 
+def shortened(names: list[str], most: int) -> list[str]:
+    rest = len(names) - most
+    return [*names[:most], f"and {rest} more"] if rest > 1 else names
+
+
 def with_aliases(effect: str, aliases: Sequence[str]) -> str:
     """Write "A:B = C:D", with three aliases at most."""
     shown = " = ".join([effect, *aliases[:3]])

@@ -48,8 +48,8 @@ PLAIN = {"response_scale": "linear", "outlier_probability": 0, "whole_plot": Non
 ESTIMATORS = {**SELECTORS, "expander": InteractionExpander}
 
 
-def data_path(name):
-    path = DATA / f"{name}.csv"
+def data_path(name, suffix=".csv"):
+    path = DATA / f"{name}{suffix}"
     if not path.exists():
         pytest.skip(f"The published data are not in {DATA}; set GDSARM_DATA.")
     return path

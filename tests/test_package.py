@@ -41,6 +41,7 @@ LAYERS = [
     "dantzig",
     "gds",
     "averaging",
+    "shortlist",
     "results",
     "planning",
     "inspection",

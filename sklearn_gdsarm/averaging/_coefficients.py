@@ -21,6 +21,8 @@ _G = 8.0 * 4.0 ** np.arange(23)
 # share of it that an interaction or a square has.
 _JOINT_GRID = Grid(np.array([0.25, 1.0, 4.0, 16.0]), np.full(4, 0.25))
 _MINOR_SHARE = 0.1
+# The default `max_effect_size`, and that of a method which has no prior of its own.
+USUAL_EFFECT_SIZE = 8.0
 
 
 @dataclass(frozen=True)

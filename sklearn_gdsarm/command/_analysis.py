@@ -7,11 +7,12 @@ from typing import Any
 import numpy as np
 from sklearn import clone
 
+from .._limits import MAX_FACTORS
 from ..design._effects import count_pairs
 from ..design._error_model import ErrorModel, allowed_scales
 from ..estimators._averaging import ModelAveragingSelector
 from ..estimators._gds import GDSSelector
-from ..estimators._gdsarm import GDSARMSelector
+from ..estimators._gdsarm import MOST_FACTORS, GDSARMSelector
 from ..files._sheet import Outcome
 from ..planning._best import Adviser
 from ..planning._follow_up import follow_up
@@ -90,7 +91,8 @@ def analyse(
         other = _other_reading(args, selector, outcome)
         spread = _spread(selector, outcome, scale)
     adviser = None
-    if data.result.models and not data.response.is_constant:
+    wanted = data.result.shortlist is None or goal is not None  # which is then refused
+    if data.result.models and wanted and not data.response.is_constant:
         adviser = Adviser(
             selector,
             X,
@@ -156,6 +158,7 @@ def make_arm(args: argparse.Namespace, source: Source) -> GDSARMSelector:
         nrounds=odd if args.rounds is None else args.rounds,
         random_state=args.seed,
         solver=args.solver,
+        shortlist=_shortlist(source),
         **_roles(source),
     )
 
@@ -177,6 +180,15 @@ def _make_averaging(args: argparse.Namespace, source: Source) -> Any:
             response_scale=scale, outlier_probability=0, whole_plot=None
         )
     return selector.set_params(whole_plot=source.whole_plot or selector.whole_plot)
+
+
+def _shortlist(source: Source) -> str | None:
+    """Advice needs every factor, so a shortlist is only for what would be refused."""
+    return (
+        None
+        if MOST_FACTORS < len(source.sheet.outcomes[0].X) <= MAX_FACTORS
+        else "auto"
+    )
 
 
 def _roles(source: Source) -> dict[str, Any]:

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from .._parallel import format_duration
+from ..design._size import measure
 from ..results._access import result_of
 from ..results._result import FitResult
 from ..tables._response import read_response
@@ -34,7 +35,7 @@ def second_opinion(
     arm = make_arm(args, source)
     error_model = first.result.fit.error_model
     n_runs = len(first.y)
-    seconds = arm._seconds(n_runs, first.result.effects)
+    seconds = arm._seconds(measure(first.data.runs, first.result.curved))
     if not (args.selector or args.rounds) and seconds > _LONGEST_WAIT:
         faster = "" if args.solver == "simplex" else "; --solver simplex is far faster"
         return Opinion(

@@ -1,6 +1,5 @@
 """The seam between the statistics and the LP solvers."""
 
-import math
 from typing import Any
 
 from .._parallel import format_duration
@@ -57,20 +56,25 @@ def estimate_seconds(
     if solver == "simplex":
         return paths * (5e-5 + 2e-8 * rows * p)
     slower = 1 if solver.upper() in ("CVXPY", "HIGHS") else 20
-    return paths * slower * (3e-3 + 5e-6 * rows * p * max(1, rows / 40) ** 0.5)
+    return paths * slower * (4e-3 + 1.2e-7 * rows * p)
 
 
-def warn_if_slow(
-    solver: str, n_paths: int, n_runs: int, p: int, ndelta: int, workers: int
-) -> None:
-    """Warn, before any solve, of a cvxpy fit that is going to take minutes.
+def is_slow(seconds: float) -> bool:
+    return seconds > _SLOW_SECONDS
 
-    A given fit either always warns or never does.
-    """
-    seconds = estimate_seconds(solver, math.ceil(n_paths / workers), n_runs, p, ndelta)
-    if solver != "simplex" and seconds > _SLOW_SECONDS:
-        warn(
-            f"With the solver {solver!r} this fit will take minutes or more (roughly "
-            f"{format_duration(seconds)}). solver='simplex' gives the same result "
-            "many times faster; it needs numba (the 'fast' extra)."
+
+def warn_if_slow(solver: str, seconds: float) -> None:
+    """Warn of a fit that is going to take minutes. It either always warns or never."""
+    if not is_slow(seconds):
+        return
+    faster = ""
+    if solver != "simplex":
+        faster = (
+            " solver='simplex' gives the same result many times faster; it needs "
+            "numba (the 'fast' extra)."
         )
+    warn(
+        f"With the solver {solver!r} this fit will take minutes or more (roughly "
+        f"{format_duration(seconds)}).{faster} For less work, set a small shortlist, "
+        "or in GDS-ARM a lower nrep."
+    )

@@ -14,9 +14,9 @@ from .._typing import FloatArray, IntArray
 
 # Up to this many cells, the whole LP is solved sooner than it is restated.
 _SMALL = 2_000
-# The set starts with this many columns, and grows by half. Few sizes recur, so cvxpy
-# can keep a compiled problem for each.
-_FIRST = 24
+# The set starts with the first number of columns, and grows by half, up to the second
+# at a time. Few sizes recur, so a compiled problem can be kept for each.
+_FIRST, _MOST_ADDED = 24, 80
 # The solver's own tolerance, on columns and a response of length 1.
 _SLACK = 1e-10
 
@@ -56,7 +56,7 @@ def working_set_path(
                 break
             # Those that nearly break a constraint are the next to break it.
             excess = np.maximum(primal / max(bound.max(), _SLACK), dual / weights)
-            count = min(len(working) // 2, p - len(working))
+            count = min(len(working) // 2, _MOST_ADDED, p - len(working))
             working = np.append(working, _highest(excess, count))
             lp, part = state(working, lp), X[:, working]
         row[working] = coef

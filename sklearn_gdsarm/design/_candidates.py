@@ -123,6 +123,11 @@ def build_candidates(
     )
 
 
+def building_seconds(n_runs: int, n_effects: int) -> float:
+    """Guess the time of `build_candidates`, which only a tall table makes long."""
+    return n_runs * n_effects**2 / 1e10 if n_runs > n_effects else 0.0
+
+
 def _centre(
     coded: FloatArray, effects: Effects, y: FloatArray, blocks: Blocks
 ) -> tuple[FloatArray, FloatArray]:

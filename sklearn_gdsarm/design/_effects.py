@@ -13,8 +13,10 @@ import numpy as np
 from .._typing import BoolArray, FloatArray, IntArray
 from .._validation import check_list, quoted, refuse
 from ..tables._coding import Coding, column_levels
+from ._pairs import all_pairs
 
 _MAIN, _INTERACTION, _SQUARE = range(3)
+_NO_PAIRS = np.empty((0, 2), dtype=np.intp)
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,7 +24,8 @@ class Effects:
     """Main effects, then interactions in lexicographic order, then squares.
 
     A factor has one coded column, or one for each of its levels. An effect is a coded
-    column, the product of two from different factors, or the square of one.
+    column, the product of two from different factors, or the square of one. A wide
+    table has only some of its interactions listed.
 
     Attributes
     ----------
@@ -119,9 +122,11 @@ class Effects:
 
     def weighted_sums(self, coded: FloatArray, weights: FloatArray) -> FloatArray:
         """Return ``weights @ build(coded)`` without building the effects."""
-        sums = ((coded.T * weights) @ coded)[tuple(self.columns.T)]
-        sums[self.is_main] = weights @ coded
-        return sums
+        products = self.columns[~self.is_main]
+        used = np.flatnonzero(np.bincount(products.ravel()))
+        part = coded if len(used) == coded.shape[1] else coded[:, used]
+        sums = ((part.T * weights) @ part)[tuple(used.searchsorted(products.T))]
+        return np.concatenate([weights @ coded, sums])
 
     def find(self, argument: str, terms: Any) -> IntArray:
         """Look effects up by name. An interaction may be written either way round."""
@@ -157,7 +162,7 @@ class Effects:
             owner,
             [self.levels[i] for i in coded],
             np.isin(coded, self.columns[self.is_square]),
-            interactions,
+            None if interactions else _NO_PAIRS,
         )
         return part, self.locate(part.kind, np.sort(coded[part.columns], axis=1))
 
@@ -168,15 +173,38 @@ class Effects:
         return np.searchsorted(keys, np.column_stack([kind, columns]) @ digits)
 
 
-def list_effects(coding: Mapping[str, Coding], curved: Collection[str] = ()) -> Effects:
-    """Tabulate the effects of a table. The factors in `curved` have squares."""
+def list_effects(
+    coding: Mapping[str, Coding],
+    curved: Collection[str] = (),
+    pairs: IntArray | None = None,
+) -> Effects:
+    """Tabulate the effects of a table. The factors in `curved` have squares.
+
+    `pairs` are the coded columns of the interactions, in order; by default all.
+    """
+    curved = set(curved)
     factors = list(coding)
     levels = [column_levels(rule) for rule in coding.values()]
     owner = np.repeat(np.arange(len(factors)), [len(some) for some in levels])
     squared = np.array([factors[j] in curved for j in owner], dtype=bool)
     return _tabulate(
-        factors, owner, [x for some in levels for x in some], squared, True
+        factors, owner, [x for some in levels for x in some], squared, pairs
     )
+
+
+def list_mains(coding: Mapping[str, Coding]) -> Effects:
+    return list_effects(coding, (), _NO_PAIRS)
+
+
+def list_shortlisted(
+    coding: Mapping[str, Coding], curved: Collection[str], shortlist: list[str] | None
+) -> Effects:
+    """Tabulate every main effect, and the interactions within any shortlist."""
+    if shortlist is None:
+        return list_effects(coding, curved)
+    mains = list_mains(coding)
+    columns = np.flatnonzero(np.isin(mains.factors, shortlist)[mains.owner])
+    return list_effects(coding, curved, columns[all_pairs(mains.owner[columns])])
 
 
 def count_pairs(n_factors: int) -> int:
@@ -188,10 +216,9 @@ def _tabulate(
     owner: IntArray,
     levels: list[str | None],
     squared: BoolArray,
-    interactions: bool,
+    pairs: IntArray | None,
 ) -> Effects:
     mains = np.column_stack([np.arange(len(owner))] * 2)
-    pairs = np.argwhere((owner[:, None] < owner) & interactions)
-    parts = [mains, pairs, mains[squared]]
+    parts = [mains, all_pairs(owner) if pairs is None else pairs, mains[squared]]
     kind = np.repeat([_MAIN, _INTERACTION, _SQUARE], [len(part) for part in parts])
     return Effects(factors, owner, levels, np.vstack(parts), kind)

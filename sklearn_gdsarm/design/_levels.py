@@ -1,13 +1,13 @@
 """The low and high levels of each factor, as its experimenter would quote them."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 
 import numpy as np
 
 from .._typing import FloatArray
 from ..tables._coding import Coding, distinct_levels
-from ._effects import list_effects
+from ._effects import list_mains
 from ._runs import Runs
 
 Ends = tuple[float, float]
@@ -15,17 +15,19 @@ Ends = tuple[float, float]
 MOST_SET_LEVELS = 8
 
 
-def design_levels(runs: Runs) -> dict[str, Ends]:
+def design_levels(runs: Runs, among: Collection[str] | None = None) -> dict[str, Ends]:
     """Find the levels of the factors that are coded by mean and standard deviation.
 
     A central composite has its -1 and +1, and another design its lowest and highest.
     A measurement has its mean less and plus one standard deviation, rounded.
+    `among` limits the factors that are looked at.
     """
-    effects = list_effects(runs.coding)
+    effects = list_mains(runs.coding)
     columns = {
         effects.factors[j]: runs.coded[:, i]
         for i, j in enumerate(effects.owner)
         if runs.coding[effects.factors[j]]["kind"] == "continuous"
+        and (among is None or effects.factors[j] in among)
     }
     levels = {name: distinct_levels(column) for name, column in columns.items()}
     axial = _with_axial_runs(columns, levels)
@@ -52,7 +54,7 @@ def coded_levels(
     coding: Mapping[str, Coding], levels: Mapping[str, Ends]
 ) -> FloatArray:
     """Return a row of the low levels and one of the high, for the coded columns."""
-    effects = list_effects(coding)
+    effects = list_mains(coding)
     ends = np.repeat([[-1.0], [1.0]], len(effects.owner), axis=1)
     for i, j in enumerate(effects.owner):
         if (name := effects.factors[j]) in levels:

@@ -144,6 +144,7 @@ class ModelAveragingSelector(BaseSelector):
     """
 
     _method = "averaging"
+    _for_wide_tables = "Use GDSARMSelector, or drop some columns first."
 
     def __init__(
         self,

@@ -13,7 +13,7 @@ from sklearn.feature_selection import SelectorMixin
 from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted
 
-from .._limits import MAX_CELLS, check_limit
+from .._limits import MAX_CELLS, MAX_FACTORS, check_limit
 from .._typing import BoolArray, FloatArray
 from .._validation import (
     HEREDITIES,
@@ -23,18 +23,19 @@ from .._validation import (
     warn,
 )
 from ..design._curvature import curved_factors
-from ..design._effects import count_pairs
-from ..design._runs import code_runs
+from ..design._effects import list_shortlisted
+from ..design._runs import Runs, code_runs
+from ..design._size import Size, measure
 from ..inspection._summarize import summarize
 from ..inspection._summary import Summary
 from ..regression._lack_of_fit import LackOfFitWarning
 from ..regression._stepwise import top_up
-from ..results._access import HasResult, result_of
+from ..results._access import HasResult, from_this_release, result_of
 from ..results._findings import Method
 from ..results._storage import to_plain
 from ..roles._suspects import warn_of_odd_columns
-from ..tables._coding import code_blocks
-from ..tables._response import read_response
+from ..tables._coding import check_width, code_blocks
+from ..tables._response import Response, read_response
 from ..tables._table import Table, find_columns, read_table
 from ..tables._warnings import warn_of_forced_blocks, warn_of_shuffled_index
 from ._coded import CodedEstimator
@@ -57,6 +58,7 @@ class BaseSelector(SelectorMixin, RegressorMixin, HasResult, CodedEstimator):
     """Base of the selectors, each of which supplies `_select`."""
 
     _method: ClassVar[Method]
+    _for_wide_tables: ClassVar[str]  # the remedy for a table that is too large
     heredity: str | None
     block: Any
     force: Any
@@ -72,11 +74,28 @@ class BaseSelector(SelectorMixin, RegressorMixin, HasResult, CodedEstimator):
         check_integer("min_factors", self.min_factors, 0)
         check_option("output", self.output, _OUTPUTS)
 
-    def _check_size(self, n_runs: int, n_single: int, n_pairs: int) -> None:
-        """Refuse work past the limits, given the effects of one factor and of two."""
-        p = n_single + n_pairs if self._uses_interactions() else n_single
+    def _check_shape(self, n_runs: int, n_columns: int) -> None:
+        """Refuse work past the limits before any value is read."""
+        check_limit(n_columns, MAX_FACTORS, "Factors in X", self._for_wide_tables)
+        self._check_size(Size.of_shape(n_runs, n_columns))
+
+    def _check_size(self, size: Size) -> None:
+        p = size.n_effects(self._uses_interactions())
         what = "Effect matrix size, min(runs, effects) x effects"
-        check_limit(min(n_runs, p) * p, MAX_CELLS, what, "Drop some factors first.")
+        check_limit(min(size.n_runs, p) * p, MAX_CELLS, what, self._for_wide_tables)
+
+    def _plan(
+        self,
+        runs: Runs,
+        response: Response,
+        curved: list[str],
+        force: list[int],
+        size: Size,
+    ) -> list[str] | None:
+        """Refuse or warn of the work ahead. Return the shortlist, if there is one."""
+        check_width(runs.coding, len(runs.coded), MAX_FACTORS)
+        self._check_size(size)
+        return None
 
     def _curvature(self) -> str | bool:
         return self.curvature
@@ -116,27 +135,27 @@ class BaseSelector(SelectorMixin, RegressorMixin, HasResult, CodedEstimator):
 
     def _prepare(self, table: Table, y: Any) -> Experiment:
         """Code the table and the response, and warn of what looks wrong in them."""
-        m = self.n_features_in_
-        self._check_size(table.n_runs, m, count_pairs(m))
+        self._check_shape(table.n_runs, self.n_features_in_)
         force, block = self._find_roles(table.names)
         self._learn_coding(table, block, self._find_whole_plot(table.names))
         runs = code_runs(self.coding_, table)
-        self.curved_factors_ = curved_factors(
-            self.coding_, runs.coded, self._curvature()
-        )
+        curved = curved_factors(self.coding_, runs.coded, self._curvature())
         check_room(table.n_runs, runs.blocks, len(force))
         response = read_response(y, table.n_runs)
-        effects = self._effects()
-        n_pairs = int(effects.is_interaction.sum())
-        self._check_size(table.n_runs, len(effects) - n_pairs, n_pairs)
+        size = measure(runs, curved)
+        shortlist = self._plan(runs, response, curved, force, size)
 
         products = not self._uses_interactions()
         warn_of_odd_columns(self.coding_, table, response, force, products)
         warn_of_forced_blocks(self.coding_, table, force)
         if response.is_constant:
             warn("y is constant, so no effect can be found. Its mean is predicted.")
+        self.curved_factors_ = [
+            name for name in curved if shortlist is None or name in shortlist
+        ]
+        effects = list_shortlisted(self.coding_, self.curved_factors_, shortlist)
         experiment = prepare_experiment(
-            effects, runs, response, self._uses_interactions(), force
+            effects, runs, response, self._uses_interactions(), force, size, shortlist
         )
         warn_of_lost_factors(experiment, force)
         return experiment
@@ -185,6 +204,13 @@ class BaseSelector(SelectorMixin, RegressorMixin, HasResult, CodedEstimator):
             for name, rule in self.coding_.items()
             if rule["kind"] == "block"
         }
+
+    @property
+    def feature_importances_(self) -> FloatArray:
+        """The share of the variance of y that is lost without each column's effects."""
+        return from_this_release(
+            "feature_importances_", result_of(self).importances
+        ).copy()
 
     def predict(self, X: Any) -> FloatArray:
         """Predict with the least-squares fit of the active effects.

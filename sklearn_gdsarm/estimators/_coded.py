@@ -17,7 +17,7 @@ from sklearn.utils.validation import check_is_fitted, validate_data
 from .._typing import FloatArray
 from .._validation import quoted
 from ..design._curvature import check_curvature
-from ..design._effects import Effects, list_effects
+from ..design._effects import Effects
 from ..results._access import HasCoding
 from ..tables._coding import apply_coding, learn_coding
 from ..tables._frames import as_rows
@@ -159,4 +159,4 @@ class CodedEstimator(HasCoding, TransformerMixin, BaseEstimator):
     def _effects(self, input_features: Any = None) -> Effects:
         """Tabulate the effects of the table seen in `fit`, perhaps under new names."""
         names = self._input_names(input_features)
-        return replace(list_effects(self.coding_, self.curved_factors_), factors=names)
+        return replace(self._list_effects(), factors=names)

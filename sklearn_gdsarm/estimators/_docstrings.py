@@ -39,6 +39,19 @@ min_factors : int, default=0
 output : {"factors", "effects"}, default="factors"
     Whether `transform` returns the important input columns or the coded columns
     of the active effects.""",
+    "shortlist": """\
+shortlist : int, "auto" or None, default="auto"
+    Run on this many factors, chosen from all by a Dantzig path and a scan of their
+    products, and then drop the effects that the evidence does not support. A table
+    may then have 50,000 columns. "auto" is 30, or `min_factors` if that is more, where
+    the fit would else be refused for its size, and in GDS-ARM past 100 factors if
+    `nrep` and `nint` are both "auto". Otherwise it is None: no shortlist.""",
+    "dantzig_attributes": """\
+shortlist_ : list of str or None
+    The factors that were considered, if there was a shortlist.
+log_evidence_ : float
+    The log marginal likelihood of the active effects against the mean alone, less
+    the log of the number of such models in the whole table.""",
     "solver": """\
 solver : str, default="cvxpy"
     ``"cvxpy"`` (with HiGHS), ``"simplex"`` (the same result, far faster; needs
@@ -58,7 +71,10 @@ block_effects_ : dict of str to dict
 confounded_effects_ : list of str
     The candidates that the blocks determine, of which the runs say nothing.
 aliases_ : dict of str to list of str
-    For each active effect, the other effects with the same column up to sign.""",
+    For each active effect, the other effects with the same column up to sign.
+feature_importances_ : ndarray of shape (n_factors,)
+    The share of the variance of y that the fit loses without all of a column's
+    effects; 0 for a column that is not selected.""",
     "input_attributes": """\
 coding_ : dict of str to dict
     For each column, its ``"kind"`` and the values that are coded -1 (``"low"``)

@@ -7,15 +7,17 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
+from sklearn.utils.random import sample_without_replacement
 
-from .._limits import MAX_CELLS, check_limit
+from .._limits import MAX_CELLS, MAX_FACTORS, check_limit
 from .._typing import BoolArray, IntArray, Seed
-from .._validation import make_rng
+from .._validation import check_list, make_rng
 from ..design._curvature import curved_factors
-from ..design._effects import list_effects
+from ..design._effects import Effects, count_pairs, list_effects, list_mains
+from ..design._pairs import count_column_pairs, number_pairs, pairs_at
 from ..design._shares import check_nint, count_interactions
 from ..roles._suspects import warn_of_odd_columns
-from ..tables._coding import apply_coding, is_numeric, is_used
+from ..tables._coding import apply_coding, count_columns, is_numeric, is_used
 from ._coded import CodedEstimator
 from ._docstrings import with_shared_entries
 
@@ -104,6 +106,8 @@ class InteractionExpander(CodedEstimator):
                 raise ValueError("Give nint or terms, not both.")
             rng = make_rng(self.random_state)
             table = self._read_training_table(X, fewest_runs=2)
+            if self.nint is None and self.terms is None:  # before a value is read
+                _check_size(table.n_runs, count_pairs(self.n_features_in_ + 1))
             self._learn_coding(table)
             self.curved_factors_ = []
             if self.curvature:
@@ -112,10 +116,10 @@ class InteractionExpander(CodedEstimator):
                     self.coding_, coded, self.curvature
                 )
             if self.terms is None:
-                self._positions_ = self._draw(rng)
+                self._draw(rng, table.n_runs)
             else:
-                self._positions_ = self._find_terms()
-            self._check_size(table.n_runs)
+                self._find_terms()
+            _check_size(table.n_runs, len(self._positions_))
             warn_of_odd_columns(self.coding_, table, products=True)
         return self
 
@@ -133,7 +137,7 @@ class InteractionExpander(CodedEstimator):
             A column for each chosen effect.
         """
         table, coded = self._read_new_table(X)
-        self._check_size(table.n_runs)
+        _check_size(table.n_runs, len(self._positions_))
         return self._indexed(self._effects().build(coded, self._positions_), table)
 
     def get_support(self, indices: bool = False) -> BoolArray | IntArray:
@@ -149,9 +153,16 @@ class InteractionExpander(CodedEstimator):
         ndarray
             A mask with one entry per candidate effect, or the rising positions.
         """
-        mask = np.zeros(len(self._effects()), dtype=bool)
-        mask[self._positions_] = True
-        return np.flatnonzero(mask) if indices else mask
+        effects = self._effects()
+        n_mains, pairs = len(effects.owner), effects.columns[effects.is_interaction]
+        unlisted = count_column_pairs(effects.widths) - len(pairs)
+        places = np.arange(len(effects)) + unlisted * effects.is_square
+        places[effects.is_interaction] = n_mains + number_pairs(effects.owner, pairs)
+        if indices:
+            return np.sort(places[self._positions_])
+        mask = np.zeros(len(effects) + unlisted, dtype=bool)
+        mask[places[self._positions_]] = True
+        return mask
 
     def get_feature_names_out(self, input_features: Any = None) -> NDArray[np.object_]:
         """Name the columns that `transform` returns.
@@ -175,31 +186,64 @@ class InteractionExpander(CodedEstimator):
             effects.factors[j] for j in np.unique(effects.parents[self._positions_])
         }
 
-    def _find_terms(self) -> IntArray:
+    def _list_effects(self) -> Effects:
+        return list_effects(self.coding_, self.curved_factors_, self._pairs_)
+
+    def _is_wide(self) -> bool:
+        """Tell whether the pairs are too many to list, so that only some are."""
+        return count_columns(self.coding_) > MAX_FACTORS
+
+    def _find_terms(self) -> None:
         """Look `terms` up, and make candidates of the squares among them."""
         numeric = [
             f for f, r in self.coding_.items() if is_numeric(r) or not is_used(r)
         ]
-        possible = list_effects(self.coding_, numeric)
+        self._pairs_ = None
+        if self._is_wide():
+            terms = check_list("terms", self.terms, "a list of effect names")
+            self._pairs_ = _spelled_pairs(list_mains(self.coding_), terms)
+        possible = list_effects(self.coding_, numeric, self._pairs_)
         found = possible.find("terms", self.terms)
         squared = possible.parents[found[possible.is_square[found]], 0]
         curved = {*self.curved_factors_, *(possible.factors[j] for j in squared)}
         self.curved_factors_ = [name for name in self.coding_ if name in curved]
-        return self._effects().locate(possible.kind[found], possible.columns[found])
+        chosen = possible.kind[found], possible.columns[found]
+        self._positions_ = self._list_effects().locate(*chosen)
 
-    def _draw(self, rng: np.random.RandomState) -> IntArray:
-        effects = self._effects()
+    def _draw(self, rng: np.random.RandomState, n_runs: int) -> None:
+        mains = list_mains(self.coding_)
         used = np.array([is_used(rule) for rule in self.coding_.values()])
-        offered = used[effects.parents].min(axis=1)
-        if self.nint is not None:
-            pairs = rng.permutation(np.flatnonzero(offered & effects.is_interaction))
-            offered[pairs[count_interactions(self.nint, len(pairs)) :]] = False
-        return np.flatnonzero(offered)
+        columns = np.flatnonzero(used[mains.owner])
+        total = count_column_pairs(mains.widths[used])
+        count = total if self.nint is None else count_interactions(self.nint, total)
+        _check_size(n_runs, len(columns) + count + len(self.curved_factors_))
+        if self.nint is None:
+            numbers = np.arange(total)
+        elif self._is_wide():
+            numbers = sample_without_replacement(total, count, random_state=rng)
+        else:
+            numbers = rng.permutation(total)[:count]
+        pairs = columns[pairs_at(mains.owner[columns], np.sort(numbers))]
+        self._pairs_ = pairs if self._is_wide() else None
+        built = list_effects(self.coding_, self.curved_factors_, pairs)
+        offered = used[built.parents[:, 0]]
+        chosen = built.kind[offered], built.columns[offered]
+        self._positions_ = self._list_effects().locate(*chosen)
 
-    def _check_size(self, n_runs: int) -> None:
-        check_limit(
-            n_runs * len(self._positions_),
-            MAX_CELLS,
-            "Output size, runs x effects",
-            "Set nint or terms, or use fewer rows.",
-        )
+
+def _spelled_pairs(mains: Effects, terms: list[Any]) -> IntArray:
+    """List the pairs of coded columns that these names could mean."""
+    places = {name: i for i, name in enumerate(mains.names)}
+    places = {f"({name})": i for name, i in places.items()} | places
+    pairs = set()
+    for term in map(str, terms):
+        for colon in (k for k, letter in enumerate(term) if letter == ":"):
+            i, j = sorted(places.get(x, -1) for x in (term[:colon], term[colon + 1 :]))
+            if i >= 0 and mains.owner[i] != mains.owner[j]:
+                pairs.add((i, j))
+    return np.array(sorted(pairs), dtype=np.intp).reshape(-1, 2)
+
+
+def _check_size(n_runs: int, n_effects: int) -> None:
+    remedy = "Set nint or terms, or use fewer rows."
+    check_limit(n_runs * n_effects, MAX_CELLS, "Output size, runs x effects", remedy)

@@ -15,6 +15,7 @@ from ..design._candidates import Candidates, build_candidates
 from ..design._effects import Effects
 from ..design._error_model import ErrorModel
 from ..design._runs import Runs
+from ..design._size import Size
 from ..regression._least_squares import independent_model
 from ..tables._coding import is_used
 from ..tables._response import Response
@@ -34,6 +35,10 @@ class Experiment:
         The table's column for each factor of the candidates.
     positions
         For each candidate, its position in `effects`.
+    size
+        Counts the effects of the whole table.
+    shortlist
+        The factors that the candidates are limited to, if they are.
     """
 
     effects: Effects
@@ -42,6 +47,8 @@ class Experiment:
     candidates: Candidates
     used: IntArray
     positions: IntArray
+    size: Size
+    shortlist: list[str] | None
 
     @property
     def curved(self) -> list[str]:
@@ -88,8 +95,12 @@ def prepare_experiment(
     response: Response,
     interactions: bool,
     force: list[int],
+    size: Size,
+    shortlist: list[str] | None,
 ) -> Experiment:
     used = np.flatnonzero([is_used(rule) for rule in runs.coding.values()])
+    if shortlist is not None:
+        used = np.flatnonzero(np.isin(effects.factors, shortlist))
     columns = _order_columns(effects, runs.coded, used, response.unit)
     offered, positions = effects.restrict(columns, interactions)
     whole = np.array_equal(columns, np.arange(runs.coded.shape[1]))
@@ -97,7 +108,14 @@ def prepare_experiment(
     candidates = build_candidates(offered, coded, response, runs.blocks)
     wanted = offered.mains_of(np.flatnonzero(np.isin(used, force)))
     return Experiment(
-        effects, runs, response, _force(candidates, wanted), used, positions
+        effects,
+        runs,
+        response,
+        _force(candidates, wanted),
+        used,
+        positions,
+        size,
+        shortlist,
     )
 
 
@@ -106,7 +124,15 @@ def prepare_under(
 ) -> Experiment:
     """Prepare all these effects on the scale and the runs of an error model."""
     runs, response = experiment.runs.observed(experiment.response, error_model)
-    return prepare_experiment(effects, runs, error_model.response(response), True, [])
+    return prepare_experiment(
+        effects,
+        runs,
+        error_model.response(response),
+        True,
+        [],
+        experiment.size,
+        experiment.shortlist,
+    )
 
 
 def check_room(n_runs: int, blocks: Blocks, n_forced: int) -> None:

@@ -6,7 +6,8 @@ import numpy as np
 
 from .._limits import check_lp_size
 from .._validation import check_option
-from ..dantzig._solvers import warn_if_slow
+from ..dantzig._solvers import estimate_seconds
+from ..design._size import Size
 from ..gds._gds import coef_unit, full_coefficients, gauss_dantzig
 from ..regression._criteria import CRITERIA, best_first, in_units_of_y
 from ..regression._heredity import name_aliases
@@ -35,6 +36,7 @@ class GDSSelector(HasDantzigPath, DantzigSelector):
     {curvature}
     {categorical}
     {selector_parameters}
+    {shortlist}
     {solver}
     n_jobs : int, default=None
         Has no effect: there is one path, and each of its solves starts from the
@@ -43,6 +45,7 @@ class GDSSelector(HasDantzigPath, DantzigSelector):
     Attributes
     ----------
     {selector_attributes}
+    {dantzig_attributes}
     deltas_ : ndarray of shape (ndelta,)
         Rising, for centred y and centred columns of length ``sqrt(n_runs - 1)``.
     coef_path_ : ndarray of shape (ndelta, n_path_effects)
@@ -92,6 +95,7 @@ class GDSSelector(HasDantzigPath, DantzigSelector):
         block: str | int | Sequence[str | int] | None = None,
         force: Sequence[str | int] | None = None,
         min_factors: int = 0,
+        shortlist: int | str | None = "auto",
         output: str = "factors",
         solver: str = "cvxpy",
         n_jobs: int | None = None,
@@ -106,6 +110,7 @@ class GDSSelector(HasDantzigPath, DantzigSelector):
         self.block = block
         self.force = force
         self.min_factors = min_factors
+        self.shortlist = shortlist
         self.output = output
         self.solver = solver
         self.n_jobs = n_jobs
@@ -117,21 +122,22 @@ class GDSSelector(HasDantzigPath, DantzigSelector):
     def _uses_interactions(self) -> bool:
         return bool(self.interactions)
 
-    def _check_size(self, n_runs: int, n_single: int, n_pairs: int) -> None:
-        p = n_single + n_pairs if self._uses_interactions() else n_single
-        remedy = "Drop some factors, or set interactions=False."
-        check_lp_size(n_runs, p, self.ndelta, remedy)
-        super()._check_size(n_runs, n_single, n_pairs)
+    def _check_size(self, size: Size) -> None:
+        p = size.n_effects(self._uses_interactions())
+        remedy = "Set a shortlist, drop some factors, or set interactions=False."
+        check_lp_size(size.n_runs, p, self.ndelta, remedy)
+        super()._check_size(size)
+
+    def _solving_seconds(self, size: Size) -> float:
+        p = size.n_effects(self._uses_interactions())
+        return estimate_seconds(self.solver, 1, size.n_runs, p, self.ndelta)
 
     def _select(self, experiment: Experiment) -> Selection:
         candidates = experiment.candidates
         effects = np.arange(len(candidates.effects))[None]
-        warn_if_slow(self.solver, 1, candidates.n_runs, effects.size, self.ndelta, 1)
         paths = gauss_dantzig(candidates, effects, self._gds_settings())
         [(model, score)] = paths.choices()
-        model = self._prefer_exact(
-            candidates, model if score < np.inf else candidates.forced
-        )
+        model = self._finish(experiment, model if score < np.inf else candidates.forced)
         named = name_aliases(candidates, model)
 
         unit = coef_unit(candidates)
@@ -141,6 +147,8 @@ class GDSSelector(HasDantzigPath, DantzigSelector):
         listed = np.flatnonzero(
             ~experiment.effects.is_interaction | self._uses_interactions()
         )
+        if experiment.shortlist is not None:
+            listed = np.sort(experiment.positions)
         self.path_effects_ = [experiment.effects.names[i] for i in listed]
         self.coef_path_ = np.zeros((self.ndelta, len(listed)))
         coef = full_coefficients(candidates, paths, named)

@@ -1,5 +1,6 @@
 """GDS-ARM: the Gauss-Dantzig selector aggregated over random models."""
 
+import math
 from collections import Counter
 from collections.abc import Sequence
 
@@ -9,9 +10,9 @@ from joblib import effective_n_jobs
 from .._limits import MAX_REPETITIONS, check_limit, check_lp_size
 from .._typing import IntArray, Seed
 from .._validation import check_integer, check_number, check_verbose, make_rng
-from ..dantzig._solvers import estimate_seconds, warn_if_slow
-from ..design._effects import Effects
+from ..dantzig._solvers import estimate_seconds
 from ..design._shares import check_nint, count_interactions
+from ..design._size import Size
 from ..gds._arm import (
     ARMSettings,
     Round,
@@ -31,7 +32,8 @@ from ._selection import Selection
 _SAFE_CHANCE = 0.9
 # The paper's share of the interactions, and ours for designs beyond two levels.
 _SHARE, _WIDER_SHARE = 0.2, 0.4
-_SMALLER_LP = "Lower nint, or drop some factors."
+# Past this, the default nrep and nint, which both grow as its square, take hours.
+MOST_FACTORS = 100
 
 
 @with_shared_entries
@@ -70,6 +72,7 @@ class GDSARMSelector(DantzigSelector):
     {curvature}
     {categorical}
     {selector_parameters}
+    {shortlist}
     {solver}
     n_jobs : int, default=None
         Workers for the repetitions, through joblib. The result does not depend on it.
@@ -81,6 +84,7 @@ class GDSARMSelector(DantzigSelector):
     Attributes
     ----------
     {selector_attributes}
+    {dantzig_attributes}
     nrep_ : int
         The number of repetitions in each round.
     nint_ : int
@@ -143,6 +147,7 @@ class GDSARMSelector(DantzigSelector):
         block: str | int | Sequence[str | int] | None = None,
         force: Sequence[str | int] | None = None,
         min_factors: int = 0,
+        shortlist: int | str | None = "auto",
         output: str = "factors",
         solver: str = "cvxpy",
         n_jobs: int | None = None,
@@ -165,6 +170,7 @@ class GDSARMSelector(DantzigSelector):
         self.block = block
         self.force = force
         self.min_factors = min_factors
+        self.shortlist = shortlist
         self.output = output
         self.solver = solver
         self.n_jobs = n_jobs
@@ -181,8 +187,9 @@ class GDSARMSelector(DantzigSelector):
         check_verbose(self.verbose)
         super()._check_parameters()
 
-    def _sizes(self, pairs: int, share: float = _SHARE) -> tuple[int, int, int]:
+    def _sizes(self, pairs: int, two_level: bool) -> tuple[int, int, int]:
         """Return nrep, nint and ntop as counts."""
+        share = _SHARE if two_level else _WIDER_SHARE
         nrep = max(pairs, 1) if isinstance(self.nrep, str) else int(self.nrep)
         nint = count_interactions(
             share if isinstance(self.nint, str) else self.nint, pairs
@@ -191,21 +198,25 @@ class GDSARMSelector(DantzigSelector):
         ntop = auto_ntop if isinstance(self.ntop, str) else int(self.ntop)
         return nrep, nint, min(ntop, nrep)
 
-    def _check_size(self, n_runs: int, n_single: int, n_pairs: int) -> None:
-        nrep, nint, _ = self._sizes(n_pairs)
-        check_lp_size(n_runs, n_single + nint, self.ndelta, _SMALLER_LP)
+    def _check_size(self, size: Size) -> None:
+        nrep, nint, _ = self._sizes(size.n_pairs, size.two_level)
+        remedy = "Set a shortlist, lower nint, or drop some factors."
+        check_lp_size(size.n_runs, size.n_single + nint, self.ndelta, remedy)
         total = nrep * int(self.nrounds)
         check_limit(total, MAX_REPETITIONS, "nrep x nrounds", "Lower one of them.")
-        super()._check_size(n_runs, n_single, n_pairs)
+        super()._check_size(size)
 
-    def _seconds(self, n_runs: int, effects: Effects) -> float:
-        """Guess how long a fit with these effects takes."""
-        n_pairs = int(effects.is_interaction.sum())
-        n_single = len(effects) - n_pairs
-        share = _SHARE if n_single <= len(effects.factors) else _WIDER_SHARE
-        nrep, nint, _ = self._sizes(n_pairs, share)
-        paths, p = nrep * int(self.nrounds), n_single + nint
-        return estimate_seconds(self.solver, paths, n_runs, p, self.ndelta)
+    def _is_too_large(self, size: Size) -> bool:
+        by_default = self.nrep == self.nint == "auto"
+        return (by_default and size.n_factors > MOST_FACTORS) or super()._is_too_large(
+            size
+        )
+
+    def _solving_seconds(self, size: Size) -> float:
+        nrep, nint, _ = self._sizes(size.n_pairs, size.two_level)
+        paths = math.ceil(nrep * int(self.nrounds) / effective_n_jobs(self.n_jobs))
+        p = size.n_single + nint
+        return estimate_seconds(self.solver, paths, size.n_runs, p, self.ndelta)
 
     def _select(self, experiment: Experiment) -> Selection:
         candidates = experiment.candidates
@@ -215,18 +226,7 @@ class GDSARMSelector(DantzigSelector):
         two_level = (
             n_single - candidates.is_aliased_square.sum() == candidates.n_factors
         )
-        share = _SHARE if two_level else _WIDER_SHARE
-        self.nrep_, self.nint_, self.ntop_ = self._sizes(n_pairs, share)
-        p = n_single + self.nint_
-        check_lp_size(candidates.n_runs, p, self.ndelta, _SMALLER_LP)
-        warn_if_slow(
-            self.solver,
-            self.nrep_ * int(self.nrounds),
-            candidates.n_runs,
-            p,
-            self.ndelta,
-            effective_n_jobs(self.n_jobs),
-        )
+        self.nrep_, self.nint_, self.ntop_ = self._sizes(n_pairs, two_level)
         settings = ARMSettings(
             gds=self._gds_settings(),
             nint=self.nint_,
@@ -240,7 +240,7 @@ class GDSARMSelector(DantzigSelector):
         rounds = gds_arm(candidates, seeds, settings, self.n_jobs, self.verbose)
 
         model = majority_model(candidates, [r.model for r in rounds], self.heredity)
-        model = self._prefer_exact(candidates, model)
+        model = self._finish(experiment, model)
         named = name_aliases(candidates, model)
         top = best_first([scored for r in rounds for scored in r.top])
         self._store_votes(experiment, named, rounds, top)

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from ..averaging._coefficients import USUAL_EFFECT_SIZE
 from ..design._effects import Effects, list_effects
 from ..design._error_model import ErrorModel
 from ..regression._inference import Regression
@@ -15,16 +16,20 @@ from ..results._findings import Finding, Outlier, StoredText
 from ..results._result import Evidence, Fit, FitResult, WeightedModel
 from ..results._storage import from_plain
 from ..tables._table import find_columns
-from ._selection import USUAL_EFFECT_SIZE, distinct_models
+from ._selection import distinct_models
 
 
 def migrate(
     state: dict[str, Any], defaults: dict[str, Any], method: str
 ) -> dict[str, Any]:
     """Add the arguments that the pickle lacks, and convert its fitted state."""
+    if "shortlist" in defaults:  # so that it refits as it did
+        defaults = {**defaults, "shortlist": None}
     state = {**defaults, **state}
     if "coding_" in state:
         state.setdefault("curved_factors_", [])
+    if "_positions_" in state:
+        state.setdefault("_pairs_", None)
     if "_parents_" in state:
         _from_0_1(state)
     if "_record_" in state and "favoured" not in state["_record_"]:

@@ -71,7 +71,11 @@ def find_misfits(
     if regression.exact or regression.ratio or not is_checking():
         return []
     wide, model = _widen(experiment, model, error_model)
-    if found := left_out_effects(wide.candidates, model):
+    # A shortlist holds the best of many effects, which would look real on their own.
+    unlisted = experiment.size.n_effects() - len(wide.positions)
+    if found := left_out_effects(
+        wide.candidates, model, max(unlisted, 0) if experiment.shortlist else 0
+    ):
         added, test = found
         named = name_aliases(wide.candidates, (*model, *added))[list(added)]
         offered = wide.candidates.effects
@@ -141,7 +145,10 @@ def _widen(
     runs, effects = experiment.runs, experiment.effects
     curved = set(experiment.curved)
     more = set(curved_factors(runs.coding, runs.coded, True)) - curved
-    everything = list_effects(runs.coding, curved | more) if more else effects
+    if experiment.shortlist is not None:
+        more &= set(experiment.shortlist)
+    pairs = effects.columns[effects.is_interaction]
+    everything = list_effects(runs.coding, curved | more, pairs) if more else effects
     if len(runs.coded) * len(everything) > _MOST_CELLS:
         everything = effects
     large = len(runs.coded) * len(everything) > _MOST_CELLS

@@ -7,6 +7,8 @@ from functools import partial
 import numpy as np
 
 from .._typing import Model
+from ..averaging._coefficients import USUAL_EFFECT_SIZE
+from ..averaging._evidence import log_evidence
 from ..design._aliases import find_aliases
 from ..design._error_model import ErrorModel
 from ..design._levels import design_levels
@@ -16,10 +18,8 @@ from ..results._findings import Finding, Mixture
 from ..results._fingerprint import Fingerprint
 from ..results._result import Evidence, Fit, FitResult, TopModel, WeightedModel
 from ._experiment import Experiment
+from ._importance import factor_importances
 from ._misfit import Scope, find_misfits
-
-# The prior of the coefficients in the forecasts of a method that has none of its own.
-USUAL_EFFECT_SIZE = 8.0
 
 
 @dataclass(frozen=True)
@@ -78,14 +78,14 @@ def make_result(
         stated = Fit(as_stated, regress(as_stated))
     aliases, correlated = find_aliases(effects, runs.coded, active, runs.blocks.basis)
     findings = [*selection.findings, *find_misfits(scope, experiment, model, fit)]
-    if mixture := find_mixture(runs, effects):
+    if experiment.shortlist is None and (mixture := find_mixture(runs, effects)):
         findings.append(Mixture(*mixture))
     important = sorted(candidates.factors(model) | selection.factors)
     return FitResult(
         method=name,
         coding=runs.coding,
         curved=experiment.curved,
-        levels=design_levels(runs),
+        levels=design_levels(runs, experiment.shortlist),
         response=response.name,
         classes=list(response.classes),
         n_runs=len(runs.coded),
@@ -103,4 +103,7 @@ def make_result(
         models=selection.models,
         max_effect_size=selection.max_effect_size,
         findings=findings,
+        shortlist=experiment.shortlist,
+        importances=factor_importances(experiment, model, important, as_stated),
+        log_evidence=log_evidence(candidates, model, experiment.size),
     )

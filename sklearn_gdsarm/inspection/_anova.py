@@ -49,7 +49,7 @@ def anova(selector: Any, X: Any, y: Any, *, terms: str = "auto") -> AnovaTable:
     terms : {"auto", "active"}, default="auto"
         The terms to test. "auto" takes the fullest of these that leaves a residual:
         the second-order model; all main effects with the active effects; the active
-        effects. "active" takes the last.
+        effects. "active" takes the last, as does a fit with a shortlist.
 
     Returns
     -------
@@ -78,6 +78,8 @@ def make_anova(data: TrainingData, terms: str = "auto") -> AnovaTable:
     error_model = replace(result.fit.error_model, outliers=result.left_out)
     runs, recorded = data.runs.observed(data.response, error_model)
     response, plots = error_model.response(recorded), runs.plots_under(error_model)
+    if result.shortlist is not None:  # the other terms are the best of thousands
+        terms = "active"
     for model, listed in _models(Terms(result, runs), terms, len(runs.coded)):
         merged, lost = merge_aliases(listed, runs)
         last = model == _AS_FITTED
@@ -226,6 +228,8 @@ def _notes(result: FitResult, model: str, lost: list[str]) -> Iterator[str]:
     yield f"The table is of {model}. Each term is adjusted for all the others."
     if model != "the second-order model" and len(result.active):
         yield "These terms were chosen from the same runs, so their p-values flatter."
+    if result.shortlist is not None:
+        yield "A shortlist was used, so no other term is tested."
     if error_model.scale != "linear":
         yield f"Like the reported fit, it is of {error_model.name(result.response)}."
     if result.left_out:

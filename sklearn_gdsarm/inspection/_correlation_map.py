@@ -110,12 +110,13 @@ class CorrelationMapDisplay(Display):
             effects = _most_relevant(result, table) if few else names
         check_limit(len(effects), _MOST_SHOWN, "Effects in the map", "List fewer.")
         shown = np.sort(table.find("effects", effects))
-        return cls(
+        display = cls(
             correlation=correlate(table.build(runs.coded, shown), runs.blocks.basis),
             effects=[names[i] for i in shown],
             n_main=int(table.is_main[shown].sum()),
             active=result.active_names if result else (),
-        ).plot(ax=ax, image_kwargs=image_kwargs)
+        )
+        return display._about(result).plot(ax=ax, image_kwargs=image_kwargs)
 
     def plot(
         self, ax: Any = None, *, image_kwargs: dict[str, Any] | None = None
@@ -161,5 +162,6 @@ def _most_relevant(result: FitResult | None, table: Effects) -> list[str]:
         effects += result.active_names
         for others in (*result.aliases.values(), *result.correlated.values()):
             effects.extend(others)
+        effects += [name for name in result.shortlist or () if name in table.names]
     effects += [table.names[i] for i in np.flatnonzero(~table.is_interaction)]
     return list(dict.fromkeys(effects))[:_MOST_NAMED]

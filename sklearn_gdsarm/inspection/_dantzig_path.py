@@ -96,13 +96,14 @@ class DantzigPathDisplay(Display):
             The Display, drawn.
         """
         require(estimator, HasDantzigPath, "GDSSelector")
-        return cls(
+        display = cls(
             deltas=estimator.deltas_,
             coef_path=estimator.coef_path_,
             effects=estimator.path_effects_,
             delta=estimator.delta_,
             active=result_of(estimator).active_names,
-        ).plot(ax=ax, line_kwargs=line_kwargs)
+        )
+        return display._about(result_of(estimator)).plot(ax=ax, line_kwargs=line_kwargs)
 
     def plot(
         self, ax: Any = None, *, line_kwargs: dict[str, Any] | None = None

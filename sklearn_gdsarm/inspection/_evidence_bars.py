@@ -124,13 +124,14 @@ class EvidenceDisplay(Display):
         names = [
             name for i, name in enumerate(ranked) if i < max_bars or name in chosen
         ]
-        return cls(
+        display = cls(
             names=names,
             values=np.array([values[name] for name in names]),
             selected=np.array([name in chosen for name in names], dtype=bool),
             label=evidence.label,
             cutoff=cutoff,
-        ).plot(ax=ax, bar_kwargs=bar_kwargs)
+        )
+        return display._about(result).plot(ax=ax, bar_kwargs=bar_kwargs)
 
     def plot(
         self, ax: Any = None, *, bar_kwargs: dict[str, Any] | None = None

@@ -165,7 +165,7 @@ class HalfNormalDisplay(Display):
             },
             response=error_model.name(response.name),
             note=" ".join(notes),
-        )
+        )._about(result)
 
     def plot(
         self, ax: Any = None, *, scatter_kwargs: dict[str, Any] | None = None

@@ -145,7 +145,7 @@ class InteractionDisplay(Display):
         ]
         if np.isnan(_means(axes, runs.y)).any():  # as in a central composite
             axes = [runs.axis(name, 2) for name in names]
-        return cls(
+        display = cls(
             factors=names,
             levels=[tuple(axis.levels) for axis in axes],
             means=_means(axes, runs.y),
@@ -153,7 +153,10 @@ class InteractionDisplay(Display):
             y=runs.y,
             response=runs.label,
             places=[axis.places for axis in axes],
-        ).plot(ax=ax, line_kwargs=line_kwargs, scatter_kwargs=scatter_kwargs)
+        )
+        return display._about(result).plot(
+            ax=ax, line_kwargs=line_kwargs, scatter_kwargs=scatter_kwargs
+        )
 
     def plot(
         self,

@@ -128,7 +128,7 @@ class MainEffectsDisplay(Display):
         if factors is not None:
             names = [columns[j] for j in find_columns("factors", factors, columns)]
         axes = [runs.axis(name, MOST_SET_LEVELS) for name in names]
-        return cls(
+        display = cls(
             factors=list(names),
             levels=[axis.levels for axis in axes],
             places=[axis.places for axis in axes],
@@ -136,7 +136,10 @@ class MainEffectsDisplay(Display):
             coded=np.reshape([axis.runs for axis in axes], (-1, len(runs.y))).T,
             y=runs.y,
             response=runs.label,
-        ).plot(ax=ax, line_kwargs=line_kwargs, scatter_kwargs=scatter_kwargs)
+        )
+        return display._about(result).plot(
+            ax=ax, line_kwargs=line_kwargs, scatter_kwargs=scatter_kwargs
+        )
 
     def plot(
         self,

@@ -116,14 +116,15 @@ class ModelRasterDisplay(Display):
         effects = active + [e for e, _ in counts.most_common() if e not in active]
         effects = effects[: max(max_effects, len(active))]
         holds = [[effect in model.effects for effect in effects] for model in models]
-        return cls(
+        display = cls(
             inclusion=np.array(holds, dtype=bool).reshape(len(models), len(effects)),
             effects=effects,
             scores=np.array([model.score for model in models]),
             sizes=np.array([len(model.effects) for model in models], dtype=int),
             score_label=result.evidence.score,
             active=active,
-        ).plot(ax=ax, bar_kwargs=bar_kwargs)
+        )
+        return display._about(result).plot(ax=ax, bar_kwargs=bar_kwargs)
 
     def plot(
         self, ax: Any = None, *, bar_kwargs: dict[str, Any] | None = None

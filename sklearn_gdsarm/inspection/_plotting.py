@@ -1,11 +1,14 @@
 """What the Displays share."""
 
 from collections.abc import Iterable
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
 from .._validation import import_extra
+from ..results._result import FitResult
+
+Self = TypeVar("Self", bound="Display")
 
 SELECTED, OTHER, RULE = "#1f5fa8", "#b4b9c0", "#b3362b"
 MARKERS = "os^Dv<>ph*"
@@ -17,12 +20,22 @@ class Display:
 
     ax_: Any
     figure_: Any
+    _caption = ""
+
+    def _about(self: Self, result: FitResult | None) -> Self:
+        """Have the picture say if its fit used a shortlist."""
+        if result and result.shortlist is not None:
+            count, total = len(result.shortlist), len(result.factors)
+            self._caption = f"From a shortlist of {count} of {total:,} factors"
+        return self
 
     def _axes(self, ax: Any, width: float, height: float) -> Any:
         if ax is None:
             pyplot = import_extra("matplotlib.pyplot", "plot", type(self).__name__)
             _, ax = pyplot.subplots(figsize=(width, height), layout="constrained")
         self.ax_, self.figure_ = ax, ax.figure
+        if self._caption:
+            ax.set_title(self._caption, loc="right", size=8)
         return ax
 
 

@@ -139,7 +139,7 @@ class ResidualDisplay(Display):
             },
             response=error_model.name(data.response.name),
             order_label="Row" if order is None else "Order of the runs",
-        )
+        )._about(result)
 
     def plot(
         self, ax: Any = None, *, scatter_kwargs: dict[str, Any] | None = None

@@ -6,7 +6,7 @@ from typing import Any, Literal
 
 import numpy as np
 
-from .._report import with_aliases
+from .._report import shortened, with_aliases
 from .._typing import FloatArray
 from ..regression._inference import Regression
 from ..results._result import FitResult, is_in_doubt
@@ -14,7 +14,7 @@ from ._equation import write_equation
 from ._sentences import state_answer
 from ._summary import Summary
 
-_MODELS_SHOWN, _MANY_RUNS = 5, 100
+_MODELS_SHOWN, _MOST_LEFT_OUT, _MANY_RUNS = 5, 50, 100
 # In coded units; less than this comes from rounding the levels.
 _OFF_CENTRE = 0.01
 _ENDS: tuple[Literal["low"], Literal["high"]] = "low", "high"
@@ -171,7 +171,8 @@ def _remarks(result: FitResult) -> Iterator[str]:
         of_kind("whole_plot"),
     )
     yield from _listing(
-        "Left out as constant or an identifier: {}.", of_kind("constant", "identifier")
+        "Left out as constant or an identifier: {}.",
+        shortened(of_kind("constant", "identifier"), _MOST_LEFT_OUT),
     )
     yield from _listing(
         "The levels are uneven, so the main effect is the slope at the mean, for: {}.",

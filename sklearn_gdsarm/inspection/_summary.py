@@ -16,6 +16,7 @@ from .._report import (
     describe_model,
     format_level,
     format_levels,
+    shortened,
 )
 from .._validation import import_extra
 
@@ -240,7 +241,4 @@ def _list_levels(levels: list[Any]) -> str:
 
 
 def _shorten(names: list[str]) -> list[str]:
-    rest = len(names) - _ALIASES_SHOWN
-    return (
-        [*names[:_ALIASES_SHOWN], f"and {rest} more"] if rest > 1 else names or ["none"]
-    )
+    return shortened(names, _ALIASES_SHOWN) or ["none"]

@@ -32,7 +32,7 @@ class Terms:
     def __init__(self, result: FitResult, runs: Runs) -> None:
         self._result, self._runs, effects = result, runs, result.effects
         self._coded, self._curved = {}, []
-        for name in result.factors:
+        for name in result.shortlist or result.factors:
             j = effects.factors.index(name)
             own = runs.coded[:, effects.owner == j]
             if own.shape[1] > 1:

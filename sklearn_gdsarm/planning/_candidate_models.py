@@ -25,6 +25,12 @@ def read_selector(purpose: str, selector: Any, X: Any, y: Any) -> TrainingData:
             f"{purpose} needs candidate models, which {type(selector).__name__} does "
             "not give. Fit a ModelAveragingSelector or a GDSARMSelector, and pass that."
         )
+    if result_of(selector).shortlist is not None:
+        raise ValueError(
+            f"{purpose} cannot work on a fit with a shortlist, whose candidate models "
+            "do not allow for the search among all columns. Use predict, or fit with "
+            "shortlist=None."
+        )
     data = training_data(selector, X, y)
     if data.response.is_constant:
         raise ValueError(

@@ -60,11 +60,12 @@ class FTest:
 
 
 def left_out_effects(
-    candidates: Candidates, model: Model
+    candidates: Candidates, model: Model, unlisted: int = 0
 ) -> tuple[Model, FTest] | None:
     """Find effects whose addition is overwhelming, even as the best of all such sets.
 
-    Several are added in turn, because each hides the others in the residual.
+    Several are added in turn, because each hides the others in the residual. An
+    earlier search may have passed over `unlisted` effects.
     """
     path = Forward.start(candidates, np.array([model], dtype=np.intp))
     df = candidates.n_runs - 1 - len(model)
@@ -81,7 +82,7 @@ def left_out_effects(
         if exact and len(model) + count > most_for_exact_fit(candidates.n_runs):
             break
         test = _f_test(before, df, after, df - count)
-        sets = log_choose(choices, count)
+        sets = log_choose(choices + unlisted, count)
         bound = np.log(max(test.p_value, 1e-300)) + sets
         if bound < lowest and test.matters:
             found, lowest = (tuple(path.models[0, -count:].tolist()), test), bound

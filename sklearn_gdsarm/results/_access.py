@@ -1,14 +1,15 @@
 """From a fitted estimator to its result, and to the runs that it was fitted to."""
 
+from abc import abstractmethod
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 from sklearn.utils.validation import check_is_fitted
 
 from .._typing import FloatArray
 from .._validation import quoted
-from ..design._effects import Effects, list_effects
+from ..design._effects import Effects
 from ..design._runs import Runs, code_runs
 from ..tables._coding import Coding
 from ..tables._response import Response, read_response
@@ -16,14 +17,23 @@ from ..tables._table import read_table
 from ._fingerprint import Fingerprint
 from ._result import FitResult
 
+Value = TypeVar("Value")
+
 
 class HasCoding:
     coding_: dict[str, Coding]
     curved_factors_: list[str]
 
+    @abstractmethod
+    def _list_effects(self) -> Effects:
+        """Tabulate the effects of the table seen in `fit`."""
+
 
 class HasResult(HasCoding):
     _result_: FitResult
+
+    def _list_effects(self) -> Effects:
+        return self._result_.effects
 
 
 class HasDantzigPath(HasResult):
@@ -56,6 +66,15 @@ def result_of(selector: Any) -> FitResult:
     return selector._result_
 
 
+def from_this_release(name: str, value: Value | None) -> Value:
+    """Return a part of a result that an old pickle lacks."""
+    if value is None:
+        raise AttributeError(
+            f"This selector was fitted by a release without {name}. Fit it again."
+        )
+    return value
+
+
 def any_result(estimator: Any) -> FitResult | None:
     """Return a selector's result, and nothing for the expander."""
     return result_of(estimator) if isinstance(estimator, HasResult) else None
@@ -67,7 +86,7 @@ def code_like_fit(estimator: Any, X: Any) -> tuple[Runs, Effects]:
     coding, table = estimator.coding_, read_table(X)
     if len(table.names) != len(coding) or (table.named and table.names != list(coding)):
         raise ValueError(f"X must have the columns seen in fit: {quoted(coding)}.")
-    return code_runs(coding, table), list_effects(coding, estimator.curved_factors_)
+    return code_runs(coding, table), estimator._list_effects()
 
 
 def training_data(selector: Any, X: Any, y: Any) -> TrainingData:

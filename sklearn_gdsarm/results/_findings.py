@@ -204,6 +204,29 @@ class SeldomDrawn(Note):
 
 
 @dataclass(frozen=True)
+class Shortlisted(Note):
+    """`pairs` says which products were scanned: "none", "leading" or "all"."""
+
+    count: int
+    total: int
+    pairs: str
+
+    def describe(self) -> str:
+        words = (
+            f"A shortlist of {self.count} of the {self.total:,} factors was used. The "
+            "best models are from it, and effects were then dropped unless they stand "
+            "out among those of the whole table. A factor that is not selected may "
+            "still matter, above all if it is much like one that is."
+        )
+        if self.pairs == "leading":
+            words += (
+                " The table is too large to scan all pairs, so an interaction of two "
+                "factors without main effects would be missed."
+            )
+        return words
+
+
+@dataclass(frozen=True)
 class StoredText(Finding):
     """A finding from a pickle that holds only its words."""
 

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from .._typing import FloatArray, IntArray, Model
-from ..design._effects import Effects, list_effects
+from ..design._effects import Effects, list_shortlisted
 from ..design._error_model import ErrorModel
 from ..design._levels import Ends, coded_levels
 from ..regression._inference import Regression
@@ -104,6 +104,10 @@ class FitResult:
         The same on the scale that the user stated: ``effect_coef_`` and ``predict``.
     models, max_effect_size
         What forecasts and plans average over, and the prior of their coefficients.
+    shortlist
+        The factors that were considered, if not all.
+    importances, log_evidence
+        Of each column, and of the active effects. An old pickle has neither.
     """
 
     method: str
@@ -127,10 +131,13 @@ class FitResult:
     models: list[WeightedModel]
     max_effect_size: float
     findings: list[Finding]
+    shortlist: list[str] | None = None
+    importances: FloatArray | None = None
+    log_evidence: float | None = None
 
     @cached_property
     def effects(self) -> Effects:
-        return list_effects(self.coding, self.curved)
+        return list_shortlisted(self.coding, self.curved, self.shortlist)
 
     @property
     def factors(self) -> list[str]:

@@ -29,6 +29,7 @@ _CLASSES: dict[str, type] = {
     "mixture": _findings.Mixture,
     "families": _findings.Families,
     "seldom drawn": _findings.SeldomDrawn,
+    "shortlisted": _findings.Shortlisted,
     "stored text": _findings.StoredText,
 }
 _KEYS = {kind: key for key, kind in _CLASSES.items()}

@@ -5,11 +5,12 @@ from typing import Any
 
 import numpy as np
 
+from .._limits import MAX_FACTORS, check_limit
 from .._typing import FloatArray, IntArray
 from ..design._curvature import curved_factors
 from ..design._effects import Effects, list_effects
 from ..design._runs import Runs, code_runs
-from ..tables._coding import is_used, learn_coding
+from ..tables._coding import check_width, is_used, learn_coding
 from ..tables._labels import dates_as_text, level_numbers
 from ..tables._table import Table, find_column, find_columns, read_table
 
@@ -50,6 +51,7 @@ def code_design(
 ) -> Design:
     """Read a design, all of whose columns must be blocks or factors that vary."""
     table = read_table(design)
+    check_limit(len(table.names), MAX_FACTORS, "Factors in X", "Drop some columns.")
     coding = learn_coding(
         table,
         find_columns("categorical", categorical, table.names),
@@ -58,6 +60,7 @@ def code_design(
         if whole_plot is None
         else find_column("whole_plot", whole_plot, table.names),
     )
+    check_width(coding, table.n_runs, MAX_FACTORS)
     runs = code_runs(coding, table)
     effects = list_effects(coding, curved_factors(coding, runs.coded, True))
     numbers = np.empty((table.n_runs, len(coding)), order="F")

@@ -7,7 +7,7 @@ from typing import Any, Literal, TypedDict
 import numpy as np
 from numpy.typing import NDArray
 
-from .._limits import MAX_CELLS, MAX_FACTORS, check_limit
+from .._limits import MAX_CELLS, MAX_FACTORS, MAX_WIDE_FACTORS, check_limit
 from .._numerics import chunks
 from .._typing import FloatArray, IntArray
 from .._validation import quoted, warn
@@ -118,7 +118,6 @@ def learn_coding(
         numbers = read_together(columns, list(map(_where, names[piece])))
         coding.update(zip(names[piece], _learn_numbers(columns, numbers), strict=True))
     coding = {name: coding[name] for name in table.names}
-    _check_width(coding, table.n_runs)
     return coding
 
 
@@ -129,7 +128,7 @@ def apply_coding(
 
     So are labels that are not `needed`, which may therefore have new levels.
     """
-    _check_width(coding, table.n_runs)
+    check_width(coding, table.n_runs, MAX_WIDE_FACTORS)
     edges = np.cumsum([0, *(len(column_levels(rule)) for rule in coding.values())])
     coded = np.zeros((table.n_runs, edges[-1]), order="F")
     rules, numeric = list(coding.items()), []
@@ -183,12 +182,23 @@ def _mark(numbers: IntArray, count: int) -> FloatArray:
     return np.where(numbers[:, None] < 0, 0.0, marks)
 
 
-def _check_width(coding: dict[str, Coding], n_runs: int) -> None:
-    widths = {name: len(rule.get("levels", "1")) for name, rule in coding.items()}
-    widest, total = max(widths, key=widths.__getitem__), sum(widths.values())
-    remedy = f"{widest!r} has {widths[widest]:,} levels: merge some, or drop it."
-    check_limit(total, MAX_FACTORS, "Columns, with one for each level", remedy)
+def count_columns(coding: dict[str, Coding]) -> int:
+    """Count the columns, with one for each level of a factor or a block."""
+    return sum(map(_width, coding.values()))
+
+
+def check_width(coding: dict[str, Coding], n_runs: int, most: int) -> None:
+    widest = max(coding, key=lambda name: _width(coding[name]))
+    remedy = (
+        f"{widest!r} has {_width(coding[widest]):,} levels: merge some, or drop it."
+    )
+    total = count_columns(coding)
+    check_limit(total, most, "Columns, with one for each level", remedy)
     check_limit(n_runs * total, MAX_CELLS, "Runs x columns", remedy)
+
+
+def _width(rule: Coding) -> int:
+    return len(rule["levels"]) if "levels" in rule else 1
 
 
 def _where(name: str) -> str:

@@ -77,7 +77,8 @@ def frame_columns(frame: Any, library: str) -> list[Any]:
         else:
             columns[j] = frame.iloc[:, j]
     for places in plain.values():
-        columns.update(zip(places, frame.iloc[:, places].to_numpy().T, strict=True))
+        part = frame if len(places) == frame.shape[1] else frame.iloc[:, places]
+        columns.update(zip(places, part.to_numpy().T, strict=True))
     return [columns[j] for j in range(len(columns))]
 
 

@@ -10,7 +10,7 @@ from typing import Any
 from numpy.typing import NDArray
 from scipy import sparse
 
-from .._limits import MAX_CELLS, MAX_FACTORS, check_limit
+from .._limits import MAX_CELLS, MAX_WIDE_FACTORS, check_limit
 from .._typing import IntArray
 from .._validation import check_list, is_integer, quoted, refuse
 from ._frames import (
@@ -191,7 +191,7 @@ def _check_shape(shape: tuple[int, ...]) -> None:
                 f"X has 0 {unit}(s) (shape={shape}) while a minimum of 1 is required."
                 f"{remedy}"
             )
-    check_limit(shape[1], MAX_FACTORS, "Factors in X", "Drop some columns first.")
+    check_limit(shape[1], MAX_WIDE_FACTORS, "Factors in X", "Drop some columns first.")
     check_limit(shape[0] * shape[1], MAX_CELLS, "Cells in X", "Use fewer rows.")
 
 

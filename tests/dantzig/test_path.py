@@ -1,5 +1,3 @@
-import warnings
-
 import cvxpy
 import highspy
 import numpy as np
@@ -11,7 +9,6 @@ from scipy.optimize import linprog
 from sklearn_gdsarm import dantzig_path
 from sklearn_gdsarm.dantzig._batch import tie_break_weights
 from sklearn_gdsarm.dantzig._cvxpy import _compile
-from sklearn_gdsarm.dantzig._solvers import warn_if_slow
 
 from ..helpers import all_effects, data_path, fraction, load_experiment, standardize
 
@@ -138,15 +135,6 @@ def test_status_of_another_solver_is_checked(monkeypatch):
     monkeypatch.setattr(cvxpy.Problem, "status", cvxpy.OPTIMAL_INACCURATE)
     with pytest.raises(RuntimeError, match=r"CLARABEL failed.*inaccurate"):
         dantzig_path(*random_problem(8, 20), solver="CLARABEL")
-
-
-def test_only_slow_cvxpy_fits_warn():
-    with pytest.warns(UserWarning, match=r"minutes.*solver='simplex'"):
-        warn_if_slow("cvxpy", 4950, 60, 1090, 10, workers=1)
-    with warnings.catch_warnings(record=True) as caught:
-        warn_if_slow("simplex", 4950, 60, 1090, 10, workers=1)
-        warn_if_slow("cvxpy", 231, 18, 69, 10, workers=1)
-    assert not caught
 
 
 @pytest.mark.parametrize("solver", ["cvxpy", "simplex"])

@@ -29,7 +29,14 @@ expected_warnings = pytest.mark.filterwarnings(
 
 @expected_warnings
 @estimator_checks.parametrize_with_checks(
-    [GDSSelector(), GDSARMSelector(), ModelAveragingSelector(), InteractionExpander()]
+    [
+        GDSSelector(),
+        GDSARMSelector(),
+        ModelAveragingSelector(),
+        InteractionExpander(),
+        GDSSelector(shortlist=2, interactions=True),
+        GDSARMSelector(shortlist=3),
+    ]
 )
 def test_common_checks(estimator, check):
     check(estimator)

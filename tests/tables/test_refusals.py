@@ -168,6 +168,7 @@ INVALID = {
     "pkeep": [1.5, None],
     "premove": [2],
     "random_state": ["seed", -1],
+    "shortlist": [0, 1.5, "all", True],
     "solver": ["glpk?", None],
     "terms": [["A:Z"], ["A:B", "B:A"], [0]],
     "threshold": ["max", "1.5*max", -1, np.nan, None],
@@ -199,21 +200,31 @@ def assert_refused_without_allocating(estimator, shape, message):
         tracemalloc.stop()
 
 
+def test_limit_of_every_estimator(make_estimator):
+    assert_refused_without_allocating(make_estimator(), (20, 50_001), "Factors")
+
+
 @pytest.mark.parametrize(
-    ("shape", "message"),
-    [((20, 501), "Factors"), ((20, 10**6), "Factors"), ((50_000, 400), "")],
+    ("shape", "message"), [((20, 501), "Factors"), ((50_000, 400), "")]
 )
-def test_limits_of_every_estimator(make_estimator, shape, message):
-    assert_refused_without_allocating(make_estimator(), shape, message)
+def test_limits_without_a_shortlist(make_selector, shape, message):
+    selector = make_selector()
+    if "shortlist" in selector.get_params():
+        selector.set_params(shortlist=None)
+    assert_refused_without_allocating(selector, shape, message)
 
 
 @pytest.mark.parametrize(
     ("estimator", "shape", "message"),
     [
-        (GDSSelector(interactions=True), (20, 400), "Columns in one LP"),
-        (GDSSelector(interactions=True), (2000, 200), "LP size"),
+        (
+            GDSSelector(interactions=True, shortlist=None),
+            (20, 400),
+            "Columns in one LP",
+        ),
+        (GDSSelector(interactions=True, shortlist=None), (2000, 200), "LP size"),
         (GDSSelector(ndelta=10**9), (20, 10), "Path size"),
-        (GDSARMSelector(nint=1.0), (20, 400), "Columns in one LP"),
+        (GDSARMSelector(nint=1.0, shortlist=None), (20, 400), "Columns in one LP"),
         (GDSARMSelector(nrep=10**9), (20, 10), "nrep x nrounds"),
         (InteractionExpander(), (2000, 500), "Output size"),
     ],
