@@ -7,6 +7,7 @@ import re
 import matplotlib.pyplot as plt
 import pandas as pd
 import pytest
+import skops.io
 from numpy.testing import assert_allclose
 from sklearn import clone
 
@@ -116,6 +117,10 @@ def test_estimators_stored_by_a_release_still_work(path):
             assert ((guess.low < y) & (y < guess.high)).mean() > 0.8
             assert best_settings(estimator, X, y).settings["A"] == 1
         plt.close("all")
+        if path.stem < "0.5" and hasattr(estimator, "shortlist"):
+            assert estimator.shortlist is estimator.shortlist_ is None
+            with pytest.raises(AttributeError, match="Fit it again"):
+                estimator.feature_importances_.sum()
         refitted = clone(estimator).fit(X, y)
         assert vars(refitted).keys() == vars(estimator).keys()
         assert_allclose(refitted.transform(X), transformed)
@@ -157,3 +162,17 @@ def test_an_old_fit_with_an_outlier_keeps_its_predictions_and_tells_one_story():
     assert best_settings(selector, X, y).best_run["row"] != 5
     with pytest.raises(ValueError, match="not the runs"):
         best_settings(selector, X[::-1], y[::-1])
+
+
+def test_skops_stores_every_estimator(make_estimator):
+    X, y = clear_experiment()
+    X = X.assign(B=["ash", "elm", "oak"] * 8, day=[1.5, 2.5] * 12)
+    estimator = make_estimator()
+    if selects := hasattr(estimator, "summary"):
+        estimator.set_params(block="day")
+    stored = skops.io.dumps(estimator.fit(X, y))
+    loaded = skops.io.loads(stored, skops.io.get_untrusted_types(data=stored))
+    assert_allclose(loaded.transform(X), estimator.transform(X))
+    if selects:
+        assert_allclose(loaded.predict(X), estimator.predict(X))
+        assert str(loaded.summary()) == str(estimator.summary())

@@ -33,23 +33,26 @@ _CLASSES: dict[str, type] = {
     "stored text": _findings.StoredText,
 }
 _KEYS = {kind: key for key, kind in _CLASSES.items()}
-# No column's name can be this, so it marks the dicts that were objects.
-_CLASS = ("class",)
+# Release 0.4.0 stored an object as a dict with this key, which skops cannot write.
+_OLD_MARK = ("class",)
 
 
 def to_plain(value: Any) -> Any:
     if is_dataclass(value):
         parts = {f.name: to_plain(getattr(value, f.name)) for f in fields(value)}
-        return {_CLASS: _KEYS[type(value)], **parts}
+        return "object", _KEYS[type(value)], parts
     if type(value) in (list, tuple):
         return type(value)(map(to_plain, value))
     return value
 
 
 def from_plain(value: Any) -> Any:
-    if isinstance(value, dict) and _CLASS in value:
-        parts = {name: from_plain(value[name]) for name in value if name != _CLASS}
-        return _CLASSES[value[_CLASS]](**parts)
+    if isinstance(value, dict) and _OLD_MARK in value:
+        parts = dict(value)
+        value = "object", parts.pop(_OLD_MARK), parts
+    match value:
+        case tuple(("object", key, dict(parts))):
+            return _CLASSES[key](**{name: from_plain(parts[name]) for name in parts})
     if type(value) in (list, tuple):
         return type(value)(map(from_plain, value))
     return value
