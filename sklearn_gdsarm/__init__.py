@@ -6,6 +6,7 @@ from .estimators._averaging import ModelAveragingSelector
 from .estimators._expander import InteractionExpander
 from .estimators._gds import GDSSelector
 from .estimators._gdsarm import GDSARMSelector
+from .estimators._one_vs_rest import OneVsRestSelector
 from .files._read import read_experiment
 from .inspection._anova import anova
 from .inspection._anova_table import AnovaTable
@@ -28,6 +29,7 @@ __all__ = [
     "InteractionExpander",
     "LackOfFitWarning",
     "ModelAveragingSelector",
+    "OneVsRestSelector",
     "Plan",
     "RoleWarning",
     "anova",

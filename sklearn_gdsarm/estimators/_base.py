@@ -33,7 +33,7 @@ from ..regression._stepwise import top_up
 from ..results._access import HasResult, from_this_release, result_of
 from ..results._findings import Method
 from ..results._storage import to_plain
-from ..roles._suspects import warn_of_odd_columns
+from ..roles._suspects import warn_of_class_labels, warn_of_odd_columns
 from ..tables._coding import check_width, code_blocks
 from ..tables._response import Response, read_response
 from ..tables._table import Table, find_columns, read_table
@@ -147,6 +147,7 @@ class BaseSelector(SelectorMixin, RegressorMixin, HasResult, CodedEstimator):
 
         products = not self._uses_interactions()
         warn_of_odd_columns(self.coding_, table, response, force, products)
+        warn_of_class_labels(self.coding_, table, response)
         warn_of_forced_blocks(self.coding_, table, force)
         if response.is_constant:
             warn("y is constant, so no effect can be found. Its mean is predicted.")

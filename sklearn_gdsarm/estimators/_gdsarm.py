@@ -147,8 +147,8 @@ class GDSARMSelector(DantzigSelector):
         block: str | int | Sequence[str | int] | None = None,
         force: Sequence[str | int] | None = None,
         min_factors: int = 0,
-        shortlist: int | str | None = "auto",
         output: str = "factors",
+        shortlist: int | str | None = "auto",
         solver: str = "cvxpy",
         n_jobs: int | None = None,
         random_state: Seed = None,
@@ -170,8 +170,8 @@ class GDSARMSelector(DantzigSelector):
         self.block = block
         self.force = force
         self.min_factors = min_factors
-        self.shortlist = shortlist
         self.output = output
+        self.shortlist = shortlist
         self.solver = solver
         self.n_jobs = n_jobs
         self.random_state = random_state

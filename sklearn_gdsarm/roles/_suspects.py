@@ -4,6 +4,8 @@ from collections import defaultdict
 from collections.abc import Collection
 from typing import Any
 
+import numpy as np
+
 from .._limits import MAX_FACTORS
 from .._validation import quoted, warn
 from ..tables._cells import read_cells
@@ -18,6 +20,7 @@ from ._settings import is_design
 
 # A table of more runs is seldom a lab's sheet, whatever its columns look like.
 _MOST_RUNS = 128
+_MOST_CLASSES = 20
 
 _SUSPICIONS = {
     "identifier": "a run number or an identifier",
@@ -88,6 +91,23 @@ def warn_of_odd_columns(
             "can displace the real ones. Drop it from X, unless it was set or known "
             "before each run.",
             RoleWarning,
+        )
+
+
+def warn_of_class_labels(
+    coding: dict[str, Coding], table: Table, response: Response
+) -> None:
+    """In an experiment, whole numbers from 0 or 1 are usually scores or counts."""
+    values = np.unique(response.values).tolist() if response.is_integer else []
+    if not 3 <= len(values) <= _MOST_CLASSES or values[0] not in (0, 1):
+        return
+    if (np.diff(values) == 1).all() and not _is_small_design(
+        table, _profiles(coding, table)
+    ):
+        warn(
+            f"y looks like the labels of {len(values)} classes, but is analysed as "
+            "numbers, so their order matters. For classes, use OneVsRestSelector. For "
+            "numbers, give y as floats."
         )
 
 

@@ -23,7 +23,8 @@ class Response:
     """``values = mean + norm * unit``; `unit` has length 1, or is 0 if y is constant.
 
     `rss_floor` is the residual sum of squares of `unit` that counts as zero.
-    `classes` are those that 0 and 1 stand for, if y was no numbers.
+    `classes` are those that 0 and 1 stand for, if y was no numbers. `is_integer` speaks
+    of its type, not its values.
     """
 
     values: FloatArray
@@ -33,6 +34,7 @@ class Response:
     rss_floor: float
     name: str = "y"
     classes: tuple[Any, ...] = ()
+    is_integer: bool = False
 
     @property
     def is_constant(self) -> bool:
@@ -70,12 +72,13 @@ def read_response(y: Any, n_runs: int, classes: Sequence[Any] = ()) -> Response:
         if is_categorical(y) and (count := len(np.unique(numbers))) > 2:
             warn(
                 f"y is categorical, but its {count} values are analysed as numbers. If "
-                "they are classes, fit one selector to each class against the rest."
+                "they are classes, use OneVsRestSelector."
             )
     return replace(
         make_response(numbers, rounding_noise(values, numbers)),
         name=name if isinstance(name, str) and name else "y",
         classes=tuple(classes),
+        is_integer=values.dtype.kind in "iu" and not is_categorical(y),
     )
 
 
@@ -84,8 +87,8 @@ def _learn_classes(values: Any, order: list[Any]) -> list[Any]:
     if len(classes) > 2:
         raise ValueError(
             f"y is text with {len(classes)} classes ({quoted(classes)}). The response "
-            "must be numeric, or have two classes: score them with numbers, or fit one "
-            f"selector to each class against the rest, as in y == {classes[0]!r}."
+            "must be numeric, or have two classes: score them with numbers, or use "
+            "OneVsRestSelector, which takes each class against the rest."
         )
     return classes
 

@@ -13,6 +13,7 @@ from sklearn_gdsarm import (
     GDSSelector,
     InteractionExpander,
     ModelAveragingSelector,
+    OneVsRestSelector,
 )
 from sklearn_gdsarm.simulation import make_screening
 
@@ -24,6 +25,7 @@ expected_warnings = pytest.mark.filterwarnings(
     "ignore:Left out",
     "ignore:y is constant",
     "ignore:Looks like",
+    "ignore:y looks like the labels",
 )
 
 
@@ -36,6 +38,8 @@ expected_warnings = pytest.mark.filterwarnings(
         InteractionExpander(),
         GDSSelector(shortlist=2, interactions=True),
         GDSARMSelector(shortlist=3),
+        OneVsRestSelector(GDSSelector()),
+        OneVsRestSelector(GDSARMSelector(shortlist=3, random_state=0)),
     ]
 )
 def test_common_checks(estimator, check):

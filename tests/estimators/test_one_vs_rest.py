@@ -1,0 +1,66 @@
+"""Responses of three classes and more."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from numpy.testing import assert_array_equal
+from sklearn.datasets import load_wine
+from sklearn.linear_model import LogisticRegression
+from sklearn.model_selection import cross_val_score
+from sklearn.pipeline import make_pipeline
+
+from sklearn_gdsarm import GDSARMSelector, GDSSelector, OneVsRestSelector
+
+from ..helpers import clear_experiment, data_path
+
+X, y = load_wine(return_X_y=True, as_frame=True)
+
+
+@pytest.mark.parametrize("n_jobs", [None, 2])
+def test_it_keeps_the_union_whatever_the_classes_are_called(n_jobs):
+    base = GDSARMSelector(nrep=20, random_state=0)
+    union = np.any([base.fit(X, y == k).get_support() for k in range(3)], axis=0)
+    for labels in ([0, 1, 2], [7, 3, 5], ["red", "amber", "green"]):
+        selector = OneVsRestSelector(base, n_jobs).fit(X, np.array(labels)[y])
+        assert_array_equal(selector.get_support(), union)
+        assert selector.classes_.tolist() == sorted(labels)
+    assert not hasattr(selector, "predict")
+
+
+def test_a_frame_keeps_its_text():
+    table = X.assign(cask=np.where(y == 1, "oak", "steel"))
+    selector = OneVsRestSelector(GDSSelector()).set_output(transform="pandas")
+    assert selector.fit_transform(table, y.astype("category")).cask.equals(table.cask)
+
+
+@pytest.mark.parametrize(
+    ("selector", "labels", "message"),
+    [
+        (GDSSelector(), y + 0.5, "Unknown label type"),
+        (GDSSelector(), 0 * y, "only one class"),
+        (LogisticRegression(), y, "must be a feature selector"),
+    ],
+)
+def test_bad_input(selector, labels, message):
+    with pytest.raises((TypeError, ValueError), match=message):
+        OneVsRestSelector(selector).fit(X, labels)
+
+
+@pytest.mark.parametrize("labels", [y, y + 1, y.tolist(), y.astype("Int64")])
+def test_integer_labels_are_warned_of(labels):
+    with pytest.warns(UserWarning, match=r"labels of 3 classes.*OneVsRestSelector"):
+        GDSSelector().fit(X, labels)
+
+
+def test_floats_counts_and_the_scores_of_an_experiment_are_not():
+    design = clear_experiment()[0]
+    scores = (2 + design.A + (design.C > 0)).astype(int)
+    for data in (X, 1.0 * y), (X, y + 5), (X, 10 * y), (design, scores):
+        assert GDSSelector().fit(*data).important_factors_
+
+
+def test_the_kinds_of_lymphoma_are_classified():
+    genes = pd.read_csv(data_path("wide/lymphoma", ".csv.gz"))
+    selector = OneVsRestSelector(GDSARMSelector(random_state=0))
+    pipeline = make_pipeline(selector, LogisticRegression())
+    assert cross_val_score(pipeline, genes, genes.pop("kind"), cv=3).mean() >= 0.9
