@@ -7,6 +7,7 @@ from .estimators._expander import InteractionExpander
 from .estimators._gds import GDSSelector
 from .estimators._gdsarm import GDSARMSelector
 from .estimators._one_vs_rest import OneVsRestSelector
+from .estimators._tuning import AllRuns, evidence_score
 from .files._read import read_experiment
 from .inspection._anova import anova
 from .inspection._anova_table import AnovaTable
@@ -21,6 +22,7 @@ from .roles._suspects import RoleWarning
 __version__ = "0.4.0"
 
 __all__ = [
+    "AllRuns",
     "AnovaTable",
     "BestSettings",
     "Forecast",
@@ -35,6 +37,7 @@ __all__ = [
     "anova",
     "best_settings",
     "dantzig_path",
+    "evidence_score",
     "follow_up",
     "forecast",
     "inspection",
