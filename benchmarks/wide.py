@@ -110,7 +110,7 @@ def planted(responses: int, n_jobs: int) -> None:
     for label, some in groups.items():
         cells = (
             f"{false:.1f}" if np.isnan(true) else f"{true:.2f} / {false:.1f}"
-            for true, false in some.mean(axis=(0, 1))
+            for true, false in some.reshape(-1, len(METHODS), 2).mean(axis=0)
         )
         print_row([label, *cells])
 

@@ -21,6 +21,7 @@ def map_batches(
     *,
     largest: int,
     smallest: int = 1,
+    unit: int = 1,
     n_jobs: int | None,
     verbose: int,
     label: str,
@@ -30,7 +31,7 @@ def map_batches(
 
     `function` gives one result per item, whatever the item's neighbours, so the
     answer does not depend on how the items were cut. Fewer than `smallest` items are
-    not worth a worker.
+    not worth a worker. Slices start at multiples of `unit`.
     """
     total = len(items)
     workers = effective_n_jobs(n_jobs)
@@ -39,8 +40,9 @@ def map_batches(
         min(workers * _BATCHES_PER_WORKER, total // smallest) if workers > 1 else 1,
         _PROGRESS_LINES if verbose else 1,
     )
-    count = min(count, total)
-    edges = [total * i // count for i in range(count + 1)]
+    units = math.ceil(total / unit)
+    count = min(count, units)
+    edges = [unit * (units * i // count) for i in range(count + 1)]
     pieces = (items[start:stop] for start, stop in pairwise(edges))
 
     results: list[Result] = []

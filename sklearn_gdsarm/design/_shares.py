@@ -14,6 +14,22 @@ def check_nint(nint: Any, default: str | None) -> None:
         raise refuse("nint", nint, expected, is_number(nint))
 
 
+def check_nrep(nrep: Any) -> None:
+    if not (
+        nrep == "auto"
+        if isinstance(nrep, str)
+        else is_number(nrep) and 0 < nrep < math.inf
+    ):
+        expected = (
+            "'auto', a count of at least 1, or as a float a multiple of the pairs"
+        )
+        raise refuse("nrep", nrep, expected, is_number(nrep))
+
+
+def count_repetitions(nrep: float, n_pairs: int) -> int:
+    return int(nrep) if is_integer(nrep) else max(ceil_share(nrep, n_pairs), 1)
+
+
 def count_interactions(nint: float, n_pairs: int) -> int:
     """Turn `nint`, a count or a share, into a count that is at most `n_pairs`."""
     return min(int(nint), n_pairs) if is_integer(nint) else ceil_share(nint, n_pairs)

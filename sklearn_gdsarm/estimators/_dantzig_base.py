@@ -94,13 +94,16 @@ class DantzigSelector(BaseSelector):
         )
         warn_if_slow(self.solver, screening + selecting)
         table = WideTable.of(runs, response, curved, force)
-        chosen = screen(table, count, pairs_to_scan(size, interactions), self.solver)
+        chosen = self._screen(table, count, pairs_to_scan(size, interactions))
         shortlist = np.array(list(runs.coding), dtype=object)[chosen].tolist()
         size = measure(runs, curved, shortlist)
         self._check_size(size)
         if not is_slow(screening + selecting):  # levels can make it so
             warn_if_slow(self.solver, self._seconds(size))
         return shortlist
+
+    def _screen(self, table: WideTable, count: int, pairs: str) -> list[int]:
+        return screen(table, count, pairs, self.solver)
 
     def _shortlist_length(self, runs: Runs, size: Size) -> int | None:
         if not isinstance(self.shortlist, str):

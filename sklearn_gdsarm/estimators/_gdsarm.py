@@ -3,15 +3,22 @@
 import math
 from collections import Counter
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from joblib import effective_n_jobs
 
+from .._cache import Cache, check_memory
 from .._limits import MAX_REPETITIONS, check_limit, check_lp_size
 from .._typing import IntArray, Seed
 from .._validation import check_integer, check_number, check_verbose, make_rng
 from ..dantzig._solvers import estimate_seconds
-from ..design._shares import check_nint, count_interactions
+from ..design._shares import (
+    check_nint,
+    check_nrep,
+    count_interactions,
+    count_repetitions,
+)
 from ..design._size import Size
 from ..gds._arm import (
     ARMSettings,
@@ -24,6 +31,7 @@ from ..regression._criteria import CRITERIA, Scored, best_first
 from ..regression._heredity import name_aliases
 from ..results._findings import SeldomDrawn
 from ..results._result import Evidence, WeightedModel
+from ..shortlist._screen import WideTable
 from ._dantzig_base import DantzigSelector, best_models, describe_models, effect_shares
 from ._docstrings import with_shared_entries
 from ._experiment import Experiment
@@ -48,8 +56,8 @@ class GDSARMSelector(DantzigSelector):
 
     Parameters
     ----------
-    nrep : int or "auto", default="auto"
-        The number of repetitions; "auto" is K.
+    nrep : int, float or "auto", default="auto"
+        The number of repetitions: a count, or as a float a multiple of K. "auto" is K.
     nint : int, float or "auto", default="auto"
         Interactions in each repetition: a count (at most K is used), or a share in
         (0, 1] of K. "auto" is the share 0.2, or 0.4 beyond two levels, where the
@@ -74,6 +82,11 @@ class GDSARMSelector(DantzigSelector):
     {selector_parameters}
     {shortlist}
     {solver}
+    memory : str, path or joblib.Memory, default=None
+        A folder in which repetitions and shortlists are kept. With a fixed
+        `random_state`, fits that differ only in `ntop`, `pkeep`, `penter` or `premove`
+        then solve nothing, and a larger `nrep` only what is new. The result does not
+        depend on it. It holds pickles, so use a folder that only you can write to.
     n_jobs : int, default=None
         Workers for the repetitions, through joblib. The result does not depend on it.
     random_state : int or RandomState, default=None
@@ -131,7 +144,7 @@ class GDSARMSelector(DantzigSelector):
     def __init__(
         self,
         *,
-        nrep: int | str = "auto",
+        nrep: int | float | str = "auto",
         nint: int | float | str = "auto",
         ntop: int | str = "auto",
         pkeep: float = 0.25,
@@ -150,6 +163,7 @@ class GDSARMSelector(DantzigSelector):
         output: str = "factors",
         shortlist: int | str | None = "auto",
         solver: str = "cvxpy",
+        memory: Any = None,
         n_jobs: int | None = None,
         random_state: Seed = None,
         verbose: int = 0,
@@ -173,12 +187,14 @@ class GDSARMSelector(DantzigSelector):
         self.output = output
         self.shortlist = shortlist
         self.solver = solver
+        self.memory = memory
         self.n_jobs = n_jobs
         self.random_state = random_state
         self.verbose = verbose
 
     def _check_parameters(self) -> None:
-        check_integer("nrep", self.nrep, 1, auto=True)
+        check_nrep(self.nrep)
+        check_memory(self.memory)
         check_nint(self.nint, "auto")
         check_integer("ntop", self.ntop, 1, auto=True)
         for name in ("pkeep", "penter", "premove"):
@@ -190,7 +206,9 @@ class GDSARMSelector(DantzigSelector):
     def _sizes(self, pairs: int, two_level: bool) -> tuple[int, int, int]:
         """Return nrep, nint and ntop as counts."""
         share = _SHARE if two_level else _WIDER_SHARE
-        nrep = max(pairs, 1) if isinstance(self.nrep, str) else int(self.nrep)
+        nrep = count_repetitions(
+            1.0 if isinstance(self.nrep, str) else self.nrep, pairs
+        )
         nint = count_interactions(
             share if isinstance(self.nint, str) else self.nint, pairs
         )
@@ -211,6 +229,14 @@ class GDSARMSelector(DantzigSelector):
         return (by_default and size.n_factors > MOST_FACTORS) or super()._is_too_large(
             size
         )
+
+    def _screen(self, table: WideTable, count: int, pairs: str) -> list[int]:
+        if self.memory is None:
+            return super()._screen(table, count, pairs)
+        cache = Cache(self.memory, vars(table), count, pairs, self.solver)
+        if (chosen := cache.get()) is None:
+            cache.put(chosen := super()._screen(table, count, pairs))
+        return chosen
 
     def _solving_seconds(self, size: Size) -> float:
         nrep, nint, _ = self._sizes(size.n_pairs, size.two_level)
@@ -237,7 +263,9 @@ class GDSARMSelector(DantzigSelector):
         )
         rng = make_rng(self.random_state)
         seeds = rng.randint(2**62, size=(self.nrounds, self.nrep_), dtype=np.int64)
-        rounds = gds_arm(candidates, seeds, settings, self.n_jobs, self.verbose)
+        rounds = gds_arm(
+            candidates, seeds, settings, self.n_jobs, self.verbose, self.memory
+        )
 
         model = majority_model(candidates, [r.model for r in rounds], self.heredity)
         model = self._finish(experiment, model)

@@ -3,14 +3,11 @@
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import partial
 from itertools import chain
 
 import numpy as np
 from scipy.special import bdtrc
 
-from .._hashing import scramble
-from .._parallel import map_batches
 from .._typing import IntArray, Model
 from ..design._candidates import Candidates
 from ..design._shares import ceil_share
@@ -18,10 +15,8 @@ from ..regression._criteria import Scored, best_first
 from ..regression._heredity import enforce_heredity
 from ..regression._least_squares import independent_model
 from ..regression._stepwise import stepwise
-from ._gds import GDSSettings, gauss_dantzig
-
-# Bounds a batch's memory, and the wait for a progress line or for Ctrl-C.
-_BATCH_CELLS = 1_000_000
+from ._gds import GDSSettings
+from ._repetitions import always_in, run_repetitions
 
 
 @dataclass(frozen=True)
@@ -46,21 +41,12 @@ def gds_arm(
     settings: ARMSettings,
     n_jobs: int | None,
     verbose: int,
+    memory: object = None,
 ) -> list[Round]:
     """Run a round for each row of `seeds`, with a repetition for each entry."""
     # (a) GDS on all main effects and random interactions, all rounds in one job.
-    cells = settings.gds.ndelta * (len(_always_in(candidates)) + settings.nint)
-    simplex = settings.gds.solver == "simplex"
-    scored = map_batches(
-        partial(_repeat_gds, candidates, settings),
-        seeds.ravel(),
-        largest=max(1, _BATCH_CELLS // max(cells, len(candidates.effects), 1)),
-        smallest=max(1, _BATCH_CELLS // 2 // max(cells, 1)) if simplex else 1,
-        n_jobs=n_jobs,
-        verbose=verbose,
-        label="repetitions",
-        # A hint only: the simplex releases the GIL, so processes would gain nothing.
-        prefer="threads" if simplex else None,
+    scored = run_repetitions(
+        candidates, settings.gds, settings.nint, seeds.ravel(), n_jobs, verbose, memory
     )
     nrep = seeds.shape[1]
     return [
@@ -82,7 +68,7 @@ def aggregate(
 
     # (d) Stepwise regression, in which every main effect gets another chance.
     start = independent_model(candidates, kept, candidates.n_runs - 3)
-    mains = np.intersect1d(candidates.distinct(), _always_in(candidates)).tolist()
+    mains = np.intersect1d(candidates.distinct(), always_in(candidates)).tolist()
     model = stepwise(
         candidates, start, {*kept, *mains}, settings.penter, settings.premove
     )
@@ -105,16 +91,6 @@ def frequent_effects(models: Sequence[Model], needed: int) -> list[int]:
     return sorted(frequent, key=lambda effect: -votes[effect])
 
 
-def draw_interactions(seeds: IntArray, n_pairs: int, nint: int) -> IntArray:
-    """Expand each seed into `nint` distinct pairs, every choice equally likely."""
-    keys = scramble(seeds[:, None] + np.arange(n_pairs))
-    if nint == n_pairs:
-        return np.tile(np.arange(n_pairs), (len(seeds), 1))
-    lowest = keys < np.partition(keys, nint, axis=1)[:, nint, None]
-    starts = n_pairs * np.arange(len(seeds))[:, None]
-    return np.flatnonzero(lowest).reshape(len(seeds), nint) - starts
-
-
 def chance_of_enough_draws(
     candidates: Candidates, nrep: int, settings: ARMSettings
 ) -> float:
@@ -122,16 +98,3 @@ def chance_of_enough_draws(
     share = settings.nint / max(candidates.effects.is_interaction.sum(), 1)
     needed = max(ceil_share(settings.pkeep, settings.ntop), 1)
     return float(bdtrc(needed - 1, nrep, share))
-
-
-def _always_in(candidates: Candidates) -> IntArray:
-    return np.flatnonzero(~candidates.effects.is_interaction)
-
-
-def _repeat_gds(
-    candidates: Candidates, settings: ARMSettings, seeds: IntArray
-) -> list[Scored]:
-    pairs = np.flatnonzero(candidates.effects.is_interaction)
-    drawn = pairs[draw_interactions(seeds, len(pairs), settings.nint)]
-    effects = np.hstack([np.tile(_always_in(candidates), (len(seeds), 1)), drawn])
-    return gauss_dantzig(candidates, effects, settings.gds).choices()

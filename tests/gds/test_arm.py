@@ -2,10 +2,10 @@ import numpy as np
 from scipy.stats import chisquare
 
 from sklearn_gdsarm.gds._arm import (
-    draw_interactions,
     frequent_effects,
     majority_model,
 )
+from sklearn_gdsarm.gds._repetitions import draw_interactions
 
 from ..helpers import candidates_of, fraction
 
