@@ -20,11 +20,13 @@ from sklearn.model_selection import KFold
 from sklearn.preprocessing import scale
 from statsmodels import datasets as shipped
 
-from sklearn_gdsarm import GDSARMSelector, ModelAveragingSelector
+from sklearn_gdsarm import GDSARMSelector, GDSSelector, ModelAveragingSelector
 
 SELECTORS = {
     "model averaging": ModelAveragingSelector(),
     "GDS-ARM": GDSARMSelector(solver="simplex", random_state=0),
+    "GDS": GDSSelector(solver="simplex"),
+    'GDS, `"0.1*max"`': GDSSelector(threshold="0.1*max", solver="simplex"),
     "lasso": SelectFromModel(LassoCV()),
     "forest": SelectFromModel(RandomForestRegressor(random_state=0)),
     "`SelectFdr`": SelectFdr(f_regression),
