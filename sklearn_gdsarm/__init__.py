@@ -1,6 +1,8 @@
 """Factor selection in screening experiments, for scikit-learn."""
 
 from . import inspection, simulation
+from .checks._anova import anova
+from .checks._anova_table import AnovaTable
 from .dantzig._path import dantzig_path
 from .estimators._averaging import ModelAveragingSelector
 from .estimators._expander import InteractionExpander
@@ -9,8 +11,6 @@ from .estimators._gdsarm import GDSARMSelector
 from .estimators._one_vs_rest import OneVsRestSelector
 from .estimators._tuning import AllRuns, evidence_score
 from .files._read import read_experiment
-from .inspection._anova import anova
-from .inspection._anova_table import AnovaTable
 from .planning._advice import BestSettings
 from .planning._best import best_settings
 from .planning._follow_up import follow_up

@@ -44,6 +44,7 @@ LAYERS = [
     "averaging",
     "shortlist",
     "results",
+    "checks",
     "planning",
     "inspection",
     "estimators",

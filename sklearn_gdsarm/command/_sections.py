@@ -4,7 +4,7 @@ import argparse
 from typing import Any
 
 from .._report import Part, Prose, ReportTable, Section
-from ..inspection._anova import make_anova
+from ..checks._anova import make_anova
 from ..inspection._summarize import printed_summary
 from ..results._result import FitResult
 from ._advice import next_runs, predictions, where_to_set

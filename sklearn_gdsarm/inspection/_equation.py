@@ -7,9 +7,9 @@ from itertools import product
 
 import numpy as np
 
+from ..checks._terms import in_order
 from ..results._result import FitResult
 from ..tables._coding import is_numeric
-from ._terms import in_order
 
 # No term is rounded by more than this share of the effects' total size.
 _PRECISION = 1e-7

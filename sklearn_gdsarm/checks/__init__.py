@@ -1,0 +1,1 @@
+"""The analysis of variance, which reports and advice both read. Private."""
