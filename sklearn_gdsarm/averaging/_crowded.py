@@ -15,8 +15,13 @@ from ._prior import Component, PriorSettings, log_set_prior
 
 # Beta(1, 1) makes every number of factors equally likely.
 _CONCENTRATION = 2.0
-# A set of more free factors than this has so many models that each is negligible.
+# A design of more free factors than this is for screening, and few of them act.
 _MOST_FACTORS = 12
+
+
+def can_be_crowded(candidates: Candidates) -> bool:
+    n_forced = len(candidates.factors(candidates.forced))
+    return candidates.n_factors - n_forced <= _MOST_FACTORS
 
 
 class Crowded(Component):
@@ -38,7 +43,7 @@ class Crowded(Component):
         share = expit(
             logit(settings.main_effect_share) - logit(default.main_effect_share)
         )
-        free = np.arange(min(m - n_forced, _MOST_FACTORS) + 1)
+        free = np.arange(m - n_forced + 1)
         by_size = log_set_prior(candidates, share, n_forced + free, _CONCENTRATION)
         totals = _log_total_odds(n_forced, tuple(pair_odds), orphan_square)
         forced_squares = np.isin(self._curved, self._forced).sum()

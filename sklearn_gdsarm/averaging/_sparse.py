@@ -1,6 +1,7 @@
 """The sparse family, whose models are a few effects, and its search."""
 
 from collections import defaultdict
+from functools import reduce
 
 import numpy as np
 
@@ -12,9 +13,9 @@ from ..regression._exact import most_for_exact_fit
 from ..regression._forward import Forward
 from ..regression._least_squares import residual_ss
 from ._coefficients import SparseCoefficients
-from ._crowded import Crowded
+from ._crowded import Crowded, can_be_crowded
 from ._family import FADING, Family, ModelsOfSize, best_models, log_total
-from ._prior import PriorSettings, Screening
+from ._prior import Component, PriorSettings, Screening
 
 # This far in log weight below the best size, the beam stops.
 _NEGLIGIBLE = 7.0
@@ -25,22 +26,23 @@ _SWAP_MODELS, _SWAP_PASSES = 30, 3
 
 
 class ModelPrior:
-    """The null model's share, and half of the rest for each of the two components."""
+    """The null model's share, and an equal part of the rest for each component."""
 
     def __init__(
         self, candidates: Candidates, settings: PriorSettings, joint_weight: float
     ) -> None:
-        self._screening = Screening(candidates, settings.beside_joint(joint_weight))
-        self._crowded = Crowded(candidates, settings)
+        self._components: list[Component] = [
+            Screening(candidates, settings.beside_joint(joint_weight))
+        ]
+        if can_be_crowded(candidates):
+            self._components.append(Crowded(candidates, settings))
         self._n_forced = len(candidates.forced)
         self._null = settings.null_probability
-        self._log_half = np.log((1 - self._null) / 2)
+        self._log_share = np.log((1 - self._null) / len(self._components))
 
     def log_probability(self, models: IntArray) -> FloatArray:
-        log_prior = self._log_half + np.logaddexp(
-            self._screening.log_probability(models),
-            self._crowded.log_probability(models),
-        )
+        parts = (part.log_probability(models) for part in self._components)
+        log_prior = self._log_share + reduce(np.logaddexp, parts)
         if models.shape[1] == self._n_forced and self._null:
             return np.logaddexp(log_prior, np.log(self._null))
         return log_prior
@@ -50,8 +52,8 @@ class ModelPrior:
 
         The larger component is within a factor of two of the sum, and far cheaper.
         """
-        log_prior = self._screening.after_adding(models)
-        return np.maximum(log_prior, self._crowded.after_adding(models), out=log_prior)
+        parts = (part.after_adding(models) for part in self._components)
+        return reduce(np.maximum, parts)
 
 
 class SparseFamily(Family):

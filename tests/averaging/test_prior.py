@@ -9,8 +9,9 @@ from numpy.testing import assert_allclose
 from sklearn_gdsarm import ModelAveragingSelector
 from sklearn_gdsarm.averaging._crowded import Crowded
 from sklearn_gdsarm.averaging._prior import PriorSettings, Screening
+from sklearn_gdsarm.averaging._sparse import ModelPrior
 
-from ..helpers import factorial, noisy
+from ..helpers import factorial, load_design, noisy
 
 TWO, THREE = [-1, 1], [-1, 0, 1]
 TABLES = {
@@ -65,3 +66,15 @@ def test_no_interaction_is_selected_where_none_is_expected():
     selector = ModelAveragingSelector(interactions_per_factor=0, orphan_interactions=0)
     selector.fit(X, noisy(X.a + X.b + X.a * X.b))
     assert selector.effect_probability_["a:b"] == 0
+
+
+@pytest.mark.parametrize(
+    ("m", "force", "alone"), [(12, None, False), (13, None, True), (13, "a", False)]
+)
+def test_beyond_twelve_free_factors_screening_has_it_all(m, force, alone, monkeypatch):
+    X = load_design("n24_m16").iloc[:, :m].set_axis(list("abcdefghijklm")[:m], axis=1)
+    candidates = candidates_of(X, force, monkeypatch)
+    models, settings = np.array([[0, 1, m + 3]]), PriorSettings()
+    whole = ModelPrior(candidates, settings, 0.0).log_probability(models)
+    screening = Screening(candidates, settings).log_probability(models)
+    assert np.allclose(whole, screening + np.log(0.95)) == alone
