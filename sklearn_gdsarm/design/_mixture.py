@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from .._typing import FloatArray
-from ..tables._coding import distinct_levels, is_numeric
+from ..tables._coding import is_numeric
+from ..tables._ranges import count_levels
 from ._effects import Effects
 from ._levels import decode
 from ._runs import Runs
@@ -25,18 +25,17 @@ def find_mixture(runs: Runs, effects: Effects) -> tuple[list[str], float] | None
     if not 2 <= len(amounts) < len(runs.coded):
         return None
     table = np.column_stack(list(amounts.values()))
-    # The components load equally on the direction in which the runs vary least.
-    centred = (table - table.mean(axis=0)) / np.abs(table).max()
-    loadings = np.abs(np.linalg.eigh(centred.T @ centred)[1][:, 0])
-    for chosen in (loadings >= 0, loadings > loadings.max() / 2):
-        if _is_mixture(table[:, chosen]):
-            total = float(f"{np.median(table[:, chosen].sum(axis=1)):.6g}")
+    # The components load on the direction in which the standardised runs vary least.
+    units = (table - table.mean(axis=0)) / np.ptp(table, axis=0)
+    order = np.argsort(-np.abs(np.linalg.eigh(units.T @ units)[1][:, 0]))
+    ranges, sums = np.ptp(table, axis=0)[order], table[:, order].cumsum(axis=1)
+    allowed = np.minimum(
+        _ROUNDING * np.maximum.accumulate(ranges), np.minimum.accumulate(ranges) / 2
+    )
+    for last in np.flatnonzero(np.ptp(sums, axis=0) <= allowed)[::-1]:
+        chosen = np.sort(order[: last + 1])
+        # Indicators of one many-level factor sum to 1 too, but have no blends.
+        if count_levels(table.T[chosen]).max() > 2:
+            total = float(f"{np.median(sums[:, last]):.6g}")
             return np.array(list(amounts))[chosen].tolist(), total
     return None
-
-
-def _is_mixture(components: FloatArray) -> bool:
-    """Indicators of one many-level factor sum to 1 too, but have no blends."""
-    ranges, drift = np.ptp(components, axis=0), np.ptp(components.sum(axis=1))
-    blended = any(len(distinct_levels(column)) > 2 for column in components.T)
-    return bool(blended and drift <= min(_ROUNDING * ranges.max(), ranges.min() / 2))
