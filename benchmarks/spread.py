@@ -34,7 +34,7 @@ def named(design: np.ndarray, copies: int, ratio: float, seed: int) -> list[str]
     y = np.random.default_rng(seed).normal(50 + 4 * runs[:, 0], sd)
     X = {f"x{j}": column for j, column in enumerate(runs.T)}
     selector = ModelAveragingSelector(repeats="replicates").fit(X, y)
-    return [found.factor for found in find_spread(selector, X, y, ErrorModel())]
+    return [found.factor for found in find_spread(selector, X, y, ErrorModel(), "y")]
 
 
 def main() -> None:

@@ -7,6 +7,9 @@ from dataclasses import dataclass
 from html import escape
 from typing import Any, Protocol
 
+# A number of no more digits than this was chosen, not computed, and is shown whole.
+_MOST_TYPED = 11
+
 
 class Part(Protocol):
     def text(self, width: int | None) -> str:
@@ -120,10 +123,36 @@ def format_level(value: object) -> str:
 def format_levels(values: Sequence[object]) -> list[str]:
     """Write the levels of one factor, with enough digits to tell them apart."""
     for digits in range(7, 17):
-        words = [f"{v:.{digits}g}" if isinstance(v, float) else str(v) for v in values]
+        words = [_format_value(value, digits) for value in values]
         if len(set(words)) == len(set(values)):
             break
     return words
+
+
+def _format_value(value: object, digits: int) -> str:
+    if not isinstance(value, float):
+        return str(value)
+    typed = f"{value:.{_MOST_TYPED}g}"
+    return typed if float(typed) == value else f"{value:.{digits}g}"
+
+
+def format_apart(value: float, estimate: float) -> tuple[str, str]:
+    """Write a value and an estimate, with the digits to show their difference."""
+    digits = max(4, _digits_for(value, value - estimate))
+    return f"{value:.{digits + 2}g}", f"{estimate:.{digits}g}"
+
+
+def format_ratio(ratio: float) -> str:
+    """Write a ratio above 1, with two digits of its excess."""
+    return format_size(ratio, _digits_for(ratio, ratio - 1) if ratio < 1.5 else 2)
+
+
+def _digits_for(value: float, difference: float) -> int:
+    """Count the digits of a value down to the second one of a difference."""
+    if not value or not difference:
+        return 2
+    first, last = (math.floor(math.log10(abs(x))) for x in (value, difference))
+    return min(max(first - last, 0) + 2, 15)
 
 
 def format_size(value: float, digits: int = 2) -> str:
@@ -137,7 +166,12 @@ def format_interval(middle: float, low: float, high: float) -> tuple[str, str, s
     """Write a forecast with the decimals that its interval warrants."""
     reach = min(middle - low, high - middle)
     if not 1e-6 < reach < 1e9:
-        return f"{middle:.4g}", f"{low:.4g}", f"{high:.4g}"
+        spec = (
+            f".{max(4, _digits_for(middle, reach))}g"
+            if reach > 1e-12 * abs(middle)
+            else ".4g"
+        )
+        return format(middle, spec), format(low, spec), format(high, spec)
     decimals = max(1 - math.floor(math.log10(reach)), 0)
     return f"{middle:.{decimals}f}", f"{low:.{decimals}f}", f"{high:.{decimals}f}"
 

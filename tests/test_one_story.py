@@ -9,8 +9,15 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
+from sklearn import clone
 
-from sklearn_gdsarm import ModelAveragingSelector, best_settings, follow_up, forecast
+from sklearn_gdsarm import (
+    ModelAveragingSelector,
+    anova,
+    best_settings,
+    follow_up,
+    forecast,
+)
 from sklearn_gdsarm.inspection import MainEffectsDisplay, ResidualDisplay
 
 from .helpers import factorial
@@ -57,21 +64,17 @@ def test_every_number_comes_from_one_fit(seed, heats, log, outlier):
     forth = np.log if log else np.asarray
 
     # The sentences are differences of `predict`, in a new block.
-    curved = "heat^2" in selector.active_effects_
-    usual = [165] if curved or len(heats) > 3 else [150, 180]
-
     def mean(**fixed):
-        levels = {"heat": usual, "wood": ["ash", "elm", "oak"], "fan": ["no", "yes"]}
+        levels = {"heat": heats, "wood": ["ash", "elm", "oak"], "fan": ["no", "yes"]}
         grid = factorial(**{**levels, **fixed}, day=[9])
         return selector.predict(grid).mean(), forth(selector.predict(grid)).mean()
 
     for name, low, high in [("heat", 150, 180), ("fan", "no", "yes")]:
-        change = np.subtract(mean(**{name: [high]}), mean(**{name: [low]}))
-        said = re.search(rf"- {name} (raises|lowers) gloss by {NUMBER}", text)
-        tabulated = re.search(rf"Active effects .*? {name} {NUMBER}", text)
-        if said:
-            assert signed(*said.groups()) == pytest.approx(change[0], rel=0.05)
         if name in selector.active_effects_:
+            change = np.subtract(mean(**{name: [high]}), mean(**{name: [low]}))
+            said = re.search(rf" {name} (raises|lowers) gloss by {NUMBER}", text)
+            tabulated = re.search(rf"Active effects .*? {name} {NUMBER}", text)
+            assert signed(*said.groups()) == pytest.approx(change[0], rel=0.05)
             assert 2 * float(tabulated[1]) == pytest.approx(change[1], rel=1e-3)
     pattern = (
         rf"fan \(from no to yes\) (\w+) gloss by {NUMBER}[^-]*? where wood is (\w+),"
@@ -129,3 +132,100 @@ def test_the_printed_table_is_on_the_scale_of_the_sentences():
     ]
     assert "those of log(gloss)" in str(free)
     assert free.intercept == fit(X, y).intercept_ != fixed.intercept
+
+
+FACTORS = ["heat", "salt", "stir", "feed"]
+
+
+def factorial_experiment(seed, replicates, blocks, centre, log, triple):
+    rng = np.random.default_rng(seed)
+    X = factorial(**dict.fromkeys(FACTORS, (-1.0, 1.0)))
+    X = pd.concat([X.reindex(range(16 + centre), fill_value=0.0)] * replicates)
+    X["day"] = np.repeat(range(replicates), 16 + centre)
+    heat, salt, stir, feed = X[FACTORS].to_numpy().T
+    terms = [heat, salt, stir, heat * salt, heat**2, salt * stir * feed]
+    present = [1, *(rng.random(4) < 0.6), triple]
+    sizes = rng.choice([-1, 1], 6) * rng.uniform(0.5, 4, 6) * present
+    z = 30 + sizes @ terms + 2 * blocks * X.day.to_numpy() + rng.normal(0, 0.2, len(X))
+    return X if blocks else X[FACTORS], np.exp(z / 6) if log else z
+
+
+def verdicts(selector, X, y):
+    """Return the headline, the factors that some doubt names, and the free ones."""
+    summary = selector.summary()
+    doubts = " ".join([*summary.doubts, *anova(selector, X, y).doubts])
+    doubted = {name for name in FACTORS if name in doubts + summary.answer[0]}
+    return summary.answer[0], doubted, best_settings(selector, X, y).free
+
+
+def expected_sizes(selector, X):
+    """Give each active effect's sizes, as differences of `predict` over the design."""
+    runs = X.assign(day=9) if "day" in X else X
+    if any("^2" in effect for effect in selector.active_effects_):
+        runs = runs[runs.heat != 0]
+
+    def change(name, **given):
+        low, high = (runs.assign(**given, **{name: level}) for level in (-1, 1))
+        return selector.predict(high).mean() - selector.predict(low).mean()
+
+    for effect in selector.active_effects_:
+        if "^2" in effect:
+            centre = selector.predict(runs.assign(**dict.fromkeys(FACTORS, 0)))
+            gap = centre.mean() - selector.predict(runs).mean()
+            yield {r"t the centre, y is (\S+) (higher|lower)": [gap]}
+        elif ":" not in effect:
+            yield {rf"{effect} (raises|lowers) y by {NUMBER}": [change(effect)]}
+        else:
+            size = rf"(raises|lowers) y by {NUMBER}[^()]*? where"
+            pair = effect.split(":")
+            yield {
+                rf"{a} \(from -1 to 1\) {size} {b} is 1, and {size} {b} is -1": [
+                    change(a, **{b: level}) for level in (1, -1)
+                ]
+                for a, b in (pair, pair[::-1])
+            }
+
+
+def stated_sizes(pattern, text):
+    words = match.groups() if (match := re.search(pattern, text)) else ()
+    signs = [1 if w in ("raises", "higher") else -1 for w in words if w.isalpha()]
+    return np.multiply(signs, [float(w) for w in words if not w.isalpha()])
+
+
+@settings(max_examples=settings().max_examples // 2)
+@given(
+    seed=st.integers(0, 10**6),
+    replicates=st.integers(1, 3),
+    blocks=st.booleans(),
+    centre=st.sampled_from([0, 3]),
+    log=st.booleans(),
+    triple=st.booleans(),
+    units=st.lists(st.sampled_from([1e-7, 0.3, 1e4, 1e9]), min_size=5, max_size=5),
+)
+def test_a_report_never_contradicts_itself(
+    seed, replicates, blocks, centre, log, triple, units
+):
+    blocks = blocks and replicates > 1
+    X, y = factorial_experiment(seed, replicates, blocks, centre, log, triple)
+    options = {"block": "day" if blocks else None, "width": 60}
+    selector = ModelAveragingSelector(**options).fit(X, y)
+
+    headline, doubted, free = verdicts(selector, X, y)
+    assert not doubted & set(free)
+    if triple and replicates > 1:
+        assert not {"salt", "stir", "feed"} & set(free)
+
+    rescaled = X.assign(**((X[FACTORS] + 3) * units[:4]))
+    again = clone(selector).fit(rescaled, y * units[4])
+    assert verdicts(again, rescaled, y * units[4]) == (headline, doubted, free)
+
+    # `predict` is on the scale of the sentences only if that is stated.
+    selector.set_params(response_scale="log" if log else "linear").fit(X, y)
+    text = " ".join(selector.summary().answer[1:])
+    for wordings in list(expected_sizes(selector, X)):
+        [(said, sizes)] = [
+            (said, sizes)
+            for pattern, sizes in wordings.items()
+            if len(said := stated_sizes(pattern, text))
+        ]
+        assert_allclose(said, sizes, rtol=0.05)

@@ -1,9 +1,9 @@
 """The analysis of variance of a fit's runs; docs/classical.md has the rules."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.linalg import orth
@@ -14,21 +14,21 @@ from .._typing import FloatArray
 from .._validation import check_option, name_row
 from ..design._plots import Plots
 from ..design._runs import Runs
+from ..regression._pure_error import CellMeans, Source
 from ..results._access import TrainingData, training_data
-from ..results._result import FitResult
+from ..results._findings import Finding
+from ..results._result import CLEAR, FitResult
 from ..tables._response import Response
 from ._anova_table import AnovaTable
 from ._terms import Term, Terms, merge_aliases
 
-# A term is clear below this p-value.
-_CLEAR = 0.01
-# With fewer residual df than this, hardly any term can be.
-_FEWEST_DF = 3
+# A test with fewer df in its error than this can miss even a large effect.
+_FEWEST_DF = 4
 # Larger models are not tried: before their aliases are merged, and after.
 _MOST_CELLS, _MOST_COLUMNS = 20_000_000, 300
 # Rounding leaves less than these shares of a singular value and of a sum of squares.
 _RANK, _NO_ERROR = 1e-7, 1e-20
-_AS_FITTED = "the active effects, with only their active levels"
+_SECOND_ORDER, _AS_FITTED = "the second-order model", "the active effects"
 
 
 def anova(selector: Any, X: Any, y: Any, *, terms: str = "auto") -> AnovaTable:
@@ -70,10 +70,51 @@ def anova(selector: Any, X: Any, y: Any, *, terms: str = "auto") -> AnovaTable:
     ['heat', 'stir', 'heat:stir', 'residual', 'pure error']
     """
     check_option("terms", terms, ("auto", "active"))
-    return make_anova(training_data(selector, X, y), terms)
+    return next(_anovas(training_data(selector, X, y), terms)).table
 
 
-def make_anova(data: TrainingData, terms: str = "auto") -> AnovaTable:
+@dataclass(frozen=True)
+class Disagreement(Finding):
+    """Terms that are clear but not selected, or the reverse, with their p-values."""
+
+    selected: bool
+    terms: list[tuple[Term, float]]
+
+    @property
+    def indicated(self) -> Sequence[str]:
+        lone = [term for term, _ in self.terms if len(term.names) == 1]
+        return [] if self.selected else [name for term in lone for name in term.factors]
+
+    def leaves_open(self, factor: str) -> bool:
+        return any(factor in term.factors for term, _ in self.terms)
+
+    def describe(self) -> str:
+        listed = ", ".join(f"{term.names[0]} (p = {p:.2g})" for term, p in self.terms)
+        if self.selected:
+            return f"Selected, but not clear in the analysis of variance: {listed}."
+        return f"Clear in the analysis of variance, but not selected: {listed}."
+
+
+class Anova(NamedTuple):
+    """`least_df` is that of the weakest test of a term."""
+
+    table: AnovaTable
+    findings: list[Disagreement]
+    least_df: int
+
+
+def telling_anova(data: TrainingData) -> Anova:
+    """Take the fullest table that has power, or that finds a term without it."""
+    weak = []
+    for found in _anovas(data, "auto"):
+        if found.least_df >= _FEWEST_DF or not all(f.selected for f in found.findings):
+            return found
+        weak.append(found)
+    return max(weak, key=lambda found: found.least_df)
+
+
+def _anovas(data: TrainingData, terms: str) -> Iterator[Anova]:
+    """Yield the tables that can test all their terms, from the fullest."""
     result = data.result
     error_model = replace(result.fit.error_model, outliers=result.left_out)
     runs, recorded = data.runs.observed(data.response, error_model)
@@ -83,36 +124,30 @@ def make_anova(data: TrainingData, terms: str = "auto") -> AnovaTable:
     for model, listed in _models(Terms(result, runs), terms, len(runs.coded)):
         merged, lost = merge_aliases(listed, runs)
         last = model == _AS_FITTED
-        width = sum(term.columns.shape[1] for term in merged)
-        if last or width <= _MOST_COLUMNS:
-            analysis = _Analysis(merged, runs, response, plots)
-            if last or analysis.is_estimable:
-                break
-    rows = analysis.rows()
-    return AnovaTable(
-        rows,
-        error_model.name(result.response),
-        list(_notes(result, model, lost)),
-        list(_disagreements(merged, rows)),
-    )
+        if not last and sum(term.columns.shape[1] for term in merged) > _MOST_COLUMNS:
+            continue
+        analysis = _Analysis(merged, runs, response, plots, result.fit.regression.ratio)
+        if last or analysis.is_estimable:
+            rows = analysis.rows()
+            findings = _disagreements(merged, rows, analysis.error_df)
+            table = AnovaTable(
+                rows,
+                error_model.name(result.response),
+                list(_notes(result, model, lost, plots)),
+                [found.describe() for found in findings],
+            )
+            yield Anova(table, findings, min(analysis.error_df))
 
 
 def _models(terms: Terms, wanted: str, n_runs: int) -> Iterator[tuple[str, list[Term]]]:
     options = {
-        "the second-order model": terms.second_order,
+        _SECOND_ORDER: terms.second_order,
         "all main effects with the active effects": terms.mains_and_active,
-        "the active effects": terms.active,
     }
-    for model, list_keys in list(options.items())[0 if wanted == "auto" else -1 :]:
+    for model, list_keys in options.items() if wanted == "auto" else ():
         if n_runs * terms.n_columns(keys := list_keys()) <= _MOST_CELLS:
             yield model, terms.build(keys)
     yield _AS_FITTED, terms.as_fitted()
-
-
-@dataclass(frozen=True)
-class _Source:
-    df: int
-    sum_sq: float
 
 
 class _Stratum:
@@ -127,12 +162,12 @@ class _Stratum:
         self._X, self._y = reduced[:, :-1], reduced[:, -1]
         self._rank, self._fitted = self._project(self._X)
         left = float(np.sum((self._y - self._fitted) ** 2))
-        self.residual = _Source(len(y) - self._rank, left)
+        self.residual = Source(len(y) - self._rank, left)
 
-    def adjusted(self, group: int) -> _Source:
+    def adjusted(self, group: int) -> Source:
         own = np.arange(*self._edges[group : group + 2])
         rank, fitted = self._project(np.delete(self._X, own, axis=1))
-        return _Source(self._rank - rank, float(np.sum((self._fitted - fitted) ** 2)))
+        return Source(self._rank - rank, float(np.sum((self._fitted - fitted) ** 2)))
 
     def _project(self, X: FloatArray) -> tuple[int, FloatArray]:
         basis = orth(X, _RANK)
@@ -143,7 +178,12 @@ class _Analysis:
     """Each term's sum of squares, beside the error of its stratum."""
 
     def __init__(
-        self, terms: list[Term], runs: Runs, response: Response, plots: Plots | None
+        self,
+        terms: list[Term],
+        runs: Runs,
+        response: Response,
+        plots: Plots | None,
+        ratio: float,
     ) -> None:
         self._terms, self._runs, self._response = terms, runs, response
         y, ones = response.unit, np.ones((len(runs.coded), 1))
@@ -151,28 +191,42 @@ class _Analysis:
         if runs.blocks.df:
             groups.append(runs.blocks.columns)
         overall = within = _Stratum(ones, groups, y)
-        self._whole = [False] * len(groups)
+        self._whole, inflation = [False] * len(groups), 1.0
         if plots:
             self._whole = [bool(plots.are_whole(group).all()) for group in groups]
             centred = [plots.within(group) for group in groups]
             within = _Stratum(ones, centred, plots.within(y[:, None])[:, 0])
+        if plots and np.ptp(plots.sizes):
+            # The mean of a large plot is hardly more precise than that of a small one.
+            # The factor keeps the sums of squares on the scale of equal plots.
+            inflation = 1 + ratio * float(plots.sizes.mean())
+            whitened = [
+                inflation**0.5 * plots.whiten(x, ratio)
+                for x in (ones, *groups, y[:, None])
+            ]
+            overall = _Stratum(whitened[0], whitened[1:-1], whitened[-1][:, 0])
         n_means = len(plots.sizes) if plots else 1
-        self._residual = replace(within.residual, df=within.residual.df + 1 - n_means)
-        self._between = _Source(
-            overall.residual.df - self._residual.df,
-            max(overall.residual.sum_sq - self._residual.sum_sq, 0.0),
+        df, sum_sq = within.residual
+        self._residual = Source(df + 1 - n_means, sum_sq)
+        self._between = overall.residual.less(
+            Source(self._residual.df, sum_sq * inflation)
         )
         self._strata = [overall if whole else within for whole in self._whole]
 
     @cached_property
-    def _sources(self) -> list[_Source]:
+    def _sources(self) -> list[Source]:
         return [stratum.adjusted(i) for i, stratum in enumerate(self._strata)]
+
+    @property
+    def error_df(self) -> list[int]:
+        """The df of the error that each term is tested against."""
+        whole = self._whole[: len(self._terms)] or [False]
+        return [(self._between if w else self._residual).df for w in whole]
 
     @property
     def is_estimable(self) -> bool:
         """Tell whether every term can be tested, and each main effect in full."""
-        whole = self._whole[: len(self._terms)] or [False]
-        if min((self._between if w else self._residual).df for w in whole) < 1:
+        if min(self.error_df) < 1:
             return False
         return all(
             source.df >= (term.columns.shape[1] if term.is_main else 1)
@@ -194,21 +248,16 @@ class _Analysis:
             )
             rows.append(self._row(name, self._between, self._residual))
         rows.append(self._row("residual", self._residual))
-        repeats, y = self._runs.repeats, self._response.unit[:, None]
-        pure = _Source(
-            len(y) - len(repeats.sizes), float(np.sum(repeats.within(y) ** 2))
-        )
-        lack = _Source(
-            self._residual.df - pure.df, max(self._residual.sum_sq - pure.sum_sq, 0.0)
-        )
+        pure = CellMeans(self._runs, self._response.unit).pure_error
+        lack = self._residual.less(pure)
         if pure.df and lack.df > 0:
             rows.append(self._row("lack of fit", lack, pure))
-        if pure.df:
+        if 0 < pure.df <= self._residual.df:
             rows.append(self._row("pure error", pure))
         return rows
 
     def _row(
-        self, name: str, source: _Source, error: _Source | None = None
+        self, name: str, source: Source, error: Source | None = None
     ) -> dict[str, Any]:
         statistic = p_value = np.nan
         if error and min(error.df, source.df) > 0 and error.sum_sq > _NO_ERROR:
@@ -223,10 +272,12 @@ class _Analysis:
         }
 
 
-def _notes(result: FitResult, model: str, lost: list[str]) -> Iterator[str]:
+def _notes(
+    result: FitResult, model: str, lost: list[str], plots: Plots | None
+) -> Iterator[str]:
     error_model = result.fit.error_model
     yield f"The table is of {model}. Each term is adjusted for all the others."
-    if model != "the second-order model" and len(result.active):
+    if model != _SECOND_ORDER and len(result.active):
         yield "These terms were chosen from the same runs, so their p-values flatter."
     if result.shortlist is not None:
         yield "A shortlist was used, so no other term is tested."
@@ -237,21 +288,19 @@ def _notes(result: FitResult, model: str, lost: list[str]) -> Iterator[str]:
         yield f"Like the reported fit, it leaves out {rows}."
     if error_model.averaged:
         yield "Like the reported fit, it is of the means of the readings."
+    if plots and np.ptp(plots.sizes):
+        yield "The groups of runs are unequal, so tests between them are approximate."
     if lost:
         yield f"Constant, or confounded with the blocks: {', '.join(lost)}."
 
 
-def _disagreements(terms: list[Term], rows: list[dict[str, Any]]) -> Iterator[str]:
-    missed, unclear = [], []
-    df = next(row["df"] for row in reversed(rows) if row["source"] == "residual")
-    for term, row in zip(terms, rows, strict=False):
-        words = f"{term.names[0]} (p = {row['p_value']:.2g})"
-        if row["p_value"] < _CLEAR and not term.is_active:
-            missed.append(words)
-        elif row["p_value"] >= _CLEAR and term.is_active and df >= _FEWEST_DF:
-            unclear.append(words)
-    where = "in the analysis of variance"
-    if missed:
-        yield f"Clear {where}, but not selected: {', '.join(missed)}."
-    if unclear:
-        yield f"Selected, but not clear {where}: {', '.join(unclear)}."
+def _disagreements(
+    terms: list[Term], rows: list[dict[str, Any]], error_df: list[int]
+) -> list[Disagreement]:
+    missed, unclear = Disagreement(False, []), Disagreement(True, [])
+    for term, row, df in zip(terms, rows, error_df, strict=False):
+        if row["p_value"] < CLEAR and not term.is_active:
+            missed.terms.append((term, row["p_value"]))
+        elif row["p_value"] >= CLEAR and term.is_active and df >= _FEWEST_DF:
+            unclear.terms.append((term, row["p_value"]))
+    return [found for found in (missed, unclear) if found.terms]

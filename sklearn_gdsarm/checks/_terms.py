@@ -18,9 +18,10 @@ Key = tuple[int, ...]
 
 @dataclass(frozen=True)
 class Term:
-    """`names` are those of all the terms that have these columns."""
+    """`names` and `factors` are those of all the terms that have these columns."""
 
     names: list[str]
+    factors: list[str]
     columns: FloatArray
     is_main: bool
     is_active: bool
@@ -31,10 +32,10 @@ class Terms:
 
     def __init__(self, result: FitResult, runs: Runs) -> None:
         self._result, self._runs, effects = result, runs, result.effects
-        self._coded, self._curved = {}, []
+        self._coded, self._curved, coded = {}, [], _with_exact_sum(result, runs.coded)
         for name in result.shortlist or result.factors:
             j = effects.factors.index(name)
-            own = runs.coded[:, effects.owner == j]
+            own = coded[:, effects.owner == j]
             if own.shape[1] > 1:
                 own = own[:, (own > 0).any(axis=0)]
                 self._coded[j] = (own[:, :-1] - own[:, -1:]) / 2
@@ -49,10 +50,8 @@ class Terms:
         return [*self._mains(), *pairs, *((j, j) for j in self._curved)]
 
     def mains_and_active(self) -> list[Key]:
-        return in_order({*self._mains(), *self.active()})
-
-    def active(self) -> list[Key]:
-        return in_order(key for key in self._active if set(key) <= set(self._coded))
+        active = (key for key in self._active if set(key) <= set(self._coded))
+        return in_order({*self._mains(), *active})
 
     def n_columns(self, keys: list[Key]) -> int:
         widths = {j: coded.shape[1] for j, coded in self._coded.items()}
@@ -62,7 +61,7 @@ class Terms:
         return [self._term(key, self._columns(key)) for key in keys]
 
     def as_fitted(self) -> list[Term]:
-        """Give each active term only the columns that are active."""
+        """Give each active term the very columns that it has in the fit."""
         columns = self._result.columns(self._runs.coded)
         keys = [self._key(effect) for effect in self._result.active]
         return [
@@ -87,7 +86,23 @@ class Terms:
     def _term(self, key: Key, columns: FloatArray) -> Term:
         names = [self._result.effects.factors[j] for j in key]
         name = f"{names[0]}^2" if len(set(key)) < len(key) else ":".join(names)
-        return Term([name], columns, len(key) == 1, key in self._active)
+        return Term([name], names, columns, len(key) == 1, key in self._active)
+
+
+def _with_exact_sum(result: FitResult, coded: FloatArray) -> FloatArray:
+    """Undo the rounding of a mixture's shares, which would pass for an effect."""
+    if not result.mixture:
+        return coded
+    names = result.mixture.components
+    columns = [result.effects.names.index(name) for name in names]
+    low, high = np.array(
+        [[result.coding[n]["low"], result.coding[n]["high"]] for n in names], float
+    ).T
+    amounts = low + (coded[:, columns] + 1) / 2 * (high - low)
+    amounts *= result.mixture.total / amounts.sum(axis=1, keepdims=True)
+    exact = coded.copy()
+    exact[:, columns] = 2 * (amounts - low) / (high - low) - 1
+    return exact
 
 
 def merge_aliases(terms: list[Term], runs: Runs) -> tuple[list[Term], list[str]]:
@@ -103,8 +118,12 @@ def merge_aliases(terms: list[Term], runs: Runs) -> tuple[list[Term], list[str]]
         if not unit.any():
             lost += term.names
         elif first := merged.get(representatives[i]):
-            names, active = first.names + term.names, first.is_active or term.is_active
-            merged[representatives[i]] = replace(first, names=names, is_active=active)
+            merged[representatives[i]] = replace(
+                first,
+                names=first.names + term.names,
+                factors=first.factors + term.factors,
+                is_active=first.is_active or term.is_active,
+            )
         else:
             merged[i] = term
     return list(merged.values()), lost

@@ -7,7 +7,7 @@ from ..files._read import read_grid
 from ..files._settings import read_settings
 from ..planning._compromise import Aim, compromise
 from ..planning._forecast import forecast
-from ..results._result import is_in_doubt
+from ..results._findings import Outlier
 from ._analysis import Analysis
 from ._console import collecting
 from ._flags import in_flags, parts_in_flags
@@ -79,14 +79,21 @@ def predictions(
     ]
 
 
-def next_runs(analysis: Analysis) -> list[Part]:
+def next_runs(analysis: Analysis, in_doubt: list[str]) -> list[Part]:
     if analysis.plan:
         return analysis.plan._parts()
-    result = analysis.result
-    unsure = any(map(is_in_doubt, result.probabilities.values()))
-    if not result.important:
+    result, verdicts = analysis.result, analysis.verdicts
+    # More runs cannot settle a column's role, or free the component of a mixture.
+    unsettled = set(verdicts.unsettled) - {
+        *in_doubt,
+        *(s.factor for s in analysis.spread),
+    }
+    open_factors = verdicts.possible or (unsettled and not result.mixture)
+    if any(f.rank == "misfit" and not isinstance(f, Outlier) for f in result.findings):
+        advice = "Find the cause of the caution above before you plan more runs."
+    elif not (verdicts.important or verdicts.possible):
         advice = "Move the levels further apart, or lower the noise, and try again."
-    elif analysis.adviser and (unsure or any(result.aliases.values())):
+    elif analysis.adviser and (open_factors or any(result.aliases.values())):
         advice = (
             "A few more runs could settle what is in doubt: add --follow-up 4, and "
             "--out next.csv for a run sheet."

@@ -1,33 +1,32 @@
-"""Fit the selector that gives the answer for one response."""
+"""Fit the selector that gives the answer for one response, and check that answer."""
 
 import argparse
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from sklearn import clone
 
-from .._limits import MAX_FACTORS
-from ..design._effects import count_pairs
+from ..checks._anova import telling_anova
+from ..checks._anova_table import AnovaTable
 from ..design._error_model import ErrorModel, allowed_scales
 from ..estimators._averaging import ModelAveragingSelector
-from ..estimators._gds import GDSSelector
-from ..estimators._gdsarm import MOST_FACTORS, GDSARMSelector
 from ..files._sheet import Outcome
 from ..planning._best import Adviser
 from ..planning._follow_up import follow_up
 from ..planning._plan import Plan
 from ..results._access import TrainingData, result_of, training_data
-from ..results._findings import OtherReading
+from ..results._findings import Finding, OtherReading
 from ..results._result import FitResult
+from ..results._verdicts import Verdicts, judge_factors
 from ..tables._response import read_response
 from ._console import collecting, progress
-from ._source import Source
+from ._opinion import Opinion, second_opinion
+from ._selectors import make_arm, make_averaging, make_dantzig
+from ._source import InDoubt, Source
 from ._spread import Spread, find_spread
-
-# GDS-ARM's answer depends on its seed, so rounds vote, as many as fit in this many
-# repetitions.
-_REPETITIONS = 1500
 
 
 class _Named(np.ndarray):
@@ -40,6 +39,7 @@ class _Named(np.ndarray):
 class Analysis:
     """`X` and `y` are what the selector saw, and the `goal` is on the scale of that y.
 
+    `doubts` are what the checks beside the fit found, and `verdicts` allow for them.
     There is an `adviser` if the selector gives candidate models, and y varies.
     """
 
@@ -52,7 +52,10 @@ class Analysis:
     adviser: Adviser | None
     plan: Plan | None
     spread: list[Spread]
-    other_reading: list[OtherReading]
+    anova: AnovaTable | None
+    opinion: Opinion
+    doubts: list[Finding]
+    verdicts: Verdicts
     cautions: list[str]
 
     @property
@@ -70,9 +73,9 @@ def analyse(
     X, y, scale = outcome.X, named(outcome.y, outcome.short_name), ErrorModel()
     with collecting() as cautions, progress(f"Analysing {outcome.name}"):
         if args.selector in (None, "both", "averaging"):
-            selector = _make_averaging(args, source)
+            selector = make_averaging(args, source)
         else:
-            selector = _make_dantzig(args, source)
+            selector = make_dantzig(args, source)
             X = {name: X[name] for name in X if name != source.whole_plot}
             response = read_response(y, len(y))
             scale = allowed_scales(response, args.scale)[0]
@@ -88,23 +91,68 @@ def analyse(
         plan = None
         if args.follow_up is not None:
             plan = follow_up(selector, X, y, args.follow_up, random_state=args.seed)
-        other = _other_reading(args, selector, outcome)
-        spread = _spread(selector, outcome, scale)
+    doubts: list[Finding] = []
+    spread, anova, opinion = [], None, Opinion()
+    with progress(f"Checking {outcome.name}"):
+        with _extra("The other reading of the repeats", cautions):
+            doubts += _other_reading(args, selector, outcome)
+        with _extra("The analysis of spread", cautions):
+            spread = _spread(selector, outcome, scale)
+        with _extra("The analysis of variance", cautions):
+            if not data.response.is_constant:
+                anova, found, _ = telling_anova(data)
+                doubts += found
+    if args.selector in (None, "both"):
+        arm = make_arm(args, source)
+        with _extra("The second opinion", cautions):
+            opinion = second_opinion(
+                args, arm, data, outcome, source.whole_plot, cautions
+            )
+    doubts += opinion.doubts
+    verdicts = judge_factors(data.result, [*doubts, *spread, InDoubt(source.in_doubt)])
+
     adviser = None
-    wanted = data.result.shortlist is None or goal is not None  # which is then refused
-    if data.result.models and wanted and not data.response.is_constant:
+    if goal is not None and data.result.shortlist is not None:
+        raise ValueError(
+            "--goal cannot work on so many columns. Name the factors with --factors."
+        )
+    if data.result.models and not (data.response.is_constant or data.result.shortlist):
         adviser = Adviser(
-            selector,
+            data,
             X,
-            y,
+            verdicts.idle,
             fixed=source.sheet.named("covariate"),
             unsure=source.in_doubt,
-            kept=[name for reading in other for name in reading.theirs],
-            steady={found.factor: found.steadiest for found in spread},
+            steady={
+                found.factor: found.steadiest for found in spread if found.can_be_set
+            },
         )
     return Analysis(
-        outcome, X, y, goal, selector, data, adviser, plan, spread, other, cautions
+        outcome,
+        X,
+        y,
+        goal,
+        selector,
+        data,
+        adviser,
+        plan,
+        spread,
+        anova,
+        opinion,
+        doubts,
+        verdicts,
+        cautions,
     )
+
+
+@contextmanager
+def _extra(what: str, cautions: list[str]) -> Iterator[None]:
+    """Keep a check that fails from stopping the answer, or from going unsaid."""
+    try:
+        with collecting():
+            yield
+    except (ArithmeticError, RuntimeError, ValueError) as error:
+        cautions.append(f"{what} could not be made. {error}")
 
 
 def _on_scale(goal: Any, scale: ErrorModel) -> Any:
@@ -128,8 +176,7 @@ def _other_reading(
     if not averaging or args.repeats != "auto" or outcome.readings.shape[1] == 1:
         return []
     stacked, other = outcome.stacked(), clone(selector).set_params(repeats="replicates")
-    with collecting():
-        other.fit(stacked.X, stacked.y)
+    other.fit(stacked.X, stacked.y)
     ours, theirs = result_of(selector).important, result_of(other).important
     return [] if ours == theirs else [OtherReading("replicates", ours, theirs)]
 
@@ -141,55 +188,10 @@ def _spread(selector: Any, outcome: Outcome, scale: ErrorModel) -> list[Spread]:
     kept = ~np.isin(single.rows, outcome.rows[[found.run for found in result.outliers]])
     X = {name: single.X[name][kept] for name in result.coding}
     error_model = result.fit.error_model if scale.scale == "linear" else scale
-    return find_spread(selector, X, single.y[kept], error_model)
+    return find_spread(selector, X, single.y[kept], error_model, single.short_name)
 
 
 def named(y: Any, name: str) -> Any:
     result = np.asarray(y).view(_Named)
     result.name = name
     return result
-
-
-def make_arm(args: argparse.Namespace, source: Source) -> GDSARMSelector:
-    groups = len(source.roles["block"]) + bool(source.whole_plot)
-    n_pairs = count_pairs(len(source.sheet.outcomes[0].X) - groups)
-    odd = _REPETITIONS // max(n_pairs, 10) | 1  # so that no vote is a tie
-    return GDSARMSelector(
-        nrounds=odd if args.rounds is None else args.rounds,
-        random_state=args.seed,
-        solver=args.solver,
-        shortlist=_shortlist(source),
-        **_roles(source),
-    )
-
-
-def _make_dantzig(args: argparse.Namespace, source: Source) -> Any:
-    if args.selector == "gdsarm":
-        return make_arm(args, source)
-    both = args.selector == "gds-2fi"
-    return GDSSelector(interactions=both, solver=args.solver, **_roles(source))
-
-
-def _make_averaging(args: argparse.Namespace, source: Source) -> Any:
-    selector = ModelAveragingSelector(
-        response_scale=args.scale, repeats=args.repeats, **_roles(source)
-    )
-    if args.plain:
-        scale = "linear" if args.scale == "auto" else args.scale
-        selector.set_params(
-            response_scale=scale, outlier_probability=0, whole_plot=None
-        )
-    return selector.set_params(whole_plot=source.whole_plot or selector.whole_plot)
-
-
-def _shortlist(source: Source) -> str | None:
-    """Advice needs every factor, so a shortlist is only for what would be refused."""
-    return (
-        None
-        if MOST_FACTORS < len(source.sheet.outcomes[0].X) <= MAX_FACTORS
-        else "auto"
-    )
-
-
-def _roles(source: Source) -> dict[str, Any]:
-    return {flag: names or None for flag, names in source.roles.items()}

@@ -13,7 +13,6 @@ from ._analysis import Analysis, analyse
 from ._arguments import parse_arguments
 from ._console import prepare_output, progress, say, width
 from ._flags import in_file_rows, in_flags
-from ._opinion import second_opinion
 from ._page import write_page
 from ._sections import Report, compare_responses
 from ._source import Source, load
@@ -46,20 +45,15 @@ def _run(args: argparse.Namespace, source: Source) -> None:
         opening.append(compare_responses(analyses))
         opening.append(Section("All the goals together", joint_settings(analyses)))
 
-    # The files come first, and the second opinion, which is slow, last.
     written = [_write_runs(args, source, analyses[0])] if args.out else []
     if args.html:
         write_page(args.html, source.title, opening, reports)
         written.append(f"Wrote {args.html}")
     say(join_text(opening, width()))
-    for analysis, report in zip(analyses, reports, strict=True):
+    for report in reports:
         if len(reports) > 1:
             say("", report.name, "=" * len(report.name))
-        say("", join_text(report.first_sections(), width()))
-        report.opinion = second_opinion(args, source, analysis)
-        if args.html and report.opinion.lines:
-            write_page(args.html, source.title, opening, reports)
-        say("", join_text(report.last_sections(), width()))
+        say("", join_text(report.sections(), width()))
     if written:
         say("", *written)
 

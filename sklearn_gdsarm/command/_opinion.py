@@ -6,36 +6,56 @@ from typing import Any
 
 from .._parallel import format_duration
 from ..design._size import measure
-from ..results._access import result_of
+from ..estimators._dantzig_base import expected_seconds
+from ..files._sheet import Outcome
+from ..results._access import TrainingData, result_of
+from ..results._findings import Finding
 from ..results._result import FitResult
-from ..tables._response import read_response
-from ._analysis import Analysis, make_arm
 from ._console import collecting, progress
 from ._flags import in_flags
-from ._source import Source
 
 _LONGEST_WAIT = 60
 
 
 @dataclass(frozen=True)
+class OtherFactors(Finding):
+    """GDS-ARM selects these factors, which are not those of the answer."""
+
+    factors: list[str]
+    verdict: str
+
+    def leaves_open(self, factor: str) -> bool:
+        return factor in self.factors
+
+    def describe(self) -> str:
+        return f"GDS-ARM gave a second opinion. {self.verdict}"
+
+
+@dataclass(frozen=True)
 class Opinion:
-    """`doubts` are those of the lines that speak against the answer."""
+    """`verdict` compares it with the answer, if that is sound."""
 
     lines: list[str] = field(default_factory=list)
-    doubts: list[str] = field(default_factory=list)
     selector: Any = None
+    verdict: str = ""
+    doubts: list[OtherFactors] = field(default_factory=list)
 
 
 def second_opinion(
-    args: argparse.Namespace, source: Source, first: Analysis
+    args: argparse.Namespace,
+    arm: Any,
+    first: TrainingData,
+    outcome: Outcome,
+    whole_plot: str | None,
+    known: list[str],
 ) -> Opinion:
-    """Fit it on the favoured scale and without an outlier, unless that is slow."""
-    if args.selector not in (None, "both"):
-        return Opinion()
-    arm = make_arm(args, source)
+    """Fit it on the favoured scale and without an outlier, unless that is slow.
+
+    The `known` warnings are not repeated.
+    """
     error_model = first.result.fit.error_model
-    n_runs = len(first.y)
-    seconds = arm._seconds(measure(first.data.runs, first.result.curved))
+    n_runs = len(outcome.y)
+    seconds = expected_seconds(arm, measure(first.runs, first.result.curved))
     if not (args.selector or args.rounds) and seconds > _LONGEST_WAIT:
         faster = "" if args.solver == "simplex" else "; --solver simplex is far faster"
         return Opinion(
@@ -46,17 +66,17 @@ def second_opinion(
         )
 
     kept = error_model.trusted(n_runs)
-    X = {name: first.X[name][kept] for name in first.X if name != source.whole_plot}
-    y = error_model.transform(read_response(first.y, n_runs).values[kept])
+    X = {name: outcome.X[name][kept] for name in outcome.X if name != whole_plot}
+    y = error_model.transform(first.response.values[kept])
     with collecting() as told, progress("GDS-ARM", seconds):
         theirs = result_of(arm.fit(X, y))
-    cautions = [caution for caution in told if caution not in first.cautions]
+    cautions = [caution for caution in told if caution not in known]
     for run in error_model.outliers:
         cautions.append(
             "It cannot allow for an outlier, so it was fitted without row "
-            f"{first.rows[run]} of the file."
+            f"{outcome.rows[run]} of the file."
         )
-    if unsound := bool(source.whole_plot or error_model.ratio or error_model.averaged):
+    if unsound := bool(whole_plot or error_model.ratio or error_model.averaged):
         cautions.append(
             "It takes the runs of a whole plot, or repeated readings, for independent, "
             "so its opinion is unsound here."
@@ -69,17 +89,14 @@ def second_opinion(
     ]
     if error_model.scale != "linear":
         lines.append(f"GDS-ARM was given {error_model.name(first.result.response)}.")
-    rows = first.outcome.rows[kept].tolist()
+    rows = outcome.rows[kept].tolist()
     lines += [f"Caution on GDS-ARM: {in_flags(words, rows)}" for words in cautions]
     if unsound:
-        return Opinion(lines, [], arm)
+        return Opinion(lines, arm)
     verdict = _compare(first.result, theirs)
     same = theirs.important == first.result.important
-    return Opinion(
-        [*lines, verdict],
-        [] if same else [f"GDS-ARM gave a second opinion. {verdict}"],
-        arm,
-    )
+    doubts = [] if same else [OtherFactors(theirs.important, verdict)]
+    return Opinion([*lines, verdict], arm, verdict, doubts)
 
 
 def _compare(first: FitResult, arm: FitResult) -> str:

@@ -67,7 +67,7 @@ def write_page(
     parts = [f"<header>{''.join(part.html() for part in opening)}</header>"]
     for report in reports:
         heading = f"<h2>{escape(report.name)}</h2>" if len(reports) > 1 else ""
-        sections = [*report.first_sections(), *report.last_sections()]
+        sections = report.sections()
         parts.append(
             f"<article>{heading}{''.join(s.html() for s in sections)}</article>"
         )

@@ -4,36 +4,34 @@ import argparse
 from typing import Any
 
 from .._report import Part, Prose, ReportTable, Section
-from ..checks._anova import make_anova
 from ..inspection._summarize import printed_summary
 from ..results._result import FitResult
 from ._advice import next_runs, predictions, where_to_set
 from ._analysis import Analysis
 from ._flags import in_file_rows, in_flags, parts_in_flags
-from ._opinion import Opinion, listed
+from ._opinion import listed
 from ._pictures import Beside, can_draw, draw_pictures
 from ._source import Source
 
 
 class Report:
-    """All is worked out when it is made, but for the second opinion, which is slow."""
-
     def __init__(
         self, args: argparse.Namespace, source: Source, analysis: Analysis
     ) -> None:
-        self.name, self.opinion = analysis.outcome.name, Opinion()
-        self._analysis = analysis
-        self._summary = printed_summary(analysis.result)
-        self._anova = None
-        if not analysis.data.response.is_constant:
-            self._anova = make_anova(analysis.data)
+        self.name, self._analysis = analysis.outcome.name, analysis
+        self._summary = printed_summary(analysis.result, analysis.verdicts)
         self._settings = where_to_set(analysis)
         self._predictions = predictions(args, source, analysis)
+        self._next_runs = next_runs(analysis, source.in_doubt)
         drawn = args.html and can_draw()
         self._pictures = draw_pictures(source, analysis) if drawn else {}
 
-    def first_sections(self) -> list[Section]:
-        """List what needs no second opinion."""
+    def sections(self) -> list[Section]:
+        opinion = self._analysis.opinion
+        selectors = [self._analysis.selector, opinion.selector]
+        used = [
+            f"Selector: {' '.join(repr(s).split())}" for s in selectors if s is not None
+        ]
         return [
             Section(
                 "The answer", [self._beside(self._answer(), "levels", "interaction")]
@@ -43,31 +41,24 @@ class Report:
                 "Where to set the factors", [self._beside(self._settings, "contours")]
             ),
             Section("Forecasts", self._predictions),
-            Section("What to run next", next_runs(self._analysis)),
+            Section("What to run next", self._next_runs),
             Section("The evidence", self._evidence()),
-        ]
-
-    def last_sections(self) -> list[Section]:
-        selectors = [self._analysis.selector, self.opinion.selector]
-        used = [
-            f"Selector: {' '.join(repr(s).split())}" for s in selectors if s is not None
-        ]
-        return [
-            Section("A second opinion", [Prose(self.opinion.lines, fixed=True)]),
+            Section("A second opinion", [Prose(opinion.lines, fixed=True)]),
             Section("The settings used", [Prose(used)]),
         ]
 
     def _answer(self) -> list[Part]:
-        result, outcome = self._analysis.result, self._analysis.outcome
+        result = self._analysis.result
         headline, *sizes = [
             in_file_rows(line, self._analysis.rows) for line in self._summary.answer
         ]
-        response = outcome.stacked().short_name
-        sizes += [found.describe(response) for found in self._analysis.spread]
+        sizes += [found.describe() for found in self._analysis.spread]
         lines = [
             f"Important factors: {listed(result.important)}",
             f"Active effects: {listed(result.active_names)}",
         ]
+        if verdict := self._analysis.opinion.verdict:
+            lines.append(f"Second opinion: {verdict}")
         return [Prose([headline]), Prose(sizes, bullets=True), Prose(lines, fixed=True)]
 
     def _checks(self) -> list[Part]:
@@ -76,9 +67,7 @@ class Report:
         cautions = [f"Caution: {words}" for words in misfits]
         cautions += [f"Warning: {words}" for words in self._worded(analysis.cautions)]
         doubts = [doubt for doubt in summary.doubts if doubt != summary.lack_of_fit]
-        doubts += [reading.describe() for reading in analysis.other_reading]
-        doubts += self._anova.doubts if self._anova else []
-        doubts = self._worded(doubts) + self.opinion.doubts
+        doubts = self._worded([*doubts, *(f.describe() for f in analysis.doubts)])
         if not cautions and not doubts:
             return [Prose(["Nothing in these runs speaks against the answer."])]
         return [Prose(cautions), Prose(doubts, bullets=True)]
@@ -86,9 +75,8 @@ class Report:
     def _evidence(self) -> list[Part]:
         parts = self._summary._evidence()
         anova: list[Part] = []
-        if self._anova:
-            notes = self._worded([" ".join(self._anova.notes)])
-            anova = [self._anova._table(), Prose(notes)]
+        if table := self._analysis.anova:
+            anova = [table._table(), Prose(self._worded([" ".join(table.notes)]))]
         return [
             self._beside([parts["factors"]], "factors"),
             self._beside([parts["effects"], parts["aliases"]], "effects"),

@@ -10,6 +10,7 @@ from ..files._grid import make_grid
 from ..files._numbers import Stored
 from ..files._read import read_grid
 from ..files._sheet import Sheet, make_sheet
+from ..results._findings import Finding
 from ..simulation import make_screening
 from ._console import collecting, progress
 from ._flags import in_flags, quote
@@ -39,6 +40,19 @@ class Source:
         return [
             names[j] for j, role in roles.items() if role.is_analysed and role.other
         ]
+
+
+@dataclass(frozen=True)
+class InDoubt(Finding):
+    """Columns whose role is a guess, as the opening lines say."""
+
+    columns: list[str]
+
+    def leaves_open(self, factor: str) -> bool:
+        return factor in self.columns
+
+    def describe(self) -> str:
+        return f"The role of {quoted(self.columns, 40)} is a guess."
 
 
 def load(args: argparse.Namespace) -> Source:

@@ -8,11 +8,12 @@ import numpy as np
 from sklearn import clone
 
 from .._report import format_levels, format_size
-from ..design._error_model import ErrorModel
+from ..design._error_model import ErrorModel, allowed_scales
 from ..estimators._misfit import unchecked
 from ..results._access import code_like_fit, result_of
+from ..results._findings import Finding
 from ..tables._coding import MOST_DESIGNED_LEVELS
-from ._console import collecting
+from ..tables._response import make_response
 
 # A log standard deviation is noisy and skewed, so a factor must be clearer than usual:
 # this probable, where there are probabilities, and with a p-value below this.
@@ -21,25 +22,33 @@ _FEWEST_SETTINGS = 6
 
 
 @dataclass(frozen=True)
-class Spread:
-    """The standard deviation is `ratio` times as large at one level as at another."""
+class Spread(Finding):
+    """The standard deviation is `ratio` times as large at one level as at another.
+
+    `of` names that scatter. The component of a mixture cannot be set alone.
+    """
 
     factor: str
     steadiest: Any
     noisiest: Any
     ratio: float
+    of: str
+    can_be_set: bool
 
-    def describe(self, response: str) -> str:
+    def leaves_open(self, factor: str) -> bool:
+        return factor == self.factor
+
+    def describe(self) -> str:
         steady, noisy = format_levels([self.steadiest, self.noisiest])
+        advice = f" For steady results, set it to {steady}." if self.can_be_set else ""
         return (
-            f"{self.factor} changes the scatter of {response}: it is "
-            f"{format_size(self.ratio)} times as large at {noisy} as at {steady}. For "
-            f"steady results, set it to {steady}."
+            f"{self.factor} changes {self.of}: it is {format_size(self.ratio)} times "
+            f"as large at {noisy} as at {steady}.{advice}"
         )
 
 
 def find_spread(
-    selector: Any, X: dict[str, Any], y: Any, error_model: ErrorModel
+    selector: Any, X: dict[str, Any], y: Any, error_model: ErrorModel, response: str
 ) -> list[Spread]:
     """Fit a copy of a fitted selector to the log standard deviation of the repeats.
 
@@ -50,29 +59,45 @@ def find_spread(
     usable = error_model.scale == "linear" or y.min() >= 0
     if not (repeats.are_mostly_repeats and usable) or len(groups) < _FEWEST_SETTINGS:
         return []
-    deviations = repeats.within(error_model.transform(y)[:, None])
+    if error_model.scale == "log" and y.min() + error_model.shift <= 0:
+        error_model = allowed_scales(make_response(y), "log")[0]  # one reading is 0
+    z = error_model.transform(y)
+    deviations = repeats.within(z[:, None])
     squares = repeats.sums(deviations**2)[groups, 0]
     sd = np.sqrt(squares / (repeats.sizes[groups] - 1))
-    varies = sd > 1e-9 * np.ptp(y)
+    varies = sd > 1e-9 * np.ptp(z)
     if varies.sum() <= len(sd) / 2:
         return []
     # Equal readings differ by less than they were rounded.
     log_sd = np.log(np.maximum(sd, sd[varies].min() / 2 * ~varies))
     rows = np.unique(repeats.groups, return_index=True)[1][groups]
     settings = {name: X[name][rows] for name in result_of(selector).factors}
-    return list(_clear_factors(selector, settings, log_sd))
+    of = f"the scatter of {error_model.name(response)}"
+    if error_model.scale == "log":
+        of = f"the relative scatter of {response}"
+    mixture = result_of(selector).mixture
+    tied = mixture.components if mixture else []
+    return [
+        Spread(name, *ends, ratio, of, name not in tied)
+        for name, ends, ratio in _clear_factors(selector, settings, log_sd)
+    ]
 
 
-def _clear_factors(selector: Any, X: dict[str, Any], log_sd: Any) -> Iterator[Spread]:
+def _clear_factors(
+    selector: Any, X: dict[str, Any], log_sd: Any
+) -> Iterator[tuple[str, tuple[Any, Any], float]]:
+    """Yield each with its steadiest and noisiest level, and the ratio there."""
     plain = {
         "block": None,
         "force": None,
         "whole_plot": None,
         "response_scale": "linear",
+        "repeats": "replicates",
+        "categorical": [name for name in selector.categorical or () if name in X],
     }
     known = selector.get_params()
     copy = clone(selector).set_params(**{k: v for k, v in plain.items() if k in known})
-    with collecting(), unchecked():
+    with unchecked():
         result = result_of(copy.fit(X, log_sd))
     p_values = result.fit.regression.p_value[1:]
     clear = {
@@ -86,4 +111,4 @@ def _clear_factors(selector: Any, X: dict[str, Any], log_sd: Any) -> Iterator[Sp
         if name in clear and probable and len(levels) <= MOST_DESIGNED_LEVELS:
             means = np.array([log_sd[X[name] == level].mean() for level in levels])
             ends = levels[means.argmin()], levels[means.argmax()]
-            yield Spread(name, *ends, float(np.exp(np.ptp(means))))
+            yield name, ends, float(np.exp(np.ptp(means)))

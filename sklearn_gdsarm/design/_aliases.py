@@ -1,5 +1,7 @@
 """Effects whose columns are the same, or nearly."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from .._hashing import generic_fractions
@@ -9,6 +11,16 @@ from ._effects import Effects
 # Two columns of length 1 are the same if they are this close, up to sign.
 SAME_COLUMN = 1e-6
 _PARTIAL_ALIASES = 3
+# An effect that is less correlated than this with an active one is not worth naming.
+LEAST_CORRELATION = 0.3
+
+
+class Aliases(NamedTuple):
+    """For each effect: those with its column, the closest others, and how many more."""
+
+    exact: dict[str, list[str]]
+    partial: dict[str, dict[str, float]]
+    unlisted: dict[str, int]
 
 
 def find_representatives(columns: FloatArray) -> IntArray:
@@ -40,9 +52,8 @@ def is_alias(correlation: FloatArray) -> BoolArray:
 
 def find_aliases(
     effects: Effects, coded: FloatArray, active: IntArray, blocks: FloatArray
-) -> tuple[dict[str, list[str]], dict[str, dict[str, float]]]:
-    """Return each active effect's aliases, and the other effects closest to it."""
-    aliases, partial, names = {}, {}, effects.names
+) -> Aliases:
+    aliases, partial, unlisted, names = {}, {}, {}, effects.names
     correlations = correlate_with_effects(
         effects, coded, effects.build(coded, active), blocks
     )
@@ -53,7 +64,9 @@ def find_aliases(
         closeness = np.where(same, 0.0, np.abs(r).round(6))
         closest = np.argsort(-closeness, kind="stable")[:_PARTIAL_ALIASES]
         partial[name] = {names[i]: float(r[i]) for i in closest if closeness[i] > 0}
-    return aliases, partial
+        close = int(np.count_nonzero(closeness >= LEAST_CORRELATION))
+        unlisted[name] = max(close - _PARTIAL_ALIASES, 0)
+    return Aliases(aliases, partial, unlisted)
 
 
 def correlate(columns: FloatArray, blocks: FloatArray) -> FloatArray:

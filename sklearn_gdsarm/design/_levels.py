@@ -5,14 +5,15 @@ from collections.abc import Collection, Mapping
 
 import numpy as np
 
-from .._typing import FloatArray
+from .._typing import FloatArray, IntArray
 from ..tables._coding import Coding, distinct_levels
-from ._effects import list_mains
+from ._effects import Effects, list_mains
 from ._runs import Runs
 
 Ends = tuple[float, float]
 # A number with more levels than this was measured, or spread over its range at random.
 MOST_SET_LEVELS = 8
+_PARTS = 32
 
 
 def design_levels(runs: Runs, among: Collection[str] | None = None) -> dict[str, Ends]:
@@ -41,6 +42,26 @@ def design_levels(runs: Runs, among: Collection[str] | None = None) -> dict[str,
         if high > low:
             decimals = digits - math.floor(math.log10(high - low))
             found[name] = round(low, decimals) + 0.0, round(high, decimals) + 0.0
+    return found
+
+
+def level_shares(
+    runs: Runs, effects: Effects, active: IntArray
+) -> dict[str, FloatArray]:
+    """For the numbers in these effects, give a row of coded levels and one of shares.
+
+    Two levels count equally, so they are left out. A measurement has the means of
+    equal parts of its runs.
+    """
+    found = {}
+    for i in np.unique(effects.columns[active]).tolist():
+        column, name = runs.coded[:, i], effects.factors[effects.owner[i]]
+        levels, counts = np.unique(column, return_counts=True)
+        if len(levels) > MOST_SET_LEVELS:
+            parts = np.array_split(np.sort(column), min(len(column), _PARTS))
+            levels, counts = np.transpose([(part.mean(), len(part)) for part in parts])
+        if len(levels) > 2:
+            found[name] = np.array([levels, counts / len(column)])
     return found
 
 

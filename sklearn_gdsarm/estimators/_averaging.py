@@ -249,6 +249,7 @@ class ModelAveragingSelector(BaseSelector):
             error_model=verdict.favoured,
             stated_scale=settings.scales[0],
             max_effect_size=float(self.max_effect_size),
+            guesses_repeats=settings.repeats == "auto",
         )
 
     def _store(self, experiment: Experiment, selection: Selection) -> None:

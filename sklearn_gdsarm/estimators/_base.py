@@ -181,7 +181,12 @@ class BaseSelector(SelectorMixin, RegressorMixin, HasResult, CodedEstimator):
     def _store(self, experiment: Experiment, selection: Selection) -> None:
         candidates = experiment.candidates
         model = top_up(candidates, selection.model, selection.factors, self.min_factors)
-        scope = Scope(self._method, self._uses_interactions(), self.heredity)
+        scope = Scope(
+            self._method,
+            self._uses_interactions(),
+            self.heredity,
+            selection.guesses_repeats,
+        )
         result = self._result_ = make_result(
             type(self).__name__, scope, experiment, replace(selection, model=model)
         )

@@ -63,11 +63,6 @@ class DantzigSelector(BaseSelector):
     @abstractmethod
     def _solving_seconds(self, size: Size) -> float: ...
 
-    def _seconds(self, size: Size) -> float:
-        """Guess how long it takes to select among so many effects."""
-        n_effects = size.n_effects(self._uses_interactions())
-        return building_seconds(size.n_runs, n_effects) + self._solving_seconds(size)
-
     def _check_shape(self, n_runs: int, n_columns: int) -> None:
         if self.shortlist is None:
             super()._check_shape(n_runs, n_columns)
@@ -85,12 +80,12 @@ class DantzigSelector(BaseSelector):
         count = self._shortlist_length(runs, size)
         if count is None:
             super()._plan(runs, response, curved, force, size)
-            warn_if_slow(self.solver, self._seconds(size))
+            warn_if_slow(self.solver, expected_seconds(self, size))
             return None
         interactions = self._uses_interactions()
         screening = screening_seconds(size, interactions, self.solver)
-        selecting = self._seconds(
-            Size.of_shape(size.n_runs, min(count, size.n_factors))
+        selecting = expected_seconds(
+            self, Size.of_shape(size.n_runs, min(count, size.n_factors))
         )
         warn_if_slow(self.solver, screening + selecting)
         table = WideTable.of(runs, response, curved, force)
@@ -99,7 +94,7 @@ class DantzigSelector(BaseSelector):
         size = measure(runs, curved, shortlist)
         self._check_size(size)
         if not is_slow(screening + selecting):  # levels can make it so
-            warn_if_slow(self.solver, self._seconds(size))
+            warn_if_slow(self.solver, expected_seconds(self, size))
         return shortlist
 
     def _screen(self, table: WideTable, count: int, pairs: str) -> list[int]:
@@ -152,6 +147,12 @@ class DantzigSelector(BaseSelector):
         if experiment.shortlist is None:
             return model
         return prune(candidates, model, experiment.size, self.heredity)
+
+
+def expected_seconds(selector: DantzigSelector, size: Size) -> float:
+    """Guess how long it takes to select among so many effects."""
+    n_effects = size.n_effects(selector._uses_interactions())
+    return building_seconds(size.n_runs, n_effects) + selector._solving_seconds(size)
 
 
 def describe_models(

@@ -18,11 +18,20 @@ from ..regression._inference import Regression, regress_under
 from ..regression._lack_of_fit import (
     find_plain_outlier,
     is_far_above_pure_error,
+    is_overwhelming,
     left_out_effects,
     pure_error_test,
 )
+from ..regression._pure_error import CellMeans
 from ..regression._stepwise import stepwise
-from ..results._findings import AbovePureError, Finding, LeftOutEffects, Method, Outlier
+from ..results._findings import (
+    AbovePureError,
+    Finding,
+    HiddenFactors,
+    LeftOutEffects,
+    Method,
+    Outlier,
+)
 from ..results._result import Fit
 from ._experiment import Experiment, prepare_under
 
@@ -32,6 +41,8 @@ _MOST_CELLS = 2_000_000
 _FRESH_LEVEL = 0.5
 # More than these are no slips, but a sign of a wrong model.
 _MOST_OUTLIERS = 2
+# Beside a misfit, a factor is shown to have no part in it from this p-value on.
+_CLEARED = 0.05
 _CHECKING = ContextVar("checking", default=True)
 
 
@@ -42,6 +53,7 @@ class Scope:
     method: Method
     interactions: bool
     heredity: str | None
+    guesses_repeats: bool = False
 
 
 @contextmanager
@@ -59,17 +71,25 @@ def is_checking() -> bool:
 
 
 def find_misfits(
-    scope: Scope, experiment: Experiment, model: Model, fit: Fit
+    scope: Scope, experiment: Experiment, model: Model, important: list[int], fit: Fit
 ) -> list[Finding]:
-    """Find what contradicts the model: outliers, or else what it lacks."""
-    if outliers := _find_outliers(
-        scope, experiment, model, fit.error_model, fit.regression
-    ):
-        return outliers
+    """Find what contradicts the model: outliers, and what it lacks."""
     error_model, regression = fit.error_model, fit.regression
-    # These tests take the errors for independent.
-    if regression.exact or regression.ratio or not is_checking():
-        return []
+    outliers = _find_outliers(scope, experiment, model, error_model, regression)
+    decisive = any(found.handling != "left out" for found in outliers)
+    if decisive or regression.exact or not is_checking():
+        return [*outliers]
+    # This search takes the errors for independent.
+    lacking = (
+        [] if regression.ratio else _left_out(scope, experiment, model, error_model)
+    )
+    repeated = _against_pure_error(scope, experiment, model, important, fit)
+    return [*outliers, *lacking, *repeated]
+
+
+def _left_out(
+    scope: Scope, experiment: Experiment, model: Model, error_model: ErrorModel
+) -> list[Finding]:
     wide, model = _widen(experiment, model, error_model)
     # A shortlist holds the best of many effects, which would look real on their own.
     unlisted = experiment.size.n_effects() - len(wide.positions)
@@ -89,12 +109,37 @@ def find_misfits(
             arguments=_arguments_needed(scope, experiment, wide, named),
         )
         return [lacking]
-    runs, y = experiment.runs.observed(experiment.response, error_model)
-    rss, df = 1 - regression.r2, regression.df_resid
-    pure = pure_error_test(runs, error_model.response(y).unit, rss, df)
-    if pure and is_far_above_pure_error(pure) and not runs.whole_plots:
-        return [AbovePureError(pure.ratio, pure.statistic, pure.p_value)]
     return []
+
+
+def _against_pure_error(
+    scope: Scope, experiment: Experiment, model: Model, important: list[int], fit: Fit
+) -> Iterator[Finding]:
+    """Where settings repeat, test the residual and each factor not selected."""
+    runs, y = experiment.runs.observed(experiment.response, fit.error_model)
+    shared = bool(fit.error_model.ratio) and not runs.whole_plots
+    if shared and not scope.guesses_repeats:
+        return
+    cells = CellMeans(runs, fit.error_model.response(y).unit)
+    if not (pure := cells.pure_error).df:
+        return
+    effects = experiment.effects
+    tests = {
+        effects.factors[j]: pure_error_test(cells.factor(effects.mains_of([j])), pure)
+        for j in np.delete(experiment.used, important).tolist()
+    }
+    hidden = {
+        name: test.statistic
+        for name, test in tests.items()
+        if test and is_overwhelming(test, len(tests))
+    }
+    if not shared:
+        residual = cells.residual(effects.build(runs.coded, experiment.place(model)))
+        if is_far_above_pure_error(lack := pure_error_test(residual.less(pure), pure)):
+            uncleared = [n for n, t in tests.items() if not t or t.p_value < _CLEARED]
+            yield AbovePureError(lack.ratio, lack.statistic, lack.p_value, uncleared)
+    if hidden:
+        yield HiddenFactors(list(hidden), list(hidden.values()), shared)
 
 
 def _find_outliers(
@@ -103,7 +148,7 @@ def _find_outliers(
     model: Model,
     error_model: ErrorModel,
     fit: Regression,
-) -> list[Finding]:
+) -> list[Outlier]:
     """Describe the error model's outliers, and any others that are plain to see."""
     spared = fit.n_runs == experiment.runs.units(error_model).max() + 1
     left_out = error_model.outliers if spared else ()
@@ -128,7 +173,7 @@ def _find_outliers(
     if not error_model.outliers:
         return []
     expected = error_model.restore(fit.fitted(build(runs.coded), runs.blocks))
-    found: list[Finding] = []
+    found = []
     for run in sorted(error_model.outliers):
         handling: Any = "kept" if scope.method == "averaging" else "not allowed for"
         if run in left_out:

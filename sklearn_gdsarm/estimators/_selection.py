@@ -11,7 +11,7 @@ from ..averaging._coefficients import USUAL_EFFECT_SIZE
 from ..averaging._evidence import log_evidence
 from ..design._aliases import find_aliases
 from ..design._error_model import ErrorModel
-from ..design._levels import design_levels
+from ..design._levels import design_levels, level_shares
 from ..design._mixture import find_mixture
 from ..regression._inference import regress_under
 from ..results._findings import Finding, Mixture
@@ -38,6 +38,7 @@ class Selection:
     error_model: ErrorModel = field(default_factory=ErrorModel)
     stated_scale: ErrorModel = field(default_factory=ErrorModel)
     max_effect_size: float = USUAL_EFFECT_SIZE
+    guesses_repeats: bool = False
 
 
 def distinct_models(
@@ -76,11 +77,14 @@ def make_result(
     as_stated = replace(error_model, scale=scale.scale, shift=scale.shift)
     if as_stated != error_model:
         stated = Fit(as_stated, regress(as_stated))
-    aliases, correlated = find_aliases(effects, runs.coded, active, runs.blocks.basis)
-    findings = [*selection.findings, *find_misfits(scope, experiment, model, fit)]
+    aliases = find_aliases(effects, runs.coded, active, runs.blocks.basis)
+    important = sorted(candidates.factors(model) | selection.factors)
+    findings = [
+        *selection.findings,
+        *find_misfits(scope, experiment, model, important, fit),
+    ]
     if experiment.shortlist is None and (mixture := find_mixture(runs, effects)):
         findings.append(Mixture(*mixture))
-    important = sorted(candidates.factors(model) | selection.factors)
     return FitResult(
         method=name,
         coding=runs.coding,
@@ -93,8 +97,10 @@ def make_result(
         important=[candidates.effects.factors[j] for j in important],
         active=active,
         forced=experiment.place(candidates.forced),
-        aliases=aliases,
-        correlated=correlated,
+        aliases=aliases.exact,
+        correlated=aliases.partial,
+        more_correlated=aliases.unlisted,
+        settings=level_shares(runs, effects, active),
         aliased_squares=experiment.place(np.flatnonzero(candidates.is_aliased_square)),
         confounded=experiment.name_model(np.flatnonzero(candidates.confounded)),
         fit=fit,

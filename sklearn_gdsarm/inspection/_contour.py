@@ -12,6 +12,7 @@ from .._typing import BoolArray, FloatArray
 from .._validation import check_integer, quoted
 from ..design._levels import decode
 from ..planning._best import Adviser, check_goal
+from ..planning._candidate_models import read_selector
 from ..planning._region import Region
 from ..planning._search import is_quantity
 from ..results._result import FitResult
@@ -137,7 +138,7 @@ class ContourDisplay(Display):
         """
         check_goal(goal)
         check_integer("grid_resolution", grid_resolution, 2)
-        adviser = Adviser(estimator, X, y, purpose="ContourDisplay")
+        adviser = Adviser(read_selector("ContourDisplay", estimator, X, y), X)
         pair = _find_pair(adviser.data.result, factors)
         display = cls._of(adviser, pair, goal, grid_resolution)
         return display.plot(ax=ax, contour_kwargs=contour_kwargs)
@@ -157,10 +158,11 @@ class ContourDisplay(Display):
         own = dict(zip(pair, rules, strict=True))
         coded[:, columns] = apply_coding(own, read_table(points))
         inside = Region(data, [*pair, *adviser.moved]).contains(coded)
+        predicted = adviser.forecaster.possible(adviser.forecaster.means(coded))
         return cls(
             factors=pair,
             grid=grid,
-            predicted=adviser.forecaster.means(coded).reshape(steps, steps),
+            predicted=predicted.reshape(steps, steps),
             inside=inside.reshape(steps, steps),
             runs=runs,
             advised=np.array([float(run[name][0]) for name in pair]),

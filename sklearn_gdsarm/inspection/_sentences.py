@@ -1,16 +1,18 @@
 """The answer in plain words. Each size is a difference of predictions."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import product
 from math import prod
 
 import numpy as np
 
 from .._hashing import generic_fractions
-from .._report import count, format_levels, format_size, in_words
-from .._typing import FloatArray
+from .._report import count, format_levels, format_ratio, format_size, in_words
+from .._typing import FloatArray, IntArray
 from .._validation import name_row
-from ..results._result import LIKELY, FitResult
+from ..results._result import FitResult
+from ..results._verdicts import Verdicts
 
 _MOST_SENTENCES = 8
 # Past this many combinations of the other factors, a fixed sample of them is averaged.
@@ -20,10 +22,10 @@ _MOST_SETTINGS = 4096
 Setting = dict[int, FloatArray]
 
 
-def state_answer(result: FitResult) -> list[str]:
+def state_answer(result: FitResult, verdicts: Verdicts) -> list[str]:
     """Say which factors matter, and then what each effect does, largest first."""
     sentences = list(_Sizes(result).sentences())
-    lines = [_headline(result), *sentences[:_MOST_SENTENCES]]
+    lines = [_headline(result, verdicts), *sentences[:_MOST_SENTENCES]]
     if rest := len(sentences[_MOST_SENTENCES:]):
         lines.append(f"The table of active effects has {rest} more.")
     if result.mixture and set(result.mixture.components) & set(result.important):
@@ -43,44 +45,58 @@ def state_answer(result: FitResult) -> list[str]:
     return lines
 
 
-def _headline(result: FitResult) -> str:
+def _headline(result: FitResult, verdicts: Verdicts) -> str:
     response, total = result.subject, count(len(result.factors), "factor")
-    sure = [f for f in result.important if result.probabilities.get(f, 1) >= LIKELY]
-    unsure = [f for f in result.important if f not in sure]
+    sure, unsure = verdicts.important, verdicts.possible
     if sure:
         verb = "matters" if len(sure) == 1 else "matter"
         more = f" So may {in_words(unsure)}." if unsure else ""
-        return f"{len(sure)} of {total} {verb} for {response}: {in_words(sure)}.{more}"
-    if unsure:
-        return (
+        words = f"{len(sure)} of {total} {verb} for {response}: {in_words(sure)}.{more}"
+    elif unsure:
+        words = (
             f"No factor is sure to matter for {response}, but {in_words(unsure)} may."
         )
-    return (
-        f"No factor stands out from the noise in {response}. That does not show that "
-        "none matters: effects about as large as the noise can hide in these runs."
-    )
+    elif result.lack_of_fit:
+        words = f"No factor was found for {response}, but the runs contradict that."
+    else:
+        words = (
+            f"No factor stands out from the noise in {response}. That does not show "
+            "that none matters: effects about as large as the noise can hide in these "
+            "runs."
+        )
+    if forced := verdicts.forced:
+        words += f" Forced into the model, but not shown to matter: {in_words(forced)}."
+    return words
 
 
 class _Sizes:
     """Compares predictions of the reported fit, averaged over the other factors.
 
-    Those take their levels in turn; one with a curve or many values is at its mean.
+    Those take the design's own levels. Where curvature is of unknown origin, no model
+    knows what one factor does at the centre, so its factors keep to their ends.
     """
 
     def __init__(self, result: FitResult) -> None:
         self._result, self._effects = result, result.effects
         effects, active = result.effects, result.active
-        squares = active[effects.is_square[active]]
-        self._curved = set(effects.parents[squares, 0].tolist())
+        self._curved = set(
+            effects.parents[active[effects.is_square[active]], 0].tolist()
+        )
+        shared = result.aliased_squares if result.unknown_curvature else active[:0]
+        self._centred = set(effects.parents[shared, 0].tolist())
         self._usual: Setting = {}
+        self._shares: dict[int, FloatArray] = {}
         for j in np.unique(effects.parents[active]).tolist():
-            columns = effects.mains_of([j])
+            columns, own = (
+                effects.mains_of([j]),
+                result.settings.get(effects.factors[j]),
+            )
             if len(columns) > 1:
                 self._usual[j] = self._labels(j, columns)
-            elif j in self._curved or effects.factors[j] in result.levels:
-                self._usual[j] = np.zeros((1, 1))
-            else:
+            elif own is None or j in self._centred:
                 self._usual[j] = result.coded_levels[:, columns]
+            else:
+                self._usual[j], self._shares[j] = own[0, :, None], own[1]
 
     def sentences(self) -> Iterator[str]:
         result, effects = self._result, self._effects
@@ -93,11 +109,27 @@ class _Sizes:
             }:
                 continue  # no run can change one component alone
             if effects.is_main[effect]:
-                yield self._main_effect(first)
+                words = self._main_effect(first)
             elif effects.is_interaction[effect]:
-                yield self._interaction(first, second)
+                words = self._interaction(first, second)
             else:
-                yield self._curve(first, effect in result.aliased_squares)
+                words = self._curve(first, effect in result.aliased_squares)
+            yield self._hedge(effect, words)
+
+    def _hedge(self, effect: int, sentence: str) -> str:
+        """Keep an effect that is less likely than not from reading as a fact."""
+        result, name = self._result, self._effects.names[effect]
+        unknown = effect in result.aliased_squares
+        same = [name, *result.aliases[name]] if unknown else [name]
+        probability = sum(result.evidence.effects.get(e, 0.0) for e in same)
+        if name in result.only_forced:
+            reason = "forced, and not clear"
+        elif result.probabilities and probability < 0.5:
+            reason = f"probability {probability:.2f}"
+        else:
+            return sentence
+        sentence = sentence.replace("At", "at", unknown)
+        return f"Perhaps ({reason}): {sentence}"
 
     def _main_effect(self, column: int) -> str:
         effects, active = self._effects, self._result.active
@@ -128,7 +160,10 @@ class _Sizes:
     def _curve(self, column: int, of_unknown_origin: bool) -> str:
         j, (low, high) = int(self._effects.owner[column]), self._sides(column)
         ends = self._predict({j: np.vstack([low, high])})
-        gap = self._predict({j: (low + high) / 2}) - ends
+        middle: Setting = {j: (low + high) / 2}
+        for k in self._centred & set(self._usual) if of_unknown_origin else ():
+            middle[k] = self._usual[k].mean(axis=0, keepdims=True)
+        gap = self._predict(middle) - ends
         size = f"{format_size(abs(gap))} {'higher' if gap > 0 else 'lower'}"
         if of_unknown_origin:
             return (
@@ -149,29 +184,27 @@ class _Sizes:
         verb = "raises" if high > low else "lowers"
         words = f"{verb} {self._result.subject} by {format_size(abs(high - low))}"
         if error_model.scale == "log" and min(low, high) > 0 and not error_model.shift:
-            return f"{words}, a factor of {format_size(max(high / low, low / high))}"
+            return f"{words}, a factor of {format_ratio(max(high / low, low / high))}"
         return words
 
     def _predict(self, setting: Setting) -> float:
         options = {**self._usual, **setting}
+        shares = {j: np.full(len(rows), 1 / len(rows)) for j, rows in options.items()}
+        shares |= {j: own for j, own in self._shares.items() if j not in setting}
         error_model = self._result.fit.error_model
         coef = self._result.fit.regression.coef
         if error_model.scale == "linear":
             # Only a curve is then not linear in its factor.
             for j in options.keys() - self._curved:
-                options[j] = options[j].mean(axis=0, keepdims=True)
-        counts = [len(rows) for rows in options.values()]
-        if prod(counts) <= _MOST_SETTINGS:
-            chosen = np.array(list(product(*map(range, counts))))
-        else:
-            draws = generic_fractions(np.arange(_MOST_SETTINGS * len(counts)))
-            chosen = (draws.reshape(-1, len(counts)) * counts).astype(int)
-        coded = np.zeros((len(chosen), len(self._effects.owner)))
-        for (j, rows), which in zip(options.items(), chosen.T, strict=True):
-            coded[:, self._effects.owner == j] = rows[which]
-        return float(
-            error_model.restore(coef[0] + self._result.columns(coded) @ coef[1:]).mean()
-        )
+                options[j], shares[j] = (shares[j] @ options[j])[None], np.ones(1)
+        chosen, weights = _combinations(list(shares.values()))
+        effects, active = self._effects, self._result.active
+        # Only the columns in use are laid out, since a table may have thousands.
+        used = np.flatnonzero(np.isin(effects.owner, list(options)))
+        coded = np.hstack([options[j][chosen[:, k]] for k, j in enumerate(options)])
+        part = replace(effects, columns=used.searchsorted(effects.columns))
+        z = coef[0] + part.build(coded, active) @ coef[1:]
+        return float(weights @ error_model.restore(z))
 
     def _sides(self, column: int) -> tuple[FloatArray, FloatArray]:
         """Return what an effect goes from, and what it goes to."""
@@ -201,3 +234,14 @@ class _Sizes:
     def _level_words(self, column: int) -> list[str]:
         factor = self._effects.factors[self._effects.owner[column]]
         return format_levels(self._result.low_and_high(factor))
+
+
+def _combinations(shares: list[FloatArray]) -> tuple[IntArray, FloatArray]:
+    """Combine a level of each factor in every way, and give each row its weight."""
+    if prod(map(len, shares)) <= _MOST_SETTINGS:
+        chosen = np.array(list(product(*(range(len(own)) for own in shares))))
+        return chosen, np.prod(list(map(np.take, shares, chosen.T)), axis=0)
+    draws = generic_fractions(np.arange(_MOST_SETTINGS * len(shares)))
+    columns = zip(shares, draws.reshape(-1, len(shares)).T, strict=True)
+    chosen = np.transpose([own.cumsum()[:-1].searchsorted(u) for own, u in columns])
+    return chosen, np.full(_MOST_SETTINGS, 1 / _MOST_SETTINGS)

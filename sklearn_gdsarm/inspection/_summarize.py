@@ -10,6 +10,7 @@ from .._report import shortened, with_aliases
 from .._typing import FloatArray
 from ..regression._inference import Regression
 from ..results._result import FitResult, is_in_doubt
+from ..results._verdicts import Verdicts, judge_factors
 from ._equation import write_equation
 from ._sentences import state_answer
 from ._summary import Summary
@@ -22,7 +23,7 @@ _ENDS: tuple[Literal["low"], Literal["high"]] = "low", "high"
 
 def summarize(result: FitResult) -> Summary:
     """The fields match ``effect_coef_``; what is printed matches the sentences."""
-    printed = printed_summary(result)
+    printed = printed_summary(result, judge_factors(result))
     stated = result.stated.regression
     return replace(
         printed,
@@ -38,7 +39,7 @@ def summarize(result: FitResult) -> Summary:
     )._printing(printed)
 
 
-def printed_summary(result: FitResult) -> Summary:
+def printed_summary(result: FitResult, verdicts: Verdicts) -> Summary:
     """Tabulate the reported fit, between the design's own levels."""
     regression, evidence = result.fit.regression, result.evidence
     misfit = [result.lack_of_fit] if result.lack_of_fit else []
@@ -57,7 +58,7 @@ def printed_summary(result: FitResult) -> Summary:
         score_label=evidence.score,
         notes=[*result.describe("note"), *doubts, *_remarks(result)],
         lack_of_fit=result.lack_of_fit,
-        answer=state_answer(result),
+        answer=state_answer(result, verdicts),
         doubts=doubts,
         equation=write_equation(result),
     )
@@ -92,6 +93,7 @@ def _effect_rows(
             "evidence": result.evidence.effects.get(name, 0.0),
             "aliases": list(result.aliases[name]),
             "rivals": dict(result.correlated[name]),
+            "more_rivals": result.more_correlated.get(name, 0),
         }
         for i, name in enumerate(result.active_names, start=1)
     ]

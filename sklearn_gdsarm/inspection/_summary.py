@@ -19,10 +19,9 @@ from .._report import (
     shortened,
 )
 from .._validation import import_extra
+from ..design._aliases import LEAST_CORRELATION
 
 _ALIASES_SHOWN = 6
-# An effect that is less correlated than this with an active one is not listed.
-_LEAST_CORRELATION = 0.3
 
 
 @dataclass(frozen=True, repr=False)
@@ -46,8 +45,9 @@ class Summary(Printable):
         several exact aliases).
     effects : list of dict
         Each active effect: ``effect``, ``coef``, ``std_error``, ``t``, ``p_value``,
-        ``evidence``, ``aliases``, and ``rivals`` (the most correlated other effects,
-        with their correlations). In an exact fit, t and p are NaN.
+        ``evidence``, ``aliases``, ``rivals`` (the most correlated other effects, with
+        their correlations), and ``more_rivals`` (how many further ones reach 0.3). In
+        an exact fit, t and p are NaN.
     models : list of dict
         The best distinct models: ``effects``, ``score``, and ``joint`` (the factors of
         a joint model, else empty).
@@ -217,9 +217,11 @@ class Summary(Printable):
         rows = []
         for row in self.effects:
             close = {
-                e: r for e, r in row["rivals"].items() if abs(r) >= _LEAST_CORRELATION
+                e: r for e, r in row["rivals"].items() if abs(r) >= LEAST_CORRELATION
             }
             partial = [f"{r:+.2f} {name}" for name, r in close.items()]
+            if more := row.get("more_rivals"):
+                partial.append(f"and {more} more")
             if partial or row["aliases"]:
                 cells = [row["effect"]], _shorten(row["aliases"]), partial or ["none"]
                 rows += [list(line) for line in zip_longest(*cells, fillvalue="")]

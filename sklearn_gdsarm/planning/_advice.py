@@ -82,7 +82,7 @@ class BestSettings(Printable):
         lines = [
             f"Forecast there: {self._forecast()}.",
             f"The best run so far, {name_row(best['row'])}, gave "
-            f"{best['response']:.6g}.",
+            f"{format_level(best['response'])}.",
         ]
         if self.settings != best["settings"]:
             half = (self.high - self.low) / 2
@@ -97,7 +97,7 @@ class BestSettings(Printable):
         if isinstance(self.goal, str):
             end = "highest" if self.goal == "max" else "lowest"
             return f"For the {end} {self.response.removeprefix('the ')}"
-        return f"For {self.response} near {self.goal:.6g}"
+        return f"For {self.response} near {format_level(self.goal)}"
 
     def _forecast(self) -> str:
         middle, low, high = format_interval(self.predicted, self.low, self.high)

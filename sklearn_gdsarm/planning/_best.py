@@ -8,9 +8,10 @@ import numpy as np
 from .._report import format_level, in_words
 from .._typing import FloatArray, IntArray
 from .._validation import check_number, is_number, refuse
+from ..checks._anova import telling_anova
 from ..design._plots import setting_keys
-from ..results._findings import LeftOutEffects, Mixture, OtherReading
-from ..results._result import UNLIKELY
+from ..results._access import TrainingData
+from ..results._verdicts import judge_factors
 from ..tables._coding import apply_coding
 from ..tables._table import read_table
 from ._advice import BestSettings
@@ -22,6 +23,8 @@ from ._search import Run, Search
 
 # A gain below this share of the standard deviation of y is not worth a change.
 TRIFLE = 1e-3
+# A setting within this share of the radius of the runs is at their edge.
+_EDGE = 0.05
 
 
 def best_settings(
@@ -74,7 +77,9 @@ def best_settings(
     """
     check_goal(goal)
     check_number("level", level, 0, 1, ends="()")
-    return Adviser(selector, X, y).advise(goal, candidates, level)
+    data = read_selector("best_settings", selector, X, y)
+    verdicts = judge_factors(data.result, telling_anova(data).findings)
+    return Adviser(data, X, verdicts.idle).advise(goal, candidates, level)
 
 
 def check_goal(goal: Any) -> None:
@@ -87,27 +92,24 @@ def check_goal(goal: Any) -> None:
 class Adviser:
     """Advises on any goal for one fit.
 
-    The factors in `fixed` cannot be set. Those in `unsure` may be labels, so they are
-    set to their own levels only. `steady` has the levels at which some factors give the
-    least scatter. None of those is called free, nor are those in `kept`.
+    Only the `idle` factors are called free. Those in `fixed` cannot be set. Those in
+    `unsure` may be labels, so they are set to their own levels only. `steady` has the
+    levels at which some factors give the least scatter.
     """
 
     def __init__(
         self,
-        selector: Any,
+        data: TrainingData,
         X: Any,
-        y: Any,
+        idle: Collection[str] = (),
         fixed: Collection[str] = (),
         unsure: Collection[str] = (),
-        kept: Collection[str] = (),
         steady: Mapping[str, Any] | None = None,
-        purpose: str = "best_settings",
     ) -> None:
-        self.data = read_selector(purpose, selector, X, y)
-        self.forecaster = Forecaster(self.data)
+        self.data, self.forecaster = data, Forecaster(data)
         self._result, self._X, self._table = self.data.result, X, read_table(X)
         self._factors = [name for name in self._result.factors if name not in fixed]
-        self._unsure, self._kept, self._steady = unsure, kept, steady or {}
+        self._idle, self._unsure, self._steady = idle, unsure, steady or {}
         matter = set(self._result.important)
         if matter and self._result.mixture:
             matter.update(self._result.mixture.components)
@@ -140,13 +142,21 @@ class Adviser:
             "row": best,
             "response": float(y[best]),
             "settings": {name: old[name].tolist()[0] for name in self.moved},
-            "predicted": float(means(runs.coded[[best]])[0]),
+            "predicted": float(self.forecaster.possible(means(runs.coded[[best]]))[0]),
         }
         others = [name for name in self._factors if name not in settings]
-        may_matter = self._may_matter()
-        held = [name for name in others if name in may_matter]
+        held = [name for name in others if name not in self._idle]
         notes = [*self._shortcomings(goal, settings, guess, best_run), *guess.notes]
         notes += self._holds(held, run)
+        if (
+            candidates is None
+            and not self._result.mixture
+            and self._is_at_the_edge(run)
+        ):
+            notes.append(
+                "The advice stays in the region of the runs, which leaves out the "
+                "corners. So a factor may stop short of its better end."
+            )
         return BestSettings(
             runs=self._table.like(list(run.values()), self._X),
             settings=settings,
@@ -212,23 +222,13 @@ class Adviser:
                 run[effects.factors[j]] = self._table.column(j)[[row]]
         return run
 
-    def _may_matter(self) -> set[str]:
-        """Name the factors of which the runs do not show that they have no effect."""
-        result = self._result
-        aliases = [e for first, same in result.aliases.items() for e in (first, *same)]
-        lost = [e for e in result.confounded if len(result.parents(e)) == 1]
-        names = {
-            name for effect in (*aliases, *lost) for name in result.parents(effect)
-        }
-        names |= {name for name, p in result.probabilities.items() if p >= UNLIKELY}
-        for found in result.findings:
-            if isinstance(found, LeftOutEffects):
-                names.update(found.factors)
-            elif isinstance(found, OtherReading):
-                names.update(found.theirs)
-            elif isinstance(found, Mixture):
-                names.update(found.components)
-        return names | {*self._unsure, *self._kept, *self._steady}
+    def _is_at_the_edge(self, run: Run) -> bool:
+        """Tell whether the region, and not the factors' ranges, stops the advice."""
+        region, old = Region(self.data, self.moved), self.data.runs.coded
+        coded = apply_coding(self._result.coding, read_table(run))
+        if region.contains(old.max(axis=0, keepdims=True)).all():
+            return False
+        return not region.contains(coded, -_EDGE).any()
 
     def _holds(self, held: list[str], run: Run) -> Iterator[str]:
         levels = {name: format_level(run[name].tolist()[0]) for name in held}

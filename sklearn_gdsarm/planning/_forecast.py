@@ -161,14 +161,19 @@ class Forecaster:
                 total[piece] += p.weights @ p.restore(p.means(coded[piece], blocks))
         return total
 
+    def possible(self, predicted: FloatArray) -> FloatArray:
+        """Keep predictions of a response of two values between those."""
+        response = self._data.response
+        ends = response.values.min(), response.values.max()
+        return predicted.clip(*ends) if response.is_binary else predicted
+
     def forecast(self, table: Table, level: float) -> Forecast:
         coding, response = self._data.runs.coding, self._data.response
         coded, marks = apply_coding(coding, table), code_blocks(coding, table)
-        found = np.empty((3, len(coded)))
+        found: FloatArray = np.empty((3, len(coded)))
         for piece in chunks(len(coded), 2 * self._n_models):
             found[:, piece] = self._summarise(coded[piece], marks[piece], level)
-        if response.is_binary:
-            found = found.clip(response.values.min(), response.values.max())
+        found = self.possible(found)
         notes = []
         if new := [
             n for n, own in self._blocks().items() if not marks[:, own].any(1).all()

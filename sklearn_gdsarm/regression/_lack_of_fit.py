@@ -1,6 +1,7 @@
 """Tests of whether the runs contradict a model; docs/reports.md gives the rules."""
 
 from dataclasses import dataclass
+from typing import TypeGuard
 
 import numpy as np
 from scipy.special import fdtrc
@@ -12,6 +13,7 @@ from ..design._runs import Runs
 from ..tables._response import Response
 from ._exact import most_for_exact_fit
 from ._forward import Forward
+from ._pure_error import Source
 from ._stepwise import first_lowest
 
 _SEARCH_LEVEL, _PURE_ERROR_LEVEL = 1e-3, 5e-3
@@ -20,14 +22,16 @@ _MOST_ADDED, _FEWEST_DF = 6, 3
 _LEAST_RATIO = 1.25
 # So can one in precise runs: it must be this share of the response's sum of squares.
 _LEAST_SHARE = 1e-3
+_NO_ERROR = 1e-24
 
 
 class LackOfFitWarning(UserWarning):
     """The runs plainly contradict the selected model.
 
     One run disagrees with the others; or effects that were left out are overwhelming,
-    even after allowing for the search that found them; or the residual is far above
-    the scatter of repeated runs. The summary repeats the message.
+    even after allowing for the search that found them; or the residual, or a factor
+    that was not selected, is far above the scatter of repeated runs.
+    The summary repeats the message.
 
     See Also
     --------
@@ -111,24 +115,26 @@ def find_plain_outlier(
         if df <= _FEWEST_DF or after >= rss or by_chance:
             continue
         test = _f_test(before, df, after, df - 1)
-        if test.p_value * n_runs < _SEARCH_LEVEL and test.matters:
+        if is_overwhelming(test, n_runs):
             return run
     return None
 
 
-def pure_error_test(runs: Runs, y: FloatArray, rss: float, df: int) -> FTest | None:
-    """Compare a model's residual with the scatter of runs repeated within a block."""
-    repeats = runs.repeats
-    pure_df = len(y) - len(repeats.sizes)
-    pure = float(np.sum(repeats.within(y[:, None]) ** 2)) if pure_df else 0.0
+def pure_error_test(part: Source, pure: Source) -> FTest | None:
+    """Test a part of the response against the scatter of repeated settings."""
     # Identical repeats are copies or rounding, and say nothing of the noise.
-    if not 0 < pure_df < df or pure <= 1e-12 * rss or not rss:
+    if min(part.df, pure.df) < 1 or pure.sum_sq <= 1e-12 * part.sum_sq + _NO_ERROR:
         return None
-    return _f_test(rss, df, pure, pure_df)
+    return _f_test(part.sum_sq + pure.sum_sq, part.df + pure.df, pure.sum_sq, pure.df)
 
 
-def is_far_above_pure_error(test: FTest) -> bool:
-    return test.p_value < _PURE_ERROR_LEVEL and test.matters
+def is_far_above_pure_error(test: FTest | None) -> TypeGuard[FTest]:
+    return test is not None and test.p_value < _PURE_ERROR_LEVEL and test.matters
+
+
+def is_overwhelming(test: FTest, tried: int) -> bool:
+    """Tell whether a test stands out, even as the best of so many."""
+    return test.p_value * tried < _SEARCH_LEVEL and test.matters
 
 
 def _f_test(rss: float, df: int, smaller_rss: float, smaller_df: int) -> FTest:

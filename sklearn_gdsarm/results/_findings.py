@@ -1,10 +1,11 @@
 """What a fit noticed beside its answer. Each finding is data, worded when shown."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
 
-from .._report import in_words
+from .._report import format_apart, format_size, in_words
 from .._validation import name_row
 
 # A misfit is warned of, a doubt asks for a check, and a note only informs.
@@ -18,6 +19,15 @@ class Finding(ABC):
     @property
     def rank(self) -> Rank:
         return "doubt"
+
+    @property
+    def indicated(self) -> Sequence[str]:
+        """The factors that it gives evidence for."""
+        return ()
+
+    def leaves_open(self, factor: str) -> bool:
+        """Tell whether it keeps a factor from being shown idle."""
+        return factor in self.indicated
 
     @abstractmethod
     def describe(self) -> str: ...
@@ -44,6 +54,9 @@ class Outlier(Misfit):
     expected: float
     handling: Literal["left out", "in coefficients", "kept", "not allowed for"]
 
+    def leaves_open(self, factor: str) -> bool:
+        return self.handling in ("kept", "not allowed for")
+
     def describe(self) -> str:
         consequence = {
             "left out": "It is left out of every estimate and prediction; "
@@ -54,9 +67,10 @@ class Outlier(Misfit):
             "not allowed for": "It may have decided this answer; "
             "ModelAveragingSelector allows for an outlier.",
         }
+        value, expected = format_apart(self.value, self.expected)
         return (
             f"The runs contradict one value: {name_row(self.run)} disagrees with the "
-            f"others. It is {self.value:.6g}, where they suggest {self.expected:.4g}. "
+            f"others. It is {value}, where they suggest {expected}. "
             f"Check it, and correct it or repeat that run. {consequence[self.handling]}"
         )
 
@@ -72,6 +86,10 @@ class LeftOutEffects(Misfit):
     statistic: float
     method: Method
     arguments: list[str]
+
+    @property
+    def indicated(self) -> Sequence[str]:
+        return self.factors
 
     def describe(self) -> str:
         return (
@@ -97,9 +115,15 @@ class LeftOutEffects(Misfit):
 
 @dataclass(frozen=True)
 class AbovePureError(Misfit):
+    """`uncleared` are the factors that may have a part in it; by default all."""
+
     ratio: float
     statistic: float
     p_value: float
+    uncleared: list[str] | None = None
+
+    def leaves_open(self, factor: str) -> bool:
+        return self.uncleared is None or factor in self.uncleared
 
     def describe(self) -> str:
         return (
@@ -108,6 +132,40 @@ class AbovePureError(Misfit):
             f"p = {self.p_value:.2g}). Look for a block, an outlier, an interaction of "
             "three factors, or a transformation of y. If the repeats are readings of "
             "one run, use ModelAveragingSelector(repeats='readings')."
+        )
+
+
+@dataclass(frozen=True)
+class HiddenFactors(Finding):
+    """Factors that are not selected, with their F against pure error.
+
+    `if_replicates` says that the fit took the repeats for readings, which give none.
+    """
+
+    factors: list[str]
+    statistics: list[float]
+    if_replicates: bool
+
+    @property
+    def rank(self) -> Rank:
+        return "doubt" if self.if_replicates else "misfit"
+
+    @property
+    def indicated(self) -> Sequence[str]:
+        return () if self.if_replicates else self.factors
+
+    def leaves_open(self, factor: str) -> bool:
+        return factor in self.factors
+
+    def describe(self) -> str:
+        pairs = zip(self.factors, self.statistics, strict=True)
+        listed = in_words([f"{name} (F = {format_size(F, 3)})" for name, F in pairs])
+        opening = "The runs contradict this answer: it leaves out"
+        if self.if_replicates:
+            opening = "If the repeats are separate runs, the answer leaves out"
+        return (
+            f"{opening} {listed}. With its interactions of any order, such a factor "
+            "changes the response far more than repeated runs differ."
         )
 
 
@@ -154,6 +212,9 @@ class OtherReading(Finding):
     ours: list[str]
     theirs: list[str]
 
+    def leaves_open(self, factor: str) -> bool:
+        return factor in self.theirs
+
     def describe(self) -> str:
         return (
             f"The important factors are {in_words(self.ours) or 'none'}, but if the "
@@ -166,6 +227,9 @@ class OtherReading(Finding):
 class Mixture(Finding):
     components: list[str]
     total: float
+
+    def leaves_open(self, factor: str) -> bool:
+        return factor in self.components
 
     def describe(self) -> str:
         return (
@@ -236,6 +300,9 @@ class StoredText(Finding):
     @property
     def rank(self) -> Rank:
         return self.stored_rank
+
+    def leaves_open(self, factor: str) -> bool:
+        return self.stored_rank == "misfit"
 
     def describe(self) -> str:
         return self.words

@@ -20,6 +20,8 @@ from ._fingerprint import Fingerprint
 
 # Between these probabilities, a factor or an effect could go either way.
 UNLIKELY, LIKELY = 0.25, 0.7
+# An effect is clear below this p-value.
+CLEAR = 0.01
 
 
 def is_in_doubt(probability: float) -> bool:
@@ -108,6 +110,10 @@ class FitResult:
         The factors that were considered, if not all.
     importances, log_evidence
         Of each column, and of the active effects. An old pickle has neither.
+    more_correlated
+        How many close effects `correlated` leaves out.
+    settings
+        The coded levels of active factors that have over two, above their shares.
     """
 
     method: str
@@ -134,6 +140,8 @@ class FitResult:
     shortlist: list[str] | None = None
     importances: FloatArray | None = None
     log_evidence: float | None = None
+    more_correlated: dict[str, int] = field(default_factory=dict)
+    settings: dict[str, FloatArray] = field(default_factory=dict)
 
     @cached_property
     def effects(self) -> Effects:
@@ -182,6 +190,15 @@ class FitResult:
         for name, aliases in self.aliases.items():
             settled |= self.parents(name).intersection(*map(self.parents, aliases))
         return [name for name in self.important if name not in settled]
+
+    @property
+    def only_forced(self) -> list[str]:
+        """The active effects that are forced, and that the runs do not show."""
+        p_values = self.fit.regression.p_value[1:]
+        doubtful = np.isin(self.active, self.forced) & ~(p_values < CLEAR)
+        if self.fit.regression.exact:
+            doubtful &= self.sizes <= 1e-7 * self.sizes.max(initial=0)
+        return [self.effects.names[i] for i in self.active[doubtful]]
 
     @property
     def outliers(self) -> list[Outlier]:

@@ -22,6 +22,7 @@ _CLASSES: dict[str, type] = {
     "outlier": _findings.Outlier,
     "left-out effects": _findings.LeftOutEffects,
     "above pure error": _findings.AbovePureError,
+    "hidden factors": _findings.HiddenFactors,
     "suspect run": _findings.SuspectRun,
     "other scale": _findings.OtherScale,
     "shared error": _findings.SharedError,

@@ -76,8 +76,9 @@ def test_whole_plots(screen, tmp_path, name, flags):
     assert pd.read_csv(out)[name][32:].min() == 17
 
 
-def test_a_slow_second_opinion_is_left_out(screen, tmp_path):
-    X, y, _ = make_screening(24, 80, random_state=0)
+def test_a_slow_second_opinion_is_left_out(screen, tmp_path, monkeypatch):
+    monkeypatch.setattr("sklearn_gdsarm.command._opinion._LONGEST_WAIT", 1)
+    X, y, _ = make_screening(24, 30, random_state=0)
     pd.DataFrame(X).add_prefix("f").assign(y=y).to_csv(
         tmp_path / "runs.csv", index=False
     )

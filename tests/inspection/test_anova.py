@@ -168,3 +168,63 @@ def test_disagreements_with_the_selector_are_named():
     assert "but not selected: a:b (p = " in missed
     assert "not clear in the analysis of variance: " in unclear
     assert "c (p = " in unclear
+
+
+def blends(decimals, unit=1.0):
+    halves = 0.5 - np.eye(3) / 2
+    shares = np.vstack([np.eye(3), halves, [[1 / 3] * 3]] * 2 + [np.eye(3) / 2 + 1 / 6])
+    X = pd.DataFrame(shares.round(decimals), columns=list("abc"))
+    high = np.arange(17) % 2
+    y = noisy(shares @ [10, 20, 14] + 16 * shares[:, 0] * shares[:, 1] + 2 * high)
+    return X.assign(acid=unit * (1 + high)), y
+
+
+@pytest.mark.parametrize("unit", [1e-7, 1e-3, 1e9])
+@pytest.mark.parametrize("decimals", [2, 3, 6])
+def test_a_mixture_depends_on_neither_rounding_nor_units(decimals, unit):
+    exact, (X, y) = table(*blends(15)).to_frame(), blends(decimals, unit)
+    selector = ModelAveragingSelector(**PLAIN).fit(X, y)
+    assert "a, b and c sum to 1" in " ".join(selector.summary().doubts)
+    rounded = anova(selector, X, y).to_frame()
+    assert rounded.df.tolist() == exact.df.tolist()
+    assert rounded.p_value["a:b"] < 1e-6
+
+
+@pytest.mark.parametrize("doses", [[1, 2, 5, 10, 20], [1, 2, 20]])
+def test_the_table_of_the_active_effects_is_of_the_fit(doses):
+    X = factorial(3, dose=doses, b=TWO)
+    y = noisy(50 - 0.2 * (X.dose - X.dose.mean()) ** 2 + X.b * (X.dose - X.dose.mean()))
+    selector = ModelAveragingSelector(**PLAIN).fit(X, y)
+    residual = anova(selector, X, y, terms="active").to_frame().sum_sq["residual"]
+    assert residual == pytest.approx(np.sum((y - selector.predict(X)) ** 2))
+
+
+def test_a_test_with_few_df_of_its_own_casts_no_doubt():
+    X = factorial(a=TWO, b=TWO, c=TWO).loc[np.repeat(range(8), 3)]
+    y = noisy(np.repeat(noisy(5 * X.a[::3], 2, 0.7), 3), deviation=0.2)
+    result = table(X, y, repeats="readings")
+    assert result.rows[0]["p_value"] > 0.01
+    assert not result.doubts
+
+
+def test_unequal_plots_keep_the_level_of_their_test():
+    plot = np.repeat(range(16), [2, 2, 2, 2, 2, 2, 8, 8] * 2)
+    X = {"a": 1.0 * (plot < 8), "b": np.resize(TWO, len(plot)), "plot": plot}
+    options = {**PLAIN, "whole_plot": "plot", "joint_probability": 0}
+    selector, p_values = ModelAveragingSelector(**options), []
+    for seed in range(200):
+        y = noisy(3 * X["b"] + noisy(np.zeros(16), 999 + seed, 2)[plot], seed, 1)
+        p_values.append(anova(selector.fit(X, y), X, y).rows[0]["p_value"])
+    assert np.mean(np.array(p_values) < 0.05) < 0.09
+    assert "approximate" in str(anova(selector, X, y))
+
+
+def test_other_whole_plots_are_not_the_runs_of_the_fit():
+    X = factorial(2, a=TWO, b=TWO, c=TWO).assign(plot=np.arange(16) // 4)
+    y = noisy(X.b)
+    selector = ModelAveragingSelector(whole_plot="plot").fit(X, y)
+    renamed = anova(selector, X.assign(plot=9 - X["plot"])[::-1], y[::-1])
+    assert renamed.rows[0] == pytest.approx(anova(selector, X, y).rows[0])
+    for other in (np.arange(16), np.arange(16) // 8, np.arange(16) // 2 % 4):
+        with pytest.raises(ValueError, match="not the runs"):
+            anova(selector, X.assign(plot=other), y)
