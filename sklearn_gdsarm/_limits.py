@@ -1,5 +1,7 @@
 """The largest work that is taken on; docs/input.md lists the same numbers."""
 
+from ._messages import Message, Piece
+
 MAX_FACTORS = 500
 MAX_WIDE_FACTORS = 50_000
 MAX_LP_COLUMNS = 50_000
@@ -17,13 +19,15 @@ class LimitError(ValueError):
     """Work is past a limit."""
 
 
-def check_limit(size: int, limit: int, what: str, remedy: str) -> None:
+def check_limit(size: int, limit: int, what: Piece, remedy: Piece) -> None:
     """Refuse a size past its limit."""
     if size > limit:
-        raise LimitError(f"{what}: {size:,} is above the limit of {limit:,}. {remedy}")
+        raise LimitError(
+            Message(what, f": {size:,} is above the limit of {limit:,}. ", remedy)
+        )
 
 
-def check_lp_size(n_runs: int, n_columns: int, n_deltas: int, remedy: str) -> None:
+def check_lp_size(n_runs: int, n_columns: int, n_deltas: int, remedy: Piece) -> None:
     """Refuse a Dantzig path that is too large to solve or to hold."""
     check_limit(n_columns, MAX_LP_COLUMNS, "Columns in one LP", remedy)
     cells = min(n_runs, n_columns) * n_columns

@@ -14,11 +14,9 @@ from typing import Any
 import numpy as np
 from sklearn.utils import check_random_state
 
+from ._messages import Message, Name, Piece
+
 HEREDITIES = (None, "weak", "strong")
-
-
-def name_row(run: int) -> str:
-    return f"row {run} (counting from 0)"
 
 
 def is_integer(value: object) -> bool:
@@ -32,7 +30,7 @@ def is_number(value: object) -> bool:
 def refuse(name: str, value: object, expected: str, right_type: bool) -> Exception:
     """Make the error for an invalid argument."""
     kind = ValueError if right_type or isinstance(value, str) else TypeError
-    return kind(f"{name} must be {expected}; got {value!r}.")
+    return kind(Message(Name(name), f" must be {expected}; got {value!r}."))
 
 
 def check_integer(name: str, value: Any, least: int, *, auto: bool = False) -> None:
@@ -87,15 +85,18 @@ def make_rng(random_state: Any) -> np.random.RandomState:
         raise refuse("random_state", random_state, expected, True) from None
 
 
-def import_extra(module: str, extra: str, purpose: str) -> ModuleType:
+def import_extra(module: str, extra: str, purpose: Piece) -> ModuleType:
     """Import an optional dependency, or say how to install it."""
     try:
         return import_module(module)
     except ImportError as error:
         package = module.partition(".")[0].replace("_", "-")
         raise ImportError(
-            f"{purpose} needs {package}. Install it with `pip install {package}`, or "
-            f'with `pip install ".[{extra}]"` in the sklearn-gdsarm source folder.'
+            Message(
+                purpose,
+                f" needs {package}. Install it with `pip install {package}`, or "
+                f'with `pip install ".[{extra}]"` in the sklearn-gdsarm source folder.',
+            )
         ) from error
 
 
@@ -108,7 +109,14 @@ def quoted(values: Iterable[object], most: int = 8) -> str:
 def check_apart(first: str, second: str, shared: Sequence[str]) -> None:
     """Refuse the columns that two arguments both name."""
     if shared:
-        raise ValueError(f"{first} and {second} both hold {quoted(shared)}. Use one.")
+        raise ValueError(
+            Message(
+                Name(first),
+                " and ",
+                Name(second),
+                f" both hold {quoted(shared)}. Use one.",
+            )
+        )
 
 
 def warn(message: str, category: type[Warning] = UserWarning) -> None:
@@ -119,4 +127,4 @@ def warn(message: str, category: type[Warning] = UserWarning) -> None:
         if not Path(frame.f_code.co_filename).is_relative_to(package):
             break
         level += 1
-    warnings.warn(message, category, stacklevel=level)
+    warnings.warn(Message(message), category, stacklevel=level)

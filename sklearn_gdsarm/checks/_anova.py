@@ -9,9 +9,9 @@ import numpy as np
 from scipy.linalg import orth
 from scipy.special import fdtrc
 
-from .._report import in_words
+from .._messages import Message, rows_in_words
 from .._typing import FloatArray
-from .._validation import check_option, name_row
+from .._validation import check_option
 from ..design._plots import Plots
 from ..design._runs import Runs
 from ..regression._pure_error import CellMeans, Source
@@ -284,8 +284,8 @@ def _notes(
     if error_model.scale != "linear":
         yield f"Like the reported fit, it is of {error_model.name(result.response)}."
     if result.left_out:
-        rows = in_words([name_row(run) for run in result.left_out])
-        yield f"Like the reported fit, it leaves out {rows}."
+        rows = rows_in_words(result.left_out)
+        yield Message("Like the reported fit, it leaves out ", rows, ".")
     if error_model.averaged:
         yield "Like the reported fit, it is of the means of the readings."
     if plots and np.ptp(plots.sizes):

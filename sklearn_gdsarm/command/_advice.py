@@ -2,6 +2,7 @@
 
 import argparse
 
+from .._messages import message_of
 from .._report import Part, Prose, ReportTable, format_interval, format_levels
 from ..files._read import read_grid
 from ..files._settings import read_settings
@@ -55,7 +56,7 @@ def predictions(
             guess = forecast(analysis.selector, analysis.X, analysis.y, new.X)
     except ValueError as error:
         raise ValueError(
-            f"In {args.predict.name}: {in_flags(str(error), rows)}"
+            f"In {args.predict.name}: {in_flags(message_of(error), rows)}"
         ) from None
     shown = [
         name

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 from sklearn import clone
 
+from .._messages import Message, message_of
 from ..checks._anova import telling_anova
 from ..checks._anova_table import AnovaTable
 from ..design._error_model import ErrorModel, allowed_scales
@@ -152,7 +153,7 @@ def _extra(what: str, cautions: list[str]) -> Iterator[None]:
         with collecting():
             yield
     except (ArithmeticError, RuntimeError, ValueError) as error:
-        cautions.append(f"{what} could not be made. {error}")
+        cautions.append(Message(f"{what} could not be made. ", message_of(error)))
 
 
 def _on_scale(goal: Any, scale: ErrorModel) -> Any:

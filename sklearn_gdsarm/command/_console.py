@@ -12,6 +12,7 @@ from shutil import get_terminal_size
 from threading import Event, Thread
 from typing import Any
 
+from .._messages import message_of
 from .._parallel import format_duration
 from ..regression._lack_of_fit import LackOfFitWarning
 from ..roles._suspects import RoleWarning
@@ -71,11 +72,9 @@ def collecting() -> Iterator[list[str]]:
     found: list[str] = []
 
     def keep(message: Any, category: type[Warning], *_: Any, **__: Any) -> None:
-        if str(message) not in found and category not in (
-            LackOfFitWarning,
-            RoleWarning,
-        ):
-            found.append(str(message))
+        words = message_of(message)
+        if words not in found and category not in (LackOfFitWarning, RoleWarning):
+            found.append(words)
 
     with warnings.catch_warnings():
         warnings.simplefilter("always", UserWarning)

@@ -4,6 +4,7 @@ import argparse
 import sys
 from itertools import cycle
 
+from .._messages import message_of
 from .._report import Part, Prose, Section, join_text
 from .._validation import quoted
 from ..files._extend import extend_sheet
@@ -28,7 +29,7 @@ def main() -> None:
     except (OSError, ImportError, RuntimeError, TypeError, ValueError) as error:
         # What was left out of the file may be the cause.
         lines = source.lines if source else []
-        sys.exit("\n".join([*lines, f"Error: {in_flags(str(error))}"]))
+        sys.exit("\n".join([*lines, f"Error: {in_flags(message_of(error))}"]))
 
 
 def _run(args: argparse.Namespace, source: Source) -> None:
@@ -37,7 +38,9 @@ def _run(args: argparse.Namespace, source: Source) -> None:
         try:
             analyses.append(analyse(args, source, outcome, goal))
         except ValueError as error:
-            raise ValueError(in_file_rows(str(error), outcome.rows.tolist())) from error
+            raise ValueError(
+                in_file_rows(message_of(error), outcome.rows.tolist())
+            ) from error
         with progress("Writing the report"):
             reports.append(Report(args, source, analyses[-1]))
     opening: list[Part] = [Prose(source.lines)]

@@ -3,12 +3,13 @@
 import argparse
 from typing import Any
 
+from .._messages import joined
 from .._report import Part, Prose, ReportTable, Section
 from ..inspection._summarize import printed_summary
 from ..results._result import FitResult
 from ._advice import next_runs, predictions, where_to_set
 from ._analysis import Analysis
-from ._flags import in_file_rows, in_flags, parts_in_flags
+from ._flags import in_flags, parts_in_flags
 from ._opinion import listed
 from ._pictures import Beside, can_draw, draw_pictures
 from ._source import Source
@@ -49,9 +50,7 @@ class Report:
 
     def _answer(self) -> list[Part]:
         result = self._analysis.result
-        headline, *sizes = [
-            in_file_rows(line, self._analysis.rows) for line in self._summary.answer
-        ]
+        headline, *sizes = self._worded(self._summary.answer)
         sizes += [found.describe() for found in self._analysis.spread]
         lines = [
             f"Important factors: {listed(result.important)}",
@@ -76,7 +75,7 @@ class Report:
         parts = self._summary._evidence()
         anova: list[Part] = []
         if table := self._analysis.anova:
-            anova = [table._table(), Prose(self._worded([" ".join(table.notes)]))]
+            anova = [table._table(), Prose(self._worded([joined(" ", table.notes)]))]
         return [
             self._beside([parts["factors"]], "factors"),
             self._beside([parts["effects"], parts["aliases"]], "effects"),

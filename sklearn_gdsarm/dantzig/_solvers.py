@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from .._messages import Argument, Message, Piece, Remedy
 from .._parallel import format_duration
 from .._validation import import_extra, quoted, refuse, warn
 from ._batch import Batch
@@ -15,7 +16,7 @@ def check_solver(solver: Any) -> None:
     if not isinstance(solver, str):
         raise refuse("solver", solver, "a name such as 'cvxpy' or 'simplex'", False)
     if solver == "simplex":
-        import_extra("numba", "fast", "solver='simplex'")
+        import_extra("numba", "fast", Argument("solver", "simplex"))
     elif solver != "cvxpy":
         from cvxpy import installed_solvers
 
@@ -67,14 +68,18 @@ def warn_if_slow(solver: str, seconds: float) -> None:
     """Warn of a fit that is going to take minutes. It either always warns or never."""
     if not is_slow(seconds):
         return
-    faster = ""
-    if solver != "simplex":
-        faster = (
-            " solver='simplex' gives the same result many times faster; it needs "
-            "numba (the 'fast' extra)."
-        )
+    faster: list[Piece] = [
+        " ",
+        Argument("solver", "simplex"),
+        " gives the same result many times faster; it needs numba (the 'fast' extra).",
+    ]
     warn(
-        f"With the solver {solver!r} this fit will take minutes or more (roughly "
-        f"{format_duration(seconds)}).{faster} For less work, set a small shortlist, "
-        "or in GDS-ARM a lower nrep."
+        Message(
+            f"With the solver {solver!r} this fit will take minutes or more (roughly "
+            f"{format_duration(seconds)}).",
+            *(faster if solver != "simplex" else []),
+            Remedy(
+                " For less work, set a small shortlist, or in GDS-ARM a lower nrep."
+            ),
+        )
     )

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from .._messages import Message, Name, Remedy
 from .._typing import IntArray
 from .._validation import (
     check_apart,
@@ -144,7 +145,10 @@ class ModelAveragingSelector(BaseSelector):
     """
 
     _method = "averaging"
-    _for_wide_tables = "Use GDSARMSelector, or drop some columns first."
+    _for_wide_tables = Remedy(
+        "Use GDSARMSelector, or drop some columns first.",
+        "Use --selector gdsarm, or name fewer columns with --factors.",
+    )
 
     def __init__(
         self,
@@ -216,7 +220,10 @@ class ModelAveragingSelector(BaseSelector):
             check_apart("whole_plot", other, [names[column]] if column in held else [])
         if len(names) == 1:
             raise ValueError(
-                "whole_plot names the only column, which leaves no factor."
+                Message(
+                    Name("whole_plot"),
+                    " names the only column, which leaves no factor.",
+                )
             )
         return column
 

@@ -14,6 +14,7 @@ from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted
 
 from .._limits import MAX_CELLS, MAX_FACTORS, check_limit
+from .._messages import Message, Name, Remedy
 from .._typing import BoolArray, FloatArray
 from .._validation import (
     HEREDITIES,
@@ -58,7 +59,7 @@ class BaseSelector(SelectorMixin, RegressorMixin, HasResult, CodedEstimator):
     """Base of the selectors, each of which supplies `_select`."""
 
     _method: ClassVar[Method]
-    _for_wide_tables: ClassVar[str]  # the remedy for a table that is too large
+    _for_wide_tables: ClassVar[Remedy]  # the remedy for a table that is too large
     heredity: str | None
     block: Any
     force: Any
@@ -175,7 +176,11 @@ class BaseSelector(SelectorMixin, RegressorMixin, HasResult, CodedEstimator):
         block = find_columns("block", self.block, names)
         check_apart("force", "block", [names[j] for j in force if j in block])
         if len(block) == len(names):
-            raise ValueError("block names every column of X, which leaves no factor.")
+            raise ValueError(
+                Message(
+                    Name("block"), " names every column of X, which leaves no factor."
+                )
+            )
         return force, block
 
     def _store(self, experiment: Experiment, selection: Selection) -> None:

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from .._limits import MAX_FACTORS, LimitError
+from .._messages import Remedy
 from .._typing import IntArray, Model
 from .._validation import check_integer, check_n_jobs, check_option, is_integer
 from ..dantzig._solvers import check_solver, is_slow, warn_if_slow
@@ -37,7 +38,10 @@ _USUAL_SHORTLIST = 30
 class DantzigSelector(BaseSelector):
     """Base of `GDSSelector` and `GDSARMSelector`."""
 
-    _for_wide_tables = "Set a shortlist, or a smaller one, or drop some columns first."
+    _for_wide_tables = Remedy(
+        "Set a shortlist, or a smaller one, or drop some columns first.",
+        "Name fewer columns with --factors.",
+    )
     shortlist: int | str | None
     ndelta: int
     threshold: str | float

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from .._messages import Argument, Message, Name
 from .._typing import FloatArray, IntArray
 from .._validation import quoted, warn
 from ..design._blocks import Blocks
@@ -140,14 +141,20 @@ def check_room(n_runs: int, blocks: Blocks, n_forced: int) -> None:
     room = n_runs - blocks.df - 2
     if room < 1:
         raise ValueError(
-            f"block takes {blocks.df + 1} means, which leaves too few of "
-            f"the {n_runs} runs to test any effect. Name columns whose levels each "
-            "hold several runs."
+            Message(
+                Name("block"),
+                f" takes {blocks.df + 1} means, which leaves too few of the {n_runs} "
+                "runs to test any effect. Name columns whose levels each hold several "
+                "runs.",
+            )
         )
     if n_forced > room:
         raise ValueError(
-            f"force holds {n_forced} columns, but {n_runs} runs can fit "
-            f"at most {room} effects. Force fewer columns."
+            Message(
+                Name("force"),
+                f" holds {n_forced} columns, but {n_runs} runs can fit at most {room} "
+                "effects. Force fewer columns.",
+            )
         )
 
 
@@ -165,8 +172,11 @@ def warn_of_lost_factors(experiment: Experiment, force: list[int]) -> None:
     if skipped := np.setdiff1d(np.intersect1d(force, experiment.used), kept).tolist():
         names = [experiment.effects.factors[int(j)] for j in skipped]
         warn(
-            "Not forced, because determined by the other columns in "
-            f"force=: {quoted(names)}."
+            Message(
+                "Not forced, because determined by the other columns in ",
+                Argument("force"),
+                f": {quoted(names)}.",
+            )
         )
 
 

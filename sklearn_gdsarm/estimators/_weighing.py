@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from .._messages import Argument, Message
 from .._typing import BoolArray, FloatArray, Model
 from ..averaging._coefficients import SparseCoefficients
 from ..averaging._error_models import INDEPENDENT, ErrorModels, ErrorModelSettings
@@ -141,9 +142,13 @@ def _takes_means(experiment: Experiment, repeats: str) -> bool:
     if repeats == "readings":
         if not can_average(experiment):
             raise ValueError(
-                f"As readings, these {len(runs.coded)} rows are only "
-                f"{len(runs.repeats.sizes)} runs, too few to test any effect. Do more "
-                f"runs, or set repeats='replicates' if they are."
+                Message(
+                    f"As readings, these {len(runs.coded)} rows are only "
+                    f"{len(runs.repeats.sizes)} runs, too few to test any effect. Do "
+                    "more runs, or set ",
+                    Argument("repeats", "replicates"),
+                    " if they are.",
+                )
             )
         # Only one shared error can be weighed, and the plots may have taken it.
         if runs.plots is not runs.repeats:

@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._limits import MAX_FACTORS
+from .._messages import Argument, Message, Remedy
 from .._typing import FloatArray
 from .._validation import warn
 from ..roles._names import NOTE, says
@@ -164,8 +165,11 @@ class Column:
             and not is_mostly_lone(map(cell_key, self.cells))
             and (slip := find_typing_error(levels, self.name))
         ):
-            remedy = (
-                f"{slip[1]} Correct it, or name the column in keep= and categorical=."
+            remedy = Message(
+                f"{slip[1]} Correct it, or name the column in ",
+                Remedy("keep= and "),
+                Argument("categorical"),
+                ".",
             )
             raise self._error(
                 slip[0], f"is {self.cells[slip[0]]!r}, met only once", remedy
@@ -224,12 +228,18 @@ class Column:
             typed = is_number(cell) and not isinstance(cell, Stored)
             if typed and any(mark in cell for mark in doubt):
                 what = f"is {cell!r}, whose mark may be decimal or may group thousands"
-                raise self._error(i, what, "Name the decimal mark (decimal=).")
+                raise self._error(
+                    i,
+                    what,
+                    Message("Name the decimal mark (", Argument("decimal"), ")."),
+                )
         return "."
 
     def _error(self, i: int, what: str, remedy: str) -> ValueError:
         return ValueError(
-            f"In row {self.rows[i]} of the file, {self.name!r} {what}. {remedy}"
+            Message(
+                f"In row {self.rows[i]} of the file, {self.name!r} {what}. ", remedy
+            )
         )
 
 

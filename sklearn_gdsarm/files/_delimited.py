@@ -9,6 +9,7 @@ from collections import Counter
 from collections.abc import Iterator
 from itertools import accumulate, islice
 
+from .._messages import Argument, Message
 from .._validation import refuse, warn
 from ._grid import Grid, check_cells, make_grid
 
@@ -70,13 +71,20 @@ def _decode(data: bytes, encoding: str | None) -> str:
     except UnicodeDecodeError as error:
         row = data[: error.start].count(b"\n") + 1
         raise ValueError(
-            f"Row {row} of the file is not {name} text. Name its encoding "
-            f"(encoding=), or save the table as UTF-8 CSV or .xlsx."
+            Message(
+                f"Row {row} of the file is not {name} text. Name its encoding (",
+                Argument("encoding"),
+                "), or save the table as UTF-8 CSV or .xlsx.",
+            )
         ) from None
     if guessed and "\0" not in text:
         warn(
-            f"The file is not UTF-8, so its encoding was guessed as {name}. If names "
-            f"look wrong, name it (encoding=)."
+            Message(
+                f"The file is not UTF-8, so its encoding was guessed as {name}. If "
+                "names look wrong, name it (",
+                Argument("encoding"),
+                ").",
+            )
         )
     return text
 

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from .._limits import MAX_FILE_BYTES, check_limit
+from .._messages import Argument, Message
 from .._validation import check_list, check_option, import_extra, refuse, warn
 from ._delimited import read_delimited
 from ._grid import Grid
@@ -125,5 +126,9 @@ def read_grid(path: Any, sheet: str | int | None, encoding: str | None) -> Grid:
     if is_workbook(data):
         return read_workbook(data, sheet)
     if sheet is not None:
-        warn("The file is no workbook, so sheet= has no effect.")
+        warn(
+            Message(
+                "The file is no workbook, so ", Argument("sheet"), " has no effect."
+            )
+        )
     return read_delimited(data, encoding)

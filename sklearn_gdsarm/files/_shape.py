@@ -3,6 +3,7 @@
 import re
 from collections.abc import Collection
 
+from .._messages import Argument, Message
 from .._validation import quoted, warn
 from ..tables._levels import is_quantity
 from ._layout import Layout
@@ -54,11 +55,15 @@ def refuse_two_way_grid(layout: Layout) -> None:
     counted = numbers == [str(i + 1) for i in range(len(names))]
     if not counted and all(column.profile().is_measured for column in columns[1:]):
         raise ValueError(
-            f"The file is a two-way grid: its header, row {layout.header.number}, "
-            f"holds the levels of a factor ({quoted(names, 4)}). Give each run its own "
-            f"row, with a column for {columns[0].name!r}, one for that factor and one "
-            "for the response. If they are separate responses, name the factor "
-            "(factors=)."
+            Message(
+                f"The file is a two-way grid: its header, row {layout.header.number}, "
+                f"holds the levels of a factor ({quoted(names, 4)}). Give each run its "
+                f"own row, with a column for {columns[0].name!r}, one for that factor "
+                "and one for the response. If they are separate responses, name the "
+                "factor (",
+                Argument("factors"),
+                ").",
+            )
         )
 
 

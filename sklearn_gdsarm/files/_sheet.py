@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._limits import MAX_FILE_COLUMNS, check_limit
+from .._messages import Argument, Message, Name
 from .._typing import IntArray
 from .._validation import check_apart, check_option, quoted, warn
 from ..roles._profile import Profile
@@ -92,14 +93,15 @@ class Sheet:
         for (kind, reason, analysed), names in groups.items():
             listed = quoted(names, 40)
             if analysed:
-                remedy = "If it is none, use ignore=."
                 each = "each of " if len(names) > 1 else ""
-                yield f"Kept {each}{listed} as a {kind}: {reason}. {remedy}"
+                words = f"Kept {each}{listed} as a {kind}: {reason}. If it is none"
+                yield Message(words, ", use ", Argument("ignore"), ".")
                 continue
-            remedy = "To keep one, use keep=."
+            purpose, argument = "To keep one", "keep"
             if kind == "replicate":
-                remedy = "For their mean, use replicates=."
-            yield f"Left out as {reason}: {listed}. {remedy}"
+                purpose, argument = "For their mean", "replicates"
+            words = f"Left out as {reason}: {listed}. {purpose}"
+            yield Message(words, ", use ", Argument(argument), ".")
 
 
 def make_sheet(
@@ -139,7 +141,11 @@ def make_sheet(
     targets = targets or [_guess_response(layout, offered, kept)]
     answers = sorted(set(chain(*targets)))
     if both := [names[j] for j in answers if j in named]:
-        raise ValueError(f"factors holds the response, {quoted(both)}. Name it once.")
+        raise ValueError(
+            Message(
+                Name("factors"), f" holds the response, {quoted(both)}. Name it once."
+            )
+        )
     layout = _drop_unanswered(layout, answers)
     check_short_lines(layout, needed and {*needed, *answers})
 
@@ -153,8 +159,12 @@ def make_sheet(
     analysed = [j for j, role in roles.items() if role.is_analysed]
     if not analysed:
         raise ValueError(
-            f"The header, row {layout.header.number}, names no factor beside the "
-            "response. Name the factors (factors=)."
+            Message(
+                f"The header, row {layout.header.number}, names no factor beside the "
+                "response. Name the factors (",
+                Argument("factors"),
+                ").",
+            )
         )
     layout = layout.with_distinct_names([*analysed, *answers])
 
@@ -174,7 +184,9 @@ def make_sheet(
 
 def _check_width(grid: Grid, n_ignored: int) -> None:
     filled = sum(map(any, zip(*(row.cells for row in grid.rows), strict=True)))
-    remedy = "Name the factors (factors=), or delete some columns."
+    remedy = Message(
+        "Name the factors (", Argument("factors"), "), or delete some columns."
+    )
     check_limit(filled - n_ignored, MAX_FILE_COLUMNS, "Columns in the file", remedy)
 
 

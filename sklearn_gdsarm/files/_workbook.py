@@ -11,6 +11,7 @@ from typing import Any
 from zipfile import ZipFile
 
 from .._limits import MAX_FILE_BYTES, LimitError, check_limit
+from .._messages import Argument, Message
 from .._validation import import_extra, is_integer, quoted, refuse, warn
 from ..tables._labels import format_date
 from ._formats import ods_formats, xlsx_formats
@@ -40,8 +41,12 @@ def read_workbook(data: bytes, sheet: str | int | None) -> Grid:
     tables = [title for title, grid in grids.items() if _holds_a_table(grid)]
     if len(tables) > 1:
         raise ValueError(
-            f"The workbook has tables on several sheets: {quoted(tables)}. Name one "
-            f"(sheet=)."
+            Message(
+                f"The workbook has tables on several sheets: {quoted(tables)}. "
+                "Name one (",
+                Argument("sheet"),
+                ").",
+            )
         )
     if not tables:
         return max(

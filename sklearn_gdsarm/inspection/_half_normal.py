@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 from scipy.special import ndtri
 
+from .._messages import Message, Row, joined
 from .._report import with_aliases
 from .._typing import BoolArray, FloatArray
-from .._validation import name_row
 from ..results._access import TrainingData, training_data
 from ._contrasts import lenth_margin, make_contrasts
 from ._plotting import OTHER, RULE, SELECTED, Display, literal, spread_labels, styled
@@ -136,12 +136,13 @@ class HalfNormalDisplay(Display):
                 f"A half-normal plot needs {_FEWEST + 2} to {_MOST_RUNS} runs beside "
                 f"those that the blocks take, and these are {n_runs - runs.blocks.df}."
             )
-        values, notes = response.values.copy(), []
+        values = response.values.copy()
+        notes: list[str] = []
         for outlier in result.outliers:
             if outlier.run in error_model.outliers:
                 values[outlier.run] = outlier.expected
                 notes.append(
-                    f"The expected value stands in for {name_row(outlier.run)}."
+                    Message("The expected value stands in for ", Row(outlier.run), ".")
                 )
         plots = runs.plots_under(error_model)
         found = make_contrasts(result.effects, runs, result.active, plots)
@@ -164,7 +165,7 @@ class HalfNormalDisplay(Display):
                 name: lenth_margin(s) for name, s in sizes.items() if len(s) >= _FEWEST
             },
             response=error_model.name(response.name),
-            note=" ".join(notes),
+            note=joined(" ", notes),
         )._about(result)
 
     def plot(

@@ -8,9 +8,9 @@ from math import prod
 import numpy as np
 
 from .._hashing import generic_fractions
+from .._messages import Message, rows_in_words
 from .._report import count, format_levels, format_ratio, format_size, in_words
 from .._typing import FloatArray, IntArray
-from .._validation import name_row
 from ..results._result import FitResult
 from ..results._verdicts import Verdicts
 
@@ -39,9 +39,10 @@ def state_answer(result: FitResult, verdicts: Verdicts) -> list[str]:
             f"These sizes come from {error_model.name(result.subject)}, averaged "
             f"over the other factors; they grow with {result.subject}."
         )
-    rows = [name_row(run) for run in result.left_out]
-    if sentences and rows:
-        lines.append(f"These sizes leave out {in_words(rows)}.")
+    if sentences and result.left_out:
+        lines.append(
+            Message("These sizes leave out ", rows_in_words(result.left_out), ".")
+        )
     return lines
 
 

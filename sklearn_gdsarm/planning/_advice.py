@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
+from .._messages import Message, Row
 from .._report import (
     Part,
     Printable,
@@ -13,7 +14,6 @@ from .._report import (
     format_levels,
     in_words,
 )
-from .._validation import name_row
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -81,14 +81,19 @@ class BestSettings(Printable):
         table = ReportTable(self._aim(), ["Factor", "Set to", "Best run so far"], rows)
         lines = [
             f"Forecast there: {self._forecast()}.",
-            f"The best run so far, {name_row(best['row'])}, gave "
-            f"{format_level(best['response'])}.",
+            Message(
+                "The best run so far, ",
+                Row(best["row"]),
+                f", gave {format_level(best['response'])}.",
+            ),
         ]
         if self.settings != best["settings"]:
             half = (self.high - self.low) / 2
             again = best["predicted"]
             repeat = format_interval(again, again - half, again + half)
-            lines[1] += f" A repeat of it is forecast to give {repeat[0]}."
+            lines[1] = Message(
+                lines[1], f" A repeat of it is forecast to give {repeat[0]}."
+            )
         if self.free and self.settings:
             lines.append(f"Free to set for cost or convenience: {in_words(self.free)}.")
         return [table, Prose(lines), Prose(self.notes, bullets=True)]

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._limits import MAX_NEW_RUNS, check_limit
+from .._messages import Message, Name, Remedy
 from .._typing import BoolArray, FloatArray, IntArray, Seed
 from .._validation import check_integer, check_option, make_rng, warn
 from ..design._plots import same_settings
@@ -148,12 +149,17 @@ def follow_up(
 
 def _check_arguments(n_runs: int, new_block: bool) -> None:
     check_integer("n_runs", n_runs, 1)
-    check_limit(n_runs, MAX_NEW_RUNS, "n_runs", "Plan fewer, refit, and plan again.")
+    check_limit(
+        n_runs, MAX_NEW_RUNS, Name("n_runs"), "Plan fewer, refit, and plan again."
+    )
     check_option("new_block", new_block, (False, True))
     if new_block and n_runs == 1:
         warn(
-            "One run in a new block measures only that block's shift. Ask for more, "
-            "or set new_block=False."
+            Message(
+                "One run in a new block measures only that block's shift. Ask for more",
+                Remedy(", or set new_block=False"),
+                ".",
+            )
         )
 
 

@@ -5,13 +5,14 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
 
+from .._messages import Argument, Message, Piece, Remedy, Row
 from .._report import format_apart, format_size, in_words
-from .._validation import name_row
 
 # A misfit is warned of, a doubt asks for a check, and a note only informs.
 Rank = Literal["misfit", "doubt", "note"]
 Method = Literal["averaging", "gds", "gdsarm"]
 
+_AVERAGING = Remedy("ModelAveragingSelector", "--selector averaging")
 _SCALE_WORDS = {"sqrt": "square-root", "log": "log"}
 
 
@@ -58,20 +59,29 @@ class Outlier(Misfit):
         return self.handling in ("kept", "not allowed for")
 
     def describe(self) -> str:
-        consequence = {
-            "left out": "It is left out of every estimate and prediction; "
-            "outlier_probability=0 keeps it.",
-            "in coefficients": "The probabilities allow for it; the coefficients and "
-            "predict do not.",
-            "kept": "It may have decided this answer.",
-            "not allowed for": "It may have decided this answer; "
-            "ModelAveragingSelector allows for an outlier.",
+        consequences: dict[str, list[Piece]] = {
+            "left out": [
+                "It is left out of every estimate and prediction; ",
+                Remedy("outlier_probability=0", "--plain"),
+                " keeps it.",
+            ],
+            "in coefficients": [
+                "The probabilities allow for it; the coefficients and predict do not."
+            ],
+            "kept": ["It may have decided this answer."],
+            "not allowed for": [
+                "It may have decided this answer; ",
+                _AVERAGING,
+                " allows for an outlier.",
+            ],
         }
         value, expected = format_apart(self.value, self.expected)
-        return (
-            f"The runs contradict one value: {name_row(self.run)} disagrees with the "
-            f"others. It is {value}, where they suggest {expected}. "
-            f"Check it, and correct it or repeat that run. {consequence[self.handling]}"
+        return Message(
+            "The runs contradict one value: ",
+            Row(self.run),
+            f" disagrees with the others. It is {value}, where they suggest "
+            f"{expected}. Check it, and correct it or repeat that run. ",
+            *consequences[self.handling],
         )
 
 
@@ -92,25 +102,33 @@ class LeftOutEffects(Misfit):
         return self.factors
 
     def describe(self) -> str:
-        return (
-            f"The runs contradict this model: it leaves out {', '.join(self.effects)}, "
-            f"which would make the residual standard deviation {_times(self.ratio)} "
-            f"smaller (F = {self.statistic:.3g}, beyond chance even after the search). "
-            f"{self._remedy()}"
+        return Message(
+            "The runs contradict this model: it leaves out "
+            f"{', '.join(self.effects)}, which would make the residual standard "
+            f"deviation {_times(self.ratio)} smaller (F = {self.statistic:.3g}, beyond "
+            "chance even after the search). ",
+            *self._remedy(),
         )
 
-    def _remedy(self) -> str:
+    def _remedy(self) -> list[Piece]:
         if self.arguments:
-            return f"Set {' and '.join(self.arguments)}."
+            ours = f"Set {' and '.join(self.arguments)}."
+            return [Remedy(ours, "Use --selector averaging.")]
         if self.method == "averaging" and self.are_main:
-            return "Name these factors in force=."
+            return ["Name these factors in ", Argument("force"), "."]
         if self.method == "averaging":
-            return "Treat their factors as important too."
+            return ["Treat their factors as important too."]
         if self.are_main:
-            return "Use ModelAveragingSelector, or name these factors in force=."
+            return [
+                "Use ",
+                _AVERAGING,
+                ", or name these factors in ",
+                Argument("force"),
+                ".",
+            ]
         if self.method == "gdsarm":
-            return "Use ModelAveragingSelector, or raise nrep and nint."
-        return "Use ModelAveragingSelector."
+            return ["Use ", _AVERAGING, Remedy(", or raise nrep and nint"), "."]
+        return ["Use ", _AVERAGING, "."]
 
 
 @dataclass(frozen=True)
@@ -126,12 +144,14 @@ class AbovePureError(Misfit):
         return self.uncleared is None or factor in self.uncleared
 
     def describe(self) -> str:
-        return (
+        return Message(
             "The runs contradict this model: its residual standard deviation is "
             f"{_times(self.ratio)} that of repeated runs (F = {self.statistic:.4g}, "
             f"p = {self.p_value:.2g}). Look for a block, an outlier, an interaction of "
             "three factors, or a transformation of y. If the repeats are readings of "
-            "one run, use ModelAveragingSelector(repeats='readings')."
+            "one run, use ",
+            Remedy("ModelAveragingSelector(repeats='readings')", "--repeats readings"),
+            ".",
         )
 
 
@@ -175,9 +195,11 @@ class SuspectRun(Finding):
     probability: float
 
     def describe(self) -> str:
-        return (
-            f"The response in {name_row(self.run)} may disagree with the others "
-            f"(probability {self.probability:.2f}). Check it."
+        return Message(
+            "The response in ",
+            Row(self.run),
+            f" may disagree with the others (probability {self.probability:.2f}). "
+            "Check it.",
         )
 
 
@@ -188,10 +210,13 @@ class OtherScale(Finding):
 
     def describe(self) -> str:
         chances = ", ".join(f"{name} {p:.2f}" for name, p in self.probabilities.items())
-        return (
+        return Message(
             f"The runs favour the {_SCALE_WORDS[self.scale]} scale (probability: "
-            f"{chances}). The sentences and tables are on it; for effect_coef_ and "
-            f"predict too, set response_scale={self.scale!r}."
+            f"{chances}).",
+            Remedy(
+                " The sentences and tables are on it; for effect_coef_ and predict "
+                f"too, set response_scale={self.scale!r}."
+            ),
         )
 
 
@@ -216,10 +241,11 @@ class OtherReading(Finding):
         return factor in self.theirs
 
     def describe(self) -> str:
-        return (
+        return Message(
             f"The important factors are {in_words(self.ours) or 'none'}, but if the "
-            f"repeats are {self.repeats} (repeats={self.repeats!r}) they are "
-            f"{in_words(self.theirs) or 'none'}."
+            f"repeats are {self.repeats} (",
+            Argument("repeats", self.repeats),
+            f") they are {in_words(self.theirs) or 'none'}.",
         )
 
 
@@ -261,9 +287,10 @@ class SeldomDrawn(Note):
     chance: float
 
     def describe(self) -> str:
-        return (
+        return Message(
             "However strong an interaction is, the chance that a round draws it often "
-            f"enough to keep it is only {self.chance:.0%}. Raise nint or nrep."
+            f"enough to keep it is only {self.chance:.0%}.",
+            Remedy(" Raise nint or nrep."),
         )
 
 

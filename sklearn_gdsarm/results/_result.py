@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from .._messages import joined
 from .._typing import FloatArray, IntArray, Model
 from ..design._effects import Effects, list_shortlisted
 from ..design._error_model import ErrorModel
@@ -216,7 +217,7 @@ class FitResult:
 
     @property
     def lack_of_fit(self) -> str | None:
-        return " ".join(self.describe("misfit")) or None
+        return joined(" ", self.describe("misfit")) or None
 
     def describe(self, rank: Rank) -> list[str]:
         return [found.describe() for found in self.findings if found.rank == rank]

@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from .._messages import Message, Piece, Row
 from .._typing import FloatArray
-from .._validation import name_row
 
 # Leaves room for the sums and differences that coding and least squares take.
 _LARGEST = 1e300
@@ -71,9 +71,12 @@ def read_keys(values: NDArray[Any], where: str) -> NDArray[Any]:
             keys.append(cell_key(cell))
         except (TypeError, OverflowError, UnicodeDecodeError):
             raise TypeError(
-                f"{where} holds a {type(cell).__name__} that cannot be read in "
-                f"{name_row(row)}: each argument must be a string or a real number. "
-                "Convert the column or drop it."
+                Message(
+                    f"{where} holds a {type(cell).__name__} that cannot be read in ",
+                    Row(row),
+                    ": each argument must be a string or a real number. Convert the "
+                    "column or drop it.",
+                )
             ) from None
     has_text = any(isinstance(key, str) for key in keys)
     return np.array(keys, dtype=object if has_text else np.float64)
@@ -114,8 +117,8 @@ def rounding_noises(columns: list[NDArray[Any]], numbers: FloatArray) -> FloatAr
     return np.maximum(ulps * np.abs(numbers).max(axis=1), 1 / _LARGEST)
 
 
-def bad_cell(where: str, what: str, row: int, remedy: str) -> ValueError:
-    return ValueError(f"{where} has {what} in {name_row(row)}. {remedy}")
+def bad_cell(where: str, what: str, row: int, *remedy: Piece) -> ValueError:
+    return ValueError(Message(f"{where} has {what} in ", Row(row), ". ", *remedy))
 
 
 def _normalise(text: str) -> str:

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._limits import MAX_CELLS, MAX_FACTORS, MAX_WIDE_FACTORS, check_limit
+from .._messages import Argument, Message, message_of
 from .._numerics import chunks
 from .._typing import FloatArray, IntArray
 from .._validation import quoted, warn
@@ -253,17 +254,22 @@ def _learn_text(
             return Coding(kind="identifier", low=None, high=None)
         read_cells(values, where)
         raise ValueError(
-            f"{where} is text with {len(counts)} levels ({quoted(counts)}) that look "
-            "like readings. Give them as plain numbers, or name the column in "
-            f"categorical=."
+            Message(
+                f"{where} is text with {len(counts)} levels ({quoted(counts)}) "
+                "that look like readings. Give them as plain numbers, or name the "
+                "column in ",
+                Argument("categorical"),
+                ".",
+            )
         )
     levels = learn_levels(values, order, where)
     checked = 2 < len(levels) <= MAX_FACTORS and not order
     if checked and (slip := find_typing_error(values, where)):
         row, diagnosis = slip
         what = f"the level {str(values[row])!r} only once,"
-        remedy = "Correct it, or name the column in categorical=."
-        warn(str(bad_cell(where, what, row, f"{diagnosis} {remedy}")))
+        remedy = f"{diagnosis} Correct it, or name the column in "
+        slip_found = bad_cell(where, what, row, remedy, Argument("categorical"), ".")
+        warn(message_of(slip_found))
     return _label_coding(levels)
 
 

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from .._messages import Argument, Message
 from .._typing import IntArray
 from .._validation import quoted, warn
 from ._cells import bad_cell, cell_key, read_cells
@@ -55,8 +56,12 @@ def warn_of_lookalikes(values: NDArray[Any], where: str) -> None:
         counts = Counter(map(_spelling, values.tolist()))
         if min(counts[spelling] for spelling in groups[0]) > 1:
             warn(
-                f"{where} has {quoted(groups[0])}, which are read as one number. If "
-                f"they are different labels, name it in categorical=."
+                Message(
+                    f"{where} has {quoted(groups[0])}, which are read as one number. "
+                    "If they are different labels, name it in ",
+                    Argument("categorical"),
+                    ".",
+                )
             )
 
 

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from .._messages import Argument, Message, Name, Remedy
 from .._validation import quoted, warn
 from ._cells import read_cells
 from ._coding import Coding, is_numeric
@@ -19,8 +20,14 @@ def warn_of_unused_columns(coding: dict[str, Coding]) -> None:
         warn(f"Left out because constant in these runs: {quoted(constant, 50)}.")
     if labels := [name for name in kinds if kinds[name] == "identifier"]:
         warn(
-            f"Left out as an identifier or a note, since most of its texts occur "
-            f"once: {quoted(labels)}. Drop it from X, or name it in categorical=."
+            Message(
+                "Left out as an identifier or a note, since most of its texts occur "
+                f"once: {quoted(labels)}. ",
+                Remedy("Drop it from X, or", "If it is a factor,"),
+                " name it in ",
+                Argument("categorical"),
+                ".",
+            )
         )
 
 
@@ -54,7 +61,11 @@ def warn_of_forced_blocks(
             and np.ptp(levels) < 2 * len(levels)
         ):
             warn(
-                f"force fits one straight line through the "
-                f"{len(levels)} levels of {name!r}. If they only number days, plates "
-                f"or batches, use block={name!r}, which gives each its own mean."
+                Message(
+                    Name("force"),
+                    f" fits one straight line through the {len(levels)} levels of "
+                    f"{name!r}. If they only number days, plates or batches, use ",
+                    Argument("block", name),
+                    ", which gives each its own mean.",
+                )
             )
