@@ -1,11 +1,12 @@
 """From scored models to probabilities, important factors and one model."""
 
-from collections import defaultdict
 from dataclasses import dataclass, replace
+from operator import attrgetter
 
 import numpy as np
 from scipy.special import softmax
 
+from .._merging import merge_models
 from .._typing import BoolArray, FloatArray, IntArray, Model
 from ..design._candidates import Candidates
 from ..regression._beam import best_few
@@ -36,35 +37,33 @@ class Posterior:
 
     def candidate_models(self, count: int) -> list[CandidateModel]:
         """Return the most probable models of both families, best first."""
-        weights: dict[tuple[Model, bool], float] = defaultdict(float)
         families = (
             (self.sparse, 1 - self.joint_probability),
             (self.joint, self.joint_probability),
         )
-        for (groups, share), joint in zip(families, (False, True), strict=True):
-            for model, weight in best_models(groups, count) if share else []:
-                weights[model, joint] += share * np.exp(weight)
         found = [
-            CandidateModel(model, float(p), joint)
-            for (model, joint), p in sorted(weights.items())
-            if p
+            CandidateModel(model, float(share * np.exp(weight)), joint)
+            for (groups, share), joint in zip(families, (False, True), strict=True)
+            for model, weight in (best_models(groups, count) if share else [])
         ]
-        return _best_first(found, count)
+        identity = attrgetter("model", "joint")
+        merged = sorted(merge_models(found, identity, _pool), key=identity)
+        return _best_first([model for model in merged if model.probability], count)
 
     def top_models(self, candidates: Candidates, count: int) -> list[CandidateModel]:
         """List the best models with each column once, and each list of effects once."""
-        merged: dict[Model, CandidateModel] = {}
+        found = []
         for candidate in self.candidate_models(4 * count):
             representatives = candidates.representative[list(candidate.model)]
             first = np.sort(np.unique(representatives, return_index=True)[1])
             model = tuple(candidate.model[i] for i in first)
-            same = merged.get(model, CandidateModel(model, 0.0, candidate.joint))
-            merged[model] = CandidateModel(
-                model,
-                same.probability + candidate.probability,
-                same.joint and candidate.joint,
-            )
-        return _best_first(list(merged.values()), count)
+            found.append(replace(candidate, model=model))
+        return _best_first(merge_models(found, attrgetter("model"), _pool), count)
+
+
+def _pool(first: CandidateModel, second: CandidateModel) -> CandidateModel:
+    probability = first.probability + second.probability
+    return CandidateModel(first.model, probability, first.joint and second.joint)
 
 
 def average(

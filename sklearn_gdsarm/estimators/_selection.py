@@ -6,6 +6,7 @@ from functools import partial
 
 import numpy as np
 
+from .._merging import merge_models
 from .._typing import Model
 from ..averaging._coefficients import USUAL_EFFECT_SIZE
 from ..averaging._evidence import log_evidence
@@ -48,16 +49,17 @@ def distinct_models(
 
     Joint models of the same factors count as one, with or without curvature.
     """
-    merged: dict[tuple[bool, tuple[str, ...]], TopModel] = {}
-    for effects, score, joint in models:
-        key = bool(joint), tuple(joint or effects)
-        if key not in merged:
-            merged[key] = TopModel(list(effects), score, list(joint))
-        elif joint:
-            merged[key] = replace(merged[key], score=merged[key].score + score)
-    if any(is_joint for is_joint, _ in merged):
-        return sorted(merged.values(), key=lambda model: -round(model.score, 9))
-    return list(merged.values())
+    merged = merge_models(
+        (
+            TopModel(list(effects), score, list(joint))
+            for effects, score, joint in models
+        ),
+        lambda model: (bool(model.joint), *(model.joint or model.effects)),
+        lambda a, b: replace(a, score=a.score + b.score) if a.joint else a,
+    )
+    if any(model.joint for model in merged):
+        merged.sort(key=lambda model: -round(model.score, 9))
+    return merged
 
 
 def make_result(

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from .._typing import Model
+from .._merging import merge_models
 from ..design._aliases import correlate_with_effects, is_alias
 from ..design._error_model import ErrorModel
 from ..results._access import TrainingData, result_of, training_data
@@ -57,16 +57,21 @@ def models_by_error_model(data: TrainingData) -> dict[ErrorModel, list[WeightedM
 def _heaviest(
     models: Iterator[WeightedModel], count: int, least: float
 ) -> dict[ErrorModel, list[WeightedModel]]:
-    weights: dict[tuple[ErrorModel, Model, bool], float] = defaultdict(float)
-    for model in models:
-        for error_model, share in model.error_models:
-            weights[error_model, model.effects, model.joint] += model.weight * share
-    kept = sorted(weights, key=lambda key: -weights[key])[:count]
-    kept = [key for key in kept if weights[key] > least * weights[kept[0]]]
-    total, found = sum(weights[key] for key in kept), defaultdict(list)
-    for error_model, effects, joint in kept:
-        weight = weights[error_model, effects, joint] / total
-        found[error_model].append(WeightedModel(effects, weight, joint))
+    pairs = merge_models(
+        (
+            replace(model, weight=model.weight * share, error_models=[(own, 1.0)])
+            for model in models
+            for own, share in model.error_models
+        ),
+        lambda model: (*model.error_models, model.effects, model.joint),
+        lambda first, second: replace(first, weight=first.weight + second.weight),
+    )
+    kept = sorted(pairs, key=lambda model: -model.weight)[:count]
+    kept = [model for model in kept if model.weight > least * kept[0].weight]
+    total, found = sum(model.weight for model in kept), defaultdict(list)
+    for model in kept:
+        [(error_model, _)] = model.error_models
+        found[error_model].append(replace(model, weight=model.weight / total))
     return found
 
 

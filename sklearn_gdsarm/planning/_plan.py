@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from .._merging import merge_models
 from .._report import (
     Part,
     Printable,
@@ -100,7 +101,8 @@ class Plan(Printable):
                 *(f"{y:.5g}" for y in row["predictions"]),
                 describe_model(row),
             ]
-            for row in self._distinct_models()
+            # Joint models that differ only in their curvature would look like one.
+            for row in merge_models(self.rivals, describe_model)
         ]
         header = ["Weight", *numbers, "Model"]
         return [
@@ -112,13 +114,6 @@ class Plan(Printable):
                 (len(header) - 1,),
             ),
         ]
-
-    def _distinct_models(self) -> list[dict[str, Any]]:
-        """Joint models that differ only in their curvature would look like one."""
-        rows: dict[str, dict[str, Any]] = {}
-        for model in self.rivals:
-            rows.setdefault(describe_model(model), model)
-        return list(rows.values())
 
     def _advice(self) -> list[str]:
         order = "runs"
