@@ -23,6 +23,7 @@ from ..tables._labels import (
     lookalikes,
     warn_of_lookalikes,
 )
+from ..tables._levels import find_steps
 from ._numbers import (
     Stored,
     is_blank,
@@ -42,23 +43,6 @@ _MANY_CLASSES = (
     "A response is numbers, or two classes such as pass and fail: score its classes "
     "with numbers, or merge them into two."
 )
-_SCALES = [
-    dict(zip(words.split(), (-1.0, 0.0, 1.0), strict=True))
-    for words in [
-        "- 0 +",
-        *(
-            f"{low} {middle} {high}"
-            for low, high in [("low", "high"), ("lo", "hi"), ("min", "max")]
-            for middle in ["mid", "middle", "med", "medium", "center", "centre", "0"]
-        ),
-        "l m h",
-        "bajo medio alto",
-        "baixo médio alto",
-        "basso medio alto",
-        "bas moyen haut",
-        "niedrig mittel hoch",
-    ]
-]
 
 
 @dataclass(frozen=True)
@@ -94,8 +78,7 @@ class Column:
         if self.is_numeric:
             return None
         words = ["0" if key == 0 else str(key) for key in self._keys]
-        present = set(words)
-        scale = next((scale for scale in _SCALES if scale.keys() == present), None)
+        scale = find_steps(set(words))
         return None if scale is None else np.array([scale[word] for word in words])
 
     @cached_property

@@ -1,4 +1,4 @@
-"""Decide which of two text levels is the low one."""
+"""The words for low and high, and the order of text levels."""
 
 import re
 import unicodedata
@@ -34,6 +34,24 @@ _SCALES = [
     "slow fast",
     "cold cool warm hot",
 ]
+# Three words that a file means as -1, 0 and 1.
+_STEPS = [
+    dict(zip(words.split(), (-1.0, 0.0, 1.0), strict=True))
+    for words in [
+        "- 0 +",
+        *(
+            f"{low} {middle} {high}"
+            for low, high in [("low", "high"), ("lo", "hi"), ("min", "max")]
+            for middle in ["mid", "middle", "med", "medium", "center", "centre", "0"]
+        ),
+        "l m h",
+        "bajo medio alto",
+        "baixo médio alto",
+        "basso medio alto",
+        "bas moyen haut",
+        "niedrig mittel hoch",
+    ]
+]
 _QUANTITY = re.compile(
     r"(?P<digits>[+-]?\d+(?:[.,]\d+|[ ']\d{3}(?!\d))*)"
     r"(?:\^(?P<power>[+-]?\d{1,2})|(?:e| ?[x*\N{MULTIPLICATION SIGN}] ?10\^)"
@@ -55,6 +73,11 @@ def order_levels(keys: list[float | str]) -> list[float | str]:
         point = "." if all(map(_THOUSANDS.fullmatch, commas)) else ","
         return sorted(keys, key=lambda key: (_amount(found[key], point), str(key)))
     return sorted(keys, key=lambda key: unicodedata.normalize("NFKD", str(key)))
+
+
+def find_steps(words: set[str]) -> dict[str, float] | None:
+    """Give these words their steps, if they are a low, a middle and a high."""
+    return next((steps for steps in _STEPS if steps.keys() == words), None)
 
 
 def is_quantity(key: float | str) -> bool:
