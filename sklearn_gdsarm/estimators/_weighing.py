@@ -7,9 +7,9 @@ import numpy as np
 from .._messages import Argument, Message
 from .._typing import BoolArray, FloatArray, Model
 from ..averaging._coefficients import SparseCoefficients
+from ..averaging._error_model_average import ErrorModelAverage
 from ..averaging._error_models import INDEPENDENT, ErrorModels, ErrorModelSettings
 from ..averaging._joint import JointFamily
-from ..averaging._mixture import Mixture
 from ..averaging._posterior import (
     CandidateModel,
     Posterior,
@@ -63,16 +63,16 @@ class Weighing:
             SparseCoefficients(candidates.n_runs, settings.max_effect_size),
         )
         error_models = _make_error_models(self._part, settings)
-        self._mixture = Mixture(
+        self._average = ErrorModelAverage(
             error_models, [self._sparse, self._joint], settings.width
         )
         self._verdict = judge(
-            error_models, self._mixture.probabilities(), len(self._part.runs.coded)
+            error_models, self._average.probabilities(), len(self._part.runs.coded)
         )
         self.posterior: Posterior = average(
             candidates,
-            self._mixture.groups(self._sparse),
-            self._mixture.groups(self._joint),
+            self._average.groups(self._sparse),
+            self._average.groups(self._joint),
             self._joint.probability,
         )
         self.important: BoolArray = important_factors(
@@ -95,7 +95,7 @@ class Weighing:
         found = []
         for candidate in self.posterior.candidate_models(_KEPT_MODELS):
             family = self._joint if candidate.joint else self._sparse
-            shares = self._mixture.error_models_of(
+            shares = self._average.error_models_of(
                 family, candidate.model, _LEAST_ERROR_MODEL
             )
             found.append((candidate, {self._lift(v): p for v, p in shares.items()}))

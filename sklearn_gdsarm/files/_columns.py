@@ -27,7 +27,7 @@ from ..tables._levels import find_steps
 from ._numbers import (
     Stored,
     is_blank,
-    is_number,
+    is_numeral,
     parse_number,
     proven_marks,
     rough_numbers,
@@ -63,7 +63,7 @@ class Column:
     @cached_property
     def is_numeric(self) -> bool:
         filled = {c: n for c, n in Counter(self.cells).items() if not is_blank(c)}
-        numbers = sum(n for cell, n in filled.items() if is_number(cell))
+        numbers = sum(n for cell, n in filled.items() if is_numeral(cell))
         # In a column of "-", "0" and "+", the dash is a level and no gap.
         return numbers > sum(filled.values()) / 2 and "+" not in filled
 
@@ -84,7 +84,7 @@ class Column:
     @cached_property
     def bare(self) -> "Column":
         """Drop error bars, and a unit that follows every number, as in "42 kg"."""
-        if self.is_numeric and all(map(is_number, {*self.cells} - {""})):
+        if self.is_numeric and all(map(is_numeral, {*self.cells} - {""})):
             return self
         cells = [_without(_ERROR_BAR, cell) for cell in self.cells]
         units = {
@@ -116,7 +116,7 @@ class Column:
         words = {
             k for k, c in zip(self._keys, self.cells, strict=True) if not is_blank(c)
         }
-        if len(words) == 2 and not any(map(is_number, self.bare.cells)):
+        if len(words) == 2 and not any(map(is_numeral, self.bare.cells)):
             self._refuse_formula_errors()
             return np.array([np.nan if is_blank(c) else c for c in self.cells], object)
         if any(map(has_error_bar, self.cells)):
@@ -137,7 +137,7 @@ class Column:
         if self.is_numeric and not trusted:
             warn_of_lookalikes(levels, f"The column {self.name!r}")
             return self.numbers(decimals)
-        if all(map(is_number, self.cells)) and not lookalikes(levels):
+        if all(map(is_numeral, self.cells)) and not lookalikes(levels):
             return self.numbers(decimals)
         for i, cell in enumerate(self.cells):
             if (key := cell_key(cell)) != key:
@@ -174,7 +174,7 @@ class Column:
                     "was out of range is evidence.",
                 )
             if number is None or not math.isfinite(number):
-                cause = f" with the decimal mark {mark!r}" if is_number(cell) else ""
+                cause = f" with the decimal mark {mark!r}" if is_numeral(cell) else ""
                 remedy = "Correct it." if self.is_numeric else _MANY_CLASSES
                 raise self._error(i, f"is {cell!r}, which is no number{cause}", remedy)
             numbers.append(number)
@@ -208,7 +208,7 @@ class Column:
         hundreds = any(re.fullmatch(r"-?\d{3}", cell) for cell in self.cells)
         doubt = ",." if proven or (decimals.delimiter == ";" and hundreds) else ","
         for i, cell in enumerate(self.cells):
-            typed = is_number(cell) and not isinstance(cell, Stored)
+            typed = is_numeral(cell) and not isinstance(cell, Stored)
             if typed and any(mark in cell for mark in doubt):
                 what = f"is {cell!r}, whose mark may be decimal or may group thousands"
                 raise self._error(

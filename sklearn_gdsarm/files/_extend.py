@@ -8,7 +8,7 @@ import numpy as np
 from ..roles._names import BLOCK, says
 from ..tables._labels import new_label
 from ._columns import has_error_bar
-from ._numbers import Stored, is_number
+from ._numbers import Stored, is_numeral
 from ._sheet import Sheet
 from ._write import Verbatim
 
@@ -83,7 +83,7 @@ def _old_cells(sheet: Sheet, j: int) -> list[Any]:
         float(cell)
         if isinstance(cell, Stored)
         else Verbatim(cell)
-        if is_number(cell)
+        if is_numeral(cell)
         else cell or None
         for cell in column.cells
     ]

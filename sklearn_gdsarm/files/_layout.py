@@ -9,7 +9,7 @@ from itertools import groupby
 from .._validation import quoted, warn
 from ._columns import Column
 from ._grid import Grid, Row
-from ._numbers import is_blank, is_number
+from ._numbers import is_blank, is_numeral
 from ._runs import count_kinds, find_runs, name_rows, without
 
 # The row that Design-Expert or Minitab puts above the names.
@@ -242,7 +242,7 @@ def _is_numeric(rows: list[Row], j: int) -> bool:
     """Judge a column by its lower half, which no title reaches."""
     cells = [row.cells[j] for row in rows if row.cells[j]]
     lower = [cell for cell in cells[len(cells) // 2 :][:1000] if not is_blank(cell)]
-    return sum(map(is_number, lower)) > len(lower) / 2
+    return sum(map(is_numeral, lower)) > len(lower) / 2
 
 
 def _is_role_row(row: Row) -> bool:

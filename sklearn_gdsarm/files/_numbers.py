@@ -45,7 +45,7 @@ def parse_number(cell: str, mark: str) -> float | None:
     return -number if match["sign"] not in "+" else number
 
 
-def is_number(cell: str) -> bool:
+def is_numeral(cell: str) -> bool:
     return any(pattern.fullmatch(cell) for pattern in _PATTERNS.values())
 
 

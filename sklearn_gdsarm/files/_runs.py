@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 from .._validation import quoted, warn
 from ._grid import Row
-from ._numbers import is_blank, is_number
+from ._numbers import is_blank, is_numeral
 from ._totals import find_totals
 
 _SUMMARY = re.compile(
@@ -52,7 +52,7 @@ def name_rows(rows: list[Row]) -> str:
 def count_kinds(row: Row, columns: list[int]) -> tuple[int, int]:
     """Count the row's texts and its numbers in these columns."""
     cells = [row.cells[j] for j in columns if not is_blank(row.cells[j])]
-    numbers = sum(map(is_number, cells))
+    numbers = sum(map(is_numeral, cells))
     return len(cells) - numbers, numbers
 
 
@@ -85,7 +85,7 @@ def _remarks(body: list[Row], numeric: list[int]) -> Iterator[Row]:
     counts = Counter(firsts)
     for row, (j, first) in zip(body, firsts, strict=True):
         if sum(map(bool, row.cells)) == 1:
-            if not is_number(first):
+            if not is_numeral(first):
                 yield row
         elif (first.startswith("# ") and j in numeric) or (
             _SUMMARY.fullmatch(first.casefold().rstrip(":"))

@@ -7,7 +7,7 @@ from .._messages import Argument, Message
 from .._validation import quoted, warn
 from ..tables._levels import is_quantity
 from ._layout import Layout
-from ._numbers import is_number
+from ._numbers import is_numeral
 
 _FEWEST_IN_A_GRID = 3
 
@@ -20,7 +20,7 @@ def check_long_lines(
     last = max(j for j, name in enumerate(names) if name)
     beyond = [j for j in columns if end and j >= end]
     for row in layout.runs:
-        for j in (j for j in beyond if is_number(row.cells[j])):
+        for j in (j for j in beyond if is_numeral(row.cells[j])):
             _object(
                 f"Row {row.number} of the file has {row.cells[j]!r} in column {j + 1}, "
                 f"which has no name in the header, row {layout.header.number}. Name "
@@ -68,7 +68,7 @@ def refuse_two_way_grid(layout: Layout) -> None:
 
 
 def _is_column(layout: Layout, j: int) -> bool:
-    return sum(is_number(row.cells[j]) for row in layout.runs) > len(layout.runs) / 2
+    return sum(is_numeral(row.cells[j]) for row in layout.runs) > len(layout.runs) / 2
 
 
 def _object(message: str, refuse: bool) -> None:

@@ -14,7 +14,7 @@ from ..design._levels import decode
 from ..planning._best import Adviser, check_goal
 from ..planning._candidate_models import read_selector
 from ..planning._region import Region
-from ..planning._search import is_quantity
+from ..planning._search import is_graded
 from ..results._result import FitResult
 from ..tables._coding import apply_coding
 from ..tables._table import read_table
@@ -222,7 +222,7 @@ def by_size(result: FitResult) -> list[str]:
 
 def _can_vary(result: FitResult, name: str) -> bool:
     component = result.mixture and name in result.mixture.components
-    return is_quantity(result.coding[name]) and not component
+    return is_graded(result.coding[name]) and not component
 
 
 def _find_pair(result: FitResult, factors: Any) -> list[str]:

@@ -19,7 +19,7 @@ from .._typing import FloatArray
 from ..design._levels import coded_levels
 from ..tables._coding import is_numeric
 from ._best import TRIFLE, Adviser
-from ._search import Run, is_quantity
+from ._search import Run, is_graded
 
 # Two settings of a number conflict if they are this share of its range apart.
 _APART = 0.25
@@ -102,7 +102,7 @@ def _conflicts(aims: Sequence[Aim]) -> Iterator[str]:
             result = a.adviser.data.result
             ours, theirs = run_a[name].tolist()[0], run_b[name].tolist()[0]
             apart = ours != theirs
-            if is_quantity(result.coding[name]):
+            if is_graded(result.coding[name]):
                 low, high = result.low_and_high(name)
                 apart = abs(ours - theirs) > _APART * abs(high - low)
             if apart:

@@ -109,7 +109,7 @@ class Search:
         rule, values = self._data.runs.coding[name], self._values(name)
         own = self._data.runs.coded[:, self._columns[name]]
         rows = np.unique(own.round(6), axis=0, return_index=True)[1]
-        if not is_quantity(rule) or name in self._labels:
+        if not is_graded(rule) or name in self._labels:
             return values[rows], own[rows]
         ends = rows[[0, -1]]
         if not between:
@@ -128,5 +128,5 @@ class Search:
         return self._table.column(list(self._data.runs.coding).index(name))
 
 
-def is_quantity(rule: Coding) -> bool:
+def is_graded(rule: Coding) -> bool:
     return is_numeric(rule) and not isinstance(rule["low"], bool)

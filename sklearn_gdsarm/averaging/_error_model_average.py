@@ -29,7 +29,7 @@ class _Scored:
     table: FloatArray
 
 
-class Mixture:
+class ErrorModelAverage:
     """The posterior over families, models and error models."""
 
     def __init__(
