@@ -132,6 +132,8 @@ def test_the_printed_table_is_on_the_scale_of_the_sentences():
     ]
     assert "those of log(gloss)" in str(free)
     assert free.intercept == fit(X, y).intercept_ != fixed.intercept
+    assert free.to_frame().attrs == {"scale": "linear"}
+    assert "log scale" in str(fixed.to_frame())
 
 
 FACTORS = ["heat", "salt", "stir", "feed"]

@@ -5,6 +5,7 @@ from typing import Any
 
 from .._messages import joined
 from .._report import Part, Prose, ReportTable, Section
+from ..inspection._evidence_tables import evidence_parts
 from ..inspection._summarize import printed_summary
 from ..results._result import FitResult
 from ._advice import next_runs, predictions, where_to_set
@@ -72,7 +73,7 @@ class Report:
         return [Prose(cautions), Prose(doubts, bullets=True)]
 
     def _evidence(self) -> list[Part]:
-        parts = self._summary._evidence()
+        parts = evidence_parts(self._summary, self._analysis.result.more_correlated)
         anova: list[Part] = []
         if table := self._analysis.anova:
             anova = [table._table(), Prose(self._worded([joined(" ", table.notes)]))]

@@ -12,6 +12,7 @@ from ..regression._inference import Regression
 from ..results._result import FitResult, is_in_doubt
 from ..results._verdicts import Verdicts, judge_factors
 from ._equation import write_equation
+from ._evidence_tables import evidence_parts
 from ._sentences import state_answer
 from ._summary import Summary
 
@@ -24,6 +25,7 @@ _ENDS: tuple[Literal["low"], Literal["high"]] = "low", "high"
 def summarize(result: FitResult) -> Summary:
     """The fields match ``effect_coef_``; what is printed matches the sentences."""
     printed = printed_summary(result, judge_factors(result))
+    tables = evidence_parts(printed, result.more_correlated)
     stated = result.stated.regression
     return replace(
         printed,
@@ -36,7 +38,7 @@ def summarize(result: FitResult) -> Summary:
         r2=stated.r2,
         adjusted_r2=stated.adjusted_r2,
         df_resid=stated.df_resid,
-    )._printing(printed)
+    )._with(result.stated.error_model.scale, list(tables.values()))
 
 
 def printed_summary(result: FitResult, verdicts: Verdicts) -> Summary:
@@ -93,7 +95,6 @@ def _effect_rows(
             "evidence": result.evidence.effects.get(name, 0.0),
             "aliases": list(result.aliases[name]),
             "rivals": dict(result.correlated[name]),
-            "more_rivals": result.more_correlated.get(name, 0),
         }
         for i, name in enumerate(result.active_names, start=1)
     ]

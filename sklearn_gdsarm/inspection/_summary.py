@@ -1,27 +1,17 @@
 """The report of a fitted selector."""
 
-import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
-from itertools import zip_longest
 from typing import Any
 
 from .._report import (
     Part,
     Printable,
     Prose,
-    ReportTable,
     Section,
-    count,
-    describe_model,
-    format_level,
-    format_levels,
-    shortened,
 )
 from .._validation import import_extra
-from ..design._aliases import LEAST_CORRELATION
-
-_ALIASES_SHOWN = 6
+from ._evidence_tables import evidence_parts
 
 
 @dataclass(frozen=True, repr=False)
@@ -45,9 +35,8 @@ class Summary(Printable):
         several exact aliases).
     effects : list of dict
         Each active effect: ``effect``, ``coef``, ``std_error``, ``t``, ``p_value``,
-        ``evidence``, ``aliases``, ``rivals`` (the most correlated other effects, with
-        their correlations), and ``more_rivals`` (how many further ones reach 0.3). In
-        an exact fit, t and p are NaN.
+        ``evidence``, ``aliases``, and ``rivals`` (the most correlated other effects,
+        with their correlations). In an exact fit, t and p are NaN.
     models : list of dict
         The best distinct models: ``effects``, ``score``, and ``joint`` (the factors of
         a joint model, else empty).
@@ -108,11 +97,13 @@ class Summary(Printable):
     answer: Sequence[str] = ()
     doubts: Sequence[str] = ()
     equation: str = ""
-    _printed: "Summary | None" = field(default=None, init=False, compare=False)
+    _scale: str = field(default="", init=False, compare=False)
+    _tables: Sequence[Part] = field(default=(), init=False, compare=False)
 
-    def _printing(self, other: "Summary") -> "Summary":
-        """Have this summary print the tables of another."""
-        object.__setattr__(self, "_printed", other)
+    def _with(self, scale: str, tables: Sequence[Part]) -> "Summary":
+        """Note the scale of the attributes, and the tables to print."""
+        object.__setattr__(self, "_scale", scale)
+        object.__setattr__(self, "_tables", tables)
         return self
 
     def to_frame(self) -> Any:
@@ -121,7 +112,8 @@ class Summary(Printable):
         Returns
         -------
         DataFrame
-            Indexed by effect.
+            Indexed by effect. It is on the scale of ``effect_coef_``, which heads its
+            columns and is in ``attrs["scale"]``. The printed tables may be on another.
         """
         pandas = import_extra("pandas", "pandas", "to_frame")
         columns = [
@@ -134,113 +126,20 @@ class Summary(Printable):
             "aliases",
             "rivals",
         ]
-        return pandas.DataFrame(self.effects, columns=columns).set_index("effect")
+        frame = pandas.DataFrame(self.effects, columns=columns).set_index("effect")
+        if self._scale:
+            frame.attrs["scale"], frame.columns.name = (
+                self._scale,
+                f"{self._scale} scale",
+            )
+        return frame
 
     def _parts(self) -> list[Part]:
         answer = Prose(self.answer[:1]), Prose(self.answer[1:], bullets=True)
         return [
             Section("The answer", answer),
             Section("What to check", [Prose(self.doubts, bullets=True)]),
-            Section("The evidence", list(self._evidence().values())),
-        ]
-
-    def _evidence(self) -> dict[str, Part]:
-        if self._printed:
-            return self._printed._evidence()
-        fit = [
-            f"{self.method} on {self.n_runs} runs: "
-            f"{count(len(self.factors), 'important factor')}, "
-            f"{count(len(self.effects), 'active effect')}",
-            f"R² {self.r2:.3f}, adjusted R² {self.adjusted_r2:.3f}, "
-            f"{self.df_resid} residual df, intercept {self.intercept:.6g}",
-        ]
-        notes = [note for note in self.notes if note not in self.doubts]
-        return {
-            "factors": self._factors(),
-            "effects": self._effects(),
-            "aliases": self._aliases(),
-            "models": self._models(),
-            "fit": Prose(fit, fixed=True),
-            "equation": Prose(
-                [f"Equation: {self.equation}"] if self.effects and self.equation else []
+            Section(
+                "The evidence", self._tables or [*evidence_parts(self, {}).values()]
             ),
-            "notes": Prose(notes, bullets=True),
-        }
-
-    def _factors(self) -> ReportTable:
-        ends = [
-            ["", ""] if row.get("levels") else format_levels([row["low"], row["high"]])
-            for row in self.factors
         ]
-        columns = {
-            "Factor": [row["factor"] for row in self.factors],
-            "Low (-1)": [low for low, _ in ends],
-            "High (+1)": [high for _, high in ends],
-            self.evidence_label: self._cells("evidence", "{:.2f}".format),
-            "Levels": self._cells("levels", _list_levels),
-            "Note": self._cells(
-                "in_question", lambda doubt: "in question" if doubt else ""
-            ),
-        }
-        header = [title for title, cells in columns.items() if any(cells)]
-        rows = [
-            list(row) for row in zip(*map(columns.__getitem__, header), strict=True)
-        ]
-        left = [
-            j for j, title in enumerate(header) if title in ("Factor", "Levels", "Note")
-        ]
-        return ReportTable("Important factors", header, rows, left)
-
-    def _cells(self, key: str, write: Callable[[Any], str]) -> list[str]:
-        return ["" if row.get(key) is None else write(row[key]) for row in self.factors]
-
-    def _effects(self) -> ReportTable:
-        header = ["Effect", "Coefficient", "Std. error", "t", "p", self.evidence_label]
-        formats = {
-            "coef": "#.4g",
-            "std_error": "#.4g",
-            "t": ".2f",
-            "p_value": "#.2g",
-            "evidence": ".2f",
-        }
-        rows = [
-            [row["effect"]]
-            + [
-                "-" if math.isnan(row[key]) else format(row[key], spec)
-                for key, spec in formats.items()
-            ]
-            for row in self.effects
-        ]
-        return ReportTable("Active effects", header, rows)
-
-    def _aliases(self) -> ReportTable:
-        rows = []
-        for row in self.effects:
-            close = {
-                e: r for e, r in row["rivals"].items() if abs(r) >= LEAST_CORRELATION
-            }
-            partial = [f"{r:+.2f} {name}" for name, r in close.items()]
-            if more := row.get("more_rivals"):
-                partial.append(f"and {more} more")
-            if partial or row["aliases"]:
-                cells = [row["effect"]], _shorten(row["aliases"]), partial or ["none"]
-                rows += [list(line) for line in zip_longest(*cells, fillvalue="")]
-        header = ["Effect", "Exact aliases", "Partial aliases (correlation)"]
-        return ReportTable("Aliases", header, rows, left=(0, 1, 2))
-
-    def _models(self) -> ReportTable:
-        spec = ".3f" if self.score_label == "Probability" else ".2f"
-        rows = [
-            [format(row["score"], spec), describe_model(row)] for row in self.models
-        ]
-        return ReportTable(
-            "Best models", [self.score_label, "Effects"], rows, left=(1,)
-        )
-
-
-def _list_levels(levels: list[Any]) -> str:
-    return ", ".join(_shorten([format_level(level) for level in levels]))
-
-
-def _shorten(names: list[str]) -> list[str]:
-    return shortened(names, _ALIASES_SHOWN) or ["none"]
