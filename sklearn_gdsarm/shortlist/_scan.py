@@ -1,5 +1,7 @@
 """Find the products of two columns that go most with a residual, building none."""
 
+from itertools import pairwise
+
 import numpy as np
 
 from .._typing import FloatArray, IntArray
@@ -22,8 +24,9 @@ def best_pairs(
     squares, r = single**2, (residual / np.linalg.norm(residual)).astype(np.float32)
     step, kept = max(1, _SLICE_CELLS // len(owner)), _SPARE * count
     scores, pairs = np.zeros(kept), np.zeros((kept, 2), dtype=np.intp)
-    for start in range(0, firsts, step):
-        rows, rest = slice(start, min(start + step, firsts)), slice(start, None)
+    # The first slice is one column, which sets a bar that few pairs of the rest pass.
+    for start, stop in pairwise([0, *range(1, firsts, step), firsts]):
+        rows, rest = slice(start, stop), slice(start, None)
         raw = squares[:, rows].T @ squares[:, rest]
         left = np.square(single[:, rows].T @ single[:, rest]) * np.float32(-1 / len(r))
         left += raw
