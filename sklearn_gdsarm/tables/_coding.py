@@ -190,9 +190,10 @@ def count_columns(coding: dict[str, Coding]) -> int:
 
 def check_width(coding: dict[str, Coding], n_runs: int, most: int) -> None:
     widest = max(coding, key=lambda name: _width(coding[name]))
-    remedy = (
-        f"{widest!r} has {_width(coding[widest]):,} levels: merge some, or drop it."
-    )
+    levels = _width(coding[widest])
+    remedy = f"{widest!r} has {levels:,} levels: merge some, or drop it."
+    # A shortlist takes a factor with all its levels or not at all, so it cannot help.
+    check_limit(levels, MAX_FACTORS, "Levels of one column", remedy)
     total = count_columns(coding)
     check_limit(total, most, "Columns, with one for each level", remedy)
     check_limit(n_runs * total, MAX_CELLS, "Runs x columns", remedy)

@@ -95,7 +95,7 @@ def test_factor_that_is_constant_within_a_fold(make_selector):
 def test_all_factors_constant(make_selector):
     X = np.ones((6, 3))
     with pytest.warns(UserWarning, match="constant"):
-        selector = make_selector().fit(X, np.arange(6))
+        selector = make_selector().fit(X, np.arange(6.0))
     assert_allclose(selector.predict(X), 2.5)
 
 

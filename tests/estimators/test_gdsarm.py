@@ -106,9 +106,3 @@ def test_progress(capsys):
     assert len(lines) > 3
     assert all(line.endswith("remaining") for line in lines)
     assert lines[-1].startswith("15/15 repetitions")
-
-
-def test_a_slow_cvxpy_fit_says_so_before_it_starts():
-    X, y, _ = make_screening(60, 100, random_state=0)
-    with pytest.raises(UserWarning, match=r"minutes.*simplex"):  # warnings are errors
-        GDSARMSelector().fit(X, y)

@@ -62,7 +62,7 @@ def test_dates_in_a_dict_are_refused(dtype):
 def test_a_wide_dict_is_refused_before_it_is_copied():
     columns = dict.fromkeys(map(str, range(600)), np.zeros(100_000))
     tracemalloc.start()
-    with pytest.raises(ValueError, match="Factors in X"):
+    with pytest.raises(ValueError, match="Output size"):
         InteractionExpander().fit(columns)
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()

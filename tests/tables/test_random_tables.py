@@ -125,7 +125,7 @@ def test_valid_result_or_documented_error(kind, table, data):
 )
 def test_row_order_and_sign_of_y_never_matter(kind, seed, n, m, data):
     rng = np.random.default_rng(seed)
-    X, y = rng.choice([-1, 1], (n, m)), rng.integers(0, 5, n)
+    X, y = rng.choice([-1, 1], (n, m)), 1.0 * rng.integers(0, 5, n)
     selector, order = SELECTORS[kind](**data.draw(options(kind))), rng.permutation(n)
     if kind == "averaging":  # the other scales depend on where zero is
         selector.set_params(response_scale="linear")
