@@ -1,41 +1,20 @@
-"""Recognise a mixture, whose components sum to a constant."""
+"""Find a mixture among the factors of a fit."""
 
 import numpy as np
 
 from ..tables._coding import is_numeric
-from ..tables._ranges import count_levels
+from ..tables._mixture import find_components
 from ._effects import Effects
 from ._levels import decode
 from ._runs import Runs
 
-# Thirds are written as 0.33, so a sum may vary by this share of the widest component.
-_ROUNDING = 0.04
-
 
 def find_mixture(runs: Runs, effects: Effects) -> tuple[list[str], float] | None:
-    """Return the components and their sum. Other factors may stand beside them."""
+    """Return the components and their sum, in their own units."""
     if (np.abs(runs.coded) == 1).all():
         return None
-    amounts = {}
+    columns = {}
     for i, j in enumerate(effects.owner):
         if is_numeric(rule := runs.coding[effects.factors[j]]):
-            values = np.array(decode(rule, runs.coded[:, i]))
-            if values.min() >= -1e-9 * values.max():
-                amounts[effects.factors[j]] = values
-    if not 2 <= len(amounts) < len(runs.coded):
-        return None
-    table = np.column_stack(list(amounts.values()))
-    # The components load on the direction in which the standardised runs vary least.
-    units = (table - table.mean(axis=0)) / np.ptp(table, axis=0)
-    order = np.argsort(-np.abs(np.linalg.eigh(units.T @ units)[1][:, 0]))
-    ranges, sums = np.ptp(table, axis=0)[order], table[:, order].cumsum(axis=1)
-    allowed = np.minimum(
-        _ROUNDING * np.maximum.accumulate(ranges), np.minimum.accumulate(ranges) / 2
-    )
-    for last in np.flatnonzero(np.ptp(sums, axis=0) <= allowed)[::-1]:
-        chosen = np.sort(order[: last + 1])
-        # Indicators of one many-level factor sum to 1 too, but have no blends.
-        if count_levels(table.T[chosen]).max() > 2:
-            total = float(f"{np.median(sums[:, last]):.6g}")
-            return np.array(list(amounts))[chosen].tolist(), total
-    return None
+            columns[effects.factors[j]] = np.array(decode(rule, runs.coded[:, i]))
+    return find_components(columns)
