@@ -4,16 +4,18 @@ openpyxl gives these only if it loads the whole workbook, which fails where a dr
 is missing, and calamine does not say what is hidden, and reads an error as 0.
 """
 
+import re
 from collections.abc import Iterator
 from pathlib import PurePosixPath
 from typing import IO
 from xml.etree.ElementTree import iterparse
 from zipfile import ZipFile
 
-from ._columns import FORMULA_ERROR
 from ._grid import CellFormats, Span, check_cells
 
 _TRUE = ("1", "true")
+# How a computed cell shows an error, in any language.
+_ERROR = re.compile(r"#\D.*|Err:\d+")
 
 
 def xlsx_formats(archive: ZipFile) -> dict[str, CellFormats]:
@@ -78,10 +80,10 @@ def ods_formats(archive: ZipFile) -> dict[str, CellFormats]:
             if hidden:
                 formats.hidden_rows.append(rows)
             cells = range(0)
-        elif tag == "p" and is_computed and FORMULA_ERROR.fullmatch(attributes["text"]):
+        elif tag == "p" and is_computed and _ERROR.fullmatch(attributes["text"]):
             formats.errors.append((Span(rows, cells), attributes["text"]))
         elif tag in ("table-cell", "covered-table-cell"):
-            is_computed = "formula" in attributes
+            is_computed = "formula" in attributes or "error" in attributes.values()
             cells = _following(cells, attributes.get("number-columns-repeated"))
             if is_computed or any("value" in name for name in attributes):
                 height, width = rows.stop - 1, max(width, cells.stop)
@@ -111,8 +113,9 @@ def _tags(part: IO[bytes]) -> Iterator[tuple[str, dict[str, str]]]:
             tag = element.tag.rpartition("}")[2]
             if event == "end":
                 if tag == "p":
-                    yield tag, {"text": element.text or ""}
-                element.clear()
+                    yield tag, {"text": "".join(element.itertext())}
+                if tag != "span":  # its paragraph is yet to be read
+                    element.clear()
             if event == "end" or tag == "p":
                 continue
             attributes = {k.rpartition("}")[2]: v for k, v in element.attrib.items()}

@@ -13,6 +13,12 @@ from ._grid import Grid
 from ._sheet import make_sheet
 from ._workbook import is_workbook, read_workbook
 
+_VENDORS = {
+    **dict.fromkeys([".mpx", ".mwx", ".mtw", ".mpj"], "Minitab"),
+    ".jmp": "JMP",
+    ".dxpx": "Design-Expert",
+}
+
 
 def read_experiment(
     path: str | os.PathLike[str],
@@ -118,6 +124,11 @@ def _none_or_names(argument: str, value: Collection[str] | None) -> list[str]:
 def read_grid(path: Any, sheet: str | int | None, encoding: str | None) -> Grid:
     if not isinstance(path, str | os.PathLike):
         raise refuse("path", path, "the path of a file", False)
+    if program := _VENDORS.get(Path(path).suffix.lower()):
+        raise ValueError(
+            f"{Path(path).name} is a file of {program}, which only that program reads. "
+            "Open it there, and save the sheet as CSV or .xlsx."
+        )
     size, remedy = Path(path).stat().st_size, "Read it with pandas."
     check_limit(size, MAX_FILE_BYTES, "Bytes in the file", remedy)
     with open(path, "rb") as file:

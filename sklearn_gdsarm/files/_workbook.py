@@ -34,7 +34,7 @@ def is_workbook(data: bytes) -> bool:
 
 
 def read_workbook(data: bytes, sheet: str | int | None) -> Grid:
-    with _open(data) as pages:
+    with _open(data, sheet) as pages:
         if sheet is not None:
             return _find_sheet(pages, sheet).read()
         grids = {page.title: page.read() for page in pages if page.visible}
@@ -57,8 +57,10 @@ def read_workbook(data: bytes, sheet: str | int | None) -> Grid:
     return grids[tables[0]]
 
 
-def _open(data: bytes) -> Any:
+def _open(data: bytes, sheet: str | int | None) -> Any:
     if data.startswith(_OLD_EXCEL):
+        with _damage_explained():
+            check_xls_size(data, sheet)
         return _calamine_pages(data, None)
     with _damage_explained():
         archive = ZipFile(io.BytesIO(data))
@@ -100,8 +102,6 @@ def _calamine_pages(data: bytes, ods: ZipFile | None) -> Iterator[list[_Page]]:
     calamine = import_extra("python_calamine", "excel", purpose)
     with _damage_explained():
         formats_by_sheet = ods_formats(ods) if ods else {}
-        if not ods:
-            check_xls_size(data)
         book = calamine.CalamineWorkbook.from_filelike(io.BytesIO(data))
 
     def read(title: str) -> Grid:

@@ -4,48 +4,68 @@ calamine sets memory aside for every cell up to the last one of every sheet, and
 aborts the process if there is none. One stray cell can stand for 17 million.
 """
 
+import math
 import struct
 from collections.abc import Iterator
 
 import numpy as np
 
-from .._limits import check_limit
+from .._limits import MAX_FILE_CELLS, check_limit
 
-# Enough for one sheet with a stray last cell, at 32 bytes a cell.
+# Enough for a stray last cell on one sheet that is not read, at 32 bytes a cell.
 _MOST_CELLS = 20_000_000
 # Records of the BIFF format: a sheet's start and stated size, and those of cells.
 _START, _DIMENSIONS, _SEVERAL_NUMBERS = 0x809, 0x200, 0xBD
+_PASSWORD, _SHEET = 0x2F, 0x85
 _CELLS = {0x06, 0xD6, 0xFD, 0x203, 0x204, 0x205, 0x27E, _SEVERAL_NUMBERS}
 # Of the compound file that holds them: streams below this size are in small sectors.
 _SMALL_STREAM, _SMALL_SECTOR, _ENTRY = 4096, 64, 128
 
 
-def check_xls_size(data: bytes) -> None:
-    sizes = [(0, 0)]
-    for kind, record in _records(_workbook_stream(data)):
+def check_xls_size(data: bytes, sheet: str | int | None) -> None:
+    """Refuse a sheet that is going to be read and is too large, or all together."""
+    sizes, start, listed = {0: (0, 0)}, 0, []
+    for at, kind, record in _records(_workbook_stream(data)):
         rows = columns = 0
-        if kind == _START:
-            sizes.append((0, 0))
+        if kind == _PASSWORD:  # what follows is encrypted
+            raise ValueError("it is encrypted")
+        if kind == _SHEET:
+            listed.append(record)
+        elif kind == _START:
+            start, sizes[at] = at, (0, 0)
         elif kind == _DIMENSIONS and len(record) >= 12:
             _, rows, _, columns = struct.unpack_from("<IIHH", record)
         elif kind in _CELLS:
             rows, columns = (place + 1 for place in struct.unpack_from("<HH", record))
             if kind == _SEVERAL_NUMBERS:
                 columns = int.from_bytes(record[-2:], "little") + 1
-        sizes[-1] = max(sizes[-1][0], rows), max(sizes[-1][1], columns)
-    check_limit(
-        sum(rows * columns for rows, columns in sizes),
-        _MOST_CELLS,
-        "Cells in the file, up to the last of each sheet",
-        "Delete stray cells far from the tables, or save the one sheet as CSV.",
-    )
+        sizes[start] = max(sizes[start][0], rows), max(sizes[start][1], columns)
+    what = "Cells in the file, up to the last of each sheet"
+    remedy = "Delete stray cells far from the tables, or save the one sheet as CSV."
+    check_limit(sum(map(math.prod, sizes.values())), _MOST_CELLS, what, remedy)
+    for record in _to_be_read(listed, sheet):
+        size = sizes.get(int.from_bytes(record[:4], "little"), (0,))
+        check_limit(math.prod(size), MAX_FILE_CELLS, what, remedy)
 
 
-def _records(stream: bytes) -> Iterator[tuple[int, bytes]]:
+def _to_be_read(listed: list[bytes], sheet: str | int | None) -> list[bytes]:
+    """A record has its sheet's start, whether it is hidden, its kind and title."""
+    pages = [record for record in listed if not record[5]]
+    if sheet is None:
+        return [record for record in pages if not record[4]]
+    titled = [
+        record
+        for record in pages
+        if record[8:].decode("utf-16-le" if record[7] else "latin-1", "ignore") == sheet
+    ]
+    return titled or [record for i, record in enumerate(pages) if str(i) == str(sheet)]
+
+
+def _records(stream: bytes) -> Iterator[tuple[int, int, bytes]]:
     at = 0
     while at + 4 <= len(stream):
         kind, size = struct.unpack_from("<HH", stream, at)
-        yield kind, stream[at + 4 : at + 4 + size]
+        yield at, kind, stream[at + 4 : at + 4 + size]
         at += 4 + size
 
 

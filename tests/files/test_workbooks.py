@@ -173,20 +173,41 @@ def test_cells_that_stand_for_millions_are_refused(saved):
         read(saved(xls({"runs": [*TABLE, *[[]] * 10_000, [None] * 255 + [1]]})))
 
 
-def test_an_error_in_an_ods_cell_is_refused_with_its_row(saved):
+@pytest.mark.parametrize("shown", ["#DIV/0!", "#N/A", "#NV", "#¡VALOR!", "Err:502"])
+def test_an_error_in_an_ods_cell_is_never_a_number(saved, shown):
     with (
         zipfile.ZipFile(io.BytesIO(ods({"runs": TABLE}))) as source,
         zipfile.ZipFile(path := saved(b""), "w") as changed,
     ):
         error = (
-            b'<table:table-cell table:formula="of:=1/0" office:value-type="float" '
-            b'office:value="0"><text:p>#DIV/0!</text:p></table:table-cell>'
+            '<table:table-cell table:formula="of:=1/0" office:value-type="float" '
+            f'office:value="0"><text:p>{shown}</text:p></table:table-cell>'
         )
         cell = rb'<table:table-cell[^>]*"47.9"[^>]*?(/>|>.*?</table:table-cell>)'
         for name in source.namelist():
-            changed.writestr(name, re.sub(cell, error, source.read(name)))
-    with pytest.raises(ValueError, match=r"row 3 .* '#DIV/0!'"):
-        read(path)
+            changed.writestr(name, re.sub(cell, error.encode(), source.read(name)))
+    if shown == "#N/A":  # a missing response, as in every other format
+        columns, told = read(path)
+        assert columns["yield"] == [y for y in EXPECTED["yield"] if y != 47.9]
+        assert "row 3 " in told
+    else:
+        with pytest.raises(ValueError, match=rf"row 3 .* '{shown}'"):
+            read(path)
+
+
+def test_one_far_cell_of_an_xls_is_refused_before_it_is_opened(saved, monkeypatch):
+    path = saved(xls({"runs": [*TABLE, *[[]] * 65_000, [None] * 255 + [1]]}))
+    monkeypatch.setitem(sys.modules, "python_calamine", None)
+    for sheet in (None, "runs", 0):
+        with pytest.raises(ValueError, match="up to the last of each sheet"):
+            read(path, sheet=sheet)
+
+
+def test_an_xls_with_a_password_says_so(saved):
+    """The record that tells of encryption takes the place of the code page."""
+    code_page, encryption = b"\x42\x00\x02\x00", b"\x2f\x00\x02\x00"
+    with pytest.raises(ValueError, match="password"):
+        read(saved(xls({"runs": TABLE}).replace(code_page, encryption, 1)))
 
 
 def test_stray_cells_on_other_sheets_of_an_xls_are_refused_before_it_is_opened(saved):
