@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 from sklearn.utils.random import sample_without_replacement
 
-from .._limits import MAX_CELLS, MAX_FACTORS, check_limit
+from .._limits import MAX_CELLS, MAX_FACTORS, MAX_WIDE_FACTORS, check_limit
 from .._typing import BoolArray, IntArray, Seed
 from .._validation import check_list, make_rng
 from ..design._curvature import curved_factors
@@ -17,7 +17,13 @@ from ..design._effects import Effects, count_pairs, list_effects, list_mains
 from ..design._pairs import count_column_pairs, number_pairs, pairs_at
 from ..design._shares import check_nint, count_interactions
 from ..roles._suspects import warn_of_odd_columns
-from ..tables._coding import apply_coding, count_columns, is_numeric, is_used
+from ..tables._coding import (
+    apply_coding,
+    check_width,
+    count_columns,
+    is_numeric,
+    is_used,
+)
 from ._coded import CodedEstimator
 from ._docstrings import with_shared_entries
 
@@ -109,6 +115,7 @@ class InteractionExpander(CodedEstimator):
             if self.nint is None and self.terms is None:  # before a value is read
                 _check_size(table.n_runs, count_pairs(self.n_features_in_ + 1))
             self._learn_coding(table)
+            check_width(self.coding_, table.n_runs, MAX_WIDE_FACTORS)
             self.curved_factors_ = []
             if self.curvature:
                 coded = apply_coding(self.coding_, table)
