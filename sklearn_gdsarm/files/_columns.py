@@ -35,7 +35,8 @@ from ._numbers import (
 
 _UNIT = re.compile(r"(?<=\d)\s?[^\d\s.,]\D*$")
 _ERROR_BAR = re.compile(r"(?<=[\d%])\s?((±|\+/?-)\s?[\d.,]+|\([\d.,]+\))")
-FORMULA_ERROR = re.compile(r"#\S+[!?]|#NV|Err:\d+|#{3,}")
+_DATE = re.compile(r"\d{1,4}([-/.]\d{1,4}){2}(?P<clock>[ T,]+\d\d?:\d\d.*)?")
+_FORMULA_ERROR = re.compile(r"#\S+[!?]|#N/?[VDB]|Err:\d+|#{3,}")
 _LIMIT = re.compile(
     r"[<>≤≥].+|n\.?\s?d\.?|not detected|b?(lo[dq]|dl|ql)|trace|tntc", re.IGNORECASE
 )
@@ -97,6 +98,9 @@ class Column:
         return Column(self.name, cells, self.rows)
 
     def profile(self, **marks: bool) -> Profile:
+        if any(map(_is_formula_error, self.cells)):  # which say nothing of its role
+            cells = ["" if _is_formula_error(cell) else cell for cell in self.cells]
+            return Column(self.name, cells, self.rows).profile(has_errors=True, **marks)
         if self.steps is not None:
             return profile_numbers(self.name, self.steps, **marks)
         if self.bare.is_numeric and (self.is_numeric or not says(NOTE, self.name)):
@@ -109,6 +113,9 @@ class Column:
         levels = np.array([numbers.get(key, -1) for key in self._keys])
         sparse = self.cells.count("") > len(levels) / 2
         note = says(NOTE, self.name) or sparse or is_mostly_lone(self._keys)
+        dates = [_DATE.fullmatch(cell) for cell in set(self.cells) - {""}]
+        if all(dates):
+            marks |= {"is_date": True, "is_clock": any(d and d["clock"] for d in dates)}
         return Profile(self.name, levels, None, note, **marks)
 
     def measured(self, decimals: Decimals) -> NDArray[Any]:
@@ -183,7 +190,7 @@ class Column:
 
     def _refuse_formula_errors(self) -> None:
         for i, cell in enumerate(self.cells):
-            if cell[:1] in "#E" and FORMULA_ERROR.fullmatch(cell):
+            if _is_formula_error(cell):
                 remedy = "Mend the formula, or type the value."
                 raise self._error(i, f"is {cell!r}, a formula's error", remedy)
 
@@ -224,6 +231,10 @@ class Column:
                 f"In row {self.rows[i]} of the file, {self.name!r} {what}. ", remedy
             )
         )
+
+
+def _is_formula_error(cell: str) -> bool:
+    return cell[:1] in "#E" and _FORMULA_ERROR.fullmatch(cell) is not None
 
 
 def has_error_bar(cell: str) -> bool:

@@ -79,7 +79,10 @@ class Layout:
         )
 
 
-def find_layout(grid: Grid, responses: Collection[str]) -> Layout:
+def find_layout(
+    grid: Grid, responses: Collection[str], measured: bool = True
+) -> Layout:
+    """Only a table that is `measured` has anything to sum up."""
     rows = grid.rows
     if not rows:
         raise ValueError("The file holds no table: it is empty.")
@@ -97,7 +100,7 @@ def find_layout(grid: Grid, responses: Collection[str]) -> Layout:
     without(rows, top, "above the header")
     header, body = _clear_side_tables(header, body, grid.delimiter is None, responses)
     numeric = [j for j in numeric if any(row.cells[j] for row in body)]
-    runs = find_runs(header, body, numeric)
+    runs = find_runs(header, body, numeric, measured)
     if not runs:
         raise ValueError(
             f"The file has no runs below its header in row {header.number}."

@@ -18,15 +18,19 @@ _YES, _NO = ("x", "y", "yes", "true", "1"), ("n", "no", "false", "0")
 _ROWS_SEARCHED = 200
 
 
-def find_runs(header: Row, body: list[Row], numeric: list[int]) -> list[Row]:
+def find_runs(
+    header: Row, body: list[Row], numeric: list[int], measured: bool
+) -> list[Row]:
     """Return the runs, and name the rest in warnings."""
     units = [row for row in body[:2] if _is_units(row, body, numeric)]
     again = [row for row in body if row.cells == header.cells]
     runs = without(body, again, "a repeated header")
     runs = without(runs, list(_remarks(runs, numeric)), "a remark or a total")
     runs = without(runs, units, "units")
-    _refuse_second_table(runs, numeric)
-    totals, doubts = find_totals(runs)
+    runs = without(
+        runs, _second_table(header, runs, numeric), "a table of something else"
+    )
+    totals, doubts = find_totals(runs) if measured else ([], [])
     runs = without(runs, totals, "a sum, mean or effect of the runs")
     if doubts:
         warn(
@@ -56,18 +60,32 @@ def count_kinds(row: Row, columns: list[int]) -> tuple[int, int]:
     return len(cells) - numbers, numbers
 
 
-def _refuse_second_table(runs: list[Row], numeric: list[int]) -> None:
-    """Its header has words where the runs have numbers, and numbers below them."""
-    for above, row, below in zip(runs, runs[1:], runs[2:], strict=False):
-        texts, numbers = count_kinds(row, numeric)
-        apart = row.number > above.number + 1
+def _second_table(header: Row, runs: list[Row], numeric: list[int]) -> list[Row]:
+    """Its header has words where the runs have numbers, and numbers below them.
+
+    Return its rows, and refuse it if it could hold further runs.
+    """
+    for i in range(1, len(runs) - 1):
+        row, (texts, numbers) = runs[i], count_kinds(runs[i], numeric)
+        apart = row.number > runs[i - 1].number + 1
         is_header = texts > max(numbers, 1) and (apart or not numbers)
-        if is_header and count_kinds(below, numeric)[1]:
-            raise ValueError(
-                f"A second table starts in row {row.number} of the file. Keep one "
-                "table of runs on a sheet: move this one to another, or join the two "
-                "under one header, with a column that tells them apart."
-            )
+        if not (is_header and count_kinds(runs[i + 1], numeric)[1]):
+            continue
+        names = {cell.casefold() for cell in header.cells if cell}
+        renamed = sum(cell.casefold() in names for cell in row.cells) <= len(names) / 2
+        reshaped = set(map(_shape, runs[:i])).isdisjoint(map(_shape, runs[i + 1 :]))
+        if renamed and reshaped and i > len(runs) / 3:
+            return runs[i:]
+        raise ValueError(
+            f"A second table starts in row {row.number} of the file. Keep one "
+            "table of runs on a sheet: move this one to another, or join the two "
+            "under one header, with a column that tells them apart."
+        )
+    return []
+
+
+def _shape(row: Row) -> tuple[bool, ...]:
+    return tuple(map(is_numeral, row.cells))
 
 
 def _is_units(row: Row, body: list[Row], numeric: list[int]) -> bool:

@@ -82,9 +82,12 @@ class _Comparison:
         enough = factors.any() or measured.sum() > 1 or beyond.any()
         matches = enough and telling and fits.any() and close.any(axis=0).all()
         self.is_summary = outside or matches
-        # A centre run has the mean of every factor, and may have that of y.
-        self.is_impossible_run = (
-            off_design and fits[len(centres) :].any() and (beyond.any() or not fits[0])
+        # A centre run has the sums of coded factors too, but not the sum of y.
+        midway = np.abs(row - (centres[-2] + centres[-1]) / 2) <= rounding
+        centre = fits[0] or midway[factors].all()
+        is_sum = beyond.any() and close[len(centres)].all()
+        self.is_impossible_run = off_design and (
+            is_sum if centre else fits[len(centres) :].any()
         )
         self.is_odd_run = outside or (
             close.all(axis=1).any() and (off_design or beyond.any())
@@ -128,4 +131,6 @@ def _find_labels(cells: list[str]) -> list[bool]:
 
 def _rounding(cell: str) -> float:
     decimals = re.search(r"[.,](\d+)", cell)
-    return 0.51 * 10.0 ** -min(len(decimals[1]), 9) if decimals else 1e-9
+    power = re.search(r"[eE]([-+]?\d\d?)$", cell)
+    unit = 10.0 ** int(power[1]) if power else 1.0
+    return unit * (0.51 * 10.0 ** -min(len(decimals[1]), 15) if decimals else 1e-9)

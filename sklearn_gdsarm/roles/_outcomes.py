@@ -90,6 +90,8 @@ def many_valued(columns: list[Profile], ys: list[Profile], in_file: bool) -> Fou
             if c.is_designed and c.is_uneven and not fits_design(c, factors)
         ]
     several = len(group) > 1 and (in_file or len(group) >= len(factors))
+    # Where settings were weighed, so were the amounts that were held constant.
+    several &= not any(factor.is_scattered for factor in factors)
     # The response may have been worked out from them, as a mean or a difference is.
     sources = max(share_explained(y, group[:_MOST_TESTED]) for y in ys) > _SAME
     tested = bool(factors) and len(group) <= _MOST_TESTED

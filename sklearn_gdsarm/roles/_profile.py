@@ -20,6 +20,8 @@ _LEVELS_PER_RUN = 0.6
 _ROUNDING = 0.02
 # The actual values of a factor set low and high leave this share of their range empty.
 _GAP = 0.75
+# A space-filling column is within so many steps of an even grid, or this share of it.
+_STRATA, _EVEN = 1.25, 0.05
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,6 +38,12 @@ class Profile:
         Whether it is text that is mostly blank or mostly different.
     marked, hidden
         Whether the file calls it a response, and whether a workbook hides it.
+    has_errors
+        Whether some of its blanks stand for the errors of formulas.
+    is_date, is_clock
+        Whether it is text of dates, and whether they have the time of day.
+    is_scattered
+        Whether `levels` and `numbers` are those that its readings scatter about.
     """
 
     name: str
@@ -44,6 +52,10 @@ class Profile:
     is_note: bool = False
     marked: bool = False
     hidden: bool = False
+    has_errors: bool = False
+    is_date: bool = False
+    is_clock: bool = False
+    is_scattered: bool = False
 
     @cached_property
     def filled(self) -> BoolArray:
@@ -155,6 +167,14 @@ class Profile:
         """Tell whether it is an order, or whole numbers that rise from run to run."""
         rising = self.is_distinct_label and (np.diff(self.levels) > 0).all()
         return self.is_order or bool(rising)
+
+    @property
+    def is_evenly_spread(self) -> bool:
+        """Tell whether it fills its range as in a Latin hypercube."""
+        rising = np.sort(self.values[self.filled])
+        even = np.linspace(rising[0], rising[-1], len(rising))
+        allowed = max(_STRATA / len(rising), _EVEN) * np.ptp(rising)
+        return bool(np.abs(rising - even).max() <= allowed)
 
     @property
     def is_clustered(self) -> bool:

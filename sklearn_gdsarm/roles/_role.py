@@ -48,6 +48,12 @@ class Role:
         """Tell whether the column belongs in X."""
         return self.kind in ("factor", "covariate", "block", "whole plot")
 
+    @property
+    def may_be_no_factor(self) -> bool:
+        """Tell whether it is analysed, though it is no sure part of the design."""
+        elsewhere = self.other in ("no factor", "measurement", "identifier")
+        return self.is_analysed and elsewhere
+
 
 Found = Iterator[tuple[Profile, Role]]
 BOOKKEEPING = Role("identifier", "bookkeeping")

@@ -1,8 +1,9 @@
 """Give each column of a table its role, by the rules of docs/files.md in turn."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 
 from ..tables._coding import MOST_DESIGNED_LEVELS
+from ..tables._mixture import find_components
 from . import _names as names
 from ._outcomes import (
     after_response,
@@ -16,10 +17,19 @@ from ._outcomes import (
 from ._profile import Profile
 from ._relations import determines
 from ._role import BOOKKEEPING, Found, Kind, Role
-from ._settings import coded_copies, counters, is_design, numberings, products
+from ._settings import (
+    coded_copies,
+    counters,
+    is_design,
+    numberings,
+    orders_within,
+    products,
+    squares,
+)
 
 # A column with no more cells than this is empty, but for a remark or a total.
 _STRAY_CELLS = 2
+_WITH_BLANKS = Role("note", "bookkeeping with blanks")
 
 
 def assign_roles(
@@ -34,7 +44,7 @@ def assign_roles(
     """
     roles = {column: Role("response") for column in responses}
 
-    def settle(found: Found) -> None:
+    def settle(found: Iterable[tuple[Profile, Role]]) -> None:
         for column, role in found:
             if column not in kept or role.kind in ("block", "whole plot"):
                 roles.setdefault(column, role)
@@ -49,6 +59,8 @@ def assign_roles(
         settle(products(left(), named))
         settle(coded_copies(left()))
         settle(numberings(left()))
+        groups = [c for c in table if c in kept or roles.get(c) == Role("block")]
+        settle(orders_within(left(), groups))
     roles.update({c: Role("factor") for c in left() if c in kept and c.is_measured})
     if responses and (designed or in_file):
         for y in responses:
@@ -60,7 +72,19 @@ def assign_roles(
             settle(counters(left(), responses[0]))
     few = designed or sum(column.is_measured for column in named) <= len(named) / 2
     rest = left()
-    settle((c, _role_in_doubt(c, rest, responses, designed, few)) for c in rest)
+    if in_file:
+        settle(squares(rest))
+    later = _after_the_response(rest, table, responses) if in_file else []
+    planned = [] if designed or not in_file else _planned(rest)
+    for column in rest:
+        role = _role_in_doubt(column, rest, responses, designed, few)
+        if column in planned and role.other == "no factor":
+            role = Role("factor")
+        if column in later and not role.other:
+            role = Role("factor", other="measurement")
+        if designed and role.kind == "covariate" and not column.filled.all():
+            role = Role("note", "incomplete, and no part of the design")
+        settle([(column, role)])
     return {column: roles.get(column, Role("factor")) for column in table}
 
 
@@ -113,8 +137,11 @@ def guess_response(table: list[Profile], kept: Collection[Profile]) -> list[Prof
 def _plain_role(column: Profile) -> Role | None:
     """Judge a column by itself, as in a table of any kind."""
     if column.filled.sum() <= min(_STRAY_CELLS, (len(column.levels) - 1) // 2):
-        return Role("note", "empty, or nearly")
+        reason = "errors of formulas" if column.has_errors else "empty, or nearly"
+        return Role("note", reason)
     looks = column.is_distinct_label, column.looks_set
+    if column.is_clock and len(column.counts) > MOST_DESIGNED_LEVELS:
+        return BOOKKEEPING
     if not column.name or names.is_bookkeeping(column.name, *looks):
         return BOOKKEEPING
     if column.marked:
@@ -127,9 +154,7 @@ def _plain_role(column: Profile) -> Role | None:
 def _grouping(column: Profile, kind: Kind) -> Role:
     if len(column.counts) == 1:
         return BOOKKEEPING
-    return (
-        Role(kind) if column.filled.all() else Role("note", "bookkeeping with blanks")
-    )
+    return Role(kind) if column.filled.all() else _WITH_BLANKS
 
 
 def _named_in_designs(columns: list[Profile], table: list[Profile]) -> Found:
@@ -140,6 +165,8 @@ def _named_in_designs(columns: list[Profile], table: list[Profile]) -> Found:
         others = [c for c in columns if c.is_designed and c is not column]
         if numeric and names.is_stored_fit_name(name, measured):
             yield column, Role("computed", "stored fits or residuals")
+        elif names.says(names.REPEAT, name) and not column.filled.all():
+            yield column, _WITH_BLANKS
         elif not column.is_designed:
             continue
         elif names.says(names.DUMMY, name):
@@ -148,9 +175,27 @@ def _named_in_designs(columns: list[Profile], table: list[Profile]) -> Found:
             if any(determines([column], other) for other in others):
                 yield column, _grouping(column, "whole plot")
         elif names.says(names.REPEAT, name) and column.is_numbering:
-            if column.filled.all() and determines(others, column):
+            if determines(others, column):
                 continue
             yield column, _grouping(column, "block")
+
+
+def _after_the_response(
+    columns: list[Profile], table: list[Profile], ys: list[Profile]
+) -> list[Profile]:
+    """List those that stand after it, if most columns stand before."""
+    at = min(map(table.index, ys), default=len(table))
+    return [c for c in columns if c in table[at:]] if 2 * at >= len(table) else []
+
+
+def _planned(columns: list[Profile]) -> list[Profile]:
+    """List those that have many values by design: to fill a space, or in a mixture."""
+    even = [c for c in columns if c.is_measured and c.is_evenly_spread]
+    if len(even) > len(columns) / 2:
+        return even
+    varied = [c for c in columns if c.numbers is not None and len(c.counts) > 1]
+    mixture = find_components({c.name: c.values for c in varied if c.filled.all()})
+    return [c for c in varied if mixture and c.name in mixture[0]]
 
 
 def _role_in_doubt(
@@ -162,10 +207,15 @@ def _role_in_doubt(
         return Role("factor", "it looks like a run number", "identifier")
     if column.is_measured:
         suspect = covariate(column, ys) if few else None
-        doubt = "it has many values, which the factors do not explain"
-        return suspect or (
-            Role("covariate", doubt, "no factor") if designed else Role("factor")
-        )
+        if suspect or designed:
+            return suspect or Role("covariate", "it has many values", "no factor")
+        return Role("factor", other="no factor")
+    if column.is_date:
+        return Role("factor", other="block")
+    some_named = not all(c.name.isdecimal() for c in rest)
+    if designed and some_named and column.name.isdecimal():
+        doubt = "its name is a bare number beside named ones, so it may be spare"
+        return Role("factor", doubt, "no factor")
     if designed and column.is_uneven:
         doubt = "its levels are uneven, like the scores of an outcome"
         return Role("factor", doubt, "no factor")

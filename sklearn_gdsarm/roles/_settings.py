@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from .._typing import FloatArray
+from ..tables._coding import MOST_DESIGNED_LEVELS
 from ._names import share_a_word, spelled_parts
 from ._profile import Profile
 from ._relations import chance_of_change, correlations, count_settings, determines
@@ -56,7 +57,7 @@ def coded_copies(columns: list[Profile]) -> Found:
     """Find factors that stand twice, and keep each in its natural units."""
     same = defaultdict(list)
     for column in columns:
-        _, first, which = np.unique(column.levels, True, True)
+        _, first, which = np.unique(_completed(column, columns).levels, True, True)
         if column.is_designed or column.is_coded:
             same[first[which].tobytes()].append(column)
     groups = [group for group in same.values() if len(group) > 1]
@@ -70,12 +71,22 @@ def coded_copies(columns: list[Profile]) -> Found:
                 yield other, Role("coded copy", reason, sources=(kept,))
 
 
+def _completed(column: Profile, columns: list[Profile]) -> Profile:
+    """For a column with blanks, find a full one that agrees wherever it is filled."""
+    if column.is_designed and not column.filled.all():
+        for other in (c for c in columns if c.is_designed and c.filled.all()):
+            if len(other.counts) == len(column.counts) and determines([other], column):
+                return other
+    return column
+
+
 def _is_copy(other: Profile, kept: Profile, lone: bool) -> bool:
     """Two real factors can share a column too, as can a factor and the day."""
     if re.sub(r"\d", "", kept.name) == re.sub(r"\d", "", other.name):
         return False
     if kept.numbers is not None and other.numbers is not None:
-        order = np.diff(other.levels[np.argsort(kept.levels)])
+        both = kept.filled & other.filled
+        order = np.diff(other.levels[both][np.argsort(kept.levels[both])])
         monotone = (order >= 0).all() or (order <= 0).all()
         if np.array_equal(kept.distinct, other.distinct) or not monotone:
             return False
@@ -94,6 +105,7 @@ def products(columns: list[Profile], table: list[Profile]) -> Found:
     reason = "products of other columns, whose interactions are analysed anyway"
     for column in (column for column in columns if column.numbers is not None):
         others = [other for other in usable if other is not column]
+        filled, own = column.filled, column.values[column.filled]
         for way in spelled_parts(column.name, [other.name for other in others]):
             parts = tuple(others[j] for j in way)
             rows = np.column_stack([part.values for part in parts])
@@ -104,9 +116,7 @@ def products(columns: list[Profile], table: list[Profile]) -> Found:
                 partial(_product, middle, half, 1),
                 partial(_product, middle, half, -1),
             ):
-                if np.allclose(
-                    formula(rows), column.values, atol=_ROUNDING * column.values.std()
-                ):
+                if np.allclose(formula(rows[filled]), own, atol=_ROUNDING * own.std()):
                     yield column, Role("computed", reason, None, parts, formula)
 
 
@@ -135,6 +145,28 @@ def numberings(columns: list[Profile]) -> Found:
                 yield column, Role("identifier", reason, None, sources)
             else:
                 yield column, Role("computed", reason, "factor", sources)
+
+
+def orders_within(columns: list[Profile], groups: list[Profile]) -> Found:
+    """Find a column that counts the rows of each block, from the first on."""
+    for column in (c for c in columns if c.is_numbering and c.filled.all()):
+        others = [c for c in columns if c.is_designed and c is not column]
+        if len(column.counts) <= MOST_DESIGNED_LEVELS or len(others) < 2:
+            continue
+        for group in (c for c in groups if c.is_designed):
+            parts = (column.levels[group.levels == i] for i in range(len(group.counts)))
+            if all(np.array_equal(part, np.arange(len(part))) for part in parts):
+                yield column, Role("identifier", "the order within blocks", "factor")
+
+
+def squares(columns: list[Profile]) -> Found:
+    """Find two numberings that give each run its place, as in a Latin square."""
+    numbered = [c for c in columns if c.is_numbering and len(c.counts) > 2]
+    others = [c for c in columns if c.is_designed and not c.is_numbering]
+    if len(numbered) == 2 and others:
+        places = len(numbered[0].counts) * len(numbered[1].counts)
+        if count_settings(numbered) == places == len(numbered[0].levels):
+            yield from ((column, Role("factor", other="block")) for column in numbered)
 
 
 def _sources(column: Profile, designed: list[Profile]) -> tuple[Profile, ...]:

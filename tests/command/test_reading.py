@@ -34,7 +34,7 @@ def test_the_factors_are_read_and_the_rest_is_named(report, command, factors, le
     ("name", "message"),
     [
         ("grid.csv", "two-way grid.* Give each run its own row"),
-        ("grid_stacked.csv", "A second table starts in row 10"),
+        ("grid_stacked.csv", "two-way grid.* Give each run its own row"),
     ],
 )
 def test_other_layouts_are_refused_by_name(report, name, message):
