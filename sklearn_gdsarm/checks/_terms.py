@@ -36,7 +36,7 @@ class Terms:
         for name in result.shortlist or result.factors:
             j = effects.factors.index(name)
             own = coded[:, effects.owner == j]
-            if own.shape[1] > 1:
+            if own.shape[1] > 1 and own.any():
                 own = own[:, (own > 0).any(axis=0)]
                 self._coded[j] = (own[:, :-1] - own[:, -1:]) / 2
             elif np.ptp(own):

@@ -4,6 +4,7 @@ import argparse
 
 from .._messages import message_of
 from .._report import Part, Prose, ReportTable, format_interval, format_levels
+from .._validation import quoted
 from ..files._read import read_grid
 from ..files._settings import read_settings
 from ..planning._compromise import Aim, compromise
@@ -12,10 +13,25 @@ from ..results._findings import Outlier
 from ._analysis import Analysis
 from ._console import collecting
 from ._flags import in_flags, parts_in_flags
+from ._guesses import Guessed, with_names
 from ._source import Source
 
 
-def where_to_set(analysis: Analysis) -> list[Part]:
+def where_to_set(analysis: Analysis, source: Source) -> list[Part]:
+    doubtful, asked = source.may_be_no_factors, analysis.goal is not None
+    withheld = [name for name in doubtful if asked or name in analysis.result.important]
+    if not (withheld and analysis.adviser):
+        return _settings(analysis)
+    flags = with_names("--factors", source.factors)
+    note = (
+        f"No setting is advised for {quoted(withheld, 40)}, which may not have been "
+        f"set. For advice on every column, add: {flags}"
+    )
+    advice = _settings(analysis) if analysis.adviser.moved else []
+    return [*advice, Prose([note], fixed=True)]
+
+
+def _settings(analysis: Analysis) -> list[Part]:
     adviser, goal = analysis.adviser, analysis.goal
     if adviser is None or (goal is None and not analysis.result.important):
         return []
@@ -49,9 +65,7 @@ def predictions(
     try:
         with collecting() as told:
             grid = read_grid(args.predict, None, args.encoding)
-            new = read_settings(
-                grid, source.sheet, factors, source.roles["block"], args.decimal
-            )
+            new = read_settings(grid, source.sheet, factors, source.roles["block"])
             rows = new.rows
             guess = forecast(analysis.selector, analysis.X, analysis.y, new.X)
     except ValueError as error:
@@ -90,7 +104,11 @@ def next_runs(analysis: Analysis, in_doubt: list[str]) -> list[Part]:
         *(s.factor for s in analysis.spread),
     }
     open_factors = verdicts.possible or (unsettled and not result.mixture)
-    if any(f.rank == "misfit" and not isinstance(f, Outlier) for f in result.findings):
+    if any(isinstance(doubt, Guessed) for doubt in analysis.doubts):
+        advice = "Say what the columns in doubt are, before you plan more runs."
+    elif any(
+        f.rank == "misfit" and not isinstance(f, Outlier) for f in result.findings
+    ):
         advice = "Find the cause of the caution above before you plan more runs."
     elif not (verdicts.important or verdicts.possible):
         advice = "Move the levels further apart, or lower the noise, and try again."

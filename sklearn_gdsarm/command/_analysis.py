@@ -3,13 +3,14 @@
 import argparse
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 from sklearn import clone
 
 from .._messages import Message, message_of
+from .._validation import quoted
 from ..checks._anova import telling_anova
 from ..checks._anova_table import AnovaTable
 from ..design._error_model import ErrorModel, allowed_scales
@@ -24,6 +25,7 @@ from ..results._result import FitResult
 from ..results._verdicts import Verdicts, judge_factors
 from ..tables._response import read_response
 from ._console import collecting, progress
+from ._guesses import Guessed, try_reading
 from ._opinion import Opinion, second_opinion
 from ._selectors import make_arm, make_averaging, make_dantzig
 from ._source import InDoubt, Source
@@ -91,17 +93,21 @@ def analyse(
         data = training_data(selector.fit(X, y), X, y)
         plan = None
         if args.follow_up is not None:
-            plan = follow_up(selector, X, y, args.follow_up, random_state=args.seed)
+            plan = _plan(args, source, selector, X, y)
     doubts: list[Finding] = []
     spread, anova, opinion = [], None, Opinion()
     with progress(f"Checking {outcome.name}"):
         with _extra("The other reading of the repeats", cautions):
             doubts += _other_reading(args, selector, outcome)
+        for reading in (r for r in source.readings if r.is_tried):
+            with _extra(f"The analysis without {quoted(reading.columns)}", cautions):
+                doubts += try_reading(reading, selector, X, y)
         with _extra("The analysis of spread", cautions):
-            spread = _spread(selector, outcome, scale)
+            spread = _spread(selector, outcome, scale, source.may_be_no_factors)
         with _extra("The analysis of variance", cautions):
             if not data.response.is_constant:
-                anova, found, _ = telling_anova(data)
+                sure = _without(data, source.may_be_no_factors)
+                anova, found, _ = telling_anova(sure)
                 doubts += found
     if args.selector in (None, "both"):
         arm = make_arm(args, source)
@@ -112,6 +118,7 @@ def analyse(
     doubts += opinion.doubts
     verdicts = judge_factors(data.result, [*doubts, *spread, InDoubt(source.in_doubt)])
 
+    doubts = [f for f in doubts if not isinstance(f, Guessed) or f.matters]
     adviser = None
     if goal is not None and data.result.shortlist is not None:
         raise ValueError(
@@ -122,7 +129,7 @@ def analyse(
             data,
             X,
             verdicts.idle,
-            fixed=source.sheet.named("covariate"),
+            fixed=source.may_be_no_factors,
             unsure=source.in_doubt,
             steady={
                 found.factor: found.steadiest for found in spread if found.can_be_set
@@ -156,6 +163,24 @@ def _extra(what: str, cautions: list[str]) -> Iterator[None]:
         cautions.append(Message(f"{what} could not be made. ", message_of(error)))
 
 
+def _without(data: TrainingData, doubtful: list[str]) -> TrainingData:
+    """Make constant those of these columns that are not selected."""
+    effects, spare = data.result.effects, set(doubtful) - set(data.result.important)
+    coded = data.runs.coded * ~np.isin(effects.factors, list(spare))[effects.owner]
+    return replace(data, runs=replace(data.runs, coded=coded))
+
+
+def _plan(
+    args: argparse.Namespace, source: Source, selector: Any, X: Any, y: Any
+) -> Plan:
+    """Plan the next runs. A column that may be no factor gets none, unless all may."""
+    plan = follow_up(selector, X, y, args.follow_up, random_state=args.seed)
+    doubtful = source.may_be_no_factors
+    if set(doubtful) == set(source.factors):
+        return plan
+    return replace(plan, runs={n: plan.runs[n] for n in plan.runs if n not in doubtful})
+
+
 def _on_scale(goal: Any, scale: ErrorModel) -> Any:
     if goal is None or isinstance(goal, str):
         return goal
@@ -182,14 +207,17 @@ def _other_reading(
     return [] if ours == theirs else [OtherReading("replicates", ours, theirs)]
 
 
-def _spread(selector: Any, outcome: Outcome, scale: ErrorModel) -> list[Spread]:
+def _spread(
+    selector: Any, outcome: Outcome, scale: ErrorModel, doubtful: list[str]
+) -> list[Spread]:
     result, single = result_of(selector), outcome.stacked()
     if result.classes:
         return []
     kept = ~np.isin(single.rows, outcome.rows[[found.run for found in result.outliers]])
     X = {name: single.X[name][kept] for name in result.coding}
     error_model = result.fit.error_model if scale.scale == "linear" else scale
-    return find_spread(selector, X, single.y[kept], error_model, single.short_name)
+    found = find_spread(selector, X, single.y[kept], error_model, single.short_name)
+    return [replace(s, can_be_set=False) if s.factor in doubtful else s for s in found]
 
 
 def named(y: Any, name: str) -> Any:

@@ -2,6 +2,7 @@
 
 import argparse
 import math
+import sys
 from contextlib import suppress
 from pathlib import Path
 
@@ -30,10 +31,11 @@ def parse_arguments() -> argparse.Namespace:
         formatter_class=argparse.RawDescriptionHelpFormatter,
     )
     add = parser.add_argument
-    add("file", nargs="?", type=Path, help="without it, an experiment is simulated")
+    add("file", nargs="?", type=_path, help="without it, an experiment is simulated")
     add(
         "responses",
         nargs="*",
+        type=_unshielded,
         metavar="response",
         help="one or more; by default, the last measurement",
     )
@@ -83,24 +85,28 @@ def parse_arguments() -> argparse.Namespace:
     add("--rounds", type=int, help="rounds of GDS-ARM; 1 is the published procedure")
     add("--solver", default="cvxpy", help="'simplex' is far faster, and needs numba")
     add("--seed", type=int, default=0)
-    add("--sheet", help="the workbook's sheet, by title or by position from 0")
+    add(
+        "--sheet",
+        type=_unshielded,
+        help="the workbook's sheet, by title or by position from 0",
+    )
     add("--decimal", choices=[".", ","], metavar="MARK", help="'.' or ',', if in doubt")
     add("--encoding", help="if the file is not UTF-8, UTF-16 or Windows-1252")
     add(
         "--predict",
-        type=Path,
+        type=_path,
         metavar="FILE",
         help="forecast the response for the rows of another sheet",
     )
-    add("--html", type=Path, metavar="FILE", help="also write the report as one page")
+    add("--html", type=_path, metavar="FILE", help="also write the report as one page")
     add("--follow-up", type=int, metavar="N", help="choose N runs to do next")
     add(
         "--out",
-        type=Path,
+        type=_path,
         metavar="FILE",
         help="write old and new runs to a new CSV file",
     )
-    args = parser.parse_intermixed_args()
+    args = parser.parse_intermixed_args(list(map(_shielded, sys.argv[1:])))
     args.responses = [args.response] if args.response else args.responses
 
     for flag, path in (("--html", args.html), ("--out", args.out)):
@@ -133,6 +139,19 @@ def parse_arguments() -> argparse.Namespace:
             f"--out: {args.out} is taken, and may hold responses; name another"
         )
     return args
+
+
+def _shielded(word: str) -> str:
+    """Let a value start with a dash: argparse takes no word with a space for a flag."""
+    return f" {word}" if word[:1] == "-" and word[:2] != "--" and word != "-h" else word
+
+
+def _unshielded(word: str) -> str:
+    return word[1:] if word.startswith(" -") else word
+
+
+def _path(word: str) -> Path:
+    return Path(_unshielded(word))
 
 
 def _goal(text: str) -> str | float:

@@ -12,7 +12,7 @@ from shutil import get_terminal_size
 from threading import Event, Thread
 from typing import Any
 
-from .._messages import message_of
+from .._messages import Message, message_of
 from .._parallel import format_duration
 from ..regression._lack_of_fit import LackOfFitWarning
 from ..roles._suspects import RoleWarning
@@ -68,12 +68,13 @@ def progress(task: str, expected: float | None = None) -> Iterator[None]:
 
 @contextmanager
 def collecting() -> Iterator[list[str]]:
-    """Gather warnings, each once, but for those that the report gives anyway."""
+    """Gather our warnings, each once, but for those that the report gives anyway."""
     found: list[str] = []
 
     def keep(message: Any, category: type[Warning], *_: Any, **__: Any) -> None:
         words = message_of(message)
-        if words not in found and category not in (LackOfFitWarning, RoleWarning):
+        repeated = words in found or category in (LackOfFitWarning, RoleWarning)
+        if isinstance(words, Message) and not repeated:
             found.append(words)
 
     with warnings.catch_warnings():

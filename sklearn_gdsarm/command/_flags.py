@@ -50,6 +50,8 @@ def quote(word: str) -> str:
     """Write a column's name so that it can be copied to a shell."""
     if re.fullmatch(r"[\w.][\w.-]*", word):
         return word
+    if word.startswith("--"):  # with a space, which is ignored, it is no flag
+        word = f" {word}"
     # Double quotes also serve on Windows, but leave a few characters active.
     return shlex.quote(word) if re.search(r'["$`\\!]', word) else f'"{word}"'
 

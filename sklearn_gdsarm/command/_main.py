@@ -64,11 +64,12 @@ def _run(args: argparse.Namespace, source: Source) -> None:
 def _write_runs(args: argparse.Namespace, source: Source, analysis: Analysis) -> str:
     sheet, runs = source.sheet, analysis.plan.runs if analysis.plan else {}
     columns = extend_sheet(sheet, runs, source.roles["block"])
-    write_sheet(args.out, columns, sheet.delimiter, sheet.decimal)
+    write_sheet(args.out, columns, sheet.decimals.delimiter, sheet.decimal)
+    blank = [name for name in source.may_be_no_factors if columns[name][-1] is None]
     whose = ""
     if len(sheet.outcomes) > 1:
         whose = f", with the runs planned for {analysis.outcome.name}"
     return (
         f"Wrote {args.out}{whose}. Fill in "
-        f"{quoted(sheet.named('response', 'covariate'))}, and analyse it again."
+        f"{quoted([*sheet.named('response'), *blank])}, and analyse it again."
     )

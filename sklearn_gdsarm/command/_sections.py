@@ -11,6 +11,7 @@ from ..results._result import FitResult
 from ._advice import next_runs, predictions, where_to_set
 from ._analysis import Analysis
 from ._flags import in_flags, parts_in_flags
+from ._guesses import Guessed
 from ._opinion import listed
 from ._pictures import Beside, can_draw, draw_pictures
 from ._source import Source
@@ -22,7 +23,7 @@ class Report:
     ) -> None:
         self.name, self._analysis = analysis.outcome.name, analysis
         self._summary = printed_summary(analysis.result, analysis.verdicts)
-        self._settings = where_to_set(analysis)
+        self._settings = where_to_set(analysis, source)
         self._predictions = predictions(args, source, analysis)
         self._next_runs = next_runs(analysis, source.in_doubt)
         drawn = args.html and can_draw()
@@ -53,9 +54,11 @@ class Report:
         result = self._analysis.result
         headline, *sizes = self._worded(self._summary.answer)
         sizes += [found.describe() for found in self._analysis.spread]
+        guesses = (f for f in self._analysis.doubts if isinstance(f, Guessed))
         lines = [
             f"Important factors: {listed(result.important)}",
             f"Active effects: {listed(result.active_names)}",
+            *(guess.beside_the_answer() for guess in guesses),
         ]
         if verdict := self._analysis.opinion.verdict:
             lines.append(f"Second opinion: {verdict}")

@@ -1,8 +1,6 @@
 """The experiment that the command was given, and what it took as what."""
 
 import argparse
-from collections import defaultdict
-from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 from .._validation import quoted
@@ -13,14 +11,8 @@ from ..files._sheet import Sheet, make_sheet
 from ..results._findings import Finding
 from ..simulation import make_screening
 from ._console import collecting, progress
-from ._flags import in_flags, quote
-
-_READINGS = {
-    "factor": ("is a factor", "are factors"),
-    "no factor": ("is no factor", "are no factors"),
-    "labels": ("only labels its levels", "only label their levels"),
-    "block": ("only counts the replicates", "only count the replicates"),
-}
+from ._flags import in_flags
+from ._guesses import Reading, other_readings
 
 
 @dataclass(frozen=True)
@@ -32,6 +24,12 @@ class Source:
     roles: dict[str, list[str]]
     whole_plot: str | None
     lines: list[str]
+    factors: list[str]
+    readings: list[Reading]
+
+    @property
+    def may_be_no_factors(self) -> list[str]:
+        return [n for r in self.readings if r.other == "no factor" for n in r.columns]
 
     @property
     def in_doubt(self) -> list[str]:
@@ -92,6 +90,8 @@ def load(args: argparse.Namespace) -> Source:
     plots = plots or [n for n in sheet.named("whole plot") if n not in named][:1]
     others = {*roles["block"], *plots, *sheet.named("covariate")}
     factors = [name for name in sheet.outcomes[0].X if name not in others]
+    analysed = [n for n in sheet.outcomes[0].X if n not in (*roles["block"], *plots)]
+    readings = other_readings(sheet, analysed)
     lists = {
         f"Factors, in {len(layout.runs)} runs": factors,
         "Blocks": roles["block"],
@@ -107,28 +107,8 @@ def load(args: argparse.Namespace) -> Source:
             first,
             *lines,
             *map(in_flags, [*sheet.remarks(), *remarks]),
-            *_other_readings(sheet, factors),
+            *(f"{r.condition}, add: {r.flags}" for r in readings if r.flags),
         ],
+        analysed,
+        readings,
     )
-
-
-def _other_readings(sheet: Sheet, factors: list[str]) -> Iterator[str]:
-    """Give the flags that turn each guess that was in doubt the other way."""
-    names, doubts = sheet.layout.header.cells, defaultdict(list)
-    for j, role in sheet.roles.items():
-        if role.other:
-            known = role.other in ("factor", "labels", "block")
-            doubts[role.other if known else "no factor"].append(names[j])
-    used = [*factors, *sheet.named("covariate")]
-    for other, some in doubts.items():
-        flag, columns = "--factors", [name for name in used if name not in some]
-        if other == "factor":
-            columns = [*used, *some]
-        elif other in ("labels", "block"):
-            flag, columns = ("--block" if other == "block" else "--categorical"), some
-        if not columns:
-            continue
-        one, several = _READINGS[other]
-        claim = one if len(some) == 1 else several
-        words = " ".join(map(quote, columns))
-        yield f"If {quoted(some, 40)} {claim}, add: {flag} {words}"

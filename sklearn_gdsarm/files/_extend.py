@@ -23,8 +23,8 @@ def extend_sheet(
     new: dict[int, list[Any]] = {j: [None] * n_new for j in old}
     # For each cell of the new runs, an old run that has its value.
     like: dict[int, list[int]] = {}
-    for j, role in sheet.roles.items():
-        if names[j] in runs and role.kind != "covariate":
+    for j in sheet.roles:
+        if names[j] in runs:
             known = {value: i for i, value in enumerate(sheet.values[j].tolist())}
             planned = np.asarray(runs[names[j]]).tolist()
             like[j] = [known.get(value, -1) for value in planned]

@@ -17,6 +17,7 @@ from .._validation import check_apart, check_option, quoted, warn
 from ..roles._profile import Profile
 from ..roles._role import Role
 from ..roles._roles import assign_roles, guess_response, named_roles
+from ..roles._scatter import allow_for_scatter
 from ._columns import Column, Decimals
 from ._grid import Grid, Row
 from ._layout import Layout, find_layout
@@ -74,8 +75,11 @@ class Sheet:
     roles: dict[int, Role]
     values: dict[int, NDArray[Any]]
     outcomes: list[Outcome]
-    delimiter: str | None
-    decimal: str
+    decimals: Decimals
+
+    @property
+    def decimal(self) -> str:
+        return self.decimals.given or ("," if self.decimals.proven == {","} else ".")
 
     def named(self, *kinds: str) -> list[str]:
         names = self.layout.header.cells
@@ -150,7 +154,7 @@ def make_sheet(
     check_short_lines(layout, needed and {*needed, *answers})
 
     columns = {j: layout.column(j) for j in sorted({*offered, *answers})}
-    profiles = _profile(layout, columns)
+    profiles = allow_for_scatter(_profile(layout, columns), answers)
     table, ys = list(profiles.values()), [profiles[j] for j in answers]
     found = (named_roles if factors else assign_roles)(
         table, ys, [profiles[j] for j in sorted(kept) if j in profiles]
@@ -178,8 +182,7 @@ def make_sheet(
             values[j] = steps
     values.update({j: columns[j].measured(decimals) for j in answers})
     outcomes = [_outcome(layout, target, analysed, values) for target in targets]
-    mark = decimal or ("," if proven == {","} else ".")
-    return Sheet(layout, profiles, roles, values, outcomes, grid.delimiter, mark)
+    return Sheet(layout, profiles, roles, values, outcomes, decimals)
 
 
 def _check_width(grid: Grid, n_ignored: int) -> None:
