@@ -55,6 +55,13 @@ def data_path(name, suffix=".csv"):
     return path
 
 
+def files_in(folder, pattern):
+    """Give a case for each file, or one that skips and says what is missing."""
+    absent = pytest.mark.skip(reason=f"The published data are not in {folder}.")
+    cases = [pytest.param(path, id=path.stem) for path in sorted(folder.glob(pattern))]
+    return cases or [pytest.param(None, id=folder.name, marks=absent)]
+
+
 def load_experiment(name):
     table = pd.read_csv(data_path(name))
     n_responses = 4 if name == "aspergillus_pb20" else 1

@@ -278,7 +278,7 @@ def _notes(
     error_model = result.fit.error_model
     yield f"The table is of {model}. Each term is adjusted for all the others."
     if model != _SECOND_ORDER and len(result.active):
-        yield "These terms were chosen from the same runs, so their p-values flatter."
+        yield "The same runs chose these terms, so their p-values are too small."
     if result.shortlist is not None:
         yield "A shortlist was used, so no other term is tested."
     if error_model.scale != "linear":

@@ -150,7 +150,7 @@ class HalfNormalDisplay(Display):
             notes.append(
                 "The effects are not all orthogonal. Each contrast is what earlier "
                 "ones leave of it: active effects first, then main effects, then the "
-                "rest. That flatters the active effects."
+                "rest. So the active effects can look larger than they are."
             )
         directions = np.array([contrast.direction for contrast in found])
         contrasts = directions @ error_model.transform(values) * 2 / np.sqrt(n_runs)

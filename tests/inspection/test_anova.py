@@ -18,6 +18,7 @@ from ..helpers import (
     PLAIN,
     SHEETS,
     factorial,
+    files_in,
     fraction,
     load_design,
     load_experiment,
@@ -61,9 +62,7 @@ def assert_matches_statsmodels(frame, X, y, block=None):
             assert_allclose(frame.loc["lack of fit"][2:], cells.compare_f_test(fit)[:2])
 
 
-@pytest.mark.parametrize(
-    "path", sorted((DATA / "ordinary").glob("*.csv")), ids=lambda path: path.stem
-)
+@pytest.mark.parametrize("path", files_in(DATA / "ordinary", "*.csv"))
 def test_published_experiments_match_statsmodels(path):
     X = pd.read_csv(path)
     y, X = X.pop("y"), X.add_prefix("f")
@@ -97,7 +96,7 @@ def test_labels_blocks_and_lost_runs_match_statsmodels(lost):
     assert_matches_statsmodels(frame, X, y, "day")
 
 
-@pytest.mark.parametrize("path", sorted(NIST.glob("*.dat")), ids=lambda path: path.stem)
+@pytest.mark.parametrize("path", files_in(NIST, "*.dat"))
 def test_certified_values_as_closely_as_scipy(path):
     lines = path.read_text().splitlines()
     certified = float(next(x for x in lines if x.startswith("Between")).split()[-1])
@@ -146,7 +145,7 @@ def test_smaller_models_say_that_they_were_chosen():
     for terms, sources in [("auto", [*X, "a:b"]), ("active", ["a", "a:b"])]:
         result = table(X, y, terms)
         assert list(result.to_frame()[:"residual"].index[:-1]) == sources
-        assert "flatter" in str(result)
+        assert "p-values are too small" in str(result)
         assert_matches_statsmodels(result.to_frame()[:"residual"], X, y)
     with pytest.raises(ValueError, match="terms must be one of"):
         table(X, y, "all")
