@@ -64,7 +64,9 @@ def compare(released: ModuleType, cases: list[str]) -> None:
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--commit", default=RELEASE, help="by default, release 0.3.0")
+    parser.add_argument(
+        "--commit", default=RELEASE, help="by default, the last release"
+    )
     parser.add_argument(
         "--cases", type=int, default=len(CASES), help="run the first few"
     )

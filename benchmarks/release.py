@@ -13,7 +13,7 @@ from types import ModuleType
 
 from common import HERE
 
-RELEASE = "4b5cbf9"  # 0.3.0
+RELEASE = "763f116"  # 0.4.0
 
 
 @contextmanager

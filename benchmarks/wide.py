@@ -8,7 +8,7 @@ import resource
 import subprocess
 import sys
 import warnings
-from functools import cache, partial
+from functools import partial
 from importlib.util import find_spec
 
 import numpy as np
@@ -38,7 +38,6 @@ KINDS = {
 R2 = 0.9
 
 
-@cache
 def read(name: str) -> pd.DataFrame:
     return pd.read_csv(DATA / "wide" / f"{name}.csv.gz")
 
