@@ -43,10 +43,8 @@ def _log_choices(candidates: Candidates, model: Model, table: Size) -> float:
     active = effects.with_main_in(model)
     parents = active[effects.parents[chosen]].sum(axis=1)
     width = int(effects.widths[active].sum())
-    two, one = (
-        count_column_pairs(effects.widths[active]),
-        width * (table.n_mains - width),
-    )
+    two = count_column_pairs(effects.widths[active])
+    one = width * (table.n_mains - width)
     curved = int(active[effects.parents[effects.is_square, 0]].sum())
     pairs = np.bincount(parents[effects.is_interaction[chosen]], minlength=3)
     squares = np.bincount(parents[effects.is_square[chosen]] // 2, minlength=2)

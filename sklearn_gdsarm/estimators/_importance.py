@@ -27,10 +27,8 @@ def factor_importances(
         X = reduced[:, :-1][:, marks]
         return X @ np.linalg.lstsq(X, reduced[:, -1], rcond=1e-9)[0]
 
-    active, shares = (
-        np.arange(len(effects)) < len(model),
-        np.zeros(candidates.n_factors),
-    )
+    active = np.arange(len(effects)) < len(model)
+    shares = np.zeros(candidates.n_factors)
     for j in important:
         own = (candidates.known_parents[effects] == j).any(axis=1)
         shares[j] = np.sum((fitted(active | own) - fitted(active & ~own)) ** 2)

@@ -96,9 +96,7 @@ class OneVsRestSelector(SelectorMixin, MetaEstimatorMixin, BaseEstimator):
     def __sklearn_tags__(self) -> Tags:
         tags, inner = super().__sklearn_tags__(), get_tags(self.selector).input_tags
         tags.target_tags.required = True
-        tags.input_tags.sparse, tags.input_tags.allow_nan = (
-            inner.sparse,
-            inner.allow_nan,
-        )
+        tags.input_tags.sparse = inner.sparse
+        tags.input_tags.allow_nan = inner.allow_nan
         tags.transformer_tags.preserves_dtype = ["float64", "float32"]
         return tags

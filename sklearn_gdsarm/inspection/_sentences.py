@@ -88,10 +88,8 @@ class _Sizes:
         self._usual: Setting = {}
         self._shares: dict[int, FloatArray] = {}
         for j in np.unique(effects.parents[active]).tolist():
-            columns, own = (
-                effects.mains_of([j]),
-                result.settings.get(effects.factors[j]),
-            )
+            columns = effects.mains_of([j])
+            own = result.settings.get(effects.factors[j])
             if len(columns) > 1:
                 self._usual[j] = self._labels(j, columns)
             elif own is None or j in self._centred:
@@ -129,7 +127,8 @@ class _Sizes:
             reason = f"probability {probability:.2f}"
         else:
             return sentence
-        sentence = sentence.replace("At", "at", unknown)
+        if unknown:  # it starts with a word, and the others with a name
+            sentence = sentence[0].lower() + sentence[1:]
         return f"Perhaps ({reason}): {sentence}"
 
     def _main_effect(self, column: int) -> str:

@@ -128,10 +128,8 @@ class Summary(Printable):
         ]
         frame = pandas.DataFrame(self.effects, columns=columns).set_index("effect")
         if self._scale:
-            frame.attrs["scale"], frame.columns.name = (
-                self._scale,
-                f"{self._scale} scale",
-            )
+            frame.attrs["scale"] = self._scale
+            frame.columns.name = f"{self._scale} scale"
         return frame
 
     def _parts(self) -> list[Part]:
