@@ -50,6 +50,7 @@ def signed(verb, size):
     return float(size) if verb == "raises" else -float(size)
 
 
+@pytest.mark.slow
 @settings(max_examples=settings().max_examples // 3)
 @given(
     seed=st.integers(0, 10**6),
@@ -194,6 +195,7 @@ def stated_sizes(pattern, text):
     return np.multiply(signs, [float(w) for w in words if not w.isalpha()])
 
 
+@pytest.mark.slow
 @settings(max_examples=settings().max_examples // 2)
 @given(
     seed=st.integers(0, 10**6),

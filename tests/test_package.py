@@ -90,6 +90,7 @@ def test_nothing_is_public_by_accident():
         assert all(f"{module.__name__}.{name}\n" in reference for name in public)
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::sklearn.exceptions.InconsistentVersionWarning")
 @pytest.mark.parametrize(
     "path", sorted((ROOT / "tests" / "stored").glob("*.pkl")), ids=lambda p: p.stem

@@ -64,6 +64,7 @@ def read_back(path):
     return X, y, [str(warning.message) for warning in caught]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", DESIGNS)
 def test_no_run_or_factor_is_lost_in_any_order(tmp_path, name):
     for seed in range(12):
@@ -73,6 +74,7 @@ def test_no_run_or_factor_is_lost_in_any_order(tmp_path, name):
         assert not [words for words in told if "could be a summary" not in words]
 
 
+@pytest.mark.slow
 def test_large_effects_are_sure_and_alarms_are_rare(tmp_path):
     alarms = spare = inert = 0
     for seed, name in enumerate([*DESIGNS] * 2):

@@ -103,6 +103,7 @@ def brute_force(X, y, groups, ratios):
     return factors / total, np.array([*by_scale.values()]) / total, by_run[:n] / total
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("plots", [False, True])
 def test_probabilities_match_a_brute_force_over_all_error_models(plots):
     X = load_design("n12_m8").to_numpy()[:9, : 3 - plots]
@@ -156,6 +157,7 @@ def test_an_outlier_is_named_and_left_out_of_the_coefficients(make_selector):
         assert "left out of every estimate" in str(caught[0].message)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("selector", [ModelAveragingSelector(width=60), GDSSelector()])
 def test_clean_responses_seldom_have_a_run_named(selector):
     named = 0
@@ -190,6 +192,7 @@ def split_plot(seed=0):
     return X, noisy(6 * X.oven + X.paint + X["plot"].map(shifts), seed + 1, 0.7)
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore:.*(boundary|converge|Hessian|Retrying|singular)")
 @pytest.mark.parametrize("lost", [[], [0, 1, 2, 17, 40]])
 def test_split_plot_estimates_match_statsmodels(lost):
@@ -221,6 +224,7 @@ def test_effects_that_use_up_the_whole_plots_have_no_standard_error():
     assert "may be noise: a, b, ab" in " ".join(summary.doubts)
 
 
+@pytest.mark.slow
 def test_the_published_split_plot():
     X, y = load_experiment("plasma_split32")
     selector = ModelAveragingSelector(whole_plot="whole_plot").fit(X, y)
@@ -247,6 +251,7 @@ def test_readings_of_one_run_are_not_runs(copies):
     assert_allclose(frame.p_value, ols.pvalues[1:], rtol=1e-3)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("plots", [None, 7])
 @pytest.mark.parametrize("deviation", [0, 0.001, 0.03])
 def test_fine_readings_select_no_more_than_single_runs_do(deviation, plots):
@@ -267,6 +272,7 @@ def test_readings_of_three_runs_are_refused():
         ModelAveragingSelector(repeats="readings").fit(X, y)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("fault", ["decimal", "lognormal", "counts"])
 def test_units_and_order_change_nothing(fault):
     X, y, _ = make_screening(design=load_design("n12_m8"), fault=fault, random_state=1)
@@ -291,6 +297,7 @@ def test_follow_up_plans_without_the_outlier():
     assert_allclose(plan.rivals[0]["predictions"], truth, atol=1.2)
 
 
+@pytest.mark.slow
 def test_a_study_can_simulate_the_faults():
     selectors = {
         "views": ModelAveragingSelector(width=60),

@@ -162,6 +162,7 @@ SETTINGS = [
 ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("design", SMALL)
 @pytest.mark.parametrize(("options", "reference"), SETTINGS)
 @pytest.mark.parametrize("joint", [0, 0.5, 1])
@@ -190,6 +191,7 @@ def test_the_default_beam_is_close_to_full_enumeration():
     assert_allclose(default.factor_probability_, full.factor_probability_, atol=0.03)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "expected"),
     [
@@ -206,6 +208,7 @@ def test_accepted_factors(name, expected):
     assert selector.important_factors_ == expected.split()
 
 
+@pytest.mark.slow
 def test_other_accepted_readings():
     def fit(name):
         return ModelAveragingSelector().fit(*load_experiment(name))
@@ -218,6 +221,7 @@ def test_other_accepted_readings():
     assert extraction.active_effects_ == ["C", "D", "A:D"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("width", [40, 1000])
 @pytest.mark.parametrize("copies", [2, 5])
 def test_interchangeable_factors_share_their_probability(width, copies):
@@ -240,6 +244,7 @@ def test_interchangeable_interactions_share_their_probability():
     assert sum(selector.effect_probability_[e] for e in group) == pytest.approx(1)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(3))
 def test_ordinary_machine_learning(seed):
     rng = np.random.default_rng(seed)

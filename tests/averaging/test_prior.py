@@ -40,6 +40,7 @@ def candidates_of(X, force, monkeypatch):
     return seen[0]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("component", [Screening, Crowded])
 @pytest.mark.parametrize("force", [None, "a"])
 @pytest.mark.parametrize("table", TABLES)

@@ -42,6 +42,7 @@ def test_the_spread_is_found_in_rows_too(screen, tmp_path):
     assert "heat changes the scatter" in screen(tmp_path / "runs.csv", *QUICK)
 
 
+@pytest.mark.slow
 def test_a_mixture_gets_no_impossible_setting(report):
     output = report("mixture.csv firmness --goal min --follow-up 4")
     assert "This is a mixture: wax, oil and resin sum to 1" in output
@@ -58,6 +59,7 @@ def test_a_share_past_one_gets_a_note(report, flags):
     assert "cannot leave 0 to 1" in report(f"proportion.csv share {flags}")
 
 
+@pytest.mark.slow
 def test_the_compromise_has_the_highest_desirability(screen, tmp_path):
     table = pd.read_csv(SHEETS / "two_goals.csv")
     X, goals = table.iloc[:, :3], ("--goal", "min", "--goal", "max")
@@ -79,6 +81,7 @@ def test_the_compromise_has_the_highest_desirability(screen, tmp_path):
     assert 2.9 < float(re.search(r"rough +3 +([\d.]+)", output)[1]) < 3.4
 
 
+@pytest.mark.slow
 def test_forecasts_for_another_sheet(screen, tmp_path):
     X = factorial(
         Block=[1, 2], heat=[150, 165, 180], wood=["ash", "elm"], fan=["-", "0", "+"]
@@ -120,6 +123,7 @@ def test_forecasts_for_one_factor(screen, tmp_path):
     assert re.search(r"2 +dune +35.0 ", output)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "shown"),
     [

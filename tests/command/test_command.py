@@ -15,6 +15,7 @@ from ..helpers import COATING, ROOT, SCREEN, data_path, factorial, noisy
 from ..test_docs import PAGES
 
 
+@pytest.mark.slow
 def test_screen_finds_the_effects_that_it_simulated():
     command = [sys.executable, "-m", "sklearn_gdsarm"]
     output = subprocess.check_output(command, encoding="utf-8", cwd=ROOT)
@@ -22,6 +23,7 @@ def test_screen_finds_the_effects_that_it_simulated():
     assert true == found
 
 
+@pytest.mark.slow
 def test_screen_commands_in_the_docs(screen, monkeypatch, tmp_path):
     shutil.copytree(SCREEN.parent, tmp_path / "docs" / "examples")
     monkeypatch.chdir(tmp_path)
@@ -32,6 +34,7 @@ def test_screen_commands_in_the_docs(screen, monkeypatch, tmp_path):
         assert "primer:cure_temp" in screen(*arguments.split())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "effects"), [("cast_fatigue", "F:G"), ("compound_extraction", "C, D, A:D")]
 )
@@ -40,6 +43,7 @@ def test_screen_on_the_papers_experiments(screen, name, effects):
     assert re.search(f"Active effects: .*{effects}\n", output)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("selector", ["gds", "gds-2fi", "gdsarm", "averaging"])
 def test_screen_takes_any_selector_and_text_levels(screen, selector):
     output = screen(COATING, "--ignore", "run", "--selector", selector, "--rounds", 1)
@@ -110,6 +114,7 @@ class Page(HTMLParser):
         self.text += data
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("pictures", [6, 0])
 def test_the_page_is_self_contained_and_text_stays_text(
     screen, tmp_path, monkeypatch, pictures
@@ -140,6 +145,7 @@ def test_the_page_never_replaces_the_input(screen, tmp_path):
     assert runs.read_text() == "a,y"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("delimiter", [",", ";"])
 def test_the_follow_up_sheet_reads_back_and_holds_no_formula(
     screen, tmp_path, delimiter

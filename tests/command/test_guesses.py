@@ -34,6 +34,7 @@ def is_set_or_free(name, text):
     return bool(re.search(rf"^ +{name} |Free to set.*\b{name}\b", advice, re.MULTILINE))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("command", "factors", "words"),
     [
@@ -57,6 +58,7 @@ def test_sheets_that_were_misread_or_refused(report, command, factors, words):
     assert not any(is_set_or_free(n, text) for n in ("product_g", "grip", "9", "pos"))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(4))
 @pytest.mark.parametrize("levels", [TWO, [-1, 0, 1]])
 def test_weighed_settings_are_a_design_and_the_product_is_not_in_it(
@@ -78,6 +80,7 @@ def with_humidity(slope):
     return X.assign(y=noisy(20 + 3 * X.heat + slope * X.humidity).round(2))
 
 
+@pytest.mark.slow
 def test_a_selected_column_in_doubt_gets_the_other_answer_and_no_advice(analyse):
     table = with_humidity(0.4)
     text = analyse(table, "--goal", "max")
@@ -95,6 +98,7 @@ def test_a_selected_column_in_doubt_gets_the_other_answer_and_no_advice(analyse)
     assert is_set_or_free("humidity", analyse(table, "--goal", "max", *named.split()))
 
 
+@pytest.mark.slow
 def test_a_plan_does_not_set_a_column_in_doubt(analyse, tmp_path):
     text = analyse(with_humidity(0.4), "--follow-up", 4, "--out", tmp_path / "next.csv")
     assert "humidity" not in text.partition("New runs")[2].partition("\n\n")[0]
@@ -117,6 +121,7 @@ def test_a_space_filling_design_raises_no_doubt(analyse):
     assert is_set_or_free("a", text)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["-heat", "--heat", "-log p", "-1"])
 def test_a_column_whose_name_starts_with_a_dash_can_be_named(analyse, name):
     table = with_humidity(0.4).rename(columns={"heat": name})

@@ -10,6 +10,7 @@ from ..helpers import SHEETS
 COLUMNS = "--replicates y1 y2 y3"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("command", "factors", "words"),
     [
@@ -48,6 +49,7 @@ def test_both_outliers_are_named_and_neither_is_the_best_run(report):
     assert re.search("best run so far, row 10 .* 110.1", output)
 
 
+@pytest.mark.slow
 def test_the_other_reading_of_rows_is_what_its_flag_gives(report):
     said = re.search(r"readings\) they are (.*)\.", report("repeated_readings.csv y"))
     assert said[1] == "heat and salt"

@@ -7,6 +7,7 @@ import pytest
 THREE = "salt, heat, stir"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("command", "factors", "left_out"),
     [
@@ -42,6 +43,7 @@ def test_other_layouts_are_refused_by_name(report, name, message):
         report(name)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("command", "then"),
     [

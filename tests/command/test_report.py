@@ -16,6 +16,7 @@ from ..helpers import COATING, SHEETS, data_path
 FAST = "--solver", "simplex"
 
 
+@pytest.mark.slow
 def test_the_order_is_that_of_the_readers_questions(screen):
     output = screen(COATING, "--goal", "max", "--follow-up", 2, *FAST)
     steps = [
@@ -42,6 +43,7 @@ def test_an_outlier_goes_by_its_row_in_the_file(screen):
     )
 
 
+@pytest.mark.slow
 def test_effects_are_reported_on_the_favoured_scale(screen):
     output = screen(SHEETS / "skewed.csv", *FAST)
     assert "Important factors: heat, salt, dose\n" in output
@@ -54,6 +56,7 @@ def test_effects_are_reported_on_the_favoured_scale(screen):
     assert "heat raises log(y)" in fixed
 
 
+@pytest.mark.slow
 def test_shared_errors_make_the_second_opinion_unsound(screen):
     output = screen(SHEETS / "repeated_readings.csv", "--repeats", "readings", *FAST)
     assert "Important factors: heat, salt\n" in output
@@ -62,6 +65,7 @@ def test_shared_errors_make_the_second_opinion_unsound(screen):
     assert "agree" not in output
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "flags"), [("Whole Plots", []), ("oven", ["--whole-plot", "OVEN"])]
 )

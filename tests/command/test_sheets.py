@@ -56,6 +56,7 @@ ANSWERS = [
 ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("name", "arguments", "factors", "words"), ANSWERS)
 def test_right_answers(screen, name, arguments, factors, words):
     output = screen(SHEETS / name, *arguments.split(), *QUICK)
@@ -81,6 +82,7 @@ def test_refusals(screen, name, arguments, message):
         screen(SHEETS / name, *arguments.split())
 
 
+@pytest.mark.slow
 def test_several_responses_get_a_table_and_a_report_each(screen):
     output = screen(SHEETS / "several_responses.csv", "gloss", "haze", "ph", *QUICK)
     table, *reports = output.split("Important factors: ")
@@ -129,6 +131,7 @@ def test_new_rows_have_twins_and_products_right_and_measurements_blank(
     assert sheet.Notes[0] == "odd"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "name", ["treatment_number.csv", "signs.csv", "dummies.csv", "replicates.csv"]
 )
@@ -158,6 +161,7 @@ def test_ignored_numbers_stay_numbers_and_the_new_block_is_filled(screen, tmp_pa
     assert sheet.Blocks.tolist() == [1] * 16 + [2] * 4
 
 
+@pytest.mark.slow
 def test_a_closed_pipe_and_a_poor_encoding(tmp_path):
     runs, out = tmp_path / "runs.csv", tmp_path / "next.csv"
     runs.write_text((SHEETS / "signs.csv").read_text().replace("heat", "温度"), "utf-8")

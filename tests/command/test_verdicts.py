@@ -88,6 +88,7 @@ def lognormal_readings():
     return np.exp(3 + X @ [[1.2], [0.9], [0], [0]] + noise)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("unit", [1e-7, 1, 1e9])
 def test_the_spread_on_a_log_scale_is_relative_in_any_units(readings, unit):
     text = readings(lognormal_readings() * unit)

@@ -32,6 +32,7 @@ def run(package, script, *flags, **variables):
     return done.stdout.strip(), done.stderr
 
 
+@pytest.mark.slow
 def test_the_cache_follows_every_file_that_is_compiled_in(package):
     """A stub stands for the paths, so that each compilation is quick."""
     paths, solution = (
@@ -54,6 +55,7 @@ print(found.coef.max() == 7, len(_paths._solve_all.stats.cache_hits))
     assert run(package, script)[0] == "True 0"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "damage",
     ["from numba.core import gone", "def vectors(length):\n    return -(-length // 8)"],
@@ -66,6 +68,7 @@ def test_if_compiling_fails_cvxpy_solves(package, damage):
     assert "cannot be compiled" in errors
 
 
+@pytest.mark.slow
 def test_without_the_compiler_nothing_warns(package):
     script = """
 from sklearn_gdsarm import GDSSelector, simulation

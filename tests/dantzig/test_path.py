@@ -46,6 +46,7 @@ def test_matches_linprog_on_data_as_given(solver, shape):
         assert np.abs(c - G @ coef).max() <= delta * (1 + 1e-6)
 
 
+@pytest.mark.slow
 @solvers
 @pytest.mark.parametrize("shape", [(30, 300), (15, 400), (150, 60)])
 def test_a_working_set_gives_the_optimum_of_the_whole_lp(solver, shape):
@@ -88,6 +89,7 @@ def test_tie_break_weights_are_fixed_and_favour_main_effects():
     assert_array_equal(np.floor(u), [0, 0, 1, 1])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("solver", ["cvxpy", "simplex"])
 @pytest.mark.parametrize(("sx", "sy"), [(1e-9, 1), (1e9, 1e-9), (1, 1e12)])
 def test_scale_does_not_matter(solver, sx, sy):

@@ -47,11 +47,13 @@ def assert_solvers_agree(X, y, **arm_options):
     assert fast.active_effects_ == slow.active_effects_
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", EXPERIMENTS)
 def test_solvers_agree_on_published_experiments(name):
     assert_solvers_agree(*load_experiment(name))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", DESIGNS)
 def test_solvers_agree_on_the_designs(name):
     X, y, _ = make_screening(design=load_design(name), n_interactions=2, random_state=0)
@@ -81,6 +83,7 @@ def degenerate_experiments(draw):
     return X, np.round(y / step) * step
 
 
+@pytest.mark.slow
 @given(degenerate_experiments())
 def test_selectors_agree_on_degenerate_experiments(experiment):
     assert_solvers_agree(*experiment, nrep=6)
@@ -127,6 +130,7 @@ def test_sizes_at_the_edges_of_a_vector_need_no_fallback(n_rows, p):
     assert_allclose(found.dense(p + 3), expected, rtol=0, atol=1e-6)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("field", ["coef", "multiplier"])
 def test_certificate_rejects_a_spoilt_solution(field):
     batch = random_batch("n18_m22")
@@ -169,6 +173,7 @@ def test_without_numba_the_error_says_what_to_install(monkeypatch):
         GDSSelector(solver="simplex").fit(fraction(3), np.arange(8))
 
 
+@pytest.mark.slow
 def test_extras_are_imported_only_when_asked_for():
     script = """
 import sys
@@ -183,6 +188,7 @@ print({"numba", "matplotlib", "dask"} & set(sys.modules))
     assert output.strip() == "set()"
 
 
+@pytest.mark.slow
 def test_the_simplex_compiles_where_no_cache_can_be_written():
     script = """
 import tempfile

@@ -14,6 +14,7 @@ from sklearn_gdsarm import GDSSelector, InteractionExpander, ModelAveragingSelec
 from ..helpers import clear_experiment, fraction, load_design, load_experiment
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["catapult_centre20", "aspergillus_pb20"])
 def test_centre_runs_and_saturation(make_estimator, name):
     X, y = load_experiment(name)
@@ -71,6 +72,7 @@ def test_copied_factor(make_selector):
     assert "copy" not in selector.active_effects_
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("value", [5.0, "steel", [0.3, 0.1 + 0.2] * 12])
 def test_constant_factor_is_left_out_and_changes_nothing(make_estimator, value):
     X, y = clear_experiment()
@@ -84,6 +86,7 @@ def test_constant_factor_is_left_out_and_changes_nothing(make_estimator, value):
     assert getattr(fitted, "top_models_", None) == getattr(clean, "top_models_", None)
 
 
+@pytest.mark.slow
 def test_factor_that_is_constant_within_a_fold(make_selector):
     X, y = clear_experiment()
     X["supplier"] = ["rare"] + ["usual"] * 23
@@ -117,6 +120,7 @@ def test_empty_selection_predicts_the_mean(make_selector, output):
         assert selector.transform(X).shape == (16, 0)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("design", ["n12_m8", "n18_m22", "n24_m16"])
 @pytest.mark.parametrize("sizes", [(3, -2, 2), (100, 1, -0.1), (2, 0, 0), (0, 0, 1)])
 def test_noise_free_response_gives_the_smallest_exact_model(
@@ -133,6 +137,7 @@ def test_noise_free_response_gives_the_smallest_exact_model(
     assert_allclose(selector.predict(X), y)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("force", [["blk"], [8], "blk", np.array([8])])
 def test_forced_block_is_in_every_model(make_selector, force):
     selector = make_selector(force=force).fit(*load_experiment("injection_ff20"))
@@ -204,6 +209,7 @@ def test_measured_covariate_or_forced_trend_gets_no_warning():
     assert ModelAveragingSelector().fit(X, y).coding_["run"]["kind"] == "continuous"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("route", ["dummies", "dense", "sparse"])
 def test_one_hot_route(make_estimator, route):
     X, y = clear_experiment()

@@ -35,6 +35,7 @@ def test_in_blocks_it_is_the_f_test_of_statsmodels(make_selector, lost):
     assert found["d"] == pytest.approx(F, rel=0.005)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("how", ["plain", "plots", "outlier", "labels"])
 def test_only_the_idle_factor_is_free(how):
     X, y = triple()
@@ -58,6 +59,7 @@ def test_named_readings_are_no_pure_error():
     assert not named(selector.fit(X.drop(columns="day"), y))
 
 
+@pytest.mark.slow
 def test_it_raises_no_more_false_alarms_than_lack_of_fit():
     X = factorial(a=TWO, b=TWO, c=TWO, day=range(2))
     selector = GDSSelector(block="day", force="a", threshold=1e9, solver="simplex")

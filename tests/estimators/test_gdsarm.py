@@ -24,6 +24,7 @@ def answers(name, n_seeds, **options):
     return Counter(tuple(fit.active_effects_) for fit in fits)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "share"), [("cast_fatigue", 0.35), ("compound_extraction", 0.72)]
 )
@@ -33,6 +34,7 @@ def test_published_answer_is_the_most_frequent(name, share):
     assert count / 400 == pytest.approx(share, abs=0.08)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", PUBLISHED)
 def test_many_rounds_give_the_published_answer_for_most_seeds(name):
     assert answers(name, 10, nrounds=301)[PUBLISHED[name]] >= 9

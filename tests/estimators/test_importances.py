@@ -33,6 +33,7 @@ def test_a_factor_without_an_effect_of_its_own_has_some_importance():
     assert_array_equal(selector.feature_importances_ > 0, selector.get_support())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("wrap", ["SelectFromModel", "RFE"])
 def test_scikit_learn_reads_them(make_selector, wrap):
     wrapper = SelectFromModel(make_selector(), threshold=1e-9)

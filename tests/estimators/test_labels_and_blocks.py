@@ -169,6 +169,7 @@ def test_blocks_that_cannot_be_used(make_selector):
         make_selector(block="day").fit(X.assign(day=range(24)), y)
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore:Confounded")
 @pytest.mark.parametrize("kind", SELECTORS)
 @given(seed=st.integers(0, 10**6), size=st.sampled_from([0.5, 2]))
@@ -188,6 +189,7 @@ def test_names_and_order_of_levels_blocks_and_rows_never_matter(kind, seed, size
     assert_allclose(selector.predict(renamed), fitted, atol=1e-8)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "accepted"),
     [

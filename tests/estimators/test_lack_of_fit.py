@@ -83,6 +83,7 @@ def test_the_pure_error_test_matches_statsmodels(make_selector):
     assert number("p", words) == pytest.approx(p_value, rel=0.05)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("design", ["n12_m8", "n18_m22"])
 def test_a_model_that_holds_the_truth_is_seldom_doubted(design):
     doubted, X = 0, load_design(design)

@@ -106,6 +106,7 @@ def test_there_is_no_hidden_cache(solves):
     assert solves(None) == solves(None) == 20
 
 
+@pytest.mark.slow
 def test_processes_can_share_a_cache(tmp_path):
     grid = {"nrep": [0.5, 1.0], "pkeep": [0.2, 0.5], "n_jobs": [None, 2]}
     scores = [

@@ -16,6 +16,7 @@ from ..helpers import clear_experiment, data_path
 X, y = load_wine(return_X_y=True, as_frame=True)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("n_jobs", [None, 2])
 def test_it_keeps_the_union_whatever_the_classes_are_called(n_jobs):
     base = GDSARMSelector(nrep=20, random_state=0)
@@ -59,6 +60,7 @@ def test_floats_counts_and_the_scores_of_an_experiment_are_not():
         assert GDSSelector().fit(*data).important_factors_
 
 
+@pytest.mark.slow
 def test_the_kinds_of_lymphoma_are_classified():
     genes = pd.read_csv(data_path("wide/lymphoma", ".csv.gz"))
     selector = OneVsRestSelector(GDSARMSelector(random_state=0))

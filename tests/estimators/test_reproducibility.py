@@ -14,7 +14,7 @@ from sklearn.utils.validation import check_is_fitted
 
 from sklearn_gdsarm import GDSARMSelector, GDSSelector
 from sklearn_gdsarm.estimators import _expander, _selection
-from sklearn_gdsarm.gds import _arm, _gds
+from sklearn_gdsarm.gds import _gds, _repetitions
 from sklearn_gdsarm.simulation import make_screening, screening_study
 
 from ..helpers import clear_experiment, load_design
@@ -32,6 +32,7 @@ def hard_experiment():
     return X, y.round()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("backend", ["loky", "threading"])
 @pytest.mark.parametrize(("solver", "nrounds"), [("cvxpy", 2), ("simplex", 75)])
 def test_any_n_jobs_and_back_end(backend, solver, nrounds):
@@ -43,6 +44,7 @@ def test_any_n_jobs_and_back_end(backend, solver, nrounds):
         assert_equal(state(selector), expected)
 
 
+@pytest.mark.slow
 def test_fit_and_study_on_a_dask_cluster():
     X, y = hard_experiment()
 
@@ -64,6 +66,7 @@ def test_fit_and_study_on_a_dask_cluster():
         assert len(stream.data) >= 16
 
 
+@pytest.mark.slow
 def test_earlier_fits_and_the_global_seed_do_not_matter(make_estimator):
     expected = state(make_estimator().fit(*hard_experiment()))
     X, y = hard_experiment()
@@ -132,7 +135,7 @@ def test_death_of_a_worker_leaves_no_mixed_state(monkeypatch):
     selector = GDSARMSelector().fit(*clear_experiment())
     parent = os.getpid()
     monkeypatch.setattr(
-        _arm, "_repeat_gds", lambda *_: os.getpid() == parent or os._exit(1)
+        _repetitions, "_repeat_gds", lambda *_: os.getpid() == parent or os._exit(1)
     )
     with pytest.raises(TerminatedWorkerError):
         selector.set_params(n_jobs=2).fit(*hard_experiment())

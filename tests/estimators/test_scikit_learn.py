@@ -29,6 +29,7 @@ expected_warnings = pytest.mark.filterwarnings(
 )
 
 
+@pytest.mark.slow
 @expected_warnings
 @estimator_checks.parametrize_with_checks(
     [
@@ -46,6 +47,7 @@ def test_common_checks(estimator, check):
     check(estimator)
 
 
+@pytest.mark.slow
 @expected_warnings
 @pytest.mark.filterwarnings("ignore:X (does not have valid|has) feature names")
 @pytest.mark.parametrize(
@@ -118,6 +120,7 @@ def test_expander_then_gds():
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("in_pipeline", [False, True])
 def test_grid_search(in_pipeline):
     X, y = clear_experiment()

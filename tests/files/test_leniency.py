@@ -15,6 +15,7 @@ def runs():
     return X.assign(y=noisy(50 + 4 * X.A).round(2))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("cell", ["", "NA", "#DIV/0!", "#N/A", "#NV", "Err:502"])
 @pytest.mark.parametrize("name", ["Replicate", "AB", "Run", "Residual", "cost"])
 def test_a_bad_cell_in_a_column_that_is_left_out(saved, name, cell):
@@ -48,6 +49,7 @@ def test_further_runs_are_never_taken_for_a_table_of_something_else(saved, heade
             read(saved(text), "y")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("written", ["{:.1f}", "{:.0f}", "{:.2f}E-06", "{:.2f}e+05"])
 @pytest.mark.parametrize("n_centre", [1, 3])
 def test_final_centre_runs_stay(saved, n_centre, written):

@@ -78,6 +78,7 @@ def test_what_is_ambiguous_is_refused_with_its_row(saved, content, message):
         read(saved(content))
 
 
+@pytest.mark.slow
 def test_size_limits(saved):
     with pytest.raises(ValueError, match=r"Bytes in the file.*20,000,000"):
         read(saved(b"1,2\n" * 5_000_001))
@@ -96,6 +97,7 @@ WORDS = st.sampled_from([("lo", "hi"), ("-", "+"), ("a, b", 'c "d"'), ("x;y", "Ã
 NUMBERS = st.integers(-(10**7), 10**7).map(lambda i: i / 100)
 
 
+@pytest.mark.slow
 @given(
     levels=st.lists(st.tuples(NUMBERS, NUMBERS) | WORDS, min_size=1, max_size=5),
     y=st.lists(NUMBERS, min_size=6, max_size=12),

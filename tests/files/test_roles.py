@@ -40,6 +40,7 @@ def experiment():
     return X.assign(y=noisy(0.4 * X.heat + 3 * X.salt).round(2))
 
 
+@pytest.mark.slow
 @given(
     design=st.sampled_from(DESIGNS),
     seed=st.integers(0, 10**6),
@@ -94,6 +95,7 @@ def test_published_experiments_are_read_whole(name):
     pd.testing.assert_frame_equal(X.join(y), expected, check_dtype=False)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("load", [load_diabetes, load_iris])
 def test_a_table_that_nobody_designed_keeps_its_columns(reread, load):
     table = load(as_frame=True).frame
@@ -127,6 +129,7 @@ def test_outcomes_with_few_values(reread):
     assert reread(table.assign(**grades), "y")[0] == list(table)[:4]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["heat*time", "heat x time", "AB", "x12", "HT"])
 def test_a_product_is_known_by_its_name_and_its_numbers(reread, name):
     table = experiment()
@@ -234,6 +237,7 @@ def test_a_residual_is_stored_only_if_it_is_that_of_another_column(reread):
         assert y == pytest.approx(table.y)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("n_runs", "count"), [(8, 2), (12, 5), (24, 8)])
 def test_outcomes_seldom_pass_for_covariates(reread, n_runs, count):
     X, kept = load_design("n24_m16").iloc[:, :3].set_axis(NAMES[:3], axis=1), 0
@@ -262,6 +266,7 @@ def test_what_the_response_was_worked_out_from_is_no_covariate(reread, formula):
     assert reread(table.eval(f"y = {formula}").round(3), "y")[0] == list(table)[:4]
 
 
+@pytest.mark.slow
 def test_a_count_of_the_replicates_goes_unless_it_acts(reread):
     X, kept = factorial(a=[-1, 1], b=[-1, 1], powtorzenie=[1, 2, 3], c=[-1, 1]), 0
     for seed in range(20):

@@ -62,6 +62,7 @@ def assert_matches_statsmodels(frame, X, y, block=None):
             assert_allclose(frame.loc["lack of fit"][2:], cells.compare_f_test(fit)[:2])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("path", files_in(DATA / "ordinary", "*.csv"))
 def test_published_experiments_match_statsmodels(path):
     X = pd.read_csv(path)
@@ -178,6 +179,7 @@ def blends(decimals, unit=1.0):
     return X.assign(acid=unit * (1 + high)), y
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("unit", [1e-7, 1e-3, 1e9])
 @pytest.mark.parametrize("decimals", [2, 3, 6])
 def test_a_mixture_depends_on_neither_rounding_nor_units(decimals, unit):
@@ -206,6 +208,7 @@ def test_a_test_with_few_df_of_its_own_casts_no_doubt():
     assert not result.doubts
 
 
+@pytest.mark.slow
 def test_unequal_plots_keep_the_level_of_their_test():
     plot = np.repeat(range(16), [2, 2, 2, 2, 2, 2, 8, 8] * 2)
     X = {"a": 1.0 * (plot < 8), "b": np.resize(TWO, len(plot)), "plot": plot}

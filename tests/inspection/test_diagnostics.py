@@ -72,6 +72,7 @@ def test_residuals_and_the_suspect(make_selector):
     assert [labels(ax) for ax in display.axes_] == [["row 5"]] * 2
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("convert", [lambda dates: dates, list, pd.Series])
 def test_dates_give_the_order_of_the_runs(convert):
     X, y = clear_experiment()

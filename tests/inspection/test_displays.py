@@ -112,6 +112,7 @@ def test_interaction_of_continuous_factors():
     assert_allclose(display.means, np.outer(*display.levels))
 
 
+@pytest.mark.slow
 def test_correlation_map():
     X, y = clear_experiment()
     display = CorrelationMapDisplay.from_estimator(GDSSelector().fit(X, y), X)
@@ -144,6 +145,7 @@ def test_power_and_error_on_given_axes():
     assert [line.get_linestyle() for line in lines] == [":", "--"]
 
 
+@pytest.mark.slow
 def test_empty_selection_and_awkward_names(make_selector):
     X = dict(zip(["$a_{$", "_b", "c", "d"], fraction(4).T, strict=True))
     for y in (fraction(4).prod(axis=1), X["$a_{$"] + X["_b"]):
@@ -231,6 +233,7 @@ def test_displays_beyond_two_levels():
         assert kind.from_estimator(selector).figure_
 
 
+@pytest.mark.slow
 def test_contours_are_the_forecast_in_own_units():
     coded = central_composite(3)
     X = pd.DataFrame(coded * [10, 2, 1] + [160, 5, 0], columns=["heat", "salt", "c"])
@@ -262,6 +265,7 @@ def test_contours_need_numbers():
         ContourDisplay.from_estimator(ModelAveragingSelector().fit(X, y), X, y, [0, 1])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("display", "arguments", "style", "artist"),
     [

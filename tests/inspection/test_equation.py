@@ -22,6 +22,7 @@ def evaluate(text, columns):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("offset", [0, 1500, -1e9])
 @pytest.mark.parametrize("scale", ["linear", "log", "sqrt", "auto"])
 def test_the_equation_reproduces_the_fit(offset, scale):

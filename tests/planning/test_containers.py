@@ -45,6 +45,7 @@ TABLES = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("new_block", [False, True])
 @pytest.mark.parametrize(("X", "concatenate"), TABLES.values(), ids=TABLES)
 def test_runs_can_be_appended(X, concatenate, new_block):

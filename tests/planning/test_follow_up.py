@@ -73,6 +73,7 @@ def test_predictions_match_conditioning_a_joint_normal(monkeypatch):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(2))
 def test_the_search_finds_the_best_of_all_sets(seed):
     selector, X, y = doubtful(seed)
@@ -89,6 +90,7 @@ def test_the_search_finds_the_best_of_all_sets(seed):
     assert free.overlap == pytest.approx(listed.overlap)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "selector", [ModelAveragingSelector(), GDSARMSelector(random_state=0)]
 )
@@ -110,6 +112,7 @@ def mixed():
     return X, noisy((X.wood == "elm") + X.heat / 40, deviation=0.6)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("new_block", [False, True])
 @pytest.mark.parametrize(
     "convert",

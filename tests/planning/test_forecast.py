@@ -40,6 +40,7 @@ def test_a_sure_model_forecasts_as_statsmodels_does(selector):
     assert_allclose(np.c_[guess.low, guess.high], ols.conf_int(True, 0.2), atol=0.03)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("fault", [None, "lognormal"])
 def test_intervals_cover_new_runs(fault):
     covered, X = [], load_design("n12_m8").to_numpy()
@@ -161,6 +162,7 @@ def test_a_forecast_far_outside_the_runs_is_warned_of(recwarn):
         forecast(*fit, X.assign(a=180))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("design", [central_composite(4), box_behnken(3)])
 def test_advice_and_plans_stay_in_the_region_of_the_runs(design):
     slopes = np.array([4, -3, 2, 2])[: design.shape[1]]
@@ -232,6 +234,7 @@ def test_quantiles_of_mixtures_match_scipy(df):
     assert_allclose(shares, 0.05, atol=1e-5)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("total", [1, 100])
 @pytest.mark.parametrize("process", [{}, {"heat": [150, 180]}])
 def test_advice_and_plans_keep_the_sum_of_a_mixture(total, process):

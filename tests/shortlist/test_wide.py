@@ -31,6 +31,7 @@ def wide(n=120, m=600, seed=0):
     return X, noisy(X.x7 - X.x300 + X.x7 * X.x450 + X.x20 * X.x599, seed + 1)
 
 
+@pytest.mark.slow
 @both
 @pytest.mark.parametrize("seed", range(3))
 def test_interactions_with_one_parent_or_none_are_found(make, seed):
@@ -44,6 +45,7 @@ def test_interactions_with_one_parent_or_none_are_found(make, seed):
     assert pickle.loads(pickle.dumps(selector)).score(*wide(seed=9)) > 0.95
 
 
+@pytest.mark.slow
 @both
 def test_the_best_of_much_noise_is_not_selected(make):
     rng = np.random.default_rng(0)
@@ -61,6 +63,7 @@ def test_the_solvers_and_the_containers_agree():
     assert_same_fit(first, GDS().fit(1e6 + 3 * X, y * 1e-7), 1e-7)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("selector", "m", "length"),
     [
@@ -171,6 +174,7 @@ def peak_megabytes(work):
         tracemalloc.stop()
 
 
+@pytest.mark.slow
 def test_no_pairs_are_stored():
     """A byte for each pair would be 32 MB."""
     X, y = wide(24, 8000)
@@ -181,6 +185,7 @@ def test_no_pairs_are_stored():
     assert peak_megabytes(expander.get_feature_names_out) < 16
 
 
+@pytest.mark.slow
 def test_many_levels_are_refused_before_their_effects_are_built():
     levels = np.random.default_rng(0).integers(13, size=(2197, 23))
     selector = GDSARMSelector(categorical=range(23), shortlist=None)
@@ -237,6 +242,7 @@ def near(name, chromosome, position=None):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("trait", "place"), [("alp", (4, 85)), ("albino", (7, 49)), ("black", (2, 83))]
 )

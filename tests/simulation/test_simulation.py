@@ -78,6 +78,7 @@ def test_make_screening_names_the_bad_argument(options):
         make_screening(**options)
 
 
+@pytest.mark.slow
 def test_power_error_and_standard_errors_of_a_known_rule():
     """Taking 4 of 8 factors blindly catches a hypergeometric number of 3."""
     result = screening_study(
@@ -125,6 +126,7 @@ def test_selectors_see_the_names_of_the_design():
         assert_array_equal(result.error, [[0.25]])
 
 
+@pytest.mark.slow
 def test_result_depends_on_neither_n_jobs_nor_the_other_scenarios(capsys):
     def study(**options):
         selector = GDSARMSelector(solver="simplex")
@@ -140,6 +142,7 @@ def test_result_depends_on_neither_n_jobs_nor_the_other_scenarios(capsys):
     assert_array_equal(study(scenarios=["S7"]).error, expected.error[:, 6:])
 
 
+@pytest.mark.slow
 def test_gds_reproduces_its_reference_figures():
     selector = GDSSelector(solver="simplex")
     result = screening_study(

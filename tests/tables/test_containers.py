@@ -33,6 +33,7 @@ class Interchange:
         return self.frame.to_numpy()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("convert", [pa.table, pa.record_batch, Interchange])
 def test_names_of_other_frames_are_honoured(make_selector, convert):
     X, y = clear_experiment()
@@ -69,6 +70,7 @@ def test_a_wide_dict_is_refused_before_it_is_copied():
     assert peak < 5e6
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("columns", [[0, 1, 2, 3], [3, 2, 0]])
 def test_column_transformer_over_numbered_columns(make_estimator, columns):
     X, y = clear_experiment()

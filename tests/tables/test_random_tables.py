@@ -84,6 +84,7 @@ def fit_or_none(estimator, X, y):
     return None
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", ESTIMATORS)
 @given(table=tables(), data=st.data())
 def test_valid_result_or_documented_error(kind, table, data):
@@ -116,6 +117,7 @@ def test_valid_result_or_documented_error(kind, table, data):
     assert "nan" not in str(fitted.summary())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", SELECTORS)
 @given(
     seed=st.integers(0, 10**6),

@@ -93,6 +93,7 @@ RECORDINGS = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("recording", RECORDINGS)
 def test_recordings_of_x(make_estimator, recording):
     X, y = clear_experiment()
@@ -108,6 +109,7 @@ def test_recordings_of_x(make_estimator, recording):
     assert repr(recorded) == repr(untouched)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "record",
     [
@@ -125,6 +127,7 @@ def test_recordings_of_y(make_selector, record):
     assert_same_fit(make_selector().fit(X, y), make_selector().fit(X, record(y)))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("scale", "shift"),
     [(1e-8, 0), (1e8, 0), (1, 1e6), (-1, 0), (1e-250, 0), (1e250, 0)],
@@ -156,6 +159,7 @@ def test_three_levels_are_coded_linearly_and_more_are_standardized():
     assert_allclose(coded[:, 1], (X[:, 1] - X[:, 1].mean()) / X[:, 1].std())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("recording", "effect"),
     [("odd names", "a b:a:b"), ("integer names", "10:40"), ("no names", "x0:x3")],
@@ -169,6 +173,7 @@ def test_effects_are_named_after_any_columns(make_selector, recording, effect):
     assert_array_equal(expander.fit_transform(X), selector.transform(X))
 
 
+@pytest.mark.slow
 def test_transform_returns_columns_as_given(make_selector):
     X, y = clear_experiment()
     X = mixed(X).astype({"A": "category", "C": "Int64"}).set_axis(range(100, 124))

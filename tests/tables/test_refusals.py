@@ -18,6 +18,7 @@ def with_cell(X, value, dtype=object):
     return X
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("value", "dtype", "message"),
     [
@@ -77,6 +78,7 @@ def test_level_unseen_in_fit(make_estimator):
             method(with_cell(X, "mid"))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("labels", [list("ABCDEF"), [1, 2, 3, 4, 5, 6]])
 def test_reordered_columns(make_estimator, labels):
     X, y = clear_experiment()
