@@ -1,4 +1,4 @@
-"""Factor selection in screening experiments, for scikit-learn."""
+"""Feature selection with interactions, for screening experiments and wide tables."""
 
 from . import inspection, simulation
 from .checks._anova import anova
@@ -19,7 +19,7 @@ from .planning._plan import Plan
 from .regression._lack_of_fit import LackOfFitWarning
 from .roles._suspects import RoleWarning
 
-__version__ = "0.4.0"
+__version__ = "0.5.0"
 
 __all__ = [
     "AllRuns",

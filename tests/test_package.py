@@ -128,6 +128,20 @@ def test_estimators_stored_by_a_release_still_work(path):
         assert_allclose(refitted.transform(X), transformed)
 
 
+@pytest.mark.filterwarnings("ignore::sklearn.exceptions.InconsistentVersionWarning")
+def test_stored_selectors_with_a_shortlist_or_classes_still_work():
+    """The file lists (selector of 0.5.0, its y, its transform) on these runs."""
+    X, _ = clear_experiment()
+    stored = (ROOT / "tests" / "stored" / "0.5.0-selection.pickle").read_bytes()
+    for selector, y, transformed in pickle.loads(stored):
+        assert_allclose(selector.transform(X), transformed)
+        assert_allclose(clone(selector).fit(X, y).transform(X), transformed)
+        for own in getattr(selector, "estimators_", [selector]):
+            assert "A shortlist of 4" in str(own.summary())
+            assert own.feature_importances_[own.get_support()].all()
+            assert own.log_evidence_ >= 0
+
+
 @pytest.mark.filterwarnings("ignore:Left out (rows 22, 23, 24, 25|as book)")
 def test_a_run_sheet_of_release_0_2_opens_whole(tmp_path):
     """It extends the coating example, whose column "run" was ignored."""
