@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -76,6 +77,11 @@ class OneVsRestSelector(SelectorMixin, MetaEstimatorMixin, BaseEstimator):
         if not hasattr(self.selector, "get_support"):
             raise refuse("selector", self.selector, "a feature selector", False)
         check_n_jobs(self.n_jobs)
+        if isinstance(X, Mapping):
+            raise TypeError(
+                "X must be an array or a data frame; got a dict of columns. "
+                "read_experiment gives a frame with as_frame=True."
+            )
         warn_of_shuffled_index(X, y)
         labels = validate_data(self, y=y)
         check_classification_targets(labels)

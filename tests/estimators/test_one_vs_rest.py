@@ -66,3 +66,8 @@ def test_the_kinds_of_lymphoma_are_classified():
     selector = OneVsRestSelector(GDSARMSelector(random_state=0))
     pipeline = make_pipeline(selector, LogisticRegression())
     assert cross_val_score(pipeline, genes, genes.pop("kind"), cv=3).mean() >= 0.9
+
+
+def test_a_dict_of_columns_is_refused_with_a_remedy():
+    with pytest.raises(TypeError, match="as_frame=True"):
+        OneVsRestSelector(GDSSelector()).fit({"a": [1, 2] * 3}, [0, 1, 2] * 2)
