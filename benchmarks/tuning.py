@@ -1,6 +1,6 @@
 """Tuning GDS-ARM over the paper's 36 cells.
 
-speed: GridSearchCV with `memory` and without. Takes about 4 minutes.
+speed: GridSearchCV with `memory` and without. Takes about 2 minutes.
 rules: the defaults, cross-validation and the evidence. About 25 minutes of one core.
 cells: the paper's study of which cell is best. About 15 minutes of one core.
 """

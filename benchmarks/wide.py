@@ -1,6 +1,6 @@
 """Selection from wide tables, beside LassoCV and, if it is installed, abess.
 
-Takes about 15 minutes of one core.
+Takes about 25 minutes of one core.
 """
 
 import argparse
