@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
+from scipy.sparse import issparse
 from sklearn.base import BaseEstimator, MetaEstimatorMixin, clone
 from sklearn.feature_selection import SelectorMixin
 from sklearn.utils import Tags, get_tags
@@ -77,7 +78,7 @@ class OneVsRestSelector(SelectorMixin, MetaEstimatorMixin, BaseEstimator):
         if not hasattr(self.selector, "get_support"):
             raise refuse("selector", self.selector, "a feature selector", False)
         check_n_jobs(self.n_jobs)
-        if isinstance(X, Mapping):
+        if isinstance(X, Mapping) and not issparse(X):  # a DOK matrix is a dict
             raise TypeError(
                 "X must be an array or a data frame; got a dict of columns. "
                 "read_experiment gives a frame with as_frame=True."
