@@ -36,8 +36,9 @@ def judge_factors(result: FitResult, further: Sequence[Finding] = ()) -> Verdict
     """Weigh the findings of the fit, and `further` ones that needed its runs."""
     findings = [*result.findings, *further]
     indicated = {name for found in findings for name in found.indicated}
-    shown = [e for e in result.active_names if e not in result.only_forced]
-    forced = _parents(result, result.only_forced) - _parents(result, shown)
+    only_forced, probabilities = result.only_forced, result.probabilities
+    shown = [e for e in result.active_names if e not in only_forced]
+    forced = _parents(result, only_forced) - _parents(result, shown)
     hidden = _parents(
         result,
         [
@@ -50,7 +51,7 @@ def judge_factors(result: FitResult, further: Sequence[Finding] = ()) -> Verdict
 
     verdicts = Verdicts([], [], [], [], [])
     for name in result.factors:
-        probability = result.probabilities.get(name, float(name in result.important))
+        probability = probabilities.get(name, float(name in result.important))
         if name in forced and name not in indicated:
             verdicts.forced.append(name)
         elif name in result.important and probability >= LIKELY:
