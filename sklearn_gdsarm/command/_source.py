@@ -88,9 +88,9 @@ def load(args: argparse.Namespace) -> Source:
     named = {name for names in (*roles.values(), plots) for name in names}
     roles["block"] += [name for name in sheet.named("block") if name not in named]
     plots = plots or [n for n in sheet.named("whole plot") if n not in named][:1]
-    others = {*roles["block"], *plots, *sheet.named("covariate")}
-    factors = [name for name in sheet.outcomes[0].X if name not in others]
     analysed = [n for n in sheet.outcomes[0].X if n not in (*roles["block"], *plots)]
+    covariates = sheet.named("covariate")
+    factors = [name for name in analysed if name not in covariates]
     readings = other_readings(sheet, analysed)
     lists = {
         f"Factors, in {len(layout.runs)} runs": factors,
