@@ -1,6 +1,6 @@
 """Give each column of a table its role, by the rules of docs/files.md in turn."""
 
-from collections.abc import Collection, Iterable
+from collections.abc import Collection
 
 from ..tables._coding import MOST_DESIGNED_LEVELS
 from ..tables._mixture import find_components
@@ -44,7 +44,7 @@ def assign_roles(
     """
     roles = {column: Role("response") for column in responses}
 
-    def settle(found: Iterable[tuple[Profile, Role]]) -> None:
+    def settle(found: Found) -> None:
         for column, role in found:
             if column not in kept or role.kind in ("block", "whole plot"):
                 roles.setdefault(column, role)
@@ -74,17 +74,7 @@ def assign_roles(
     rest = left()
     if in_file:
         settle(squares(rest))
-    later = _after_the_response(rest, table, responses) if in_file else []
-    planned = [] if designed or not in_file else _planned(rest)
-    for column in rest:
-        role = _role_in_doubt(column, rest, responses, designed, few)
-        if column in planned and role.other == "no factor":
-            role = Role("factor")
-        if column in later and not role.other:
-            role = Role("factor", other="measurement")
-        if designed and role.kind == "covariate" and not column.filled.all():
-            role = Role("note", "incomplete, and no part of the design")
-        settle([(column, role)])
+    settle(_doubts(rest, table, responses, designed, few, in_file))
     return {column: roles.get(column, Role("factor")) for column in table}
 
 
@@ -178,6 +168,28 @@ def _named_in_designs(columns: list[Profile], table: list[Profile]) -> Found:
             if determines(others, column):
                 continue
             yield column, _grouping(column, "block")
+
+
+def _doubts(
+    rest: list[Profile],
+    table: list[Profile],
+    ys: list[Profile],
+    designed: bool,
+    few: bool,
+    in_file: bool,
+) -> Found:
+    """Judge the columns that no rule has settled: each alone, then by its place."""
+    later = _after_the_response(rest, table, ys) if in_file else []
+    planned = _planned(rest) if in_file and not designed else []
+    for column in rest:
+        role = _role_in_doubt(column, rest, ys, designed, few)
+        if column in planned and role.other == "no factor":
+            role = Role("factor")
+        if column in later and not role.other:
+            role = Role("factor", other="measurement")
+        if designed and role.kind == "covariate" and not column.filled.all():
+            role = Role("note", "incomplete, and no part of the design")
+        yield column, role
 
 
 def _after_the_response(
