@@ -1,5 +1,8 @@
 """The largest work that is taken on; docs/input.md lists the same numbers."""
 
+from collections.abc import Iterable
+from typing import NamedTuple
+
 from ._messages import Message, Piece
 
 MAX_FACTORS = 500
@@ -19,6 +22,19 @@ class LimitError(ValueError):
     """Work is past a limit."""
 
 
+class Limit(NamedTuple):
+    """A size, the most that it may be, and what to say if it is more."""
+
+    size: int
+    most: int
+    what: Piece
+    remedy: Piece
+
+    @property
+    def is_passed(self) -> bool:
+        return self.size > self.most
+
+
 def check_limit(size: int, limit: int, what: Piece, remedy: Piece) -> None:
     """Refuse a size past its limit."""
     if size > limit:
@@ -27,14 +43,17 @@ def check_limit(size: int, limit: int, what: Piece, remedy: Piece) -> None:
         )
 
 
-def check_lp_size(n_runs: int, n_columns: int, n_deltas: int, remedy: Piece) -> None:
-    """Refuse a Dantzig path that is too large to solve or to hold."""
-    check_limit(n_columns, MAX_LP_COLUMNS, "Columns in one LP", remedy)
+def check_limits(limits: Iterable[Limit]) -> None:
+    for limit in limits:
+        check_limit(*limit)
+
+
+def lp_limits(n_runs: int, n_columns: int, n_deltas: int, remedy: Piece) -> list[Limit]:
+    """List the limits past which a Dantzig path is too large to solve or to hold."""
     cells = min(n_runs, n_columns) * n_columns
-    check_limit(cells, MAX_LP_CELLS, "LP size, min(runs, columns) x columns", remedy)
-    check_limit(
-        int(n_deltas) * n_columns,
-        MAX_LP_CELLS,
-        "Path size, ndelta x columns",
-        "Use fewer deltas.",
-    )
+    path = int(n_deltas) * n_columns
+    return [
+        Limit(n_columns, MAX_LP_COLUMNS, "Columns in one LP", remedy),
+        Limit(cells, MAX_LP_CELLS, "LP size, min(runs, columns) x columns", remedy),
+        Limit(path, MAX_LP_CELLS, "Path size, ndelta x columns", "Use fewer deltas."),
+    ]

@@ -6,7 +6,7 @@ from typing import Any
 
 from .._parallel import format_duration
 from ..design._size import measure
-from ..estimators._dantzig_base import expected_seconds
+from ..estimators._base import expected_seconds
 from ..files._sheet import Outcome
 from ..results._access import TrainingData, result_of
 from ..results._findings import Finding

@@ -9,7 +9,8 @@ from ..dantzig._solvers import check_solver
 from ..design._effects import count_pairs
 from ..estimators._averaging import ModelAveragingSelector
 from ..estimators._gds import GDSSelector
-from ..estimators._gdsarm import MOST_FACTORS, GDSARMSelector
+from ..estimators._gdsarm import GDSARMSelector
+from ..estimators._plan import MOST_FACTORS
 from ._source import Source
 
 # GDS-ARM's answer depends on its seed, so rounds vote, as many as fit in this many

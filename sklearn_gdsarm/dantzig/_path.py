@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from sklearn.utils import check_array, check_X_y
 
-from .._limits import MAX_CELLS, check_limit, check_lp_size
+from .._limits import MAX_CELLS, check_limit, check_limits, lp_limits
 from .._typing import FloatArray
 from ._batch import Batch, tie_break_weights
 from ._highs import solver_failure
@@ -103,7 +103,7 @@ def _solve(
 
 
 def _check_size(shape: tuple[int, ...], n_deltas: int) -> None:
-    check_lp_size(shape[0], shape[1], n_deltas, "Use fewer columns.")
+    check_limits(lp_limits(shape[0], shape[1], n_deltas, "Use fewer columns."))
     check_limit(shape[0] * shape[1], MAX_CELLS, "Cells in X", "Use fewer rows.")
 
 

@@ -6,8 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from .._typing import IntArray
-from ..tables._coding import is_used
+from ..tables._coding import count_columns, is_used
 from ._aliases import find_representatives, unit_columns
+from ._candidates import Candidates
 from ._effects import count_pairs, list_mains
 from ._pairs import count_column_pairs
 from ._runs import Runs
@@ -15,23 +16,34 @@ from ._runs import Runs
 
 @dataclass(frozen=True)
 class Size:
-    """`n_runs` is less the blocks' df. Centre runs leave a design `two_level`."""
+    """The counts that limits, costs and the evidence go by.
+
+    `n_runs` is less the blocks' df. `n_columns` has one for each level, and counts
+    blocks and unused columns too. The `n_shared_squares` are those that several
+    factors have in common, as centre runs make them.
+    """
 
     n_runs: int
+    n_columns: int
     n_factors: int
     n_mains: int
     n_pairs: int
     n_squares: int = 0
-    two_level: bool = True
+    n_shared_squares: int = 0
 
     @classmethod
     def of_shape(cls, n_runs: int, n_factors: int) -> "Size":
-        return cls(n_runs, n_factors, n_factors, count_pairs(n_factors))
+        return cls(n_runs, n_factors, n_factors, n_factors, count_pairs(n_factors))
 
     @property
     def n_single(self) -> int:
         """The effects of one factor."""
         return self.n_mains + self.n_squares
+
+    @property
+    def two_level(self) -> bool:
+        """Tell whether each factor has one effect of its own. Centre runs add none."""
+        return self.n_single - self.n_shared_squares == self.n_factors
 
     def n_effects(self, interactions: bool = True) -> int:
         return self.n_single + self.n_pairs * interactions
@@ -49,16 +61,32 @@ def measure(
     squared = np.flatnonzero((used & np.isin(mains.factors, list(curved)))[mains.owner])
     return Size(
         n_runs=len(runs.coded) - runs.blocks.df,
+        n_columns=count_columns(runs.coding),
         n_factors=len(widths),
         n_mains=int(widths.sum()),
         n_pairs=count_column_pairs(widths),
         n_squares=len(squared),
-        two_level=bool((widths == 1).all()) and _share_their_squares(runs, squared),
+        n_shared_squares=_count_shared_squares(runs, squared),
     )
 
 
-def _share_their_squares(runs: Runs, columns: IntArray) -> bool:
+def measure_candidates(candidates: Candidates) -> Size:
+    effects = candidates.effects
+    return Size(
+        n_runs=candidates.n_runs,
+        n_columns=len(effects.owner),
+        n_factors=candidates.n_factors,
+        n_mains=len(effects.owner),
+        n_pairs=int(effects.is_interaction.sum()),
+        n_squares=int(effects.is_square.sum()),
+        n_shared_squares=int(candidates.is_aliased_square.sum()),
+    )
+
+
+def _count_shared_squares(runs: Runs, columns: IntArray) -> int:
     if not len(columns):
-        return True
+        return 0
     squares = unit_columns(runs.coded[:, columns] ** 2, runs.blocks.basis)
-    return 1 not in np.unique(find_representatives(squares.T), return_counts=True)[1]
+    representatives = find_representatives(squares.T)
+    counts = np.bincount(representatives[representatives >= 0])
+    return int(counts[counts > 1].sum())

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from .._messages import Message, Name, Remedy
+from .._messages import Message, Name
 from .._typing import IntArray
 from .._validation import (
     check_apart,
@@ -145,10 +145,6 @@ class ModelAveragingSelector(BaseSelector):
     """
 
     _method = "averaging"
-    _for_wide_tables = Remedy(
-        "Use GDSARMSelector, or drop some columns first.",
-        "Use --selector gdsarm, or name fewer columns with --factors.",
-    )
 
     def __init__(
         self,

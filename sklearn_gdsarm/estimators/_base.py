@@ -13,8 +13,8 @@ from sklearn.feature_selection import SelectorMixin
 from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted
 
-from .._limits import MAX_CELLS, MAX_FACTORS, check_limit
-from .._messages import Message, Name, Remedy
+from .._limits import MAX_FACTORS
+from .._messages import Message, Name
 from .._typing import BoolArray, FloatArray
 from .._validation import (
     HEREDITIES,
@@ -23,10 +23,12 @@ from .._validation import (
     check_option,
     warn,
 )
+from ..dantzig._solvers import warn_if_slow
 from ..design._curvature import curved_factors
 from ..design._effects import list_shortlisted
-from ..design._runs import Runs, code_runs
-from ..design._size import Size, measure
+from ..design._runs import code_runs
+from ..design._sample import Sample
+from ..design._size import Size
 from ..inspection._summarize import summarize
 from ..inspection._summary import Summary
 from ..regression._lack_of_fit import LackOfFitWarning
@@ -36,7 +38,7 @@ from ..results._findings import Method
 from ..results._storage import to_plain
 from ..roles._suspects import warn_of_class_labels, warn_of_odd_columns
 from ..tables._coding import check_width, code_blocks
-from ..tables._response import Response, read_response
+from ..tables._response import read_response
 from ..tables._table import Table, find_columns, read_table
 from ..tables._warnings import warn_of_forced_blocks, warn_of_shuffled_index
 from ._coded import CodedEstimator
@@ -48,7 +50,9 @@ from ._experiment import (
     warn_of_lost_factors,
 )
 from ._misfit import Scope, is_checking
+from ._plan import FitPlan, check_shape, plan_fit
 from ._selection import Selection, make_result
+from ._workload import Workload
 
 Self = TypeVar("Self", bound="BaseSelector")
 
@@ -59,7 +63,6 @@ class BaseSelector(SelectorMixin, RegressorMixin, HasResult, CodedEstimator):
     """Base of the selectors, each of which supplies `_select`."""
 
     _method: ClassVar[Method]
-    _for_wide_tables: ClassVar[Remedy]  # the remedy for a table that is too large
     heredity: str | None
     block: Any
     force: Any
@@ -75,27 +78,10 @@ class BaseSelector(SelectorMixin, RegressorMixin, HasResult, CodedEstimator):
         check_integer("min_factors", self.min_factors, 0)
         check_option("output", self.output, _OUTPUTS)
 
-    def _check_shape(self, n_runs: int, n_columns: int) -> None:
-        """Refuse work past the limits before any value is read."""
-        check_limit(n_columns, MAX_FACTORS, "Factors in X", self._for_wide_tables)
-        self._check_size(Size.of_shape(n_runs, n_columns))
+    def _workload(self) -> Workload:
+        return Workload(self._method)
 
-    def _check_size(self, size: Size) -> None:
-        p = size.n_effects(self._uses_interactions())
-        what = "Effect matrix size, min(runs, effects) x effects"
-        check_limit(min(size.n_runs, p) * p, MAX_CELLS, what, self._for_wide_tables)
-
-    def _plan(
-        self,
-        runs: Runs,
-        response: Response,
-        curved: list[str],
-        force: list[int],
-        size: Size,
-    ) -> list[str] | None:
-        """Refuse or warn of the work ahead. Return the shortlist, if there is one."""
-        check_width(runs.coding, len(runs.coded), MAX_FACTORS)
-        self._check_size(size)
+    def _make_shortlist(self, sample: Sample, plan: FitPlan) -> list[str] | None:
         return None
 
     def _curvature(self) -> str | bool:
@@ -126,40 +112,56 @@ class BaseSelector(SelectorMixin, RegressorMixin, HasResult, CodedEstimator):
         """
         with self._all_or_nothing():
             self._check_parameters()
+            workload = self._workload()
             table = self._read_training_table(X, FEWEST_RUNS)
-            experiment = self._prepare(table, y)
+            check_shape(table.n_runs, self.n_features_in_, workload)
+            sample = self._code(table, y)
+
+            plan = plan_fit(sample.size, workload)
+            if plan.shortlist is None:
+                check_width(self.coding_, table.n_runs, MAX_FACTORS)
+            warn_if_slow(workload.solver, plan.seconds)
+            self._warn_of_odd_data(table, sample)
             warn_of_shuffled_index(X, y)
+
+            experiment = self._prepare(sample, self._make_shortlist(sample, plan))
             self._store(experiment, self._select(experiment))
             if (message := self._result_.lack_of_fit) and is_checking():
                 warn(message, LackOfFitWarning)
         return self
 
-    def _prepare(self, table: Table, y: Any) -> Experiment:
-        """Code the table and the response, and warn of what looks wrong in them."""
-        self._check_shape(table.n_runs, self.n_features_in_)
+    def _code(self, table: Table, y: Any) -> Sample:
+        """Learn the coding, and put the table and the response in coded form."""
         force, block = self._find_roles(table.names)
         self._learn_coding(table, block, self._find_whole_plot(table.names))
         runs = code_runs(self.coding_, table)
         curved = curved_factors(self.coding_, runs.coded, self._curvature())
         check_room(table.n_runs, runs.blocks, len(force))
-        response = read_response(y, table.n_runs)
-        size = measure(runs, curved)
-        shortlist = self._plan(runs, response, curved, force, size)
+        return Sample(runs, read_response(y, table.n_runs), curved, force)
 
+    def _warn_of_odd_data(self, table: Table, sample: Sample) -> None:
+        response = sample.response
         products = not self._uses_interactions()
-        warn_of_odd_columns(self.coding_, table, response, force, products)
+        warn_of_odd_columns(self.coding_, table, response, sample.force, products)
         warn_of_class_labels(self.coding_, table, response)
-        warn_of_forced_blocks(self.coding_, table, force)
+        warn_of_forced_blocks(self.coding_, table, sample.force)
         if response.is_constant:
             warn("y is constant, so no effect can be found. Its mean is predicted.")
+
+    def _prepare(self, sample: Sample, shortlist: list[str] | None) -> Experiment:
         self.curved_factors_ = [
-            name for name in curved if shortlist is None or name in shortlist
+            name for name in sample.curved if shortlist is None or name in shortlist
         ]
-        effects = list_shortlisted(self.coding_, self.curved_factors_, shortlist)
         experiment = prepare_experiment(
-            effects, runs, response, self._uses_interactions(), force, size, shortlist
+            list_shortlisted(self.coding_, self.curved_factors_, shortlist),
+            sample.runs,
+            sample.response,
+            self._uses_interactions(),
+            sample.force,
+            sample.size,
+            shortlist,
         )
-        warn_of_lost_factors(experiment, force)
+        warn_of_lost_factors(experiment, sample.force)
         return experiment
 
     def _find_whole_plot(self, names: list[str]) -> int | None:
@@ -353,3 +355,8 @@ class BaseSelector(SelectorMixin, RegressorMixin, HasResult, CodedEstimator):
     def _outputs_effects(self) -> bool:
         check_option("output", self.output, _OUTPUTS)
         return self.output == "effects"
+
+
+def expected_seconds(selector: BaseSelector, size: Size) -> float:
+    """Guess how long a fit to a table of this size takes."""
+    return plan_fit(size, selector._workload()).seconds

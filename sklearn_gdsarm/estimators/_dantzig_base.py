@@ -1,6 +1,5 @@
 """What the two selectors built on the Dantzig path share."""
 
-from abc import abstractmethod
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
@@ -9,14 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from .._limits import MAX_FACTORS, LimitError
-from .._messages import Remedy
 from .._typing import IntArray, Model
 from .._validation import check_integer, check_n_jobs, check_option, is_integer
-from ..dantzig._solvers import check_solver, is_slow, warn_if_slow
-from ..design._candidates import building_seconds
-from ..design._runs import Runs
-from ..design._size import Size, measure
+from ..dantzig._solvers import check_solver
+from ..design._sample import Sample
+from ..design._size import measure
 from ..gds._gds import GDSSettings
 from ..gds._thresholds import parse_threshold
 from ..regression._criteria import CRITERIA, Scored, in_units_of_y
@@ -25,23 +21,17 @@ from ..results._access import from_this_release, result_of
 from ..results._findings import Shortlisted
 from ..results._result import TopModel
 from ..shortlist._prune import prune
-from ..shortlist._screen import WideTable, pairs_to_scan, screen, screening_seconds
-from ..tables._coding import count_columns
-from ..tables._response import Response
+from ..shortlist._screen import WideTable, pairs_to_scan, screen
 from ._base import BaseSelector
 from ._experiment import Experiment
+from ._plan import FitPlan, check_size
 from ._selection import Selection, distinct_models
-
-_USUAL_SHORTLIST = 30
+from ._workload import Workload
 
 
 class DantzigSelector(BaseSelector):
     """Base of `GDSSelector` and `GDSARMSelector`."""
 
-    _for_wide_tables = Remedy(
-        "Set a shortlist, or a smaller one, or drop some columns first.",
-        "Name fewer columns with --factors.",
-    )
     shortlist: int | str | None
     ndelta: int
     threshold: str | float
@@ -64,58 +54,28 @@ class DantzigSelector(BaseSelector):
                 "Raise the one, or lower the other."
             )
 
-    @abstractmethod
-    def _solving_seconds(self, size: Size) -> float: ...
-
-    def _check_shape(self, n_runs: int, n_columns: int) -> None:
-        if self.shortlist is None:
-            super()._check_shape(n_runs, n_columns)
-        else:
-            self._check_size(Size.of_shape(n_runs, 1))
-
-    def _plan(
-        self,
-        runs: Runs,
-        response: Response,
-        curved: list[str],
-        force: list[int],
-        size: Size,
-    ) -> list[str] | None:
-        count = self._shortlist_length(runs, size)
-        if count is None:
-            super()._plan(runs, response, curved, force, size)
-            warn_if_slow(self.solver, expected_seconds(self, size))
-            return None
-        interactions = self._uses_interactions()
-        screening = screening_seconds(size, interactions, self.solver)
-        selecting = expected_seconds(
-            self, Size.of_shape(size.n_runs, min(count, size.n_factors))
+    def _workload(self) -> Workload:
+        return Workload(
+            self._method,
+            interactions=self._uses_interactions(),
+            shortlist=self.shortlist,
+            min_factors=int(self.min_factors),
+            solver=self.solver,
+            ndelta=int(self.ndelta),
         )
-        warn_if_slow(self.solver, screening + selecting)
-        table = WideTable.of(runs, response, curved, force)
-        chosen = self._screen(table, count, pairs_to_scan(size, interactions))
+
+    def _make_shortlist(self, sample: Sample, plan: FitPlan) -> list[str] | None:
+        if plan.shortlist is None:
+            return None
+        runs = sample.runs
+        table = WideTable.of(runs, sample.response, sample.curved, sample.force)
+        chosen = self._screen(table, plan.shortlist, plan.pairs)
         shortlist = np.array(list(runs.coding), dtype=object)[chosen].tolist()
-        size = measure(runs, curved, shortlist)
-        self._check_size(size)
-        if not is_slow(screening + selecting):  # levels can make it so
-            warn_if_slow(self.solver, expected_seconds(self, size))
+        check_size(measure(runs, sample.curved, shortlist), self._workload())
         return shortlist
 
     def _screen(self, table: WideTable, count: int, pairs: str) -> list[int]:
         return screen(table, count, pairs, self.solver)
-
-    def _shortlist_length(self, runs: Runs, size: Size) -> int | None:
-        if not isinstance(self.shortlist, str):
-            return None if self.shortlist is None else int(self.shortlist)
-        wide = count_columns(runs.coding) > MAX_FACTORS or self._is_too_large(size)
-        return max(_USUAL_SHORTLIST, self.min_factors) if wide else None
-
-    def _is_too_large(self, size: Size) -> bool:
-        try:
-            self._check_size(size)
-        except LimitError:
-            return True
-        return False
 
     @property
     def shortlist_(self) -> list[str] | None:
@@ -151,12 +111,6 @@ class DantzigSelector(BaseSelector):
         if experiment.shortlist is None:
             return model
         return prune(candidates, model, experiment.size, self.heredity)
-
-
-def expected_seconds(selector: DantzigSelector, size: Size) -> float:
-    """Guess how long it takes to select among so many effects."""
-    n_effects = size.n_effects(selector._uses_interactions())
-    return building_seconds(size.n_runs, n_effects) + selector._solving_seconds(size)
 
 
 def describe_models(

@@ -4,10 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from .._limits import check_lp_size
 from .._validation import check_option
-from ..dantzig._solvers import estimate_seconds
-from ..design._size import Size
 from ..gds._gds import coef_unit, full_coefficients, gauss_dantzig
 from ..regression._criteria import CRITERIA, best_first, in_units_of_y
 from ..regression._heredity import name_aliases
@@ -121,16 +118,6 @@ class GDSSelector(HasDantzigPath, DantzigSelector):
 
     def _uses_interactions(self) -> bool:
         return bool(self.interactions)
-
-    def _check_size(self, size: Size) -> None:
-        p = size.n_effects(self._uses_interactions())
-        remedy = "Set a shortlist, drop some factors, or set interactions=False."
-        check_lp_size(size.n_runs, p, self.ndelta, remedy)
-        super()._check_size(size)
-
-    def _solving_seconds(self, size: Size) -> float:
-        p = size.n_effects(self._uses_interactions())
-        return estimate_seconds(self.solver, 1, size.n_runs, p, self.ndelta)
 
     def _select(self, experiment: Experiment) -> Selection:
         candidates = experiment.candidates

@@ -1,25 +1,21 @@
 """GDS-ARM: the Gauss-Dantzig selector aggregated over random models."""
 
-import math
 from collections import Counter
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from joblib import effective_n_jobs
 
 from .._cache import Cache, check_memory
-from .._limits import MAX_REPETITIONS, check_limit, check_lp_size
 from .._typing import IntArray, Seed
 from .._validation import check_integer, check_number, check_verbose, make_rng
-from ..dantzig._solvers import estimate_seconds
 from ..design._shares import (
     check_nint,
     check_nrep,
-    count_interactions,
-    count_repetitions,
 )
-from ..design._size import Size
+from ..design._size import Size, measure_candidates
 from ..gds._arm import (
     ARMSettings,
     Round,
@@ -36,12 +32,9 @@ from ._dantzig_base import DantzigSelector, best_models, describe_models, effect
 from ._docstrings import with_shared_entries
 from ._experiment import Experiment
 from ._selection import Selection
+from ._workload import Workload
 
 _SAFE_CHANCE = 0.9
-# The paper's share of the interactions, and ours for designs beyond two levels.
-_SHARE, _WIDER_SHARE = 0.2, 0.4
-# Past this, the default nrep and nint, which both grow as its square, take hours.
-MOST_FACTORS = 100
 
 
 @with_shared_entries
@@ -203,32 +196,23 @@ class GDSARMSelector(DantzigSelector):
         check_verbose(self.verbose)
         super()._check_parameters()
 
-    def _sizes(self, pairs: int, two_level: bool) -> tuple[int, int, int]:
-        """Return nrep, nint and ntop as counts."""
-        share = _SHARE if two_level else _WIDER_SHARE
-        nrep = count_repetitions(
-            1.0 if isinstance(self.nrep, str) else self.nrep, pairs
+    def _workload(self) -> Workload:
+        return replace(
+            super()._workload(),
+            nrep=self.nrep,
+            nint=self.nint,
+            nrounds=int(self.nrounds),
+            workers=effective_n_jobs(self.n_jobs),
         )
-        nint = count_interactions(
-            share if isinstance(self.nint, str) else self.nint, pairs
-        )
-        auto_ntop = max(20, -(-nrep * nint // max(2 * pairs, 1)))
-        ntop = auto_ntop if isinstance(self.ntop, str) else int(self.ntop)
-        return nrep, nint, min(ntop, nrep)
 
-    def _check_size(self, size: Size) -> None:
-        nrep, nint, _ = self._sizes(size.n_pairs, size.two_level)
-        remedy = "Set a shortlist, lower nint, or drop some factors."
-        check_lp_size(size.n_runs, size.n_single + nint, self.ndelta, remedy)
-        total = nrep * int(self.nrounds)
-        check_limit(total, MAX_REPETITIONS, "nrep x nrounds", "Lower one of them.")
-        super()._check_size(size)
-
-    def _is_too_large(self, size: Size) -> bool:
-        by_default = self.nrep == self.nint == "auto"
-        return (by_default and size.n_factors > MOST_FACTORS) or super()._is_too_large(
-            size
-        )
+    def _count_draws(self, size: Size) -> None:
+        """Turn nrep, nint and ntop into counts."""
+        workload = self._workload()
+        self.nrep_ = workload.count_repetitions(size)
+        self.nint_ = workload.count_interactions(size)
+        half_the_draws = -(-self.nrep_ * self.nint_ // max(2 * size.n_pairs, 1))
+        ntop = max(20, half_the_draws) if isinstance(self.ntop, str) else self.ntop
+        self.ntop_ = min(int(ntop), self.nrep_)
 
     def _screen(self, table: WideTable, count: int, pairs: str) -> list[int]:
         if self.memory is None:
@@ -238,21 +222,9 @@ class GDSARMSelector(DantzigSelector):
             cache.put(chosen := super()._screen(table, count, pairs))
         return chosen
 
-    def _solving_seconds(self, size: Size) -> float:
-        nrep, nint, _ = self._sizes(size.n_pairs, size.two_level)
-        paths = math.ceil(nrep * int(self.nrounds) / effective_n_jobs(self.n_jobs))
-        p = size.n_single + nint
-        return estimate_seconds(self.solver, paths, size.n_runs, p, self.ndelta)
-
     def _select(self, experiment: Experiment) -> Selection:
         candidates = experiment.candidates
-        effects = candidates.effects
-        n_pairs = int(effects.is_interaction.sum())
-        n_single = len(effects) - n_pairs
-        two_level = (
-            n_single - candidates.is_aliased_square.sum() == candidates.n_factors
-        )
-        self.nrep_, self.nint_, self.ntop_ = self._sizes(n_pairs, two_level)
+        self._count_draws(measure_candidates(candidates))
         settings = ARMSettings(
             gds=self._gds_settings(),
             nint=self.nint_,
