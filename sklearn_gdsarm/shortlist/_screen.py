@@ -17,7 +17,7 @@ from ..design._runs import Runs
 from ..design._size import Size
 from ..tables._coding import is_used
 from ..tables._response import Response
-from ._scan import best_pairs
+from ._scan import PairScan
 
 # The deltas of a default GDS, as shares of the largest correlation.
 _DELTAS = np.arange(10, 0, -1) / 11
@@ -89,7 +89,6 @@ def screen(table: WideTable, count: int, pairs: str, solver: str) -> list[int]:
     `pairs` says which products are scanned: "none", "leading" or "all".
     """
     mains = np.arange(len(table.owner))
-    Z = unit_columns(table.coded, table.blocks[:, :0]) * len(table.y) ** 0.5
     path = _Path(table, solver)
     path.add(table.coded, np.column_stack([mains, mains]))
     squares = table.coded[:, table.squared] ** 2
@@ -97,8 +96,14 @@ def screen(table: WideTable, count: int, pairs: str, solver: str) -> list[int]:
     if pairs != "none" and len(table.used) > count:
         ranked, residual = path.rank(_STAGES[:1], count)
         leading = _first_factors(table, ranked, len(table.forced) + _LEADING)
-        found = _scan(Z, table.owner, residual, leading, pairs == "all")
-        path.add(Z[:, found[:, 0]] * Z[:, found[:, 1]], found)
+        scan = PairScan(table.coded, table.owner)
+        found = _scan(
+            scan,
+            residual,
+            np.flatnonzero(np.isin(table.owner, leading)),
+            pairs == "all",
+        )
+        path.add(scan.products(found), found)
     return sorted(_first_factors(table, path.rank(_STAGES, count)[0], count))
 
 
@@ -142,23 +147,14 @@ class _Path:
 
 
 def _scan(
-    Z: FloatArray,
-    owner: IntArray,
-    residual: FloatArray,
-    leading: list[int],
-    everything: bool,
+    scan: PairScan, residual: FloatArray, leading: IntArray, everything: bool
 ) -> IntArray:
-    """Return the best pairs with a leading factor, and perhaps the best of all."""
+    """Return the best pairs with a leading column, and perhaps the best of all."""
     if not residual.any():
         return np.empty((0, 2), dtype=np.intp)
-    leads = np.isin(owner, leading)
-    order = np.argsort(~leads, kind="stable")
-    near = best_pairs(
-        Z[:, order], owner[order], residual, leads.sum(), _PAIRS_OF_LEADING
-    )
-    found: list[IntArray] = [np.sort(order[near], axis=1)]
+    found = [scan.best_pairs(residual, _PAIRS_OF_LEADING, leading)]
     if everything:
-        found.append(best_pairs(Z, owner, residual, len(owner), _PAIRS_OF_ALL))
+        found.append(scan.best_pairs(residual, _PAIRS_OF_ALL))
     return np.unique(np.vstack(found), axis=0)
 
 
