@@ -1,6 +1,7 @@
 """Feature selection with interactions, for screening experiments and wide tables."""
 
 from . import inspection, simulation
+from ._version import __version__ as __version__
 from .checks._anova import anova
 from .checks._anova_table import AnovaTable
 from .dantzig._path import dantzig_path
@@ -18,8 +19,6 @@ from .planning._forecast import Forecast, forecast
 from .planning._plan import Plan
 from .regression._lack_of_fit import LackOfFitWarning
 from .roles._suspects import RoleWarning
-
-__version__ = "0.5.0"
 
 __all__ = [
     "AllRuns",

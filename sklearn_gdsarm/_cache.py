@@ -7,6 +7,7 @@ from typing import Any
 import joblib
 
 from ._validation import refuse, warn
+from ._version import __version__
 
 
 def check_memory(memory: Any) -> None:
@@ -19,9 +20,8 @@ class Cache:
     """The values that follow from some data and settings, in this release."""
 
     def __init__(self, memory: Any, *inputs: object) -> None:
-        from . import __version__
-
-        self._inputs, self._entry = joblib.hash((__version__, inputs)), None
+        self._inputs = joblib.hash((__version__, inputs))
+        self._entry = None
         try:
             if not hasattr(memory, "cache"):
                 memory = joblib.Memory(os.fspath(memory), verbose=0)

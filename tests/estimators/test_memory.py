@@ -5,8 +5,7 @@ import numpy as np
 import pytest
 from sklearn.model_selection import GridSearchCV
 
-import sklearn_gdsarm
-from sklearn_gdsarm import AllRuns, GDSARMSelector, evidence_score
+from sklearn_gdsarm import AllRuns, GDSARMSelector, _cache, evidence_score
 from sklearn_gdsarm.gds import _gds
 from sklearn_gdsarm.shortlist import _screen
 from sklearn_gdsarm.simulation import make_screening
@@ -73,7 +72,7 @@ def test_whatever_a_repetition_depends_on_misses(solves, tmp_path, monkeypatch):
         {"block": 9},
     ]:
         assert solves(tmp_path, **change) == 20
-    monkeypatch.setattr(sklearn_gdsarm, "__version__", "99")
+    monkeypatch.setattr(_cache, "__version__", "99")
     assert solves(tmp_path) == 20
 
 
