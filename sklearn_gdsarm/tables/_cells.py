@@ -4,6 +4,7 @@ import math
 import re
 import unicodedata
 from decimal import Decimal
+from functools import lru_cache
 from numbers import Real
 from typing import Any
 
@@ -28,16 +29,21 @@ def cell_key(cell: object) -> float | str:
     if isinstance(cell, bytes):
         cell = cell.decode()
     if isinstance(cell, str):
-        text = " ".join(_normalise(cell).split())
-        key = text.casefold().translate(_DASHES)
-        if key in _MISSING or text == "NA":
-            return math.nan
-        return float(key) if _NUMBER.fullmatch(key) else key
+        return _text_key(cell)
     if isinstance(cell, Real | Decimal | np.bool_):
         return float(cell)
     if cell is None or type(cell).__name__ in ("NAType", "NaTType"):
         return math.nan
     raise TypeError(type(cell).__name__)
+
+
+@lru_cache(maxsize=1024)  # a column repeats its few levels thousands of times
+def _text_key(cell: str) -> float | str:
+    text = " ".join(_normalise(cell).split())
+    key = text.casefold().translate(_DASHES)
+    if key in _MISSING or text == "NA":
+        return math.nan
+    return float(key) if _NUMBER.fullmatch(key) else key
 
 
 def read_cells(values: NDArray[Any], where: str) -> NDArray[Any]:
