@@ -100,7 +100,8 @@ def learn_coding(
     whole_plot: int | None = None,
 ) -> dict[str, Coding]:
     """Find the coding of every column."""
-    coding, plain = {}, {}
+    coding = {}
+    plain = []
     for j, name in enumerate(table.names):
         values, order, where = table.column(j), table.category_order(j), _where(name)
         if j == whole_plot:
@@ -111,15 +112,15 @@ def learn_coding(
         elif j in categorical:
             coding[name] = _label_coding(learn_levels(values, order, where))
         elif is_plain(values) and not order:
-            plain[name] = values
+            plain.append(j)
         else:
             coding[name] = _learn_column(values, order, where)
-    for piece in chunks(len(names := list(plain)), table.n_runs):
-        columns = [plain[name] for name in names[piece]]
-        numbers = read_together(columns, list(map(_where, names[piece])))
-        coding.update(zip(names[piece], _learn_numbers(columns, numbers), strict=True))
-    coding = {name: coding[name] for name in table.names}
-    return coding
+    for piece in chunks(len(plain), table.n_runs):
+        names = [table.names[j] for j in plain[piece]]
+        columns = [table.column(j) for j in plain[piece]]
+        numbers = read_together(columns, list(map(_where, names)))
+        coding.update(zip(names, _learn_numbers(columns, numbers), strict=True))
+    return {name: coding[name] for name in table.names}
 
 
 def apply_coding(

@@ -66,6 +66,20 @@ def to_array(data: Any) -> NDArray[Any]:
     return np.asarray(data, dtype=object) if array.dtype.kind in "US" else array
 
 
+class SparseColumns:
+    """The columns of a CSC matrix, each made dense only when it is asked for."""
+
+    def __init__(self, matrix: Any) -> None:
+        self._matrix = matrix
+
+    def __getitem__(self, j: int) -> NDArray[Any]:
+        matrix = self._matrix
+        stored = slice(matrix.indptr[j], matrix.indptr[j + 1])
+        column = np.zeros(matrix.shape[0], dtype=matrix.dtype)
+        np.add.at(column, matrix.indices[stored], matrix.data[stored])
+        return column
+
+
 def frame_columns(frame: Any, library: str) -> list[Any]:
     """Split a frame. Plain numbers become arrays: pandas is slow to make a Series."""
     if library == "polars":

@@ -15,6 +15,7 @@ from .._typing import IntArray
 from .._validation import check_list, is_integer, quoted, refuse
 from ._frames import (
     LIBRARIES,
+    SparseColumns,
     category_order,
     frame_columns,
     frame_library,
@@ -99,7 +100,10 @@ class Table:
         return self.library is None and self.columns is None
 
     @cached_property
-    def _natives(self) -> list[Any]:
+    def _natives(self) -> Any:
+        """The columns as the container holds them, by position."""
+        if sparse.issparse(self.data):
+            return SparseColumns(self.data)
         if self.columns is not None:
             return self.columns
         if self.library:
