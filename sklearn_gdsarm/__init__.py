@@ -2,6 +2,7 @@
 
 from . import inspection, simulation
 from ._version import __version__ as __version__
+from ._warnings import SlowFitWarning
 from .checks._anova import anova
 from .checks._anova_table import AnovaTable
 from .dantzig._path import dantzig_path
@@ -33,6 +34,7 @@ __all__ = [
     "OneVsRestSelector",
     "Plan",
     "RoleWarning",
+    "SlowFitWarning",
     "anova",
     "best_settings",
     "dantzig_path",

@@ -1,6 +1,11 @@
 """The largest work that is taken on; docs/input.md lists the same numbers."""
 
+import math
+import os
 from collections.abc import Iterable
+from contextlib import suppress
+from functools import cache
+from pathlib import Path
 from typing import NamedTuple
 
 from ._messages import Message, Piece
@@ -16,6 +21,21 @@ MAX_FILE_CELLS = 2_000_000
 MAX_FILE_COLUMNS = 2_000
 MAX_NEW_RUNS = 32
 MAX_STUDY_FITS = 10_000_000
+
+
+@cache
+def memory_bytes() -> float:
+    """Return the most memory that this process can have; inf if that is unknown."""
+    bounds = [math.inf]
+    with suppress(AttributeError, OSError, ValueError):  # Windows has no sysconf
+        bounds.append(os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE"))
+    with suppress(OSError, ValueError):  # a container's limit, or "max"
+        bounds.append(int(Path("/sys/fs/cgroup/memory.max").read_text()))
+    with suppress(ImportError):
+        import resource
+
+        bounds.append(resource.getrlimit(resource.RLIMIT_AS)[0])
+    return min(bound for bound in bounds if bound > 0)
 
 
 class LimitError(ValueError):

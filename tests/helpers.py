@@ -68,6 +68,13 @@ def load_experiment(name):
     return table.iloc[:, :-n_responses], table.iloc[:, -1]
 
 
+def load_table(name):
+    data_path("dantzig_optima")
+    [path] = (DATA / "tables").glob(f"{name}.*")
+    table = pd.read_csv(path, keep_default_na=False)
+    return table.drop(columns="y"), table.y
+
+
 def load_design(name):
     return pd.read_csv(ROOT / "benchmarks" / "designs" / f"{name}.csv")
 

@@ -123,6 +123,8 @@ def test_estimators_stored_by_a_release_still_work(path):
             assert estimator.shortlist is estimator.shortlist_ is None
             with pytest.raises(AttributeError, match="Fit it again"):
                 estimator.feature_importances_.sum()
+        if path.stem < "0.6" and hasattr(estimator, "mode"):
+            assert estimator.mode == estimator.mode_ == "experiment"
         refitted = clone(estimator).fit(X, y)
         assert vars(refitted).keys() == vars(estimator).keys()
         assert_allclose(refitted.transform(X), transformed)

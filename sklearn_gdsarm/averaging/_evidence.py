@@ -1,57 +1,65 @@
 """The evidence of one model, allowing for how many there were to choose from.
 
-docs/wide.md gives the formula.
+docs/method.md gives the formula.
 """
 
 import math
+from collections import Counter
+from collections.abc import Sequence
 
 import numpy as np
 
 from .._numerics import log_choose
-from .._typing import Model
-from ..design._candidates import Candidates
-from ..design._pairs import count_column_pairs
-from ..design._size import Size
+from .._typing import FloatArray
+from ..design._effects import EffectKey
+from ..design._sample import Sample
 from ..regression._bayes import BayesianRegression
-from ..regression._least_squares import project_off
 from ._coefficients import USUAL_EFFECT_SIZE, SparseCoefficients
 
 
-def log_evidence(candidates: Candidates, model: Model, table: Size) -> float:
-    """Compare a model with the mean, the blocks and the forced effects alone.
+def log_likelihood(sample: Sample, columns: FloatArray, y: FloatArray) -> float:
+    """Compare some effects, a row each, with the mean, blocks and forced effects alone.
 
-    `table` counts the effects of the whole table, of which the candidates may be few.
+    Those have been projected out of y, and out of the effects at length 1.
     """
-    forced = candidates.forced
-    free = [effect for effect in model if effect not in forced]
-    y = project_off(candidates, forced, candidates.y)
-    if not free or y @ y <= candidates.rss_floor:
-        return -_log_choices(candidates, model, table)
-    df = candidates.n_runs - 1 - len(forced)
-    columns = project_off(candidates, forced, candidates.columns[free])
-    regression = BayesianRegression(columns, y[None], df, candidates.rss_floor)
-    grid = SparseCoefficients(candidates.n_runs, USUAL_EFFECT_SIZE).grid(len(model))
-    likelihood = regression.log_evidence(np.arange(len(free))[None], grid).item()
-    return (
-        likelihood + df * math.log(y @ y) / 2 - _log_choices(candidates, model, table)
+    floor = sample.response.rss_floor
+    if not len(columns) or y @ y <= floor:
+        return 0.0
+    n_forced = sample.known.shape[1] - sample.runs.blocks.df
+    df = sample.size.n_runs - 1 - n_forced
+    prior = SparseCoefficients(sample.size.n_runs, USUAL_EFFECT_SIZE)
+    regression = BayesianRegression(columns, y[None], df, floor)
+    model = np.arange(len(columns))[None]
+    logarithm = regression.log_evidence(model, prior.grid(len(columns) + n_forced))
+    return logarithm.item() + df * math.log(y @ y) / 2
+
+
+def log_choices(sample: Sample, model: Sequence[EffectKey]) -> float:
+    """Count the models of the whole table with as many effects of each kind.
+
+    Interactions and squares are told apart by their number of active parents. The
+    forced effects are active, and are not in `model`.
+    """
+    size = sample.size
+    owner = sample.mains.owner
+    mains = [key[0] for key in model if len(key) == 1]
+    active = {int(owner[i]): i for i in (*mains, *sample.forced.tolist())}
+    widths = sample.mains.widths[list(active)]
+    width = int(widths.sum())
+    two_parents = (width**2 - int(widths @ widths)) // 2
+    one_parent = width * (size.n_mains - width)
+    curved = int(sample.has_square[list(active.values())].sum())
+    offered = {
+        ("pair", 0): size.n_pairs - one_parent - two_parents,
+        ("pair", 1): one_parent,
+        ("pair", 2): two_parents,
+        ("square", 0): size.n_squares - curved,
+        ("square", 2): curved,
+    }
+    taken = Counter(
+        ("square" if i == j else "pair", (owner[i] in active) + (owner[j] in active))
+        for i, j in (key for key in model if len(key) == 2)
     )
-
-
-def _log_choices(candidates: Candidates, model: Model, table: Size) -> float:
-    """Count the models with as many effects of each kind, by their active parents."""
-    effects, chosen, n_forced = candidates.effects, list(model), len(candidates.forced)
-    active = effects.with_main_in(model)
-    parents = active[effects.parents[chosen]].sum(axis=1)
-    width = int(effects.widths[active].sum())
-    two = count_column_pairs(effects.widths[active])
-    one = width * (table.n_mains - width)
-    curved = int(active[effects.parents[effects.is_square, 0]].sum())
-    pairs = np.bincount(parents[effects.is_interaction[chosen]], minlength=3)
-    squares = np.bincount(parents[effects.is_square[chosen]] // 2, minlength=2)
-    offered = [
-        table.n_mains - n_forced,
-        *(table.n_pairs - one - two, one, two),
-        *(table.n_squares - curved, curved),
-    ]
-    taken = [effects.is_main[chosen].sum() - n_forced, *pairs, *squares]
-    return float(log_choose(np.array(offered), np.array(taken)).sum())
+    n_free = size.n_mains - (sample.known.shape[1] - sample.runs.blocks.df)
+    counts = np.array([(n_free, len(mains)), *((offered[k], taken[k]) for k in taken)])
+    return float(log_choose(*counts.T).sum())

@@ -33,7 +33,7 @@ class Terms:
     def __init__(self, result: FitResult, runs: Runs) -> None:
         self._result, self._runs, effects = result, runs, result.effects
         self._coded, self._curved, coded = {}, [], _with_exact_sum(result, runs.coded)
-        for name in result.shortlist or result.factors:
+        for name in result.factors if result.shortlist is None else result.important:
             j = effects.factors.index(name)
             own = coded[:, effects.owner == j]
             if own.shape[1] > 1 and own.any():

@@ -94,10 +94,6 @@ def analyse(
         plan = None
         if args.follow_up is not None:
             plan = _plan(args, source, selector, X, y)
-    if goal is not None and data.result.shortlist is not None:
-        raise ValueError(
-            "--goal cannot work on so many columns. Name the factors with --factors."
-        )
     doubts: list[Finding] = []
     spread, anova, opinion = [], None, Opinion()
     with progress(f"Checking {outcome.name}"):
@@ -124,7 +120,7 @@ def analyse(
 
     doubts = [f for f in doubts if not isinstance(f, Guessed) or f.matters]
     adviser = None
-    if data.result.models and not (data.response.is_constant or data.result.shortlist):
+    if data.result.models and not data.response.is_constant:
         adviser = Adviser(
             data,
             X,

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from .._parallel import format_duration
-from ..design._size import measure
+from ..design._sample import Sample
 from ..estimators._base import expected_seconds
 from ..files._sheet import Outcome
 from ..results._access import TrainingData, result_of
@@ -55,7 +55,8 @@ def second_opinion(
     """
     error_model = first.result.fit.error_model
     n_runs = len(outcome.y)
-    seconds = expected_seconds(arm, measure(first.runs, first.result.curved))
+    sample = Sample(first.runs, first.response, first.result.curved, [])
+    seconds = expected_seconds(arm, sample)
     if not (args.selector or args.rounds) and seconds > _LONGEST_WAIT:
         faster = "" if args.solver == "simplex" else "; --solver simplex is far faster"
         return Opinion(

@@ -10,7 +10,6 @@ from ..design._effects import count_pairs
 from ..estimators._averaging import ModelAveragingSelector
 from ..estimators._gds import GDSSelector
 from ..estimators._gdsarm import GDSARMSelector
-from ..estimators._plan import MOST_FACTORS
 from ._source import Source
 
 # GDS-ARM's answer depends on its seed, so rounds vote, as many as fit in this many
@@ -30,8 +29,7 @@ def make_arm(args: argparse.Namespace, source: Source) -> GDSARMSelector:
         nrounds=odd if args.rounds is None else args.rounds,
         random_state=args.seed,
         solver=args.solver,
-        shortlist=_shortlist(source),
-        **_roles(source),
+        **_shared(source),
     )
 
 
@@ -39,12 +37,12 @@ def make_dantzig(args: argparse.Namespace, source: Source) -> Any:
     if args.selector == "gdsarm":
         return make_arm(args, source)
     both = args.selector == "gds-2fi"
-    return GDSSelector(interactions=both, solver=args.solver, **_roles(source))
+    return GDSSelector(interactions=both, solver=args.solver, **_shared(source))
 
 
 def make_averaging(args: argparse.Namespace, source: Source) -> Any:
     selector = ModelAveragingSelector(
-        response_scale=args.scale, repeats=args.repeats, **_roles(source)
+        response_scale=args.scale, repeats=args.repeats, **_shared(source)
     )
     if args.plain:
         scale = "linear" if args.scale == "auto" else args.scale
@@ -54,14 +52,8 @@ def make_averaging(args: argparse.Namespace, source: Source) -> Any:
     return selector.set_params(whole_plot=source.whole_plot or selector.whole_plot)
 
 
-def _shortlist(source: Source) -> str | None:
-    """Advice needs every factor, so a shortlist is only for what would be refused."""
-    return (
-        None
-        if MOST_FACTORS < len(source.sheet.outcomes[0].X) <= MAX_FACTORS
-        else "auto"
-    )
-
-
-def _roles(source: Source) -> dict[str, Any]:
-    return {flag: names or None for flag, names in source.roles.items()}
+def _shared(source: Source) -> dict[str, Any]:
+    """Return the arguments that every selector takes. A sheet is an experiment."""
+    roles = {flag: names or None for flag, names in source.roles.items()}
+    narrow = len(source.sheet.outcomes[0].X) <= MAX_FACTORS
+    return {**roles, "mode": "experiment" if narrow else "auto"}

@@ -2,13 +2,10 @@
 
 from typing import Any
 
-from .._messages import Argument, Message, Piece, Remedy
-from .._parallel import format_duration
+from .._messages import Argument
 from .._validation import import_extra, quoted, refuse, warn
 from ._batch import Batch
 from ._solution import Solution
-
-_SLOW_SECONDS = 90
 
 
 def check_solver(solver: Any) -> None:
@@ -50,36 +47,18 @@ def solve_paths(batch: Batch, solver: str) -> Solution:
 
 
 def estimate_seconds(
-    solver: str, n_paths: int, n_runs: int, p: int, ndelta: int
+    solver: str, n_runs: int, p: int, ndelta: int, n_active: float
 ) -> float:
-    """Guess the time from the sizes alone: a rough fit to timings on one 2020s core."""
-    rows, paths = min(n_runs, p), n_paths * (5.0 + ndelta) / 15
+    """Guess the time of one path that ends with so many nonzero coefficients.
+
+    This is a rough fit to timings on one 2020s core. A strong signal keeps those few,
+    and then the size of the LP decides. With a weak one, the pivots do.
+    """
+    cells = min(n_runs, p) * p
+    pivoting = n_active**4 / n_runs
     if solver == "simplex":
-        return paths * (5e-5 + 2e-8 * rows * p)
-    slower = 1 if solver.upper() in ("CVXPY", "HIGHS") else 20
-    return paths * slower * (4e-3 + 1.2e-7 * rows * p)
-
-
-def is_slow(seconds: float) -> bool:
-    return seconds > _SLOW_SECONDS
-
-
-def warn_if_slow(solver: str, seconds: float) -> None:
-    """Warn of a fit that is going to take minutes. It either always warns or never."""
-    if not is_slow(seconds):
-        return
-    faster: list[Piece] = [
-        " ",
-        Argument("solver", "simplex"),
-        " gives the same result many times faster; it needs numba (the 'fast' extra).",
-    ]
-    warn(
-        Message(
-            f"With the solver {solver!r} this fit will take minutes or more (roughly "
-            f"{format_duration(seconds)}).",
-            *(faster if solver != "simplex" else []),
-            Remedy(
-                " For less work, set a small shortlist, or in GDS-ARM a lower nrep."
-            ),
-        )
-    )
+        seconds = max(5e-5 + 2e-8 * cells, 3e-8 * pivoting)
+    else:
+        seconds = max(4e-3 + 1.2e-7 * cells, 2e-7 * pivoting)
+    slower = 1 if solver.upper() in ("SIMPLEX", "CVXPY", "HIGHS") else 20
+    return seconds * slower * (5.0 + ndelta) / 15

@@ -91,12 +91,19 @@ def correlate_with_effects(
 
     The orthonormal, centred columns of `blocks` are projected out of both.
     """
-    ones = np.ones(len(coded))
-    raw = effects.weighted_sums(coded**2, ones)
-    squares = raw - effects.weighted_sums(coded, ones) ** 2 / len(coded)
-    for block in blocks.T:
-        squares -= effects.weighted_sums(coded, block) ** 2
-    lengths = np.sqrt(np.where(squares > SAME_COLUMN**2 * raw, squares, np.inf))
+    lengths = np.sqrt(variations(effects, coded, blocks))
     units = unit_columns(columns, blocks).T
     products = [effects.weighted_sums(coded, unit) for unit in units]
     return np.clip(np.reshape(products, (-1, len(lengths))) / lengths, -1, 1)
+
+
+def variations(effects: Effects, coded: FloatArray, known: FloatArray) -> FloatArray:
+    """Return each effect's sum of squares about its mean; inf if nothing is left.
+
+    The orthonormal, centred columns of `known` are projected out first.
+    """
+    raw = effects.sums_of_squares(coded)
+    squares = raw - effects.weighted_sums(coded, np.ones(len(coded))) ** 2 / len(coded)
+    for column in known.T:
+        squares -= effects.weighted_sums(coded, column) ** 2
+    return np.where(squares > SAME_COLUMN**2 * raw, squares, np.inf)

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterable, Mapping
-from dataclasses import dataclass
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
 from difflib import get_close_matches
 from functools import cached_property
 from typing import Any
@@ -16,7 +16,10 @@ from ..tables._coding import Coding, column_levels
 from ._pairs import all_pairs
 
 _MAIN, _INTERACTION, _SQUARE = range(3)
-_NO_PAIRS = np.empty((0, 2), dtype=np.intp)
+NO_PAIRS = np.empty((0, 2), dtype=np.intp)
+
+# An effect as its coded columns: one for a main effect, and one twice for a square.
+EffectKey = tuple[int, ...]
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,6 +39,9 @@ class Effects:
     columns : (n_effects, 2)
         The coded columns of each effect. Only an interaction has two different ones.
     kind : (n_effects,)
+    centres : (n_coded,) or None
+        What is taken off each coded column before it is multiplied: in table mode, its
+        mean. A main effect is always the coded column itself.
     """
 
     factors: list[str]
@@ -43,6 +49,7 @@ class Effects:
     levels: list[str | None]
     columns: IntArray
     kind: IntArray
+    centres: FloatArray | None = None
 
     def __len__(self) -> int:
         return len(self.kind)
@@ -113,20 +120,56 @@ class Effects:
         marked[self.parents[[e for e in model if self.is_main[e]], 0]] = True
         return marked
 
+    def keys(self, which: Iterable[int]) -> list[EffectKey]:
+        return [
+            tuple(self.columns[effect, : 1 if self.is_main[effect] else 2].tolist())
+            for effect in which
+        ]
+
+    def only(self, keys: Sequence[EffectKey]) -> Effects:
+        """Tabulate just these effects, in this order, be they listed here or not."""
+        columns = np.array([(key[0], key[-1]) for key in keys], dtype=np.intp)
+        kinds = [
+            _MAIN if len(key) == 1 else _SQUARE if key[0] == key[1] else _INTERACTION
+            for key in keys
+        ]
+        return replace(
+            self, columns=columns.reshape(-1, 2), kind=np.array(kinds, dtype=np.intp)
+        )
+
     def build(self, coded: FloatArray, which: Any = slice(None)) -> FloatArray:
         """Multiply coded columns to give a column for each of some effects."""
         first, second = self.columns[which].T
+        is_product = ~self.is_main[which]
         built = coded[:, first]
-        np.multiply(built, coded[:, second], out=built, where=~self.is_main[which])
+        other = coded[:, second]
+        if self.centres is not None:
+            built -= self.centres[first] * is_product
+            other -= self.centres[second]
+        np.multiply(built, other, out=built, where=is_product)
         return built
 
     def weighted_sums(self, coded: FloatArray, weights: FloatArray) -> FloatArray:
         """Return ``weights @ build(coded)`` without building the effects."""
+        part, places = self.multiplied(coded)
+        products = ((part.T * weights) @ part)[places]
+        return np.concatenate([weights @ coded, products])
+
+    def sums_of_squares(self, coded: FloatArray) -> FloatArray:
+        """Return that of each effect's column, without building it."""
+        part, places = self.multiplied(coded)
+        squares = part**2
+        mains = np.einsum("rc,rc->c", coded, coded)
+        return np.concatenate([mains, (squares.T @ squares)[places]])
+
+    def multiplied(self, coded: FloatArray) -> tuple[FloatArray, tuple[IntArray, ...]]:
+        """Return the columns that products are made of, and each product's two."""
         products = self.columns[~self.is_main]
         used = np.flatnonzero(np.bincount(products.ravel()))
         part = coded if len(used) == coded.shape[1] else coded[:, used]
-        sums = ((part.T * weights) @ part)[tuple(used.searchsorted(products.T))]
-        return np.concatenate([weights @ coded, sums])
+        if self.centres is not None:
+            part = part - self.centres[used]
+        return part, tuple(used.searchsorted(products.T))
 
     def find(self, argument: str, terms: Any) -> IntArray:
         """Look effects up by name. An interaction may be written either way round."""
@@ -154,17 +197,26 @@ class Effects:
             found[position[term]] = None
         return np.array(list(found), dtype=np.intp)
 
-    def restrict(self, coded: IntArray, interactions: bool) -> tuple[Effects, IntArray]:
-        """Tabulate the effects of some coded columns, and say where they stand here."""
+    def restrict(self, coded: IntArray, offered: BoolArray) -> tuple[Effects, IntArray]:
+        """Tabulate the `offered` effects of some coded columns, in their order.
+
+        Also say where each stands here.
+        """
         used, owner = np.unique(self.owner[coded], return_inverse=True)
-        part = _tabulate(
+        place = np.full(len(self.owner), -1)
+        place[coded] = np.arange(len(coded))
+        columns = np.sort(place[self.columns], axis=1)
+        kept = np.flatnonzero(offered & (columns[:, 0] >= 0))
+        kept = kept[np.lexsort((columns[kept, 1], columns[kept, 0], self.kind[kept]))]
+        part = Effects(
             [self.factors[j] for j in used],
             owner,
             [self.levels[i] for i in coded],
-            np.isin(coded, self.columns[self.is_square]),
-            None if interactions else _NO_PAIRS,
+            columns[kept],
+            self.kind[kept],
+            None if self.centres is None else self.centres[coded],
         )
-        return part, self.locate(part.kind, np.sort(coded[part.columns], axis=1))
+        return part, kept
 
     def locate(self, kind: IntArray, columns: IntArray) -> IntArray:
         """Find effects from their kinds and coded columns."""
@@ -177,6 +229,7 @@ def list_effects(
     coding: Mapping[str, Coding],
     curved: Collection[str] = (),
     pairs: IntArray | None = None,
+    centres: FloatArray | None = None,
 ) -> Effects:
     """Tabulate the effects of a table. The factors in `curved` have squares.
 
@@ -187,38 +240,16 @@ def list_effects(
     levels = [column_levels(rule) for rule in coding.values()]
     owner = np.repeat(np.arange(len(factors)), [len(some) for some in levels])
     squared = np.array([factors[j] in curved for j in owner], dtype=bool)
-    return _tabulate(
-        factors, owner, [x for some in levels for x in some], squared, pairs
-    )
+    mains = np.column_stack([np.arange(len(owner))] * 2)
+    parts = [mains, all_pairs(owner) if pairs is None else pairs, mains[squared]]
+    kind = np.repeat([_MAIN, _INTERACTION, _SQUARE], [len(part) for part in parts])
+    marked = [level for some in levels for level in some]
+    return Effects(factors, owner, marked, np.vstack(parts), kind, centres)
 
 
 def list_mains(coding: Mapping[str, Coding]) -> Effects:
-    return list_effects(coding, (), _NO_PAIRS)
-
-
-def list_shortlisted(
-    coding: Mapping[str, Coding], curved: Collection[str], shortlist: list[str] | None
-) -> Effects:
-    """Tabulate every main effect, and the interactions within any shortlist."""
-    if shortlist is None:
-        return list_effects(coding, curved)
-    mains = list_mains(coding)
-    columns = np.flatnonzero(np.isin(mains.factors, shortlist)[mains.owner])
-    return list_effects(coding, curved, columns[all_pairs(mains.owner[columns])])
+    return list_effects(coding, (), NO_PAIRS)
 
 
 def count_pairs(n_factors: int) -> int:
     return n_factors * (n_factors - 1) // 2
-
-
-def _tabulate(
-    factors: list[str],
-    owner: IntArray,
-    levels: list[str | None],
-    squared: BoolArray,
-    pairs: IntArray | None,
-) -> Effects:
-    mains = np.column_stack([np.arange(len(owner))] * 2)
-    parts = [mains, all_pairs(owner) if pairs is None else pairs, mains[squared]]
-    kind = np.repeat([_MAIN, _INTERACTION, _SQUARE], [len(part) for part in parts])
-    return Effects(factors, owner, levels, np.vstack(parts), kind)

@@ -65,6 +65,31 @@ def level_shares(
     return found
 
 
+def unseen_corners(
+    runs: Runs, effects: Effects, active: IntArray, levels: Mapping[str, Ends]
+) -> dict[str, list[list[int]]]:
+    """For each active interaction, list the corners that no run is in or near.
+
+    A corner is 0 for low or 1 for high, for each of the two columns. A run is near an
+    end if it is closer to that than to the middle.
+    """
+    low, high = coded_levels(runs.coding, levels)
+    found = {}
+    for effect in active[effects.is_interaction[active]]:
+        ends = []
+        for i in effects.columns[effect]:
+            column = runs.coded[:, i]
+            if effects.levels[i] is None:
+                quarter = (high[i] - low[i]) / 4
+                ends.append([column < low[i] + quarter, column > high[i] - quarter])
+            else:
+                ends.append([column < 0, column > 0])
+        seen = np.array(ends[0], dtype=float) @ np.array(ends[1], dtype=float).T
+        if not seen.all():
+            found[effects.names[effect]] = np.argwhere(seen == 0).tolist()
+    return found
+
+
 def decode(rule: Coding, coded: FloatArray) -> list[float]:
     """Return coded values of a numeric factor in its own units."""
     low, high = float(rule["low"]), float(rule["high"])

@@ -28,6 +28,11 @@ def all_pairs(owner: IntArray) -> IntArray:
     return pairs_at(owner, np.arange(count_column_pairs(np.bincount(owner))))
 
 
+def pairs_among(owner: IntArray, columns: IntArray) -> IntArray:
+    """List the pairs of some rising coded columns."""
+    return columns[all_pairs(owner[columns])]
+
+
 def _first_pairs(owner: IntArray) -> tuple[IntArray, IntArray]:
     """Return each column's first partner, and the number of that pair."""
     partner = owner.searchsorted(owner, side="right")

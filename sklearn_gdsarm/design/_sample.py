@@ -3,14 +3,23 @@
 from dataclasses import dataclass
 from functools import cached_property
 
+import numpy as np
+from scipy.linalg import orth
+
+from .._typing import BoolArray, FloatArray, IntArray
+from ..tables._coding import is_used
 from ..tables._response import Response
+from ._aliases import SAME_COLUMN, unit_columns
+from ._designed import is_designed
+from ._effects import Effects, list_mains
 from ._runs import Runs
+from ._signal import Signal, measure_signal
 from ._size import Size, measure
 
 
 @dataclass(frozen=True)
 class Sample:
-    """The runs and their response, before any effect is listed.
+    """The runs and their response, before any product is listed.
 
     Attributes
     ----------
@@ -26,5 +35,52 @@ class Sample:
     force: list[int]
 
     @cached_property
+    def mains(self) -> Effects:
+        return list_mains(self.runs.coding)
+
+    @cached_property
+    def used(self) -> IntArray:
+        """The coded columns of the factors. Any others are zero."""
+        factors = np.array([is_used(rule) for rule in self.runs.coding.values()])
+        return np.flatnonzero(factors[self.mains.owner])
+
+    @cached_property
+    def forced(self) -> IntArray:
+        """The coded columns of the forced factors."""
+        return self.used[np.isin(self.mains.owner[self.used], self.force)]
+
+    @cached_property
+    def has_square(self) -> BoolArray:
+        """Marks the coded columns of the curved factors."""
+        return np.isin(self.mains.factors, self.curved)[self.mains.owner]
+
+    @cached_property
     def size(self) -> Size:
-        return measure(self.runs, self.curved)
+        return measure(self.runs, self.used, self.has_square, len(self.forced))
+
+    @cached_property
+    def signal(self) -> Signal:
+        coded = self.runs.coded
+        return measure_signal(self.mains, coded, self.response.unit, self.known)
+
+    @cached_property
+    def is_designed(self) -> bool:
+        return is_designed(self.runs)
+
+    @cached_property
+    def known(self) -> FloatArray:
+        """An orthonormal, centred basis of the blocks and the forced effects."""
+        blocks = self.runs.blocks.basis
+        if not len(self.forced):
+            return blocks
+        forced = unit_columns(self.runs.coded[:, self.forced], blocks)
+        return np.column_stack([blocks, orth(forced, SAME_COLUMN)])
+
+    def centres(self, mode: str) -> FloatArray | None:
+        """Return what each coded column is centred on before it is multiplied."""
+        return self.runs.coded.mean(axis=0) if mode == "table" else None
+
+    def remove_known(self, columns: FloatArray) -> FloatArray:
+        """Take the mean, the blocks and the forced effects out of some columns."""
+        centred = columns - columns.mean(axis=0)
+        return centred - self.known @ (self.known.T @ centred)

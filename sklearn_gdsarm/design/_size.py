@@ -1,12 +1,11 @@
 """How many effects a table has, counted before any is listed."""
 
-from collections.abc import Collection
 from dataclasses import dataclass
 
 import numpy as np
 
-from .._typing import IntArray
-from ..tables._coding import count_columns, is_used
+from .._typing import BoolArray, IntArray
+from ..tables._coding import count_columns
 from ._aliases import find_representatives, unit_columns
 from ._candidates import Candidates
 from ._effects import count_pairs, list_mains
@@ -20,7 +19,7 @@ class Size:
 
     `n_runs` is less the blocks' df. `n_columns` has one for each level, and counts
     blocks and unused columns too. The `n_shared_squares` are those that several
-    factors have in common, as centre runs make them.
+    factors have in common, as centre runs make them. `n_forced` counts coded columns.
     """
 
     n_runs: int
@@ -30,6 +29,7 @@ class Size:
     n_pairs: int
     n_squares: int = 0
     n_shared_squares: int = 0
+    n_forced: int = 0
 
     @classmethod
     def of_shape(cls, n_runs: int, n_factors: int) -> "Size":
@@ -49,24 +49,20 @@ class Size:
         return self.n_single + self.n_pairs * interactions
 
 
-def measure(
-    runs: Runs, curved: Collection[str], among: Collection[str] | None = None
-) -> Size:
-    """Count the effects of the factors: all, or those in `among`."""
-    mains = list_mains(runs.coding)
-    used = np.array([is_used(rule) for rule in runs.coding.values()])
-    if among is not None:
-        used &= np.isin(mains.factors, list(among))
-    widths = mains.widths[used]
-    squared = np.flatnonzero((used & np.isin(mains.factors, list(curved)))[mains.owner])
+def measure(runs: Runs, used: IntArray, has_square: BoolArray, n_forced: int) -> Size:
+    """Count the effects of the `used` coded columns."""
+    owner = list_mains(runs.coding).owner
+    widths = np.unique(owner[used], return_counts=True)[1]
+    squared = used[has_square[used]]
     return Size(
         n_runs=len(runs.coded) - runs.blocks.df,
         n_columns=count_columns(runs.coding),
         n_factors=len(widths),
-        n_mains=int(widths.sum()),
+        n_mains=len(used),
         n_pairs=count_column_pairs(widths),
         n_squares=len(squared),
         n_shared_squares=_count_shared_squares(runs, squared),
+        n_forced=n_forced,
     )
 
 

@@ -58,6 +58,7 @@ class ModelAveragingSelector(BaseSelector):
 
     Parameters
     ----------
+    {mode}
     min_probability : float, default=0.3
         A factor is important from this probability on. It is below one half because
         a missed factor costs more than a spare one.
@@ -149,6 +150,7 @@ class ModelAveragingSelector(BaseSelector):
     def __init__(
         self,
         *,
+        mode: str = "auto",
         min_probability: float = 0.3,
         joint_probability: float = 0.5,
         width: int = 1000,
@@ -169,6 +171,7 @@ class ModelAveragingSelector(BaseSelector):
         min_factors: int = 0,
         output: str = "factors",
     ) -> None:
+        self.mode = mode
         self.min_probability = min_probability
         self.joint_probability = joint_probability
         self.width = width

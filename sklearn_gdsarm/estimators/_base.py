@@ -23,12 +23,10 @@ from .._validation import (
     check_option,
     warn,
 )
-from ..dantzig._solvers import warn_if_slow
 from ..design._curvature import curved_factors
-from ..design._effects import list_shortlisted
+from ..design._effects import list_effects
 from ..design._runs import code_runs
 from ..design._sample import Sample
-from ..design._size import Size
 from ..inspection._summarize import summarize
 from ..inspection._summary import Summary
 from ..regression._lack_of_fit import LackOfFitWarning
@@ -52,10 +50,12 @@ from ._experiment import (
 from ._misfit import Scope, is_checking
 from ._plan import FitPlan, check_shape, plan_fit
 from ._selection import Selection, make_result
+from ._slow import warn_if_slow
 from ._workload import Workload
 
 Self = TypeVar("Self", bound="BaseSelector")
 
+_MODES = ("auto", "experiment", "table")
 _OUTPUTS = ("factors", "effects")
 
 
@@ -63,6 +63,7 @@ class BaseSelector(SelectorMixin, RegressorMixin, HasResult, CodedEstimator):
     """Base of the selectors, each of which supplies `_select`."""
 
     _method: ClassVar[Method]
+    mode: str
     heredity: str | None
     block: Any
     force: Any
@@ -74,15 +75,22 @@ class BaseSelector(SelectorMixin, RegressorMixin, HasResult, CodedEstimator):
         """Choose the model, and set the fitted attributes peculiar to the method."""
 
     def _check_parameters(self) -> None:
+        check_option("mode", self.mode, _MODES)
         check_option("heredity", self.heredity, HEREDITIES)
         check_integer("min_factors", self.min_factors, 0)
         check_option("output", self.output, _OUTPUTS)
 
     def _workload(self) -> Workload:
-        return Workload(self._method)
+        return Workload(self._method, self.mode)
 
-    def _make_shortlist(self, sample: Sample, plan: FitPlan) -> list[str] | None:
-        return None
+    def _analyse(self, sample: Sample, plan: FitPlan) -> tuple[Experiment, Selection]:
+        """Run the selector on every effect of the table."""
+        centres = sample.centres(plan.mode)
+        effects = list_effects(self.coding_, sample.curved, None, centres)
+        interactions = self._uses_interactions()
+        experiment = prepare_experiment(sample, effects, interactions, sample.used)
+        warn_of_lost_factors(experiment)
+        return experiment, self._select(experiment)
 
     def _curvature(self) -> str | bool:
         return self.curvature
@@ -117,15 +125,15 @@ class BaseSelector(SelectorMixin, RegressorMixin, HasResult, CodedEstimator):
             check_shape(table.n_runs, self.n_features_in_, workload)
             sample = self._code(table, y)
 
-            plan = plan_fit(sample.size, workload)
+            plan = plan_fit(sample, workload)
             if plan.shortlist is None:
                 check_width(self.coding_, table.n_runs, MAX_FACTORS)
-            warn_if_slow(workload.solver, plan.seconds)
+            warn_if_slow(plan, sample, workload)
             self._warn_of_odd_data(table, sample)
             warn_of_shuffled_index(X, y)
 
-            experiment = self._prepare(sample, self._make_shortlist(sample, plan))
-            self._store(experiment, self._select(experiment))
+            experiment, selection = self._analyse(sample, plan)
+            self._store(experiment, self._resize(experiment, selection))
             if (message := self._result_.lack_of_fit) and is_checking():
                 warn(message, LackOfFitWarning)
         return self
@@ -142,27 +150,14 @@ class BaseSelector(SelectorMixin, RegressorMixin, HasResult, CodedEstimator):
     def _warn_of_odd_data(self, table: Table, sample: Sample) -> None:
         response = sample.response
         products = not self._uses_interactions()
-        warn_of_odd_columns(self.coding_, table, response, sample.force, products)
-        warn_of_class_labels(self.coding_, table, response)
+        # In a table, a column that explains y is the feature that was sought.
+        outcome = response if sample.is_designed else None
+        warn_of_odd_columns(self.coding_, table, outcome, sample.force, products)
+        if not sample.is_designed:
+            warn_of_class_labels(response)
         warn_of_forced_blocks(self.coding_, table, sample.force)
         if response.is_constant:
             warn("y is constant, so no effect can be found. Its mean is predicted.")
-
-    def _prepare(self, sample: Sample, shortlist: list[str] | None) -> Experiment:
-        self.curved_factors_ = [
-            name for name in sample.curved if shortlist is None or name in shortlist
-        ]
-        experiment = prepare_experiment(
-            list_shortlisted(self.coding_, self.curved_factors_, shortlist),
-            sample.runs,
-            sample.response,
-            self._uses_interactions(),
-            sample.force,
-            sample.size,
-            shortlist,
-        )
-        warn_of_lost_factors(experiment, sample.force)
-        return experiment
 
     def _find_whole_plot(self, names: list[str]) -> int | None:
         return None
@@ -185,9 +180,12 @@ class BaseSelector(SelectorMixin, RegressorMixin, HasResult, CodedEstimator):
             )
         return force, block
 
-    def _store(self, experiment: Experiment, selection: Selection) -> None:
+    def _resize(self, experiment: Experiment, selection: Selection) -> Selection:
         candidates = experiment.candidates
         model = top_up(candidates, selection.model, selection.factors, self.min_factors)
+        return replace(selection, model=model)
+
+    def _store(self, experiment: Experiment, selection: Selection) -> None:
         scope = Scope(
             self._method,
             self._uses_interactions(),
@@ -195,7 +193,7 @@ class BaseSelector(SelectorMixin, RegressorMixin, HasResult, CodedEstimator):
             selection.guesses_repeats,
         )
         result = self._result_ = make_result(
-            type(self).__name__, scope, experiment, replace(selection, model=model)
+            type(self).__name__, scope, experiment, selection
         )
         factors = result.important
         if len(factors) < self.min_factors:
@@ -205,7 +203,8 @@ class BaseSelector(SelectorMixin, RegressorMixin, HasResult, CodedEstimator):
             )
         self._support_ = np.array([name in factors for name in self.coding_])
         self.important_factors_ = list(factors)
-        self.active_effects_ = experiment.name_model(model)
+        self.active_effects_ = experiment.name_model(selection.model)
+        self.curved_factors_ = list(result.curved)
         self.confounded_effects_ = list(result.confounded)
         self.aliases_ = {name: list(same) for name, same in result.aliases.items()}
         fit = result.stated.regression
@@ -217,6 +216,11 @@ class BaseSelector(SelectorMixin, RegressorMixin, HasResult, CodedEstimator):
             for name, rule in self.coding_.items()
             if rule["kind"] == "block"
         }
+
+    @property
+    def mode_(self) -> str:
+        """How the rows were analysed: "experiment" or "table"."""
+        return result_of(self).mode
 
     @property
     def feature_importances_(self) -> FloatArray:
@@ -357,6 +361,6 @@ class BaseSelector(SelectorMixin, RegressorMixin, HasResult, CodedEstimator):
         return self.output == "effects"
 
 
-def expected_seconds(selector: BaseSelector, size: Size) -> float:
-    """Guess how long a fit to a table of this size takes."""
-    return plan_fit(size, selector._workload()).seconds
+def expected_seconds(selector: BaseSelector, sample: Sample) -> float:
+    """Guess how long a fit takes."""
+    return plan_fit(sample, selector._workload()).seconds

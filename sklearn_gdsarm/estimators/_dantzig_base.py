@@ -11,21 +11,24 @@ import numpy as np
 from .._typing import IntArray, Model
 from .._validation import check_integer, check_n_jobs, check_option, is_integer
 from ..dantzig._solvers import check_solver
+from ..design._effects import EffectKey, Effects
 from ..design._sample import Sample
-from ..design._size import measure
 from ..gds._gds import GDSSettings
 from ..gds._thresholds import parse_threshold
 from ..regression._criteria import CRITERIA, Scored, in_units_of_y
 from ..regression._exact import prefer_exact
 from ..results._access import from_this_release, result_of
-from ..results._findings import Shortlisted
+from ..results._findings import Confirmed, Finding, Shortlisted
 from ..results._result import TopModel
-from ..shortlist._prune import prune
-from ..shortlist._screen import WideTable, pairs_to_scan, screen
+from ..shortlist._confirm import Confirmation
+from ..shortlist._offers import Rules, Search
+from ..shortlist._weigher import Weigher
 from ._base import BaseSelector
-from ._experiment import Experiment
-from ._plan import FitPlan, check_size
+from ._experiment import Experiment, warn_of_lost_factors
+from ._model_evidence import with_evidence
+from ._plan import FitPlan
 from ._selection import Selection, distinct_models
+from ._shortlisting import prepare_answer, prepare_proposal, with_normal_scores
 from ._workload import Workload
 
 
@@ -57,6 +60,7 @@ class DantzigSelector(BaseSelector):
     def _workload(self) -> Workload:
         return Workload(
             self._method,
+            self.mode,
             interactions=self._uses_interactions(),
             shortlist=self.shortlist,
             min_factors=int(self.min_factors),
@@ -64,18 +68,41 @@ class DantzigSelector(BaseSelector):
             ndelta=int(self.ndelta),
         )
 
-    def _make_shortlist(self, sample: Sample, plan: FitPlan) -> list[str] | None:
-        if plan.shortlist is None:
-            return None
-        runs = sample.runs
-        table = WideTable.of(runs, sample.response, sample.curved, sample.force)
-        chosen = self._screen(table, plan.shortlist, plan.pairs)
-        shortlist = np.array(list(runs.coding), dtype=object)[chosen].tolist()
-        check_size(measure(runs, sample.curved, shortlist), self._workload())
-        return shortlist
+    def _analyse(self, sample: Sample, plan: FitPlan) -> tuple[Experiment, Selection]:
+        """On a whole design, the published procedure decides. Elsewhere it proposes."""
+        if plan.mode == "experiment" and plan.shortlist is None:
+            return super()._analyse(sample, plan)
+        scored = with_normal_scores(sample) if plan.mode == "table" else sample
+        proposal = prepare_proposal(scored, plan, self._workload(), self._memory())
+        warn_of_lost_factors(proposal)
+        selection = self._select(proposal)
 
-    def _screen(self, table: WideTable, count: int, pairs: str) -> list[int]:
-        return screen(table, count, pairs, self.solver)
+        forced = proposal.keys(proposal.candidates.forced)
+        proposed = [key for key in proposal.keys(selection.model) if key not in forced]
+        model = [*forced, *self._confirm(sample, proposal.effects, proposed)]
+
+        answer = prepare_answer(sample, proposal, model)
+        findings: list[Finding] = [Confirmed()]
+        if answer.shortlist is not None:
+            total = sample.size.n_factors
+            findings.insert(0, Shortlisted(len(answer.shortlist), total, plan.pairs))
+        return answer, replace(
+            selection, model=answer.find(model), findings=findings, proposed=proposed
+        )
+
+    def _confirm(
+        self, sample: Sample, listed: Effects, proposed: list[EffectKey]
+    ) -> tuple[EffectKey, ...]:
+        search = None
+        # A threshold that the user set says which effects are too small to matter.
+        if self.threshold == "cluster":
+            interactions = self._workload().count_interactions(sample.size) > 0
+            search = Search(sample, listed, interactions)
+        rules = Rules(sample, listed, self.heredity)
+        return Confirmation(Weigher(sample, listed), rules, search).confirm(proposed)
+
+    def _memory(self) -> object:
+        return None
 
     @property
     def shortlist_(self) -> list[str] | None:
@@ -88,13 +115,14 @@ class DantzigSelector(BaseSelector):
         """The log evidence of the active effects, against the mean alone."""
         return from_this_release("log_evidence_", result_of(self).log_evidence)
 
+    @property
+    def effect_evidence_(self) -> dict[str, float]:
+        """The log evidence that the model loses without each active effect."""
+        evidence = result_of(self).effect_evidence
+        return dict(from_this_release("effect_evidence_", evidence))
+
     def _store(self, experiment: Experiment, selection: Selection) -> None:
-        if (shortlist := experiment.shortlist) is not None:
-            size = experiment.size
-            pairs = pairs_to_scan(size, self._uses_interactions())
-            note = Shortlisted(len(shortlist), size.n_factors, pairs)
-            selection = replace(selection, findings=[note, *selection.findings])
-        super()._store(experiment, selection)
+        super()._store(experiment, with_evidence(experiment, selection))
 
     def _gds_settings(self) -> GDSSettings:
         threshold = parse_threshold(self.threshold)
@@ -103,14 +131,10 @@ class DantzigSelector(BaseSelector):
         )
 
     def _finish(self, experiment: Experiment, model: Model) -> Model:
-        """Take the steps that follow the published ones."""
-        candidates = experiment.candidates
-        # A threshold that the user set says which effects are too small to matter.
-        if self.threshold == "cluster":
-            model = prefer_exact(candidates, model, self.heredity)
-        if experiment.shortlist is None:
+        """After the published steps, search for an exact model, where y has one."""
+        if self.threshold != "cluster" or experiment.effects.centres is not None:
             return model
-        return prune(candidates, model, experiment.size, self.heredity)
+        return prefer_exact(experiment.candidates, model, self.heredity)
 
 
 def describe_models(

@@ -6,6 +6,13 @@ from typing import TypeVar
 Class = TypeVar("Class", bound=type)
 
 _ENTRIES = {
+    "mode": """\
+mode : {"auto", "experiment", "table"}, default="auto"
+    "experiment" is for runs that somebody designed, and "table" for rows that were
+    observed. On a table, columns are centred before they are multiplied. GDS and
+    GDS-ARM then only propose effects, from the ranks of y, and each effect must be
+    confirmed by its evidence. "auto" is "experiment" if most columns have set levels
+    that are balanced and unrelated.""",
     "gds_parameters": """\
 ndelta : int, default=10
     The number of deltas, equally spaced between 0 and ``max|X'y|``, ends excluded.
@@ -41,22 +48,28 @@ output : {"factors", "effects"}, default="factors"
     of the active effects.""",
     "shortlist": """\
 shortlist : int, "auto" or None, default="auto"
-    Run on this many factors, chosen from all by a Dantzig path and a scan of their
-    products, and then drop the effects that the evidence does not support. A table
-    may then have 50,000 columns. "auto" is 30, or `min_factors` if that is more, where
-    the fit would else be refused for its size, and in GDS-ARM past 100 factors if
-    `nrep` and `nint` are both "auto". Otherwise it is None: no shortlist.""",
+    Run on this many coded columns (a level is one), chosen from all by a Dantzig path
+    and a scan of their products. Forced columns come on top. The answer is then
+    confirmed by its evidence, and may gain effects from the whole table, which can
+    have 50,000 columns. "auto" is 30 where the fit would else be refused for its size.
+    With interactions, it is also 30 on a table of over 30 coded columns, and in an
+    experiment of over 100 factors. Otherwise it is None: no shortlist.""",
     "dantzig_attributes": """\
 shortlist_ : list of str or None
-    The factors that were considered, if there was a shortlist.
+    The factors on the shortlist, if there was one. The answer may hold others.
 log_evidence_ : float
     The log marginal likelihood of the active effects against the mean alone, less
-    the log of the number of such models in the whole table.""",
+    the log of the number of such models in the whole table.
+effect_evidence_ : dict of str to float
+    For each active effect, the log evidence that the model loses without it. On a
+    table it is measured on the ranks of the residuals.""",
     "solver": """\
 solver : str, default="cvxpy"
     ``"cvxpy"`` (with HiGHS), ``"simplex"`` (the same result, far faster; needs
     numba), or the name of another installed cvxpy solver.""",
     "selector_attributes": """\
+mode_ : {"experiment", "table"}
+    The mode that was used.
 active_effects_ : list of str
     Main effects in column order, then interactions such as ``"F:G"``, then squares.
 important_factors_ : list of str
@@ -65,7 +78,8 @@ effect_coef_ : ndarray of shape (n_active_effects,)
     Least-squares coefficients on coded columns: half the low-to-high effects. A clear
     outlier that model averaging finds is left out.
 intercept_ : float
-    The prediction where every coded factor is 0, averaged over the blocks.
+    The prediction where the column of every active effect is 0, averaged over the
+    blocks. In an experiment, that is where every coded factor is 0.
 block_effects_ : dict of str to dict
     For each block column, what each of its levels adds to the intercept.
 confounded_effects_ : list of str

@@ -2,23 +2,23 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from .._messages import Argument, Message, Name
-from .._typing import FloatArray, IntArray
+from .._typing import FloatArray, IntArray, Model
 from .._validation import quoted, warn
 from ..design._blocks import Blocks
 from ..design._candidates import Candidates, build_candidates
-from ..design._effects import Effects
+from ..design._effects import EffectKey, Effects
 from ..design._error_model import ErrorModel
+from ..design._redundancy import repeats_its_parents
 from ..design._runs import Runs
-from ..design._size import Size
+from ..design._sample import Sample
 from ..regression._least_squares import independent_model
-from ..tables._coding import is_used
 from ..tables._response import Response
 
 FEWEST_RUNS = 4
@@ -36,20 +36,29 @@ class Experiment:
         The table's column for each factor of the candidates.
     positions
         For each candidate, its position in `effects`.
-    size
-        Counts the effects of the whole table.
     shortlist
-        The factors that the candidates are limited to, if they are.
+        The factors that the selector ran on, if not all.
     """
 
     effects: Effects
-    runs: Runs
-    response: Response
+    sample: Sample
     candidates: Candidates
     used: IntArray
     positions: IntArray
-    size: Size
     shortlist: list[str] | None
+
+    @property
+    def runs(self) -> Runs:
+        return self.sample.runs
+
+    @property
+    def response(self) -> Response:
+        return self.sample.response
+
+    @property
+    def columns(self) -> IntArray:
+        """The coded columns that the candidates are made of, in rising order."""
+        return np.sort(self.positions[self.candidates.effects.is_main])
 
     @property
     def curved(self) -> list[str]:
@@ -70,7 +79,8 @@ class Experiment:
         coded = runs.coded[:, self.positions[offered.is_main]]
         candidates = build_candidates(offered, coded, response, runs.blocks)
         candidates = _force(candidates, self.candidates.forced)
-        return replace(self, runs=runs, response=response, candidates=candidates)
+        sample = replace(self.sample, runs=runs, response=response)
+        return replace(self, sample=sample, candidates=candidates)
 
     def name(self, effect: int) -> str:
         return self.effects.names[self.positions[effect]]
@@ -78,6 +88,16 @@ class Experiment:
     def place(self, model: Iterable[int]) -> IntArray:
         """Return where a model's effects stand in `effects`, in rising order."""
         return np.sort(self.positions[list(model)])
+
+    def keys(self, model: Iterable[int]) -> list[EffectKey]:
+        return self.effects.keys(self.positions[list(model)].tolist())
+
+    def find(self, keys: Sequence[EffectKey]) -> Model:
+        """Undo `keys`."""
+        wanted = self.effects.only(keys)
+        places = self.effects.locate(wanted.kind, wanted.columns)
+        order = np.argsort(self.positions)
+        return tuple(order[self.positions.searchsorted(places, sorter=order)].tolist())
 
     def name_model(self, model: Iterable[int]) -> list[str]:
         names = self.effects.names
@@ -91,32 +111,26 @@ class Experiment:
 
 
 def prepare_experiment(
+    sample: Sample,
     effects: Effects,
-    runs: Runs,
-    response: Response,
     interactions: bool,
-    force: list[int],
-    size: Size,
-    shortlist: list[str] | None,
+    columns: IntArray,
+    shortlist: list[str] | None = None,
 ) -> Experiment:
-    used = np.flatnonzero([is_used(rule) for rule in runs.coding.values()])
-    if shortlist is not None:
-        used = np.flatnonzero(np.isin(effects.factors, shortlist))
-    columns = _order_columns(effects, runs.coded, used, response.unit)
-    offered, positions = effects.restrict(columns, interactions)
+    """Make candidates of the listed effects of some coded columns."""
+    runs = sample.runs
+    used = np.unique(effects.owner[columns])
+    columns = _order_columns(effects, runs.coded, columns, sample.response.unit)
+    wanted = interactions | ~effects.is_interaction
+    if effects.centres is not None:
+        wanted &= ~repeats_its_parents(effects, runs.coded)
+    offered, positions = effects.restrict(columns, wanted)
     whole = np.array_equal(columns, np.arange(runs.coded.shape[1]))
     coded = runs.coded if whole else runs.coded[:, columns]
-    candidates = build_candidates(offered, coded, response, runs.blocks)
-    wanted = offered.mains_of(np.flatnonzero(np.isin(used, force)))
+    candidates = build_candidates(offered, coded, sample.response, runs.blocks)
+    forced = np.flatnonzero(np.isin(columns, sample.forced)).tolist()
     return Experiment(
-        effects,
-        runs,
-        response,
-        _force(candidates, wanted),
-        used,
-        positions,
-        size,
-        shortlist,
+        effects, sample, _force(candidates, forced), used, positions, shortlist
     )
 
 
@@ -125,14 +139,9 @@ def prepare_under(
 ) -> Experiment:
     """Prepare all these effects on the scale and the runs of an error model."""
     runs, response = experiment.runs.observed(experiment.response, error_model)
+    sample = Sample(runs, error_model.response(response), experiment.sample.curved, [])
     return prepare_experiment(
-        effects,
-        runs,
-        error_model.response(response),
-        True,
-        [],
-        experiment.size,
-        experiment.shortlist,
+        sample, effects, True, experiment.columns, experiment.shortlist
     )
 
 
@@ -158,7 +167,7 @@ def check_room(n_runs: int, blocks: Blocks, n_forced: int) -> None:
         )
 
 
-def warn_of_lost_factors(experiment: Experiment, force: list[int]) -> None:
+def warn_of_lost_factors(experiment: Experiment) -> None:
     """Say which main effects the blocks or the other forced columns determine."""
     candidates, effects = experiment.candidates, experiment.candidates.effects
     if lost := np.flatnonzero(candidates.confounded & effects.is_main).tolist():
@@ -166,7 +175,7 @@ def warn_of_lost_factors(experiment: Experiment, force: list[int]) -> None:
             f"Confounded with the blocks, so these runs say nothing of it: "
             f"{quoted(experiment.name_model(lost))}."
         )
-    if not force:
+    if not (force := experiment.sample.force):
         return
     kept = experiment.used[list(candidates.factors([*candidates.forced, *lost]))]
     if skipped := np.setdiff1d(np.intersect1d(force, experiment.used), kept).tolist():
@@ -181,13 +190,12 @@ def warn_of_lost_factors(experiment: Experiment, force: list[int]) -> None:
 
 
 def _order_columns(
-    effects: Effects, coded: FloatArray, used: IntArray, y: FloatArray
+    effects: Effects, coded: FloatArray, columns: IntArray, y: FloatArray
 ) -> IntArray:
-    """List the coded columns of the factors, with levels in an order free of names.
+    """Sort some coded columns by factor, with levels in an order free of names.
 
     Draws and tie-breaks go by position, so renaming a level must not move it.
     """
-    columns = np.array(effects.mains_of(used), dtype=np.intp)
     keys = np.zeros((2, len(columns)))
     for i in np.flatnonzero(effects.widths[effects.owner[columns]] > 1):
         level = y[coded[:, columns[i]] > 0]

@@ -25,6 +25,7 @@ class GDSSelector(HasDantzigPath, DantzigSelector):
 
     Parameters
     ----------
+    {mode}
     interactions : bool, default=False
         False considers main effects, GDS(m). True adds all two-factor
         interactions, GDS(m+2fi).
@@ -82,6 +83,7 @@ class GDSSelector(HasDantzigPath, DantzigSelector):
     def __init__(
         self,
         *,
+        mode: str = "auto",
         interactions: bool = False,
         ndelta: int = 10,
         threshold: str | float = "cluster",
@@ -97,6 +99,7 @@ class GDSSelector(HasDantzigPath, DantzigSelector):
         solver: str = "cvxpy",
         n_jobs: int | None = None,
     ) -> None:
+        self.mode = mode
         self.interactions = interactions
         self.ndelta = ndelta
         self.threshold = threshold

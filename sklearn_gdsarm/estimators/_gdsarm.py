@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from joblib import effective_n_jobs
 
-from .._cache import Cache, check_memory
+from .._cache import check_memory
 from .._typing import IntArray, Seed
 from .._validation import check_integer, check_number, check_verbose, make_rng
 from ..design._shares import (
@@ -27,7 +27,6 @@ from ..regression._criteria import CRITERIA, Scored, best_first
 from ..regression._heredity import name_aliases
 from ..results._findings import SeldomDrawn
 from ..results._result import Evidence, WeightedModel
-from ..shortlist._screen import WideTable
 from ._dantzig_base import DantzigSelector, best_models, describe_models, effect_shares
 from ._docstrings import with_shared_entries
 from ._experiment import Experiment
@@ -49,6 +48,7 @@ class GDSARMSelector(DantzigSelector):
 
     Parameters
     ----------
+    {mode}
     nrep : int, float or "auto", default="auto"
         The number of repetitions: a count, or as a float a multiple of K. "auto" is K.
     nint : int, float or "auto", default="auto"
@@ -137,6 +137,7 @@ class GDSARMSelector(DantzigSelector):
     def __init__(
         self,
         *,
+        mode: str = "auto",
         nrep: int | float | str = "auto",
         nint: int | float | str = "auto",
         ntop: int | str = "auto",
@@ -161,6 +162,7 @@ class GDSARMSelector(DantzigSelector):
         random_state: Seed = None,
         verbose: int = 0,
     ) -> None:
+        self.mode = mode
         self.nrep = nrep
         self.nint = nint
         self.ntop = ntop
@@ -214,13 +216,8 @@ class GDSARMSelector(DantzigSelector):
         ntop = max(20, half_the_draws) if isinstance(self.ntop, str) else self.ntop
         self.ntop_ = min(int(ntop), self.nrep_)
 
-    def _screen(self, table: WideTable, count: int, pairs: str) -> list[int]:
-        if self.memory is None:
-            return super()._screen(table, count, pairs)
-        cache = Cache(self.memory, vars(table), count, pairs, self.solver)
-        if (chosen := cache.get()) is None:
-            cache.put(chosen := super()._screen(table, count, pairs))
-        return chosen
+    def _memory(self) -> object:
+        return self.memory
 
     def _select(self, experiment: Experiment) -> Selection:
         candidates = experiment.candidates

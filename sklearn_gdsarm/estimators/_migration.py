@@ -3,14 +3,16 @@
 Each step turns one release's fitted state into that of the next.
 """
 
+from dataclasses import replace
 from itertools import zip_longest
 from typing import Any
 
 import numpy as np
 
 from ..averaging._coefficients import USUAL_EFFECT_SIZE
-from ..design._effects import Effects, list_effects
+from ..design._effects import Effects, list_effects, list_mains
 from ..design._error_model import ErrorModel
+from ..design._pairs import pairs_among
 from ..regression._inference import Regression
 from ..results._findings import Finding, Outlier, StoredText
 from ..results._result import Evidence, Fit, FitResult, WeightedModel
@@ -18,14 +20,18 @@ from ..results._storage import from_plain
 from ..tables._table import find_columns
 from ._selection import distinct_models
 
+# With these, a pickle from before an argument was added refits as it did.
+_OLD_DEFAULTS = {"shortlist": None, "mode": "experiment"}
+
 
 def migrate(
     state: dict[str, Any], defaults: dict[str, Any], method: str
 ) -> dict[str, Any]:
     """Add the arguments that the pickle lacks, and convert its fitted state."""
-    if "shortlist" in defaults:  # so that it refits as it did
-        defaults = {**defaults, "shortlist": None}
-    state = {**defaults, **state}
+    as_it_was = {
+        name: _OLD_DEFAULTS[name] for name in _OLD_DEFAULTS if name in defaults
+    }
+    state = {**defaults, **as_it_was, **state}
     if "coding_" in state:
         state.setdefault("curved_factors_", [])
     if "_positions_" in state:
@@ -37,7 +43,7 @@ def migrate(
     if "_record_" in state:
         state["_result_"] = _from_0_3(state, state.pop("_record_"), method)
     elif "_result_" in state:
-        state["_result_"] = from_plain(state["_result_"])
+        state["_result_"] = _from_0_5(from_plain(state["_result_"]))
     return state
 
 
@@ -119,6 +125,15 @@ def _from_0_3(state: dict[str, Any], record: dict[str, Any], method: str) -> Fit
         max_effect_size=state.get("max_effect_size", USUAL_EFFECT_SIZE),
         findings=_findings(record),
     )
+
+
+def _from_0_5(result: FitResult) -> FitResult:
+    """That release listed every pair of a shortlist's factors, and stored none."""
+    if result.shortlist is None or result.pairs is not None:
+        return result
+    mains = list_mains(result.coding)
+    columns = np.flatnonzero(np.isin(mains.factors, result.shortlist)[mains.owner])
+    return replace(result, pairs=pairs_among(mains.owner, columns))
 
 
 def _error_model(stored: dict[str, Any]) -> ErrorModel:

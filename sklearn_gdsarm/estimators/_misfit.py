@@ -74,7 +74,12 @@ def find_misfits(
     scope: Scope, experiment: Experiment, model: Model, important: list[int], fit: Fit
 ) -> list[Finding]:
     """Find what contradicts the model: outliers, and what it lacks."""
-    error_model, regression = fit.error_model, fit.regression
+    # These checks take the noise for normal. On a table, the confirming pass has
+    # already searched for what is left out, without doing so.
+    if experiment.effects.centres is not None and scope.method != "averaging":
+        return []
+    error_model = fit.error_model
+    regression = fit.regression
     outliers = _find_outliers(scope, experiment, model, error_model, regression)
     decisive = any(found.handling != "left out" for found in outliers)
     if decisive or regression.exact or not is_checking():
@@ -92,7 +97,7 @@ def _left_out(
 ) -> list[Finding]:
     wide, model = _widen(experiment, model, error_model)
     # A shortlist holds the best of many effects, which would look real on their own.
-    unlisted = experiment.size.n_effects() - len(wide.positions)
+    unlisted = experiment.sample.size.n_effects() - len(wide.positions)
     if found := left_out_effects(
         wide.candidates, model, max(unlisted, 0) if experiment.shortlist else 0
     ):
@@ -193,7 +198,9 @@ def _widen(
     if experiment.shortlist is not None:
         more &= set(experiment.shortlist)
     pairs = effects.columns[effects.is_interaction]
-    everything = list_effects(runs.coding, curved | more, pairs) if more else effects
+    everything = effects
+    if more:
+        everything = list_effects(runs.coding, curved | more, pairs, effects.centres)
     if len(runs.coded) * len(everything) > _MOST_CELLS:
         everything = effects
     large = len(runs.coded) * len(everything) > _MOST_CELLS

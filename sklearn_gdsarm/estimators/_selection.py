@@ -9,10 +9,10 @@ import numpy as np
 from .._merging import merge_models
 from .._typing import Model
 from ..averaging._coefficients import USUAL_EFFECT_SIZE
-from ..averaging._evidence import log_evidence
 from ..design._aliases import find_aliases
+from ..design._effects import EffectKey
 from ..design._error_model import ErrorModel
-from ..design._levels import design_levels, level_shares
+from ..design._levels import design_levels, level_shares, unseen_corners
 from ..design._mixture import find_mixture
 from ..regression._inference import regress_under
 from ..results._findings import Finding, Mixture
@@ -28,7 +28,8 @@ class Selection:
     """A selector's answer. `factors` are important even if no effect holds them.
 
     `error_model` is what the runs favour, and `stated_scale` has the scale of the
-    coefficients that the selector shows.
+    coefficients that the selector shows. `proposed` is what the selector chose, if the
+    model is the result of a confirming pass.
     """
 
     model: Model
@@ -40,6 +41,9 @@ class Selection:
     stated_scale: ErrorModel = field(default_factory=ErrorModel)
     max_effect_size: float = USUAL_EFFECT_SIZE
     guesses_repeats: bool = False
+    proposed: list[EffectKey] | None = None
+    log_evidence: float | None = None
+    effect_evidence: dict[str, float] | None = None
 
 
 def distinct_models(
@@ -87,11 +91,13 @@ def make_result(
     ]
     if experiment.shortlist is None and (mixture := find_mixture(runs, effects)):
         findings.append(Mixture(*mixture))
+    levels = design_levels(runs, candidates.effects.factors)
+    is_table = effects.centres is not None
     return FitResult(
         method=name,
         coding=runs.coding,
         curved=experiment.curved,
-        levels=design_levels(runs, experiment.shortlist),
+        levels=levels,
         response=response.name,
         classes=list(response.classes),
         n_runs=len(runs.coded),
@@ -113,5 +119,11 @@ def make_result(
         findings=findings,
         shortlist=experiment.shortlist,
         importances=factor_importances(experiment, model, important, as_stated),
-        log_evidence=log_evidence(candidates, model, experiment.size),
+        log_evidence=selection.log_evidence,
+        effect_evidence=selection.effect_evidence,
+        pairs=None
+        if selection.proposed is None
+        else effects.columns[effects.is_interaction],
+        centres=effects.centres,
+        unseen=unseen_corners(runs, effects, active, levels) if is_table else {},
     )

@@ -20,6 +20,7 @@ class Workload:
     """
 
     method: Method
+    mode: str = "auto"
     interactions: bool = True
     shortlist: int | str | None = None
     min_factors: int = 0
@@ -34,6 +35,9 @@ class Workload:
         """Count those of one round."""
         nrep = 1.0 if isinstance(self.nrep, str) else self.nrep
         return count_repetitions(nrep, size.n_pairs)
+
+    def count_paths(self, size: Size) -> int:
+        return self.count_repetitions(size) * self.nrounds
 
     def count_interactions(self, size: Size) -> int:
         """Count those in one LP."""

@@ -141,6 +141,9 @@ class ContourDisplay(Display):
         adviser = Adviser(read_selector("ContourDisplay", estimator, X, y), X)
         pair = _find_pair(adviser.data.result, factors)
         display = cls._of(adviser, pair, goal, grid_resolution)
+        display._about(adviser.data.result)
+        if display._caption:
+            display._caption += "; forecasts do not allow for that search"
         return display.plot(ax=ax, contour_kwargs=contour_kwargs)
 
     @classmethod

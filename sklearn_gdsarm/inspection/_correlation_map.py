@@ -7,10 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from .._limits import check_limit
+from .._limits import MAX_FACTORS, check_limit
 from .._typing import FloatArray
 from ..design._aliases import correlate
-from ..design._effects import Effects
+from ..design._curvature import curved_factors
+from ..design._effects import Effects, list_effects
 from ..results._access import any_result, code_like_fit
 from ..results._result import FitResult
 from ._plotting import Display, label_ticks, room_for, styled
@@ -104,15 +105,19 @@ class CorrelationMapDisplay(Display):
             The Display, drawn.
         """
         runs, table = code_like_fit(estimator, X)
-        result, names = any_result(estimator), table.names
+        result = any_result(estimator)
         if isinstance(effects, str) and effects in ("auto", "all"):
-            few = effects == "auto" and len(names) > _MOST_NAMED
-            effects = _most_relevant(result, table) if few else names
+            few = effects == "auto" and len(table) > _MOST_NAMED
+            effects = _most_relevant(result, table) if few else table.names
+        elif result and result.pairs is not None and len(table.owner) <= MAX_FACTORS:
+            # The fit lists only some of the products, but any can be named.
+            curved = [*result.curved, *curved_factors(runs.coding, runs.coded, True)]
+            table = list_effects(runs.coding, curved, None, table.centres)
         check_limit(len(effects), _MOST_SHOWN, "Effects in the map", "List fewer.")
         shown = np.sort(table.find("effects", effects))
         display = cls(
             correlation=correlate(table.build(runs.coded, shown), runs.blocks.basis),
-            effects=[names[i] for i in shown],
+            effects=[table.names[i] for i in shown],
             n_main=int(table.is_main[shown].sum()),
             active=result.active_names if result else (),
         )

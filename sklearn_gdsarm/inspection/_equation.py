@@ -35,12 +35,13 @@ def write_equation(result: FitResult) -> str:
         i: _variable(result, i) for i in np.unique(effects.columns[result.active])
     }
     for effect, coef in zip(result.active, fit.coef[1:].tolist(), strict=True):
-        columns = effects.columns[
-            effect, : 1 if effects.is_main[effect] else 2
-        ].tolist()
-        parts = [
-            [((), variables[i].offset), ((i,), variables[i].slope)] for i in columns
-        ]
+        [columns] = effects.keys([effect])
+        parts = []
+        for i in columns:
+            offset = variables[i].offset
+            if len(columns) == 2 and effects.centres is not None:
+                offset -= effects.centres[i]
+            parts.append([((), offset), ((i,), variables[i].slope)])
         for chosen in product(*parts):
             key = tuple(i for some, _ in chosen for i in some)
             terms[key] += coef * math.prod(factor for _, factor in chosen)

@@ -17,14 +17,15 @@ class EvidenceDisplay(Display):
     """The evidence for effects or factors, as bars, with the method's cut-off.
 
     For one round of GDS-ARM the cut-off is `pkeep`. Stepwise regression comes after
-    it, so an effect on either side of it may end up active.
+    it, so an effect on either side of it may end up active. For GDS and GDS-ARM on a
+    table or with a shortlist, the bars are ``effect_evidence_``.
 
     Parameters
     ----------
     names : list of str
         What each bar stands for.
     values : ndarray of shape (n_names,)
-        Frequencies or probabilities.
+        Frequencies, probabilities or log evidence.
     selected : ndarray of bool of shape (n_names,)
         Marks those that were selected.
     label : str
@@ -108,7 +109,9 @@ class EvidenceDisplay(Display):
         check_integer("max_bars", max_bars, 1)
         evidence = result.evidence
         if kind == "effects" or (kind == "auto" and evidence.factor_cutoff is None):
-            chosen, cutoff = result.active_names, evidence.cutoff
+            evidence = result.deciding_evidence
+            chosen = result.active_names
+            cutoff = evidence.cutoff
             values = {**dict.fromkeys(chosen, 0.0), **evidence.effects}
         elif evidence.factors is None:
             raise ValueError(
@@ -169,7 +172,13 @@ class EvidenceDisplay(Display):
                 label=f"cut-off {self.cutoff:g}",
             )
         label_ticks(ax.yaxis, self.names, np.array(self.names)[self.selected])
-        ax.set(xlabel=self.label, xlim=(0, 1.01), ylim=(max(len(rows), 1) - 0.4, -0.6))
+        lowest = np.min(self.values, initial=0)
+        highest = np.max(self.values, initial=1)
+        ax.set(
+            xlabel=self.label,
+            xlim=(lowest, 1.01 * highest),
+            ylim=(max(len(rows), 1) - 0.4, -0.6),
+        )
         if self.names:
             ax.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=3, frameon=False)
         return self

@@ -17,6 +17,7 @@ from ..results._verdicts import Verdicts
 _MOST_SENTENCES = 8
 # Past this many combinations of the other factors, a fixed sample of them is averaged.
 _MOST_SETTINGS = 4096
+_NO_SIZE = "has no rows to show its effect"
 
 # For some factors, the rows of their coded columns to average over.
 Setting = dict[int, FloatArray]
@@ -73,7 +74,8 @@ def _headline(result: FitResult, verdicts: Verdicts) -> str:
 class _Sizes:
     """Compares predictions of the reported fit, averaged over the other factors.
 
-    Those take the design's own levels. Where curvature is of unknown origin, no model
+    Those take the design's own levels, or on a table their observed shares. Where
+    curvature is of unknown origin, no model
     knows what one factor does at the centre, so its factors keep to their ends.
     """
 
@@ -95,14 +97,17 @@ class _Sizes:
             elif own is None or j in self._centred:
                 self._usual[j] = result.coded_levels[:, columns]
             else:
-                self._usual[j], self._shares[j] = own[0, :, None], own[1]
+                self._usual[j] = own[0, :, None]
+                self._shares[j] = own[1]
+            if effects.centres is not None and j not in self._shares:
+                self._shares[j] = _observed_shares(effects.centres[columns])
 
     def sentences(self) -> Iterator[str]:
         result, effects = self._result, self._effects
         sizes = result.sizes
         relative = sizes / sizes.max(initial=1e-300)
         for effect in result.active[np.argsort(-relative.round(9), kind="stable")]:
-            first, second = effects.columns[effect].tolist()
+            first = int(effects.columns[effect, 0])
             if result.mixture and result.parents(effects.names[effect]) & {
                 *result.mixture.components
             }:
@@ -110,7 +115,7 @@ class _Sizes:
             if effects.is_main[effect]:
                 words = self._main_effect(first)
             elif effects.is_interaction[effect]:
-                words = self._interaction(first, second)
+                words = self._interaction(effect)
             else:
                 words = self._curve(first, effect in result.aliased_squares)
             yield self._hedge(effect, words)
@@ -138,7 +143,9 @@ class _Sizes:
         change = self._change(column, {})
         return f"{effects.names[column]} {change}{average} ({self._step(column)})."
 
-    def _interaction(self, given: int, changed: int) -> str:
+    def _interaction(self, effect: int) -> str:
+        pair = self._effects.columns[effect].tolist()
+        given, changed = pair
         # The factor that has no effect of its own needs the explaining.
         if given not in self._result.active and changed in self._result.active:
             given, changed = changed, given
@@ -150,9 +157,12 @@ class _Sizes:
             others = [i for i in self._effects.mains_of([j]) if i != given]
             sides = self._labels(j, others), self._labels(j, [given])
             words = [f"not {level}", level]
+        corners = self._result.unseen.get(self._effects.names[effect], [])
+        unseen = {corner[pair.index(given)] for corner in corners}
         low, high = [
-            f"{self._change(changed, {j: side})} where {factor} is {word}"
-            for side, word in zip(sides, words, strict=True)
+            f"{_NO_SIZE if end in unseen else self._change(changed, {j: sides[end]})} "
+            f"where {factor} is {words[end]}"
+            for end in (0, 1)
         ]
         name = self._effects.names[changed]
         return f"{name} ({self._step(changed)}) {high}, and {low}."
@@ -202,7 +212,11 @@ class _Sizes:
         # Only the columns in use are laid out, since a table may have thousands.
         used = np.flatnonzero(np.isin(effects.owner, list(options)))
         coded = np.hstack([options[j][chosen[:, k]] for k, j in enumerate(options)])
-        part = replace(effects, columns=used.searchsorted(effects.columns))
+        part = replace(
+            effects,
+            columns=used.searchsorted(effects.columns),
+            centres=None if effects.centres is None else effects.centres[used],
+        )
         z = coef[0] + part.build(coded, active) @ coef[1:]
         return float(weights @ error_model.restore(z))
 
@@ -234,6 +248,13 @@ class _Sizes:
     def _level_words(self, column: int) -> list[str]:
         factor = self._effects.factors[self._effects.owner[column]]
         return format_levels(self._result.low_and_high(factor))
+
+
+def _observed_shares(means: FloatArray) -> FloatArray:
+    """Return the share of the rows at each level, from its coded columns' means."""
+    if len(means) > 1:
+        return means / 2 + 1 / len(means)
+    return np.array([1 - means[0], 1 + means[0]]) / 2
 
 
 def _combinations(shares: list[FloatArray]) -> tuple[IntArray, FloatArray]:

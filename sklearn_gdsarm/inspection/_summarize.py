@@ -20,11 +20,18 @@ _MODELS_SHOWN, _MOST_LEFT_OUT, _MANY_RUNS = 5, 50, 100
 # In coded units; less than this comes from rounding the levels.
 _OFF_CENTRE = 0.01
 _ENDS: tuple[Literal["low"], Literal["high"]] = "low", "high"
+_AS_EXPERIMENT = "The runs were analysed as a designed experiment (mode='experiment')."
+_AS_TABLE = (
+    "The rows were analysed as an observed table (mode='table'), so columns were "
+    "centred on their means before they were multiplied."
+)
 
 
 def summarize(result: FitResult) -> Summary:
     """The fields match ``effect_coef_``; what is printed matches the sentences."""
     printed = printed_summary(result, judge_factors(result))
+    if result.mode == "experiment":  # the command, which knows no other, omits this
+        printed = replace(printed, notes=[*printed.notes, _AS_EXPERIMENT])
     tables = evidence_parts(printed, result.more_correlated)
     stated = result.stated.regression
     return replace(
@@ -43,7 +50,8 @@ def summarize(result: FitResult) -> Summary:
 
 def printed_summary(result: FitResult, verdicts: Verdicts) -> Summary:
     """Tabulate the reported fit, between the design's own levels."""
-    regression, evidence = result.fit.regression, result.evidence
+    regression = result.fit.regression
+    evidence = result.deciding_evidence
     misfit = [result.lack_of_fit] if result.lack_of_fit else []
     doubts = [*misfit, *result.describe("doubt"), *_doubts(result)]
     return Summary(
@@ -67,7 +75,8 @@ def printed_summary(result: FitResult, verdicts: Verdicts) -> Summary:
 
 
 def _factor_rows(result: FitResult) -> list[dict[str, Any]]:
-    values, in_question = result.evidence.factors, result.in_question
+    values = result.deciding_evidence.factors
+    in_question = result.in_question
     return [
         {
             "factor": name,
@@ -85,6 +94,7 @@ def _factor_rows(result: FitResult) -> list[dict[str, Any]]:
 def _effect_rows(
     result: FitResult, regression: Regression, units: FloatArray
 ) -> list[dict[str, Any]]:
+    evidence = result.deciding_evidence.effects
     return [
         {
             "effect": name,
@@ -92,7 +102,7 @@ def _effect_rows(
             "std_error": float(regression.std_error[i] * units[i - 1]),
             "t": float(regression.t[i]),
             "p_value": float(regression.p_value[i]),
-            "evidence": result.evidence.effects.get(name, 0.0),
+            "evidence": evidence.get(name, 0.0),
             "aliases": list(result.aliases[name]),
             "rivals": dict(result.correlated[name]),
         }
@@ -206,6 +216,8 @@ def _remarks(result: FitResult) -> Iterator[str]:
     if len(result.classes) == 2:
         low, high = result.classes
         yield f"{result.response} is coded 0 for {low} and 1 for {high}."
+    if result.mode == "table":
+        yield _AS_TABLE
 
 
 def _uneven_curves(result: FitResult) -> list[str]:

@@ -25,6 +25,7 @@ from ._search import Run, Search
 TRIFLE = 1e-3
 # A setting within this share of the radius of the runs is at their edge.
 _EDGE = 0.05
+_MOST_LISTED = 50
 
 
 def best_settings(
@@ -234,7 +235,10 @@ class Adviser:
         levels = {name: format_level(run[name].tolist()[0]) for name in held}
         for name in (name for name in held if name in self._steady):
             yield f"For less scatter, set {name} to {levels.pop(name)}."
-        if kept := [f"{name} at {level}" for name, level in levels.items()]:
+        kept = [f"{name} at {level}" for name, level in levels.items()]
+        if len(kept) > _MOST_LISTED:
+            yield f"Not shown to be free, so keep {len(kept)} more as in the best run."
+        elif kept:
             yield f"Not shown to be free, so keep {in_words(kept)}."
 
     def _shortcomings(

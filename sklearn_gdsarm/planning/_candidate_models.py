@@ -11,7 +11,7 @@ from .._merging import merge_models
 from ..design._aliases import correlate_with_effects, is_alias
 from ..design._error_model import ErrorModel
 from ..results._access import TrainingData, result_of, training_data
-from ..results._result import WeightedModel
+from ..results._result import FitResult, WeightedModel
 
 _MOST_MODELS = 150
 # A model with less than this share of the best one's weight changes no forecast.
@@ -25,18 +25,22 @@ def read_selector(purpose: str, selector: Any, X: Any, y: Any) -> TrainingData:
             f"{purpose} needs candidate models, which {type(selector).__name__} does "
             "not give. Fit a ModelAveragingSelector or a GDSARMSelector, and pass that."
         )
-    if result_of(selector).shortlist is not None:
-        raise ValueError(
-            f"{purpose} cannot work on a fit with a shortlist, whose candidate models "
-            "do not allow for the search among all columns. Use predict, or fit with "
-            "shortlist=None."
-        )
     data = training_data(selector, X, y)
     if data.response.is_constant:
         raise ValueError(
             "y is constant, so there are no candidate models to tell apart."
         )
     return data
+
+
+def search_notes(result: FitResult) -> list[str]:
+    """Say so if the candidate models leave out the search that led to them."""
+    if result.shortlist is None and not result.is_confirmed:
+        return []
+    return [
+        "The model was chosen from among all the columns, and the intervals do not "
+        "allow for that search. Expect larger errors than they show."
+    ]
 
 
 def models_to_separate(data: TrainingData) -> list[WeightedModel]:

@@ -17,7 +17,7 @@ from ..results._result import FitResult, WeightedModel, is_in_doubt
 from ..tables._coding import Coding, apply_coding, is_used
 from ..tables._labels import new_label
 from ..tables._table import Table, read_table
-from ._candidate_models import models_to_separate, read_selector
+from ._candidate_models import models_to_separate, read_selector, search_notes
 from ._exchange import Choices, LevelCombinations, Listed, choose_runs, code_choice
 from ._new_runs import blends, read_new_runs
 from ._overlap import heaviest_pairs
@@ -144,7 +144,7 @@ def follow_up(
         new_block=bool(new_block),
         hard_to_change=hard,
         n_whole_plots=int(plots.max()) + 1 if hard else 0,
-    )
+    )._with(search_notes(data.result))
 
 
 def _check_arguments(n_runs: int, new_block: bool) -> None:

@@ -14,7 +14,7 @@ from .._validation import check_number, quoted, warn
 from ..results._access import TrainingData
 from ..tables._coding import apply_coding, code_blocks
 from ..tables._table import Table
-from ._candidate_models import models_by_error_model, read_selector
+from ._candidate_models import models_by_error_model, read_selector, search_notes
 from ._new_runs import read_new_runs
 from ._predictions import Predictor
 from ._quantiles import find_quantiles, t_cdf
@@ -174,7 +174,7 @@ class Forecaster:
         for piece in chunks(len(coded), 2 * self._n_models):
             found[:, piece] = self._summarise(coded[piece], marks[piece], level)
         found = self.possible(found)
-        notes = []
+        notes = search_notes(self._data.result)
         if new := [
             n for n, own in self._blocks().items() if not marks[:, own].any(1).all()
         ]:

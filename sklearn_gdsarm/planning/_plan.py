@@ -1,7 +1,7 @@
 """The plan that `follow_up` returns."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from .._merging import merge_models
@@ -69,6 +69,12 @@ class Plan(Printable):
     new_block: bool
     hard_to_change: Sequence[str] = ()
     n_whole_plots: int = 0
+    _notes: Sequence[str] = field(default=(), init=False)
+
+    def _with(self, notes: Sequence[str]) -> "Plan":
+        """Note what the plan does not allow for."""
+        object.__setattr__(self, "_notes", notes)
+        return self
 
     def _parts(self) -> list[Part]:
         return [Prose(self._question()), *self._tables(), Prose(self._advice())]
@@ -133,4 +139,5 @@ class Plan(Printable):
             *lines,
             f"Do the {order} in random order, and refit on old and new runs "
             f"together{block}.",
+            *self._notes,
         ]

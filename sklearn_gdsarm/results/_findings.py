@@ -302,12 +302,13 @@ class Shortlisted(Note):
     total: int
     pairs: str
 
+    def leaves_open(self, factor: str) -> bool:
+        return True
+
     def describe(self) -> str:
         words = (
-            f"A shortlist of {self.count} of the {self.total:,} factors was used. The "
-            "best models are from it, and effects were then dropped unless they stand "
-            "out among those of the whole table. A factor that is not selected may "
-            "still matter, above all if it is much like one that is."
+            f"A shortlist of {self.count} of the {self.total:,} factors was used, and "
+            "the best models are from it."
         )
         if self.pairs == "leading":
             words += (
@@ -315,6 +316,20 @@ class Shortlisted(Note):
                 "factors without main effects would be missed."
             )
         return words
+
+
+@dataclass(frozen=True)
+class Confirmed(Note):
+    def leaves_open(self, factor: str) -> bool:
+        return True
+
+    def describe(self) -> str:
+        return (
+            "The best models only proposed effects. The answer holds those that raise "
+            "the log evidence, which allows for the search of the whole table. A "
+            "factor that is not selected may still matter, above all if it is much "
+            "like one that is."
+        )
 
 
 @dataclass(frozen=True)

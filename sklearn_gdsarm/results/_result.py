@@ -10,13 +10,13 @@ import numpy as np
 
 from .._messages import joined
 from .._typing import FloatArray, IntArray, Model
-from ..design._effects import Effects, list_shortlisted
+from ..design._effects import Effects, list_effects
 from ..design._error_model import ErrorModel
 from ..design._levels import Ends, coded_levels
 from ..regression._inference import Regression
 from ..tables._coding import Coding, is_used
 from ..tables._response import subject
-from ._findings import Finding, Mixture, Outlier, Rank, SuspectRun
+from ._findings import Confirmed, Finding, Mixture, Outlier, Rank, SuspectRun
 from ._fingerprint import Fingerprint
 
 # Between these probabilities, a factor or an effect could go either way.
@@ -57,7 +57,7 @@ class Evidence:
     Attributes
     ----------
     label
-        What the values are, all of them between 0 and 1.
+        What the values are.
     effects, cutoff
         A value for each effect that has any, and the bar that the method sets it.
     factors, factor_cutoff
@@ -108,13 +108,18 @@ class FitResult:
     models, max_effect_size
         What forecasts and plans average over, and the prior of their coefficients.
     shortlist
-        The factors that were considered, if not all.
-    importances, log_evidence
-        Of each column, and of the active effects. An old pickle has neither.
+        The factors that the selector ran on, if not all.
+    importances, log_evidence, effect_evidence
+        Of each column, of the model and of each effect. An old pickle lacks them.
     more_correlated
         How many close effects `correlated` leaves out.
     settings
         The coded levels of active factors that have over two, above their shares.
+    pairs, centres
+        The interactions that `effects` lists, if not all, and in table mode the means
+        of the coded columns.
+    unseen
+        In table mode, the corners of active interactions that no run is near.
     """
 
     method: str
@@ -143,10 +148,37 @@ class FitResult:
     log_evidence: float | None = None
     more_correlated: dict[str, int] = field(default_factory=dict)
     settings: dict[str, FloatArray] = field(default_factory=dict)
+    effect_evidence: dict[str, float] | None = None
+    pairs: IntArray | None = None
+    centres: FloatArray | None = None
+    unseen: dict[str, list[list[int]]] = field(default_factory=dict)
 
     @cached_property
     def effects(self) -> Effects:
-        return list_shortlisted(self.coding, self.curved, self.shortlist)
+        return list_effects(self.coding, self.curved, self.pairs, self.centres)
+
+    @property
+    def mode(self) -> str:
+        return "experiment" if self.centres is None else "table"
+
+    @property
+    def is_confirmed(self) -> bool:
+        """Tell whether the selector only proposed, and the evidence decided."""
+        return any(isinstance(found, Confirmed) for found in self.findings)
+
+    @property
+    def deciding_evidence(self) -> Evidence:
+        """What says why each active effect was kept."""
+        if not self.is_confirmed:
+            return self.evidence
+        gains = self.effect_evidence or {}
+        return replace(
+            self.evidence,
+            label="Log evidence",
+            effects=gains,
+            cutoff=None,
+            factors=None,
+        )
 
     @property
     def factors(self) -> list[str]:
@@ -239,7 +271,7 @@ class FitResult:
     def half_ranges(self) -> FloatArray:
         """What turns each active coefficient into one for low as -1 and high as +1."""
         halves = np.diff(self.coded_levels, axis=0) / 2
-        return self.columns(halves)[0]
+        return replace(self.effects, centres=None).build(halves, self.active)[0]
 
     @property
     def sizes(self) -> FloatArray:

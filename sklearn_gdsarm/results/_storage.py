@@ -31,6 +31,7 @@ _CLASSES: dict[str, type] = {
     "families": _findings.Families,
     "seldom drawn": _findings.SeldomDrawn,
     "shortlisted": _findings.Shortlisted,
+    "confirmed": _findings.Confirmed,
     "stored text": _findings.StoredText,
 }
 _KEYS = {kind: key for key, kind in _CLASSES.items()}

@@ -16,10 +16,7 @@ from ..tables._table import Table
 from ..tables._warnings import warn_of_unused_columns
 from ._profile import Profile, profile_numbers
 from ._roles import assign_roles
-from ._settings import is_design
 
-# A table of more runs is seldom a lab's sheet, whatever its columns look like.
-_MOST_RUNS = 128
 _MOST_CLASSES = 20
 
 _SUSPICIONS = {
@@ -60,15 +57,15 @@ def warn_of_odd_columns(
 ) -> None:
     """Say which columns were left out, and which look like no factors.
 
-    `products` says that columns of interactions are to be expected.
+    With a `response`, columns that look like outcomes are suspected too. `products`
+    says that columns of interactions are to be expected.
     """
     warn_of_unused_columns(coding)
     if not table.named and all(rule["kind"] == "levels" for rule in coding.values()):
         return  # a plain coded design, which a study fits thousands of times
 
     columns, responses = _profiles(coding, table), []
-    # In an ordinary table, a column that explains y is the feature that was sought.
-    if response and _is_small_design(table, columns):
+    if response:
         responses = [profile_numbers(response.name, response.values)]
     kept = [columns[j] for j in intended if j in columns]
     roles = assign_roles(
@@ -94,25 +91,17 @@ def warn_of_odd_columns(
         )
 
 
-def warn_of_class_labels(
-    coding: dict[str, Coding], table: Table, response: Response
-) -> None:
-    """In an experiment, whole numbers from 0 or 1 are usually scores or counts."""
+def warn_of_class_labels(response: Response) -> None:
+    """This is for tables: in an experiment such numbers are scores or counts."""
     values = np.unique(response.values).tolist() if response.is_integer else []
     if not 3 <= len(values) <= _MOST_CLASSES or values[0] not in (0, 1):
         return
-    if (np.diff(values) == 1).all() and not _is_small_design(
-        table, _profiles(coding, table)
-    ):
+    if (np.diff(values) == 1).all():
         warn(
             f"y looks like the labels of {len(values)} classes, but is analysed as "
             "numbers, so their order matters. For classes, use OneVsRestSelector. For "
             "numbers, give y as floats."
         )
-
-
-def _is_small_design(table: Table, columns: dict[int, Profile]) -> bool:
-    return table.n_runs <= _MOST_RUNS and is_design(list(columns.values()))
 
 
 def _profiles(coding: dict[str, Coding], table: Table) -> dict[int, Profile]:

@@ -1,1 +1,1 @@
-"""From a wide table to a few factors, and back to what the evidence bears. Private."""
+"""Before and after a selector: the shortlist, and the confirming pass. Private."""

@@ -46,14 +46,16 @@ class PairScan:
         The residual must be centred.
         """
         residual = residual / np.linalg.norm(residual)
-        pairs = self._rough_best(residual.astype(np.float32), _SPARE * count, leading)
+        pairs = np.unique(self.rough_pairs(residual, _SPARE * count, leading), axis=0)
         products = self.products(pairs)
         strength = np.abs(residual @ products) / products.std(axis=0)
         return pairs[np.argsort(-strength.round(5), kind="stable")[:count]]
 
-    def _rough_best(
+    def rough_pairs(
         self, residual: FloatArray, count: int, leading: IntArray | None
     ) -> IntArray:
+        """Do so in single precision alone, in which near ties fall either way."""
+        residual = (residual / np.linalg.norm(residual)).astype(np.float32)
         n_columns = len(self._owner)
         firsts = np.arange(n_columns) if leading is None else leading
         is_first = np.isin(np.arange(n_columns), firsts)
@@ -75,7 +77,7 @@ class PairScan:
             best = np.argsort(-scores, kind="stable")[:count]
             scores = scores[best]
             pairs = pairs[best]
-        return np.unique(np.sort(pairs[scores > 0], axis=1), axis=0)
+        return np.sort(pairs[scores > 0], axis=1)
 
     def _squared_correlations(
         self, firsts: IntArray, offset: int, residual: FloatArray

@@ -1,164 +1,134 @@
-"""Choose the factors of a wide table that a selector then runs on.
+"""Choose the coded columns of a wide table that a selector then runs on.
 
 docs/wide.md describes the steps.
 """
 
-from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
-from scipy.linalg import orth
 
+from .._numerics import chunks
 from .._typing import FloatArray, IntArray
 from ..dantzig._batch import Batch, tie_break_weights
-from ..dantzig._solvers import estimate_seconds, solve_paths
+from ..dantzig._solvers import solve_paths
 from ..design._aliases import SAME_COLUMN, find_representatives, unit_columns
-from ..design._effects import list_mains
-from ..design._runs import Runs
-from ..design._size import Size
-from ..tables._coding import is_used
-from ..tables._response import Response
+from ..design._effects import NO_PAIRS, list_effects
+from ..design._sample import Sample
 from ._scan import PairScan
 
+# Which products are scanned. "leading" is those with one of the leading columns.
+Scanned = Literal["none", "leading", "all"]
+
 # The deltas of a default GDS, as shares of the largest correlation.
-_DELTAS = np.arange(10, 0, -1) / 11
+DELTAS = np.arange(10, 0, -1) / 11
 # The path is solved to these steps in turn, until it holds enough effects. Its last
 # steps can hold hundreds, which take long and are noise.
-_STAGES = 5, 8, 9, 10
-_LEADING, _PAIRS_OF_LEADING, _PAIRS_OF_ALL = 10, 10, 5
-# Both count runs x pairs.
-_MOST_SCANNED, _SCANNED_IN_A_SECOND = 3e11, 1e10
+STAGES = 5, 8, 9, 10
+# A solver copies its columns. Beyond this many, the weakest stay out of the LP, and are
+# ranked by their correlation with its residual.
+MOST_IN_THE_LP = 5000
+# An interaction usually has an active parent, and that is among the first few columns.
+_LEADING = 10
+# A pair brings up to two columns, so these can fill two thirds of the usual shortlist.
+# The best of all pairs is the likelier to be chance, so fewer of those are taken.
+_PAIRS_OF_LEADING = 10
+_PAIRS_OF_ALL = 5
 
 
-@dataclass(frozen=True)
-class WideTable:
-    """All that a shortlist depends on, beside its settings.
+def rank_columns(
+    sample: Sample, centres: FloatArray | None, count: int, pairs: Scanned, solver: str
+) -> list[int]:
+    """List the coded columns that are not forced, the most promising first.
 
-    Attributes
-    ----------
-    coded : (n_runs, n_columns)
-        A column that is no factor is zero.
-    owner : (n_columns,)
-    squared
-        The coded columns that have a square.
-    y : (n_runs,)
-    blocks : (n_runs, df)
-        Orthonormal and centred.
-    used, forced
-        The columns of the table that are factors, and those in every model.
+    The order can be relied on for the first `count`.
     """
-
-    coded: FloatArray
-    owner: IntArray
-    squared: IntArray
-    y: FloatArray
-    blocks: FloatArray
-    used: IntArray
-    forced: IntArray
-
-    @classmethod
-    def of(
-        cls, runs: Runs, response: Response, curved: list[str], force: list[int]
-    ) -> "WideTable":
-        mains = list_mains(runs.coding)
-        squared = np.flatnonzero(np.isin(mains.factors, curved)[mains.owner])
-        used = np.flatnonzero([is_used(rule) for rule in runs.coding.values()])
-        forced, blocks = used[np.isin(used, force)], runs.blocks.basis
-        return cls(
-            runs.coded, mains.owner, squared, response.unit, blocks, used, forced
-        )
+    free = np.setdiff1d(sample.used, sample.forced)
+    if len(free) <= count:
+        return free.tolist()
+    path = _Path(sample, centres, solver)
+    if pairs != "none":
+        ranked, residual = path.rank(STAGES[:1], count)
+        if residual.any():
+            leading = np.array([*sample.forced, *ranked[:_LEADING]], dtype=np.intp)
+            path.add(*_best_products(sample, residual, leading, pairs))
+    return path.rank(STAGES, count)[0]
 
 
-def pairs_to_scan(table: Size, interactions: bool) -> str:
-    if not interactions:
-        return "none"
-    return "all" if table.n_runs * table.n_pairs <= _MOST_SCANNED else "leading"
-
-
-def screening_seconds(table: Size, interactions: bool, solver: str) -> float:
-    """Guess the time from the sizes alone."""
-    everything = pairs_to_scan(table, interactions) == "all"
-    scan = table.n_runs * table.n_pairs * everything / _SCANNED_IN_A_SECOND
-    return scan + estimate_seconds(
-        solver, 1, table.n_runs, table.n_single, len(_DELTAS)
-    )
-
-
-def screen(table: WideTable, count: int, pairs: str, solver: str) -> list[int]:
-    """Return `count` factors, with any forced ones, in rising order.
-
-    `pairs` says which products are scanned: "none", "leading" or "all".
-    """
-    mains = np.arange(len(table.owner))
-    path = _Path(table, solver)
-    path.add(table.coded, np.column_stack([mains, mains]))
-    squares = table.coded[:, table.squared] ** 2
-    path.add(squares, np.column_stack([table.squared] * 2))
-    if pairs != "none" and len(table.used) > count:
-        ranked, residual = path.rank(_STAGES[:1], count)
-        leading = _first_factors(table, ranked, len(table.forced) + _LEADING)
-        scan = PairScan(table.coded, table.owner)
-        found = _scan(
-            scan,
-            residual,
-            np.flatnonzero(np.isin(table.owner, leading)),
-            pairs == "all",
-        )
-        path.add(scan.products(found), found)
-    return sorted(_first_factors(table, path.rank(_STAGES, count)[0], count))
+def _best_products(
+    sample: Sample, residual: FloatArray, leading: IntArray, pairs: Scanned
+) -> tuple[FloatArray, IntArray]:
+    scan = PairScan(sample.runs.coded, sample.mains.owner)
+    found = [scan.best_pairs(residual, _PAIRS_OF_LEADING, leading)]
+    if pairs == "all":
+        found.append(scan.best_pairs(residual, _PAIRS_OF_ALL))
+    best = np.unique(np.vstack(found), axis=0)
+    return scan.products(best), best
 
 
 class _Path:
-    """The Dantzig path on some effects, less the blocks and the forced effects."""
+    """The Dantzig path on main effects and squares, less blocks and forced effects."""
 
-    def __init__(self, table: WideTable, solver: str) -> None:
-        forced = table.coded[:, np.isin(table.owner, table.forced)]
-        self._known, self._solver = table.blocks, solver
-        if forced.size:
-            own = orth(unit_columns(forced, table.blocks), SAME_COLUMN)
-            self._known = np.column_stack([table.blocks, own])
-        self._y = unit_columns(table.y[:, None], self._known)[:, 0]
-        self._rows: FloatArray = np.empty((0, len(table.y)))
-        self._columns: IntArray = np.empty((0, 2), dtype=np.intp)
+    def __init__(self, sample: Sample, centres: FloatArray | None, solver: str) -> None:
+        self._sample = sample
+        self._solver = solver
+        self._y = unit_columns(sample.response.unit[:, None], sample.known)[:, 0]
+        effects = list_effects(sample.runs.coding, sample.curved, NO_PAIRS, centres)
+        self._columns = effects.columns
+        self._rows: FloatArray = np.empty((len(effects), len(self._y)))
+        for piece in chunks(len(effects), len(self._y)):
+            built = effects.build(sample.runs.coded, piece)
+            self._rows[piece] = unit_columns(built, sample.known).T
 
-    def add(self, effects: FloatArray, columns: IntArray) -> None:
-        """Add effects, and the two coded columns that each is made of."""
-        self._rows = np.vstack([self._rows, unit_columns(effects, self._known).T])
-        self._columns = np.vstack([self._columns, columns])
+    def add(self, products: FloatArray, pairs: IntArray) -> None:
+        rows = unit_columns(products, self._sample.known).T
+        self._rows = np.vstack([self._rows, rows])
+        self._columns = np.vstack([self._columns, pairs])
 
-    def rank(self, stages: tuple[int, ...], enough: int) -> tuple[IntArray, FloatArray]:
-        """List the coded columns of the effects, best first, and give the residual.
+    def rank(
+        self, stages: tuple[int, ...], enough: int
+    ) -> tuple[list[int], FloatArray]:
+        """List the free coded columns by their best effect, and give the residual.
 
-        Of effects with the same column, only the first is listed.
+        Of effects with the same column, only the first counts.
         """
-        rows, y = self._rows, self._y
+        rows = self._rows
         distinct = np.flatnonzero(find_representatives(rows) == np.arange(len(rows)))
-        weights, reach = tie_break_weights(self._columns), np.ones(len(rows))
-        largest, coef = np.abs(rows @ y).max(initial=0), np.zeros((1, len(rows)))
+        alone = np.abs(rows @ self._y)
+        coef = self._solve(distinct, alone, stages, enough)
+        residual = self._y - coef[-1] @ rows
+        # Many effects tie at the bound of the LP. Their place must not break the tie.
+        keys = np.array([alone, np.abs(rows @ residual), np.abs(coef).sum(axis=0)])
+        best = self._columns[distinct[np.lexsort(-keys[:, distinct].round(7))]]
+        stronger_first = np.argsort(-alone[best].round(7), axis=1, kind="stable")
+        columns = np.take_along_axis(best, stronger_first, axis=1).ravel()
+        order = np.concatenate([columns, self._sample.used])
+        order = order[~np.isin(order, self._sample.forced)]
+        return list(dict.fromkeys(order.tolist())), residual
+
+    def _solve(
+        self,
+        distinct: IntArray,
+        alone: FloatArray,
+        stages: tuple[int, ...],
+        enough: int,
+    ) -> FloatArray:
+        """`alone` is the size of each effect's correlation with y."""
+        rows = self._rows
+        pool = np.arange(len(rows))
+        if len(distinct) > MOST_IN_THE_LP:
+            strongest = np.argsort(-alone[distinct], kind="stable")[:MOST_IN_THE_LP]
+            pool = np.sort(distinct[strongest])
+            rows = rows[pool]
+            distinct = np.arange(len(pool))
+        weights = tie_break_weights(self._columns[pool])
+        reach = np.ones(len(pool))
+        largest = alone.max(initial=0)
+        coef = np.zeros((1, len(self._rows)))
         for steps in stages if largest > SAME_COLUMN else ():
-            deltas = largest * _DELTAS[None, :steps]
-            batch = Batch(rows, y, weights, reach, distinct[None], deltas)
-            coef = solve_paths(batch, self._solver).dense(len(rows))[0]
+            deltas = largest * DELTAS[None, :steps]
+            batch = Batch(rows, self._y, weights, reach, distinct[None], deltas)
+            coef = np.zeros((steps, len(self._rows)))
+            coef[:, pool] = solve_paths(batch, self._solver).dense(len(pool))[0]
             if np.count_nonzero(coef[-1]) >= enough:
                 break
-        residual = y - coef[-1] @ rows
-        keys = np.array([np.abs(rows @ residual), np.abs(coef).sum(axis=0)])
-        order = distinct[np.lexsort(-keys[:, distinct].round(7))]
-        return self._columns[order], residual
-
-
-def _scan(
-    scan: PairScan, residual: FloatArray, leading: IntArray, everything: bool
-) -> IntArray:
-    """Return the best pairs with a leading column, and perhaps the best of all."""
-    if not residual.any():
-        return np.empty((0, 2), dtype=np.intp)
-    found = [scan.best_pairs(residual, _PAIRS_OF_LEADING, leading)]
-    if everything:
-        found.append(scan.best_pairs(residual, _PAIRS_OF_ALL))
-    return np.unique(np.vstack(found), axis=0)
-
-
-def _first_factors(table: WideTable, ranked: IntArray, count: int) -> list[int]:
-    """List the forced factors, then those of these effects in turn, then the rest."""
-    order = np.concatenate([table.forced, table.owner[ranked].ravel(), table.used])
-    return list(dict.fromkeys(order.tolist()))[: max(count, len(table.forced))]
+        return coef

@@ -102,7 +102,7 @@ def test_flags_match_names_as_the_reader_does(screen):
 def test_remedies_are_flags(screen):
     output = screen(SHEETS / "product_columns.csv", "y", "--selector", "gds")
     assert "--keep" in output
-    assert not re.search(r"\w=[^ ]|keep=", output)
+    assert not re.search(r"\w=[^ ]|keep=", output.partition("The settings used")[0])
 
 
 def planned(screen, tmp_path, source, *flags):

@@ -50,7 +50,7 @@ def test_correlations_with_all_effects():
 def test_order_and_positions_of_effects(m):
     effects = effects_of(range(m))
     assert list(map(tuple, effects.parents[m:])) == list(combinations(range(m), 2))
-    part, positions = effects.restrict(np.arange(m)[::2], interactions=True)
+    part, positions = effects.restrict(np.arange(m)[::2], np.ones(len(effects), bool))
     assert [effects.names[i] for i in positions] == part.names
 
 

@@ -81,7 +81,11 @@ def test_the_square_in_friedmans_example_is_found_or_named():
     assert ModelAveragingSelector().fit(X[:50], y[:50]).get_support()[:5].all()
     for selector in (GDSSelector(), GDSARMSelector(solver="simplex", random_state=0)):
         with pytest.warns(LackOfFitWarning, match=r"x2\^2.*curvature=True"):
-            assert selector.fit(X, y).curved_factors_ == []
+            assert (
+                selector.set_params(mode="experiment").fit(X, y).curved_factors_ == []
+            )
+        selector.set_params(mode="auto", curvature=True)
+        assert "x2^2" in selector.fit(X, y).active_effects_
 
 
 def test_squares_come_after_the_effects_of_two_level_tables():

@@ -46,6 +46,11 @@ def test_two_levels(shortlist):
     effects, none = np.c_[X.A, X.C, X.A * X.D], np.empty((24, 0))
     expected = log_likelihood(effects, y, np.ones((24, 1)), none)
     assert selector.log_evidence_ == pytest.approx(expected - log(comb(6, 2) * 2 * 4))
+    without_c = log_likelihood(effects[:, [0, 2]], y, np.ones((24, 1)), none) - log(
+        6 * 5
+    )
+    lost = selector.log_evidence_ - without_c
+    assert selector.effect_evidence_["C"] == pytest.approx(lost)
 
 
 def test_blocks_forced_effects_squares_and_levels():

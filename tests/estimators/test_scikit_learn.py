@@ -34,8 +34,11 @@ expected_warnings = pytest.mark.filterwarnings(
 @estimator_checks.parametrize_with_checks(
     [
         GDSSelector(),
-        GDSARMSelector(),
-        ModelAveragingSelector(),
+        *(
+            selector(mode=mode)
+            for selector in (GDSSelector, GDSARMSelector, ModelAveragingSelector)
+            for mode in ("experiment", "table")
+        ),
         InteractionExpander(),
         GDSSelector(shortlist=2, interactions=True),
         GDSARMSelector(shortlist=3),

@@ -2,7 +2,6 @@
 
 import pickle
 import tracemalloc
-import warnings
 from functools import partial
 
 import matplotlib.pyplot as plt
@@ -15,12 +14,13 @@ from sklearn.pipeline import make_pipeline
 
 import sklearn_gdsarm as sg
 from sklearn_gdsarm import GDSARMSelector, GDSSelector, InteractionExpander, inspection
-from sklearn_gdsarm.shortlist import _screen
+from sklearn_gdsarm.estimators import _plan
 
 from ..helpers import assert_same_fit, data_path, noisy
 
-ARM = partial(GDSARMSelector, solver="simplex", random_state=0)
-GDS = partial(GDSSelector, interactions=True, solver="simplex")
+# Random signs are balanced, so either mode suits them. test_confirm.py has the other.
+ARM = partial(GDSARMSelector, mode="experiment", solver="simplex", random_state=0)
+GDS = partial(GDSSelector, mode="experiment", interactions=True, solver="simplex")
 both = pytest.mark.parametrize("make", [ARM, GDS])
 TRUTH = ["x7", "x300", "x7:x450", "x20:x599"]
 
@@ -50,7 +50,8 @@ def test_interactions_with_one_parent_or_none_are_found(make, seed):
 def test_the_best_of_much_noise_is_not_selected(make):
     rng = np.random.default_rng(0)
     fits = (
-        make().fit(rng.normal(size=(60, 700)), rng.normal(size=60)) for _ in range(12)
+        make(mode="auto").fit(rng.normal(size=(60, 700)), rng.normal(size=60))
+        for _ in range(12)
     )
     assert np.mean([len(fit.important_factors_) for fit in fits]) <= 0.5
 
@@ -70,9 +71,15 @@ def test_the_solvers_and_the_containers_agree():
         (GDSSelector(), 500, None),
         (GDSSelector(), 501, 30),
         (GDSSelector(min_factors=33), 501, 33),
-        (GDS(), 400, 30),
-        (ARM(), 101, 30),
-        (ARM(nrep=3), 101, None),
+        (GDS(), 100, None),
+        (GDS(), 101, 30),
+        (ARM(nrep=3), 100, None),
+        (ARM(nrep=3), 101, 30),
+        (ARM(mode="table", nint=0.1), 30, None),
+        (ARM(mode="table", nint=0.1), 31, 30),
+        (GDS(mode="table"), 31, 30),
+        (GDSSelector(mode="table"), 500, None),
+        (ARM(force=list(range(40, 45))), 600, 35),
         (ARM(nrep=3, nint=1.0), 400, 30),
         (ARM(shortlist=5), 12, 5),
         (ARM(shortlist=50), 12, 12),
@@ -83,7 +90,6 @@ def test_when_a_shortlist_is_used(selector, m, length):
     selector.fit(X, noisy(X.x1))
     assert (selector.shortlist_ and len(selector.shortlist_)) == length
     assert len(selector.important_factors_) >= max(selector.min_factors, 1)
-    assert {*selector.important_factors_} <= {*(selector.shortlist_ or X)}
 
 
 @both
@@ -106,7 +112,7 @@ def test_with_blocks_labels_curves_and_forced_and_constant_columns(make):
 
 
 @both
-def test_heredity_survives_the_pruning(make):
+def test_the_confirming_pass_adds_no_orphan(make):
     assert make(heredity="weak").fit(*wide()).active_effects_ == TRUTH[:3]
 
 
@@ -125,7 +131,7 @@ def test_a_response_without_noise_or_without_variation(make):
 
 
 def test_a_huge_table_is_scanned_for_pairs_with_a_leading_factor(monkeypatch):
-    monkeypatch.setattr(_screen, "_MOST_SCANNED", 1e6)
+    monkeypatch.setattr(_plan, "_MOST_SCANNED", 1e6)
     selector = ARM().fit(*wide())
     assert "x7:x450" in selector.active_effects_
     assert "too large to scan all pairs" in " ".join(selector.summary().notes)
@@ -152,13 +158,26 @@ def test_reports_work_and_say_that_a_shortlist_was_used():
         plt.close(display.figure_)
 
 
+@pytest.mark.slow
+@pytest.mark.parametrize("mode", ["experiment", "table"])
+def test_forecasts_advice_and_plans_say_that_they_ignore_the_search(mode):
+    X, y = wide()
+    selector = ARM(mode=mode).fit(X, y)
+    new, truth = wide(seed=5)
+    guess = sg.forecast(selector, X, y, new)
+    assert 0.75 < np.mean((guess.low < truth) & (truth < guess.high)) < 0.99
+    best = sg.best_settings(selector, X, y)
+    assert [best.settings[name] for name in ("x7", "x300", "x450")] == [1, -1, 1]
+    assert best.free == []
+    for text in " ".join(guess.notes), str(best), str(sg.follow_up(selector, X, y, 2)):
+        assert "do not allow for that search" in " ".join(text.split())
+    display = inspection.ContourDisplay.from_estimator(selector, X, y)
+    assert "do not allow for that search" in display.ax_.get_title("right")
+    plt.close(display.figure_)
+
+
 def test_what_cannot_work_says_so():
     X, y = wide()
-    selector = ARM().fit(X, y)
-    contours = inspection.ContourDisplay.from_estimator
-    for ask in sg.best_settings, sg.follow_up, partial(sg.forecast, runs=X), contours:
-        with pytest.raises(ValueError, match="cannot work on a fit with a shortlist"):
-            ask(selector, X, y)
     with pytest.raises(ValueError, match=r"limit of 500\. Use GDSARMSelector"):
         sg.ModelAveragingSelector().fit(X, y)
     with pytest.raises(ValueError, match="shortlist=3 is below min_factors=4"):
@@ -195,15 +214,6 @@ def test_many_levels_are_refused_before_their_effects_are_built():
             selector.fit(levels, noisy(levels[:, 0]))
 
     assert peak_megabytes(fit) < 50
-
-
-@pytest.mark.parametrize("solver", ["cvxpy", "simplex"])
-def test_a_slow_fit_says_so_before_it_starts(solver):
-    X, y = wide(60)
-    with warnings.catch_warnings():
-        warnings.simplefilter("error")
-        with pytest.raises(UserWarning, match=r"minutes.*shortlist.*nrep"):
-            ARM(solver=solver, shortlist=None).fit(X.iloc[:, :200], y)
 
 
 def test_the_expander_feeds_gds_at_any_width():

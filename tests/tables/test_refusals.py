@@ -152,6 +152,7 @@ INVALID = {
     "main_effect_share": [0, 1],
     "max_effect_size": [0, np.nan],
     "memory": [1, ["cache"]],
+    "mode": ["design", None],
     "min_factors": [-1, 1.5, 7],
     "min_probability": [1.1, "0.3"],
     "outlier_probability": [-0.1, 1, None],

@@ -1,0 +1,97 @@
+"""Tell a designed experiment, or a fold of one, from rows that were observed.
+
+docs/choosing.md states the rule in words.
+"""
+
+import math
+
+import numpy as np
+from scipy.special import chdtr
+
+from .._limits import MAX_FACTORS
+from ..roles._profile import Profile, profile_numbers
+from ..roles._relations import correlations
+from ..tables._coding import MOST_DESIGNED_LEVELS, is_used
+from ._effects import list_mains
+from ._plots import same_settings
+from ._runs import Runs
+
+# Up to this many runs, columns that are as even as coin flips count as a design. Past
+# it, such columns are more often observed, so they must be more even than that.
+_MOST_RUNS = 128
+# Chance stays within this many standard errors, and is ruled out below this p-value.
+_STANDARD_ERRORS = 2
+_BEYOND_CHANCE = 1e-3
+# Beside factors that are plainly designed, most columns may be measurements.
+_LEAST_PLANNED = 0.25
+# With fewer runs than this share of all combinations, their repeats say nothing.
+_LEAST_COVER = 0.01
+
+
+def is_designed(runs: Runs) -> bool:
+    """Tell whether most factors have set levels, which are balanced and unrelated."""
+    if len(runs.coding) > MAX_FACTORS:
+        return False
+    factors = _profiles(runs)
+    small = len(runs.coded) <= _MOST_RUNS
+    planned = [factor for factor in factors if _has_set_levels(factor, small)]
+    balanced = [factor for factor in planned if _is_balanced(factor)]
+    if len(planned) < _LEAST_PLANNED * len(factors):
+        return False
+    if not balanced or 2 * len(balanced) < len(planned):
+        return False
+    if small and 2 * len(planned) > len(factors) and _are_unrelated(balanced):
+        return True
+    chance = min(_chance_of_so_even(planned), _chance_of_so_orthogonal(balanced))
+    return chance < _BEYOND_CHANCE
+
+
+def _profiles(runs: Runs) -> list[Profile]:
+    owner = list_mains(runs.coding).owner
+    factors = []
+    for j, (name, rule) in enumerate(runs.coding.items()):
+        columns = runs.coded[:, owner == j]
+        if rule["kind"] == "labels":
+            factors.append(Profile(name, columns.argmax(axis=1)))
+        elif is_used(rule):
+            factors.append(profile_numbers(name, columns[:, 0].round(6)))
+    return factors
+
+
+def _has_set_levels(factor: Profile, small: bool) -> bool:
+    if len(factor.counts) <= MOST_DESIGNED_LEVELS or factor.is_designed:
+        return True
+    # Settings that were weighed out, or that fill their range as in a Latin hypercube.
+    return small and (factor.is_clustered or factor.is_evenly_spread)
+
+
+def _is_balanced(factor: Profile) -> bool:
+    return factor.imbalance <= _STANDARD_ERRORS * math.sqrt(len(factor.levels))
+
+
+def _are_unrelated(factors: list[Profile]) -> bool:
+    if len(factors) < 3:  # a fold can leave one pair as correlated as it likes
+        return True
+    allowed = _STANDARD_ERRORS / math.sqrt(len(factors[0].levels))
+    return bool(np.median(correlations(factors)) <= allowed)
+
+
+def _chance_of_so_even(factors: list[Profile]) -> float:
+    """Return the chance that random runs cover the combinations of levels as evenly."""
+    n_runs = len(factors[0].levels)
+    n_cells = math.prod(len(factor.counts) for factor in factors)
+    if n_cells > n_runs / _LEAST_COVER:
+        return 1.0
+    levels = np.column_stack([factor.levels for factor in factors])
+    counts = same_settings(levels.astype(float)).sizes
+    chi_square = n_cells * float(counts @ counts) / n_runs - n_runs
+    return float(chdtr(n_cells - 1, max(chi_square, 0.0)))
+
+
+def _chance_of_so_orthogonal(factors: list[Profile]) -> float:
+    """Return the chance that independent columns are as little correlated."""
+    if len(factors) < 3:  # one pair is exactly uncorrelated too often
+        return 1.0
+    values = np.array([factor.values for factor in factors])
+    pairs = np.corrcoef(values)[np.triu_indices(len(factors), 1)]
+    return float(chdtr(len(pairs), values.shape[1] * float(pairs @ pairs)))

@@ -1,0 +1,66 @@
+"""Guess the time and memory of a fit. The constants are rough fits to measurements."""
+
+import math
+
+from scipy.special import ndtr
+
+from ..dantzig._solvers import estimate_seconds
+from ..design._candidates import building_seconds
+from ..design._signal import Signal
+from ..design._size import Size
+from ..shortlist._screen import DELTAS, MOST_IN_THE_LP, STAGES, Scanned
+from ._workload import Workload
+
+# Runs x pairs that the scan of a wide table gets through.
+_SCANNED_IN_A_SECOND = 1e10
+# A fit holds the table, and the matrix of its effects, in three or four copies.
+_BYTES_A_CELL = 32
+# Model averaging works through that matrix for every step of its beam, and the beam
+# holds a residual for each of its models.
+_AVERAGING_SECONDS_A_CELL = 1e-6
+_AVERAGING_SECONDS_A_ROW = 8e-3
+_AVERAGING_BYTES_A_ROW = 300_000
+
+
+def screening_seconds(size: Size, signal: Signal, pairs: Scanned, solver: str) -> float:
+    steps = STAGES[0]
+    n_active = _count_active(size.n_runs, size.n_single, signal, DELTAS[steps - 1])
+    p = min(size.n_single, MOST_IN_THE_LP)
+    path = estimate_seconds(solver, size.n_runs, p, steps, n_active)
+    if pairs == "none":
+        return path
+    scanned = size.n_runs * size.n_pairs if pairs == "all" else 0
+    return 2 * path + scanned / _SCANNED_IN_A_SECOND
+
+
+def selecting_seconds(size: Size, signal: Signal, workload: Workload) -> float:
+    """`size` is that of the shortlist, if there is one."""
+    n_effects = size.n_effects(workload.interactions)
+    building = building_seconds(size.n_runs, n_effects)
+    if workload.method == "averaging":
+        per_row = _AVERAGING_SECONDS_A_ROW + _AVERAGING_SECONDS_A_CELL * n_effects
+        return building + min(size.n_runs, n_effects) * per_row
+    p = workload.count_lp_columns(size)
+    n_active = _count_active(size.n_runs, p, signal, 1 / (workload.ndelta + 1))
+    path = estimate_seconds(workload.solver, size.n_runs, p, workload.ndelta, n_active)
+    return building + path * math.ceil(workload.count_paths(size) / workload.workers)
+
+
+def peak_bytes(whole: Size, listed: Size, workload: Workload) -> int:
+    n_effects = listed.n_effects(workload.interactions)
+    n_rows = min(listed.n_runs, n_effects)
+    cells = whole.n_runs * whole.n_columns + n_rows * n_effects
+    beam = _AVERAGING_BYTES_A_ROW * n_rows if workload.method == "averaging" else 0
+    return _BYTES_A_CELL * cells + beam
+
+
+def _count_active(n_runs: int, p: int, signal: Signal, last_delta: float) -> float:
+    """Count the columns whose chance correlation with the noise passes the last delta.
+
+    That is a share of the largest correlation. The runs bound the count.
+    """
+    if not signal.largest or not signal.unexplained:
+        return 0.0
+    standard_error = math.sqrt(signal.unexplained / n_runs)
+    passing = 2 * p * float(ndtr(-last_delta * signal.largest / standard_error))
+    return passing * n_runs / (passing + n_runs)

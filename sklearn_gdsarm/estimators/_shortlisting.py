@@ -1,0 +1,103 @@
+"""Prepare the effects that GDS and GDS-ARM propose from, and those they end with."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from .._cache import Cache
+from .._typing import FloatArray, IntArray
+from ..design._effects import NO_PAIRS, EffectKey, list_effects
+from ..design._pairs import pairs_among
+from ..design._sample import Sample
+from ..regression._ranks import tame
+from ..shortlist._screen import rank_columns
+from ..tables._response import make_response
+from ._experiment import Experiment, prepare_experiment
+from ._plan import FitPlan
+from ._workload import Workload
+
+
+def with_normal_scores(sample: Sample) -> Sample:
+    """Replace y by the normal scores of what the blocks and forced effects leave."""
+    response = sample.response
+    if response.is_binary:
+        return sample
+    tamed = tame(response.unit, lambda y: y - sample.remove_known(y))
+    return replace(sample, response=make_response(response.norm * tamed))
+
+
+def prepare_proposal(
+    sample: Sample, plan: FitPlan, workload: Workload, memory: object
+) -> Experiment:
+    """List the effects of the shortlist, or without one those of the whole table."""
+    centres = sample.centres(plan.mode)
+    mains = sample.mains
+    paired = columns = sample.used
+    shortlist = None
+    if plan.shortlist is not None:
+        ranked = _ranked(sample, centres, plan, workload, memory)
+        paired = np.sort([*sample.forced, *ranked[: plan.shortlist]]).astype(np.intp)
+        columns = _with_enough_factors(sample, paired, ranked, workload.min_factors)
+        shortlist = [mains.factors[j] for j in np.unique(mains.owner[columns])]
+
+    pairs = pairs_among(mains.owner, paired) if workload.interactions else NO_PAIRS
+    curved = [mains.factors[j] for j in mains.owner[paired[sample.has_square[paired]]]]
+    effects = list_effects(sample.runs.coding, curved, pairs, centres)
+    return prepare_experiment(sample, effects, True, columns, shortlist)
+
+
+def prepare_answer(
+    sample: Sample, proposal: Experiment, model: Sequence[EffectKey]
+) -> Experiment:
+    """List the effects of the confirmed model too, and go back to y itself."""
+    listed = proposal.effects
+    added = listed.only(model)
+    pairs = np.vstack([e.columns[e.is_interaction] for e in (listed, added)])
+    squared = np.concatenate([e.parents[e.is_square, 0] for e in (listed, added)])
+    effects = list_effects(
+        sample.runs.coding,
+        [listed.factors[j] for j in squared],
+        np.unique(pairs, axis=0),
+        listed.centres,
+    )
+    columns = np.union1d(proposal.columns, added.columns)
+    return prepare_experiment(sample, effects, True, columns, proposal.shortlist)
+
+
+def _ranked(
+    sample: Sample,
+    centres: FloatArray | None,
+    plan: FitPlan,
+    workload: Workload,
+    memory: object,
+) -> list[int]:
+    count = max(plan.shortlist or 0, workload.min_factors)
+    settings = centres, count, plan.pairs, workload.solver
+    if memory is None:
+        return rank_columns(sample, *settings)
+    columns = sample.runs.coded, sample.mains.owner, sample.has_square, sample.forced
+    cache = Cache(memory, columns, sample.known, sample.response.unit, settings)
+    if (ranked := cache.get()) is None:
+        ranked = rank_columns(sample, *settings)
+        cache.put(ranked)
+    return ranked
+
+
+def _with_enough_factors(
+    sample: Sample, columns: IntArray, ranked: list[int], n_factors: int
+) -> IntArray:
+    """Add the best column of further factors, for `min_factors` to choose from.
+
+    They get no products, so a large `min_factors` costs little.
+    """
+    owner = sample.mains.owner
+    factors = set(owner[columns].tolist())
+    spare = []
+    for column in ranked:
+        if len(factors) >= n_factors:
+            break
+        if owner[column] not in factors:
+            factors.add(owner[column])
+            spare.append(column)
+    return np.union1d(columns, spare).astype(np.intp)

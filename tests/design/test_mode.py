@@ -1,0 +1,79 @@
+"""What "auto" takes for a designed experiment."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy.stats import qmc
+from sklearn.model_selection import KFold
+
+from sklearn_gdsarm.design._designed import is_designed
+from sklearn_gdsarm.design._runs import code_runs
+from sklearn_gdsarm.tables._coding import learn_coding
+from sklearn_gdsarm.tables._table import read_table
+
+from ..helpers import DATA, DESIGNS, files_in, fraction, load_design, load_table, noisy
+
+
+def designed(X):
+    table = read_table(X)
+    return is_designed(code_runs(learn_coding(table), table))
+
+
+def assert_designed_in_every_fold(X):
+    assert designed(X)
+    for splits in KFold(3), KFold(5), KFold(5, shuffle=True, random_state=0):
+        assert all(designed(X.iloc[rows]) for rows, _ in splits.split(X))
+
+
+@pytest.mark.parametrize(
+    "path",
+    [
+        *files_in(DATA, "*[0-9].csv"),
+        *files_in(DATA / "ordinary", "*.csv"),
+        *files_in(DATA / "factorials", "*.csv"),
+        *files_in(DATA / "more_factorials", "*.csv"),
+    ],
+)
+def test_published_experiments(path):
+    assert_designed_in_every_fold(pd.read_csv(path).iloc[:, :-1])
+
+
+@pytest.mark.parametrize("name", DESIGNS)
+def test_standard_designs(name):
+    assert_designed_in_every_fold(load_design(name))
+
+
+def test_other_kinds_of_design():
+    words = [(0, 1, j) for j in range(2, 8)] + [(2, 3, j) for j in range(4, 8)]
+    large = np.random.default_rng(0).permutation(fraction(8, words))
+    assert_designed_in_every_fold(pd.DataFrame(large))
+    assert_designed_in_every_fold(pd.DataFrame(noisy(fraction(4), deviation=0.02)))
+    assert designed(qmc.LatinHypercube(4, seed=0).random(30))
+    assert designed(np.column_stack([fraction(4), noisy(np.zeros((16, 6)))]))
+
+
+@pytest.mark.parametrize(
+    "name", ["hitters", "solubility", "sonar", "gametes_continuous"]
+)
+@pytest.mark.parametrize("n_rows", [40, 100, 200])
+def test_observed_tables(name, n_rows):
+    assert not designed(load_table(name)[0].sample(n_rows, random_state=0))
+
+
+def test_coin_flips_are_a_design_only_in_few_runs():
+    flips = np.random.default_rng(0).integers(2, size=(129, 20))
+    assert designed(flips[:128])
+    assert not designed(flips)
+    assert not designed(flips[:100, :10] * flips[:100, 10:] * flips[1:101, :10])
+
+
+def test_the_argument_overrules_the_guess(make_selector):
+    design = fraction(4)
+    observed = noisy(np.zeros((40, 4)))
+    for X, guess in (design, "experiment"), (observed, "table"):
+        y = noisy(5 * X[:, 0] / X[:, 0].std(), seed=1)
+        assert make_selector().fit(X, y).mode_ == guess
+        for mode in "experiment", "table":
+            selector = make_selector(mode=mode).fit(X, y)
+            assert selector.mode_ == mode
+            assert f"mode={mode!r}" in selector.summary().notes[-1]

@@ -1,0 +1,302 @@
+"""Table mode: centred products, a proposal on ranks, and the confirming pass."""
+
+import pickle
+from functools import partial
+
+import matplotlib.pyplot as plt
+import numpy as np
+import pandas as pd
+import pytest
+from numpy.testing import assert_allclose
+
+import sklearn_gdsarm as sg
+from sklearn_gdsarm import GDSARMSelector, GDSSelector, inspection
+
+from ..helpers import load_table
+
+ARM = partial(GDSARMSelector, solver="simplex", random_state=0)
+GDS = partial(GDSSelector, interactions=True, solver="simplex")
+both = pytest.mark.parametrize("make", [ARM, GDS])
+seeds = pytest.mark.parametrize("seed", range(3))
+
+
+def normal(n, m, seed=0):
+    """Centred exactly, so that a product of its columns brings no main effect."""
+    rng = np.random.default_rng(seed)
+    X = pd.DataFrame(rng.normal(size=(n, m))).add_prefix("x")
+    return X - X.mean(), rng
+
+
+@both
+@seeds
+def test_a_product_with_a_rare_flag_does_not_stand_in_for_a_main_effect(make, seed):
+    X, rng = normal(500, 3, seed)
+    y = X.sum(axis=1) + rng.normal(size=500)
+    for j in range(10):
+        X[f"flag{j}"] = rng.permutation(500) < 3
+    assert make().fit(X, y).active_effects_ == ["x0", "x1", "x2"]
+
+
+@pytest.mark.parametrize("make", [ARM, GDS, sg.ModelAveragingSelector])
+@seeds
+def test_flags_that_are_never_set_together_stay_two_effects(make, seed):
+    rng = np.random.default_rng(seed)
+    place = rng.permutation(300)
+    X = pd.DataFrame({"a": place < 15, "b": place >= 285})
+    selector = make().fit(X, 3 * X.a + 3 * X.b + rng.normal(size=300))
+    assert selector.active_effects_ == ["a", "b"]
+    assert selector.predict({"a": [True], "b": [True]}) == pytest.approx([6], abs=1.2)
+
+
+def flags(rng, size):
+    return rng.random(size) < 0.04
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("make", [ARM, GDS, partial(GDS, interactions=False)])
+@pytest.mark.parametrize(
+    ("draw_X", "draw_y"),
+    [
+        (np.random.Generator.normal, np.random.Generator.normal),
+        (np.random.Generator.lognormal, np.random.Generator.lognormal),
+        (np.random.Generator.lognormal, lambda rng, size: 1.0 * rng.poisson(0.3, size)),
+        (np.random.Generator.lognormal, lambda rng, size: rng.random(size) < 0.1),
+        (flags, np.random.Generator.lognormal),
+    ],
+)
+@pytest.mark.filterwarnings("ignore:Left out because constant")
+def test_noise_of_every_kind_is_seldom_selected(make, draw_X, draw_y):
+    rng = np.random.default_rng(0)
+    fits = [
+        make().fit(draw_X(rng, size=(150, 200)), draw_y(rng, size=150))
+        for _ in range(8)
+    ]
+    assert sum(len(fit.active_effects_) for fit in fits) <= 2
+
+
+@both
+@pytest.mark.parametrize("error", [30, 1e6])
+def test_one_wild_response_changes_no_effect(make, error):
+    X, rng = normal(150, 300)
+    y = X.x5 + X.x10 + X.x20 * X.x30 + rng.normal(0, 0.5, 150)
+    y[7] += error
+    selector = make().fit(X, y)
+    assert selector.active_effects_ == ["x5", "x10", "x20:x30"]
+    assert min(selector.effect_evidence_.values()) > 20
+
+
+@both
+def test_the_shortlist_does_not_cap_the_answer(make):
+    X, rng = normal(600, 80)
+    y = X.iloc[:, :45].sum(axis=1) + X.x0 * X.x79 + rng.normal(size=600)
+    selector = make().fit(X, y)
+    assert len(selector.shortlist_) == 30
+    assert {*X.columns[:45], "x0:x79"} <= set(selector.active_effects_)
+    assert len(selector.active_effects_) <= 48
+
+
+@both
+def test_a_weak_product_is_found_beside_a_strong_main_effect(make):
+    X, rng = normal(300, 12)
+    y = 10 * X.x0 + X.x1 * X.x2 + rng.normal(size=300)
+    assert make().fit(X, y).active_effects_ == ["x0", "x1:x2"]
+
+
+@seeds
+def test_a_stand_in_gives_way_to_the_columns_that_it_mimics(seed):
+    X, rng = normal(200, 8, seed)
+    X["x7"] = X.x0 + X.x1 + rng.normal(0, 0.6, 200)
+    y = X.x0 + X.x1 + rng.normal(0, 0.3, 200)
+    assert GDSSelector().fit(X, y).active_effects_ == ["x0", "x1"]
+
+
+def test_several_equal_effects_are_found_on_few_rows():
+    found = []
+    for seed in range(10):
+        X, rng = normal(30, 25, seed)
+        y = X.iloc[:, :6].sum(axis=1) + rng.normal(0, 0.3, 30)
+        found.append(GDSSelector().fit(X, y).get_support()[:6].all())
+    assert sum(found) >= 8
+
+
+def test_forced_columns_leave_the_shortlist_free():
+    X, rng = normal(200, 300)
+    y = 5 * X.x0 + rng.normal(0, 0.5, 200)
+    selector = GDS(force=list(range(100, 130))).fit(X, y)
+    assert selector.active_effects_ == ["x0", *X.columns[100:130]]
+    assert "x0" in selector.shortlist_
+    assert list(selector.effect_evidence_) == selector.active_effects_
+
+
+@both
+@seeds
+def test_the_order_of_the_columns_changes_nothing(make, seed):
+    X, rng = normal(60, 300, seed)
+    X += 0.8 * rng.normal(size=(60, 1))
+    y = X.x0 + X.x1 + 0.8 * X.x2 + X.x0 * X.x3 + rng.normal(0, 0.8, 60)
+    first = make().fit(X, y)
+    second = make().fit(X[rng.permutation(X.columns)], y)
+    assert set(first.shortlist_) == set(second.shortlist_)
+    assert set(first.important_factors_) == set(second.important_factors_)
+
+
+def test_a_level_counts_as_one_column_of_the_shortlist():
+    X, rng = normal(400, 1)
+    for j in range(20):
+        X[f"c{j}"] = rng.choice(list("abcdefgh"), 400)
+    y = X.x0 + 2 * (X.c3 == "e") + rng.normal(0, 0.5, 400)
+    selector = ARM().fit(X, y)
+    assert selector.active_effects_ == ["x0", "c3[e]"]
+    assert selector.nrep_ <= 30 * 29 / 2
+    assert ARM(nrep=7, nint=10**6).fit(X, y).shortlist_ == selector.shortlist_
+
+
+def awkward(n=400, m=50):
+    X, rng = normal(n, m)
+    X = X.assign(
+        x0=rng.lognormal(size=n),
+        x1=rng.choice(["ash", "elm", "oak"], n, p=[0.7, 0.2, 0.1]),
+        x2=rng.choice([10, 20, 30], n, p=[0.5, 0.3, 0.2]),
+        x3=np.arange(n) % 5,
+        x4=rng.random(n) < 0.15,
+    )
+    signal = X.x0 + 3 * (X.x1 == "elm") + 3 * (X.x2 == 20) + 3 * X.x4 * X.x5
+    return X, signal + 20 * X.x3**2 + 30 * X.x9, rng.normal(0, 0.5, n)
+
+
+@both
+@pytest.mark.parametrize("noise", [1, 0])
+@pytest.mark.parametrize("m", [12, 50])
+def test_with_text_squares_blocks_and_forced_effects(make, noise, m):
+    X, signal, error = awkward(m=m)
+    selector = make(block="x3", force=["x9", "x10"]).fit(X, signal + noise * error)
+    assert selector.mode_ == "table"
+    needed = {"x0", "x1[elm]", "x5", "x9", "x10", "x4:x5", "x2^2"}
+    assert needed <= set(selector.active_effects_) <= {*needed, "x2", "x4"}
+    assert_allclose(selector.predict(X), signal, atol=0.6 * noise + 1e-8)
+    stored = pickle.loads(pickle.dumps(selector))
+    assert_allclose(stored.predict(X), selector.predict(X))
+
+
+@pytest.mark.parametrize("make", [ARM, GDS, sg.ModelAveragingSelector])
+def test_products_are_centred_in_the_output_the_fit_and_the_equation(make):
+    X, _, error = awkward()
+    X = X[["x0", "x4", "x5"]]
+    y = 3 * X.x4 * X.x5 + error
+    selector = make(output="effects").set_output(transform="pandas").fit(X, y)
+    columns = selector.transform(X)
+    assert_allclose(
+        columns["x4:x5"], 2 * (X.x4 - X.x4.mean()) * X.x5 / X.x5.std(ddof=0)
+    )
+    design = np.column_stack([np.ones(len(y)), columns])
+    coef = np.linalg.lstsq(design, y, rcond=None)[0]
+    assert_allclose([selector.intercept_, *selector.effect_coef_], coef)
+    equation = selector.summary().equation.removeprefix("y = ")
+    assert_allclose(X.astype(float).eval(equation), design @ coef, atol=1e-4)
+
+
+@both
+@pytest.mark.parametrize(
+    ("heredity", "effects"),
+    [(None, ["x0", "x0:x1", "x2:x3"]), ("weak", ["x0", "x0:x1"]), ("strong", ["x0"])],
+)
+def test_heredity(make, heredity, effects):
+    X, rng = normal(300, 40)
+    y = X.x0 + X.x0 * X.x1 + X.x2 * X.x3 + rng.normal(size=300)
+    assert make(heredity=heredity).fit(X, y).active_effects_ == effects
+
+
+def test_a_parent_that_heredity_needs_is_not_dropped():
+    X, rng = normal(300, 6)
+    idle = np.column_stack([np.ones(300), X.x0 * X.x1, X.x0, X.x1])
+    noise = rng.normal(size=300)
+    noise -= idle @ np.linalg.lstsq(idle, noise, rcond=None)[0]
+    y = 0.5 * X.x0 * X.x1 + 0.12 * X.x0 + noise
+    selector = GDS(heredity="weak", threshold=0.0).fit(X, y)
+    assert selector.active_effects_ == ["x0", "x0:x1"]
+    assert selector.effect_evidence_["x0"] < 0
+
+
+def test_only_what_was_asked_for_is_added():
+    X, rng = normal(300, 40)
+    y = 5 * X.x0 + X.x1 + X.x0 * X.x2 + rng.normal(size=300)
+    assert GDS().fit(X, y).active_effects_ == ["x0", "x1", "x0:x2"]
+    assert GDS(threshold=2.0).fit(X, y).active_effects_ == ["x0"]
+    assert GDS(interactions=False).fit(X, y).active_effects_ == ["x0", "x1"]
+    assert ARM(nint=0).fit(X, y).active_effects_ == ["x0", "x1"]
+
+
+def test_rounds_memory_and_a_least_number_of_factors(tmp_path):
+    X, rng = normal(100, 200)
+    y = X.x0 + X.x1 * X.x2 + rng.normal(0, 0.5, 100)
+    for options in {"nrounds": 3}, {"memory": tmp_path}, {"memory": tmp_path}:
+        assert ARM(**options).fit(X, y).active_effects_ == ["x0", "x1:x2"]
+    selector = ARM(min_factors=60).fit(X, y)
+    assert selector.get_support().sum() == 60
+    assert selector.nrep_ <= 30 * 29 / 2
+
+
+def test_no_effect_rests_on_one_row():
+    X, rng = normal(3000, 4)
+    y = X.x0 + rng.normal(size=3000)
+    y[0] += 50
+    selector = GDS().fit(X.assign(lone=np.arange(3000) == 0), y)
+    assert selector.active_effects_ == ["x0"]
+
+
+def test_two_classes_need_enough_rows_unless_a_flag_is_the_class():
+    X, rng = normal(200, 4)
+    X["flag"] = np.arange(200) < 6
+    assert GDS().fit(X, X.flag).active_effects_ == ["flag"]
+    assert GDS().fit(X, X.flag | (rng.random(200) < 0.05)).active_effects_ == []
+
+
+def test_the_summary_and_the_display_say_why_an_effect_was_kept():
+    X, signal, error = awkward()
+    selector = ARM(block="x3").fit(X, signal + error)
+    summary = selector.summary()
+    shown = {row["effect"]: row["evidence"] for row in summary.effects}
+    assert shown == selector.effect_evidence_
+    assert min(shown.values()) > 0
+    assert "Log evidence" in str(summary)
+    assert "mode='table'" in summary.notes[-1]
+    display = inspection.EvidenceDisplay.from_estimator(selector)
+    assert dict(zip(display.names, display.values, strict=True)) == shown
+    assert display.ax_.get_xlim()[1] > max(shown.values())
+    other = inspection.CorrelationMapDisplay.from_estimator(
+        selector, X, effects=[f"x49:x{j}" for j in range(5, 49)]
+    )
+    assert len(other.effects) == 44
+    plt.close("all")
+
+
+def test_sizes_are_averaged_over_the_rows_and_stated_only_where_there_are_rows():
+    X, rng = normal(600, 1)
+    X["pool"] = (X.x0 > 0) & (rng.random(600) < 0.3)
+    y = 2 * X.x0 + 4 * X.pool * X.x0 + rng.normal(0, 0.1, 600)
+    answer = " ".join(GDS().fit(X, y).summary().answer)
+    assert "4.0 where x0 is 1, and has no rows to show its effect where x0" in answer
+    average = 2 * X.x0.std(ddof=0) * (2 + 4 * X.pool.mean())
+    assert f"x0 raises y by {average:.1f} on average" in answer
+
+
+@pytest.mark.slow
+@pytest.mark.filterwarnings("ignore:Column 'Utilities'")
+def test_house_prices():
+    X, y = load_table("ames")
+    selector = GDSARMSelector(random_state=0, output="effects").fit(X, y)
+    evidence = selector.effect_evidence_
+    assert max(evidence, key=evidence.get) == "Gr_Liv_Area"
+    assert min(evidence.values()) > 0
+    columns = selector.transform(X)
+    squares = (columns - columns.mean(axis=0)) ** 2
+    assert (squares / squares.sum(axis=0)).max() < 0.6
+    assert np.abs(selector.predict(X) - y).max() < y.max() / 2
+
+
+@pytest.mark.slow
+def test_the_pair_that_acts_only_together():
+    selector = GDSARMSelector(random_state=0).fit(*load_table("gametes_continuous"))
+    assert selector.important_factors_ == ["M0P0", "M0P1"]
+    evidence = selector.effect_evidence_
+    assert [name for name in evidence if evidence[name] > 3] == ["M0P0:M0P1"]
