@@ -13,7 +13,7 @@ from types import ModuleType
 
 from common import HERE
 
-RELEASE = "763f116"  # 0.4.0
+RELEASE = "9fb7d45"  # 0.5.0
 
 
 @contextmanager

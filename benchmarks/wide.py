@@ -10,6 +10,7 @@ import sys
 import warnings
 from functools import partial
 from importlib.util import find_spec
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -77,19 +78,28 @@ if not find_spec("abess"):
     del METHODS["abess"]
 
 
+def plant_effects(
+    Z: np.ndarray, kind: str, r2: float, noise: np.ndarray, rng: Any
+) -> np.ndarray:
+    """Return a response in which these four standardised columns act."""
+    n_main, pairs = KINDS[kind]
+    products = [Z[:, i] * Z[:, j] for i, j in pairs]
+    effects = scale(np.column_stack([Z[:, :n_main], *products]))
+    count = effects.shape[1]
+    signal = effects @ (rng.choice([-1, 1], count) * rng.uniform(1, 2, count))
+    return scale(signal) * r2**0.5 + noise * (1 - r2) ** 0.5
+
+
 def plant(table: str, kind: str, seed: int) -> list[tuple[float, int]]:
     """Return the share of true columns that each method finds, and its false ones."""
     warnings.simplefilter("ignore")
-    X, (n_main, pairs) = TABLES[table](), KINDS[kind]
+    X = TABLES[table]()
+    n_main = KINDS[kind][0]
     rng = np.random.RandomState([seed, list(KINDS).index(kind)])
     true = rng.choice(np.flatnonzero(X.std(axis=0)), 4 * bool(n_main), replace=False)
-    Z, y = scale(X)[:, true], rng.normal(size=len(X))
+    y = rng.normal(size=len(X))
     if n_main:
-        products = [Z[:, i] * Z[:, j] for i, j in pairs]
-        effects = scale(np.column_stack([Z[:, :n_main], *products]))
-        count = effects.shape[1]
-        signal = effects @ (rng.choice([-1, 1], count) * rng.uniform(1, 2, count))
-        y = scale(signal) * R2**0.5 + y * (1 - R2) ** 0.5
+        y = plant_effects(scale(X)[:, true], kind, R2, y, rng)
     kept = [select(X, y) for select in METHODS.values()]
     return [
         (k[true].mean() if n_main else np.nan, k.sum() - k[true].sum()) for k in kept
