@@ -243,7 +243,7 @@ class BaseSelector(SelectorMixin, RegressorMixin, HasResult, CodedEstimator):
         ndarray of shape (n_runs,)
             In the units of the response, whatever scale it was fitted on.
         """
-        table, coded = self._read_new_table(X)
+        table, coded = self._code_new_table(X)
         result = self._result_
         shift = code_blocks(self.coding_, table) @ result.stated.regression.shifts
         z = self.intercept_ + shift + result.columns(coded) @ self.effect_coef_
@@ -285,7 +285,7 @@ class BaseSelector(SelectorMixin, RegressorMixin, HasResult, CodedEstimator):
             With ``output="factors"``, the important columns with their values as
             given. With ``output="effects"``, the coded columns of the active effects.
         """
-        table, coded = self._read_new_table(X)
+        table, coded = self._code_new_table(X)
         if not self._support_.any():
             warn("No features were selected. Set min_factors=1 to always keep one.")
         if self._outputs_effects():

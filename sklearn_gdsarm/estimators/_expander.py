@@ -143,7 +143,7 @@ class InteractionExpander(CodedEstimator):
         ndarray of shape (n_runs, n_effects)
             A column for each chosen effect.
         """
-        table, coded = self._read_new_table(X)
+        table, coded = self._code_new_table(X)
         _check_size(table.n_runs, len(self._positions_))
         return self._indexed(self._effects().build(coded, self._positions_), table)
 
