@@ -2,7 +2,7 @@
 
 from . import inspection, simulation
 from ._version import __version__ as __version__
-from ._warnings import SlowFitWarning
+from ._warnings import DataWarning, SlowFitWarning
 from .checks._anova import anova
 from .checks._anova_table import AnovaTable
 from .dantzig._path import dantzig_path
@@ -25,6 +25,7 @@ __all__ = [
     "AllRuns",
     "AnovaTable",
     "BestSettings",
+    "DataWarning",
     "Forecast",
     "GDSARMSelector",
     "GDSSelector",

@@ -8,6 +8,7 @@ import joblib
 
 from ._validation import refuse, warn
 from ._version import __version__
+from ._warnings import SlowFitWarning
 
 
 def check_memory(memory: Any) -> None:
@@ -27,7 +28,7 @@ class Cache:
                 memory = joblib.Memory(os.fspath(memory), verbose=0)
             self._entry = memory.cache(_entry, ignore=["sealed"])
         except OSError as error:
-            warn(f"memory cannot be used, so nothing is kept: {error}")
+            warn(f"memory cannot be used, so nothing is kept: {error}", SlowFitWarning)
 
     def get(self, part: object = None) -> Any:
         """Return None if there is no such value."""

@@ -50,7 +50,19 @@ class Remedy:
         return self.in_python
 
 
-Piece = str | Row | Name | Argument | Remedy
+@dataclass(frozen=True)
+class ByMode:
+    """Words for an experimenter, and those for the user of an observed table."""
+
+    experiment: str
+    table: str
+
+    def __str__(self) -> str:
+        return self.experiment
+
+
+RUNS = ByMode("runs", "rows")
+Piece = str | Row | Name | Argument | Remedy | ByMode
 
 
 class Message(str):
@@ -66,6 +78,15 @@ class Message(str):
 
 def pieces_of(piece: Piece) -> tuple[Piece, ...]:
     return piece.pieces if isinstance(piece, Message) else (piece,)
+
+
+def in_mode(message: str, mode: str) -> Message:
+    return Message(
+        *(
+            piece.table if mode == "table" and isinstance(piece, ByMode) else piece
+            for piece in pieces_of(message)
+        )
+    )
 
 
 def joined(separator: str, messages: Iterable[Piece]) -> Message:

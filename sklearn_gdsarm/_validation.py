@@ -3,7 +3,9 @@
 import inspect
 import math
 import warnings
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
 from importlib import import_module
 from numbers import Integral, Real
 from pathlib import Path
@@ -14,9 +16,12 @@ from typing import Any
 import numpy as np
 from sklearn.utils import check_random_state
 
-from ._messages import Message, Name, Piece
+from ._messages import Message, Name, Piece, in_mode
+from ._warnings import DataWarning
 
 HEREDITIES = (None, "weak", "strong")
+_HELD: ContextVar[list[Any] | None] = ContextVar("held", default=None)
+_MODE = ContextVar("mode", default="experiment")
 
 
 def is_integer(value: object) -> bool:
@@ -119,12 +124,37 @@ def check_apart(first: str, second: str, shared: Sequence[str]) -> None:
         )
 
 
-def warn(message: str, category: type[Warning] = UserWarning) -> None:
+@contextmanager
+def held_warnings() -> Iterator[list[tuple[Message, type[Warning]]]]:
+    """Hold back our warnings in this thread. `catch_warnings` is not thread-safe."""
+    held: list[tuple[Message, type[Warning]]] = []
+    token = _HELD.set(held)
+    try:
+        yield held
+    finally:
+        _HELD.reset(token)
+
+
+@contextmanager
+def wording_for(mode: str) -> Iterator[None]:
+    """Have the warnings of this thread speak of runs, or of rows."""
+    token = _MODE.set(mode)
+    try:
+        yield
+    finally:
+        _MODE.reset(token)
+
+
+def warn(message: str, category: type[Warning] = DataWarning) -> None:
     """Issue a warning that points at the first caller outside the package."""
+    message = in_mode(message, _MODE.get())
+    if (held := _HELD.get()) is not None:
+        held.append((message, category))
+        return
     package = Path(__file__).parent
     level = 1
     for frame, _ in walk_stack(inspect.currentframe()):
         if not Path(frame.f_code.co_filename).is_relative_to(package):
             break
         level += 1
-    warnings.warn(Message(message), category, stacklevel=level)
+    warnings.warn(message, category, stacklevel=level)

@@ -33,6 +33,6 @@ def public_names():
                         )
 
 
-@pytest.mark.parametrize(("name", "ignored"), public_names())
+@pytest.mark.parametrize(("name", "ignored"), list(public_names()))
 def test_docstring(name, ignored):
     assert not [error for error in validate(name)["errors"] if error[0] not in ignored]

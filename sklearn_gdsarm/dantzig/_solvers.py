@@ -4,6 +4,7 @@ from typing import Any
 
 from .._messages import Argument
 from .._validation import import_extra, quoted, refuse, warn
+from .._warnings import SlowFitWarning
 from ._batch import Batch
 from ._solution import Solution
 
@@ -18,7 +19,9 @@ def check_solver(solver: Any) -> None:
         from cvxpy import installed_solvers
 
         if solver.upper() not in (names := installed_solvers()):
-            expected = f"'cvxpy', 'simplex' or one of {quoted(names, 30)}"
+            # OSQP does not converge to the precision that the tie-break needs.
+            offered = quoted([name for name in names if name != "OSQP"], 30)
+            expected = f"'cvxpy', 'simplex' or one of {offered}"
             raise refuse("solver", solver, expected, True)
 
 
@@ -33,7 +36,8 @@ def solve_paths(batch: Batch, solver: str) -> Solution:
             cause = f"{type(error).__name__}: {str(error).strip()[:120]}"
             warn(
                 f"The simplex cannot be compiled with this numba ({cause}), so cvxpy "
-                "is used. The result is the same, but slower."
+                "is used. The result is the same, but slower.",
+                SlowFitWarning,
             )
             return solve_paths(batch, "cvxpy")
         if certified.all():

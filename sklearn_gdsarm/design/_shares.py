@@ -3,6 +3,7 @@
 import math
 from typing import Any
 
+from .._limits import MAX_REPETITIONS
 from .._validation import is_integer, is_number, refuse
 
 
@@ -15,13 +16,13 @@ def check_nint(nint: Any, default: str | None) -> None:
 
 
 def check_nrep(nrep: Any) -> None:
-    if not (
-        nrep == "auto"
-        if isinstance(nrep, str)
-        else is_number(nrep) and 0 < nrep < math.inf
-    ):
+    if isinstance(nrep, str) and nrep == "auto":
+        return
+    most = math.inf if is_integer(nrep) else MAX_REPETITIONS
+    if not (is_number(nrep) and 0 < nrep <= most):
         expected = (
-            "'auto', a count of at least 1, or as a float a multiple of the pairs"
+            "'auto', a count of at least 1, or as a float a multiple of the pairs, of "
+            f"at most {MAX_REPETITIONS:,}"
         )
         raise refuse("nrep", nrep, expected, is_number(nrep))
 

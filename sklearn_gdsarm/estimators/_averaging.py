@@ -169,6 +169,7 @@ class ModelAveragingSelector(BaseSelector):
         block: str | int | Sequence[str | int] | None = None,
         force: Sequence[str | int] | None = None,
         min_factors: int = 0,
+        max_factors: int | None = None,
         output: str = "factors",
     ) -> None:
         self.mode = mode
@@ -190,6 +191,7 @@ class ModelAveragingSelector(BaseSelector):
         self.block = block
         self.force = force
         self.min_factors = min_factors
+        self.max_factors = max_factors
         self.output = output
 
     def _check_parameters(self) -> None:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from abc import abstractmethod
-from dataclasses import replace
 from typing import Any, ClassVar, TypeVar
 
 import numpy as np
@@ -14,7 +13,7 @@ from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted
 
 from .._limits import MAX_FACTORS
-from .._messages import Message, Name
+from .._messages import RUNS, Message, Name
 from .._typing import BoolArray, FloatArray
 from .._validation import (
     HEREDITIES,
@@ -22,6 +21,7 @@ from .._validation import (
     check_integer,
     check_option,
     warn,
+    wording_for,
 )
 from ..design._curvature import curved_factors
 from ..design._effects import list_effects
@@ -30,7 +30,6 @@ from ..design._sample import Sample
 from ..inspection._summarize import summarize
 from ..inspection._summary import Summary
 from ..regression._lack_of_fit import LackOfFitWarning
-from ..regression._stepwise import top_up
 from ..results._access import HasResult, from_this_release, result_of
 from ..results._findings import Method
 from ..results._storage import to_plain
@@ -49,8 +48,10 @@ from ._experiment import (
 )
 from ._misfit import Scope, is_checking
 from ._plan import FitPlan, check_shape, plan_fit
+from ._resize import resize
 from ._selection import Selection, make_result
 from ._slow import warn_if_slow
+from ._tabular import NO_VALIDATION, warn_if_none
 from ._workload import Workload
 
 Self = TypeVar("Self", bound="BaseSelector")
@@ -68,6 +69,7 @@ class BaseSelector(SelectorMixin, RegressorMixin, HasResult, CodedEstimator):
     block: Any
     force: Any
     min_factors: int
+    max_factors: int | None
     output: str
 
     @abstractmethod
@@ -78,6 +80,13 @@ class BaseSelector(SelectorMixin, RegressorMixin, HasResult, CodedEstimator):
         check_option("mode", self.mode, _MODES)
         check_option("heredity", self.heredity, HEREDITIES)
         check_integer("min_factors", self.min_factors, 0)
+        if self.max_factors is not None:
+            check_integer("max_factors", self.max_factors, 1)
+            if self.max_factors < self.min_factors:
+                raise ValueError(
+                    f"max_factors={self.max_factors} is below min_factors="
+                    f"{self.min_factors}. Raise the one, or lower the other."
+                )
         check_option("output", self.output, _OUTPUTS)
 
     def _workload(self) -> Workload:
@@ -117,6 +126,10 @@ class BaseSelector(SelectorMixin, RegressorMixin, HasResult, CodedEstimator):
         -----
         LackOfFitWarning
             If the runs plainly contradict the answer.
+        DataWarning
+            If something looks wrong in X or y.
+        SlowFitWarning
+            If the fit is going to take minutes.
         """
         with self._all_or_nothing():
             self._check_parameters()
@@ -128,14 +141,19 @@ class BaseSelector(SelectorMixin, RegressorMixin, HasResult, CodedEstimator):
             plan = plan_fit(sample, workload)
             if plan.shortlist is None:
                 check_width(self.coding_, table.n_runs, MAX_FACTORS)
-            warn_if_slow(plan, sample, workload)
-            self._warn_of_odd_data(table, sample)
-            warn_of_shuffled_index(X, y)
 
-            experiment, selection = self._analyse(sample, plan)
-            self._store(experiment, self._resize(experiment, selection))
-            if (message := self._result_.lack_of_fit) and is_checking():
-                warn(message, LackOfFitWarning)
+            with wording_for(plan.mode):
+                warn_if_slow(plan, sample, workload)
+                self._warn_of_odd_data(table, sample)
+                warn_of_shuffled_index(X, y)
+
+                experiment, selection = self._analyse(sample, plan)
+                bounds = self.min_factors, self.max_factors
+                self._store(
+                    experiment, resize(experiment, selection, *bounds, self.heredity)
+                )
+                if (message := self._result_.lack_of_fit) and is_checking():
+                    warn(message, LackOfFitWarning)
         return self
 
     def _code(self, table: Table, y: Any) -> Sample:
@@ -150,10 +168,11 @@ class BaseSelector(SelectorMixin, RegressorMixin, HasResult, CodedEstimator):
     def _warn_of_odd_data(self, table: Table, sample: Sample) -> None:
         response = sample.response
         products = not self._uses_interactions()
-        # In a table, a column that explains y is the feature that was sought.
-        outcome = response if sample.is_designed else None
-        warn_of_odd_columns(self.coding_, table, outcome, sample.force, products)
-        if not sample.is_designed:
+        observed = not sample.is_designed
+        warn_of_odd_columns(
+            self.coding_, table, response, sample.force, products, observed
+        )
+        if observed:
             warn_of_class_labels(response)
         warn_of_forced_blocks(self.coding_, table, sample.force)
         if response.is_constant:
@@ -172,6 +191,11 @@ class BaseSelector(SelectorMixin, RegressorMixin, HasResult, CodedEstimator):
         force = find_columns("force", self.force, names)
         block = find_columns("block", self.block, names)
         check_apart("force", "block", [names[j] for j in force if j in block])
+        if self.max_factors is not None and len(force) > self.max_factors:
+            raise ValueError(
+                f"max_factors={self.max_factors} is below the {len(force)} columns in "
+                "force, which count too. Raise it, or force fewer."
+            )
         if len(block) == len(names):
             raise ValueError(
                 Message(
@@ -179,11 +203,6 @@ class BaseSelector(SelectorMixin, RegressorMixin, HasResult, CodedEstimator):
                 )
             )
         return force, block
-
-    def _resize(self, experiment: Experiment, selection: Selection) -> Selection:
-        candidates = experiment.candidates
-        model = top_up(candidates, selection.model, selection.factors, self.min_factors)
-        return replace(selection, model=model)
 
     def _store(self, experiment: Experiment, selection: Selection) -> None:
         scope = Scope(
@@ -198,8 +217,12 @@ class BaseSelector(SelectorMixin, RegressorMixin, HasResult, CodedEstimator):
         factors = result.important
         if len(factors) < self.min_factors:
             warn(
-                f"Only {len(factors)} factors are selected, not min_factors="
-                f"{self.min_factors}: these runs cannot estimate another."
+                Message(
+                    f"Only {len(factors)} factors are selected, not min_factors="
+                    f"{self.min_factors}: these ",
+                    RUNS,
+                    " cannot estimate another.",
+                )
             )
         self._support_ = np.array([name in factors for name in self.coding_])
         self.important_factors_ = list(factors)
@@ -237,6 +260,7 @@ class BaseSelector(SelectorMixin, RegressorMixin, HasResult, CodedEstimator):
         X : array-like or data frame of shape (n_runs, n_factors)
             Numeric factors may lie between, or beyond, the levels seen in `fit`. A
             block that `fit` saw has its own mean, and a new one the average of those.
+            Columns that are not selected are not read.
 
         Returns
         -------
@@ -282,15 +306,15 @@ class BaseSelector(SelectorMixin, RegressorMixin, HasResult, CodedEstimator):
         Returns
         -------
         array or data frame of shape (n_runs, n_selected)
-            With ``output="factors"``, the important columns with their values as
-            given. With ``output="effects"``, the coded columns of the active effects.
+            With ``output="factors"``, the important columns with whatever they hold,
+            missing values and new levels included. With ``output="effects"``, the
+            coded columns of the active effects.
         """
+        if not self._outputs_effects():
+            return self._pick_columns(X, self.get_support())
         table, coded = self._code_new_table(X)
-        if not self._support_.any():
-            warn("No features were selected. Set min_factors=1 to always keep one.")
-        if self._outputs_effects():
-            return self._indexed(self._result_.columns(coded), table)
-        return table.take(np.flatnonzero(self._support_), self._output_container())
+        warn_if_none(self._support_)
+        return self._indexed(self._result_.columns(coded), table)
 
     def inverse_transform(self, X: Any) -> Any:
         """Put the important columns back in their places, with zeros elsewhere.
@@ -345,12 +369,14 @@ class BaseSelector(SelectorMixin, RegressorMixin, HasResult, CodedEstimator):
 
     def __sklearn_tags__(self) -> Tags:
         tags = super().__sklearn_tags__()
+        tags.no_validation = NO_VALIDATION
         if self.output == "factors":
             tags.transformer_tags.preserves_dtype = ["float64", "float32"]
         return tags
 
     def _needed_factors(self) -> set[str]:
-        return set(self._result_.important)
+        result = self._result_
+        return {name for e in result.active_names for name in result.parents(e)}
 
     def _get_support_mask(self) -> BoolArray:
         check_is_fitted(self)

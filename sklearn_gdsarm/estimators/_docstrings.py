@@ -43,6 +43,10 @@ force : list of str or int, default=None
     known factor.
 min_factors : int, default=0
     Add main effects by forward selection until this many factors are selected.
+max_factors : int, default=None
+    Keep at most this many factors, the most important, and refit on their effects. An
+    interaction needs room for both of its factors, and forced factors count. With
+    `min_factors` equal to it, exactly that many are kept.
 output : {"factors", "effects"}, default="factors"
     Whether `transform` returns the important input columns or the coded columns
     of the active effects.""",
@@ -66,7 +70,7 @@ effect_evidence_ : dict of str to float
     "solver": """\
 solver : str, default="cvxpy"
     ``"cvxpy"`` (with HiGHS), ``"simplex"`` (the same result, far faster; needs
-    numba), or the name of another installed cvxpy solver.""",
+    numba), or the cvxpy solver ``"CLARABEL"``, ``"SCS"`` or ``"SCIPY"`` (slower).""",
     "selector_attributes": """\
 mode_ : {"experiment", "table"}
     The mode that was used.

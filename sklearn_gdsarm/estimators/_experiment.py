@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from .._messages import Argument, Message, Name
+from .._messages import RUNS, Argument, Message, Name
 from .._typing import FloatArray, IntArray, Model
 from .._validation import quoted, warn
 from ..design._blocks import Blocks
@@ -172,8 +172,11 @@ def warn_of_lost_factors(experiment: Experiment) -> None:
     candidates, effects = experiment.candidates, experiment.candidates.effects
     if lost := np.flatnonzero(candidates.confounded & effects.is_main).tolist():
         warn(
-            f"Confounded with the blocks, so these runs say nothing of it: "
-            f"{quoted(experiment.name_model(lost))}."
+            Message(
+                "Confounded with the blocks, so these ",
+                RUNS,
+                f" say nothing of it: {quoted(experiment.name_model(lost))}.",
+            )
         )
     if not (force := experiment.sample.force):
         return

@@ -94,6 +94,7 @@ class GDSSelector(HasDantzigPath, DantzigSelector):
         block: str | int | Sequence[str | int] | None = None,
         force: Sequence[str | int] | None = None,
         min_factors: int = 0,
+        max_factors: int | None = None,
         output: str = "factors",
         shortlist: int | str | None = "auto",
         solver: str = "cvxpy",
@@ -110,6 +111,7 @@ class GDSSelector(HasDantzigPath, DantzigSelector):
         self.block = block
         self.force = force
         self.min_factors = min_factors
+        self.max_factors = max_factors
         self.output = output
         self.shortlist = shortlist
         self.solver = solver

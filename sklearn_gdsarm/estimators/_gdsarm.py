@@ -9,8 +9,16 @@ import numpy as np
 from joblib import effective_n_jobs
 
 from .._cache import check_memory
+from .._report import count
 from .._typing import IntArray, Seed
-from .._validation import check_integer, check_number, check_verbose, make_rng
+from .._validation import (
+    check_integer,
+    check_number,
+    check_verbose,
+    is_integer,
+    make_rng,
+    warn,
+)
 from ..design._shares import (
     check_nint,
     check_nrep,
@@ -34,6 +42,8 @@ from ._selection import Selection
 from ._workload import Workload
 
 _SAFE_CHANCE = 0.9
+# Nobody aggregates over so few repetitions, but a grid such as [0.5, 1, 2] asks for it.
+_MEANT_AS_A_MULTIPLE = 5
 
 
 @with_shared_entries
@@ -154,6 +164,7 @@ class GDSARMSelector(DantzigSelector):
         block: str | int | Sequence[str | int] | None = None,
         force: Sequence[str | int] | None = None,
         min_factors: int = 0,
+        max_factors: int | None = None,
         output: str = "factors",
         shortlist: int | str | None = "auto",
         solver: str = "cvxpy",
@@ -179,6 +190,7 @@ class GDSARMSelector(DantzigSelector):
         self.block = block
         self.force = force
         self.min_factors = min_factors
+        self.max_factors = max_factors
         self.output = output
         self.shortlist = shortlist
         self.solver = solver
@@ -215,6 +227,18 @@ class GDSARMSelector(DantzigSelector):
         half_the_draws = -(-self.nrep_ * self.nint_ // max(2 * size.n_pairs, 1))
         ntop = max(20, half_the_draws) if isinstance(self.ntop, str) else self.ntop
         self.ntop_ = min(int(ntop), self.nrep_)
+        draws_differ = 0 < self.nint_ < size.n_pairs
+        if (
+            is_integer(self.nrep)
+            and self.nrep_ <= _MEANT_AS_A_MULTIPLE
+            and draws_differ
+        ):
+            warn(
+                f"nrep={self.nrep} is a count, so only {count(self.nrep_, 'subset')} "
+                f"of the {size.n_pairs} interactions will be tried. For a multiple of "
+                f"their number, give the float nrep={float(self.nrep_)}.",
+                UserWarning,
+            )
 
     def _memory(self) -> object:
         return self.memory
@@ -248,8 +272,8 @@ class GDSARMSelector(DantzigSelector):
             tuple(named[list(model)].tolist()),
             self._evidence(),
             [
-                WeightedModel(tuple(experiment.place(named[list(m)]).tolist()), count)
-                for m, count in votes.items()
+                WeightedModel(tuple(experiment.place(named[list(m)]).tolist()), n_votes)
+                for m, n_votes in votes.items()
             ],
             [SeldomDrawn(float(chance))]
             if self.nint_ and chance < _SAFE_CHANCE

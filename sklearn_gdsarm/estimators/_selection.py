@@ -1,6 +1,7 @@
 """A selector's answer, and the result that is made of it."""
 
 from collections.abc import Iterable
+from contextlib import nullcontext
 from dataclasses import dataclass, field, replace
 from functools import partial
 
@@ -15,12 +16,12 @@ from ..design._error_model import ErrorModel
 from ..design._levels import design_levels, level_shares, unseen_corners
 from ..design._mixture import find_mixture
 from ..regression._inference import regress_under
-from ..results._findings import Finding, Mixture
+from ..results._findings import Capped, Finding, Mixture
 from ..results._fingerprint import Fingerprint
 from ..results._result import Evidence, Fit, FitResult, TopModel, WeightedModel
 from ._experiment import Experiment
 from ._importance import factor_importances
-from ._misfit import Scope, find_misfits
+from ._misfit import Scope, find_misfits, unchecked
 
 
 @dataclass(frozen=True)
@@ -85,10 +86,11 @@ def make_result(
         stated = Fit(as_stated, regress(as_stated))
     aliases = find_aliases(effects, runs.coded, active, runs.blocks.basis)
     important = sorted(candidates.factors(model) | selection.factors)
-    findings = [
-        *selection.findings,
-        *find_misfits(scope, experiment, model, important, fit),
-    ]
+    findings = list(selection.findings)
+    # A model that the user cut short is meant to leave effects out.
+    capped = any(isinstance(found, Capped) for found in findings)
+    with unchecked() if capped else nullcontext():
+        findings += find_misfits(scope, experiment, model, important, fit)
     if experiment.shortlist is None and (mixture := find_mixture(runs, effects)):
         findings.append(Mixture(*mixture))
     levels = design_levels(runs, candidates.effects.factors)

@@ -10,12 +10,17 @@ from sklearn import get_config
 from sklearn.base import BaseEstimator, TransformerMixin
 from sklearn.utils.validation import check_is_fitted, validate_data
 
-from .._typing import FloatArray
-from .._validation import quoted
+from .._typing import BoolArray, FloatArray
+from .._validation import quoted, warn
 from ..tables._frames import as_rows
 from ..tables._table import Table, default_names, read_table
 
 Self = TypeVar("Self", bound="TabularEstimator")
+
+# A selector's `fit` refuses a missing value, and its `transform` reads no value at all.
+# scikit-learn's `allow_nan` tag cannot say that, since it speaks of both. The tests run
+# the checks that this tag turns off.
+NO_VALIDATION = True
 
 
 class TabularEstimator(TransformerMixin, BaseEstimator):
@@ -96,6 +101,11 @@ class TabularEstimator(TransformerMixin, BaseEstimator):
             self._check_other_columns(table)
         return table
 
+    def _pick_columns(self, X: Any, support: BoolArray) -> Any:
+        table = self._read_new_table(X)
+        warn_if_none(support)
+        return table.take(np.flatnonzero(support), self._output_container())
+
     def _check_other_columns(self, table: Table) -> None:
         """Go by position if either table has no names, as scikit-learn does."""
         if table.library in ("pandas", "polars"):
@@ -109,5 +119,11 @@ class TabularEstimator(TransformerMixin, BaseEstimator):
         if table.named and (fitted_with_names or not table.library):
             raise ValueError(
                 f"X has the columns {quoted(table.names)}, but fit saw "
-                f"{quoted(self._column_names())}. Give the same ones, in the same order."
+                f"{quoted(self._column_names())}. Give the same ones, in the same "
+                "order."
             )
+
+
+def warn_if_none(support: BoolArray) -> None:
+    if not support.any():
+        warn("No features were selected. Set min_factors=1 to always keep one.")

@@ -159,7 +159,8 @@ def _check_arguments(n_runs: int, new_block: bool) -> None:
                 "One run in a new block measures only that block's shift. Ask for more",
                 Remedy(", or set new_block=False"),
                 ".",
-            )
+            ),
+            UserWarning,
         )
 
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
 
-from .._messages import Argument, Message, Piece, Remedy, Row
+from .._messages import RUNS, Argument, ByMode, Message, Piece, Remedy, Row
 from .._report import format_apart, format_size, in_words
 
 # A misfit is warned of, a doubt asks for a check, and a note only informs.
@@ -13,6 +13,7 @@ Rank = Literal["misfit", "doubt", "note"]
 Method = Literal["averaging", "gds", "gdsarm"]
 
 _AVERAGING = Remedy("ModelAveragingSelector", "--selector averaging")
+_CONTRADICT = Message("The ", RUNS, " contradict")
 _SCALE_WORDS = {"sqrt": "square-root", "log": "log"}
 
 
@@ -77,10 +78,12 @@ class Outlier(Misfit):
         }
         value, expected = format_apart(self.value, self.expected)
         return Message(
-            "The runs contradict one value: ",
+            _CONTRADICT,
+            " one value: ",
             Row(self.run),
             f" disagrees with the others. It is {value}, where they suggest "
-            f"{expected}. Check it, and correct it or repeat that run. ",
+            f"{expected}. Check it, and correct it or ",
+            ByMode("repeat that run. ", "drop that row. "),
             *consequences[self.handling],
         )
 
@@ -103,7 +106,8 @@ class LeftOutEffects(Misfit):
 
     def describe(self) -> str:
         return Message(
-            "The runs contradict this model: it leaves out "
+            _CONTRADICT,
+            " this model: it leaves out "
             f"{', '.join(self.effects)}, which would make the residual standard "
             f"deviation {_times(self.ratio)} smaller (F = {self.statistic:.3g}, beyond "
             "chance even after the search). ",
@@ -145,11 +149,15 @@ class AbovePureError(Misfit):
 
     def describe(self) -> str:
         return Message(
-            "The runs contradict this model: its residual standard deviation is "
-            f"{_times(self.ratio)} that of repeated runs (F = {self.statistic:.4g}, "
-            f"p = {self.p_value:.2g}). Look for a block, an outlier, an interaction of "
-            "three factors, or a transformation of y. If the repeats are readings of "
-            "one run, use ",
+            _CONTRADICT,
+            f" this model: its residual standard deviation is {_times(self.ratio)} "
+            "that of repeated ",
+            RUNS,
+            f" (F = {self.statistic:.4g}, p = {self.p_value:.2g}). Look for a block, "
+            "an outlier, an interaction of three factors, or a transformation of y. If "
+            "the repeats are readings of one ",
+            ByMode("run", "case"),
+            ", use ",
             Remedy("ModelAveragingSelector(repeats='readings')", "--repeats readings"),
             ".",
         )
@@ -180,12 +188,15 @@ class HiddenFactors(Finding):
     def describe(self) -> str:
         pairs = zip(self.factors, self.statistics, strict=True)
         listed = in_words([f"{name} (F = {format_size(F, 3)})" for name, F in pairs])
-        opening = "The runs contradict this answer: it leaves out"
+        opening: str = Message(_CONTRADICT, " this answer: it leaves out")
         if self.if_replicates:
             opening = "If the repeats are separate runs, the answer leaves out"
-        return (
-            f"{opening} {listed}. With its interactions of any order, such a factor "
-            "changes the response far more than repeated runs differ."
+        return Message(
+            opening,
+            f" {listed}. With its interactions of any order, such a factor changes the "
+            "response far more than repeated ",
+            RUNS,
+            " differ.",
         )
 
 
@@ -329,6 +340,23 @@ class Confirmed(Note):
             "the log evidence, which allows for the search of the whole table. A "
             "factor that is not selected may still matter, above all if it is much "
             "like one that is."
+        )
+
+
+@dataclass(frozen=True)
+class Capped(Note):
+    """`dropped` are the factors that were selected, but had no room."""
+
+    most: int
+    dropped: list[str]
+
+    def leaves_open(self, factor: str) -> bool:
+        return True
+
+    def describe(self) -> str:
+        return (
+            f"Selected too, but left out for max_factors={self.most}: "
+            f"{in_words(self.dropped)}."
         )
 
 

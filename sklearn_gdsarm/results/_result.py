@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from .._messages import joined
+from .._messages import in_mode, joined
 from .._typing import FloatArray, IntArray, Model
 from ..design._effects import Effects, list_effects
 from ..design._error_model import ErrorModel
@@ -252,7 +252,9 @@ class FitResult:
         return joined(" ", self.describe("misfit")) or None
 
     def describe(self, rank: Rank) -> list[str]:
-        return [found.describe() for found in self.findings if found.rank == rank]
+        return [
+            in_mode(f.describe(), self.mode) for f in self.findings if f.rank == rank
+        ]
 
     def parents(self, effect: str) -> set[str]:
         own = self.effects.parents[self._positions[effect]]

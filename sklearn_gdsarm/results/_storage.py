@@ -32,6 +32,7 @@ _CLASSES: dict[str, type] = {
     "seldom drawn": _findings.SeldomDrawn,
     "shortlisted": _findings.Shortlisted,
     "confirmed": _findings.Confirmed,
+    "capped": _findings.Capped,
     "stored text": _findings.StoredText,
 }
 _KEYS = {kind: key for key, kind in _CLASSES.items()}

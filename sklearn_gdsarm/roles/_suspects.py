@@ -7,7 +7,9 @@ from typing import Any
 import numpy as np
 
 from .._limits import MAX_FACTORS
+from .._messages import ByMode, Message, Piece
 from .._validation import quoted, warn
+from .._warnings import DataWarning
 from ..tables._cells import read_cells
 from ..tables._coding import Coding, is_numeric, is_used
 from ..tables._labels import level_numbers
@@ -19,8 +21,10 @@ from ._roles import assign_roles
 
 _MOST_CLASSES = 20
 
-_SUSPICIONS = {
-    "identifier": "a run number or an identifier",
+_SUSPICIONS: dict[str, Piece] = {
+    "identifier": ByMode(
+        "a run number or an identifier", "a row number or an identifier"
+    ),
     "measurement": "a second response",
     "replicate": "a replicate of the response",
     "computed": "a column computed from others",
@@ -29,7 +33,7 @@ _SUSPICIONS = {
 }
 
 
-class RoleWarning(UserWarning):
+class RoleWarning(DataWarning):
     """A column of X is probably no factor.
 
     It looks like a run number, a second response or a copy of another column. `fit`
@@ -54,18 +58,20 @@ def warn_of_odd_columns(
     response: Response | None = None,
     intended: Collection[int] = (),
     products: bool = False,
+    observed: bool = False,
 ) -> None:
     """Say which columns were left out, and which look like no factors.
 
-    With a `response`, columns that look like outcomes are suspected too. `products`
-    says that columns of interactions are to be expected.
+    `products` says that columns of interactions are to be expected, and `observed`
+    that the rows are no designed experiment.
     """
     warn_of_unused_columns(coding)
     if not table.named and all(rule["kind"] == "levels" for rule in coding.values()):
         return  # a plain coded design, which a study fits thousands of times
 
     columns, responses = _profiles(coding, table), []
-    if response:
+    # In a table, a column that explains y is the feature that was sought.
+    if response and not observed:
         responses = [profile_numbers(response.name, response.values)]
     kept = [columns[j] for j in intended if j in columns]
     roles = assign_roles(
@@ -76,17 +82,23 @@ def warn_of_odd_columns(
         suspicion = _SUSPICIONS.get(str(role.other if role.is_analysed else role.kind))
         if column.is_order and suspicion:
             suspicion = _SUSPICIONS["identifier"]
-        fractions = (column.distinct % 1).any() and not column.is_order
+        # Only in a design does a name such as "Runs" mark bookkeeping by itself.
+        quantity = (column.distinct % 1).any() or (observed and column.counts.max() > 1)
+        is_feature = role.kind == "identifier" and quantity and not column.is_order
         expected = role.kind == "computed" and (
             role.other or (products and role.formula)
         )
-        if suspicion and not (expected or (role.kind == "identifier" and fractions)):
+        if suspicion and not (expected or is_feature):
             suspects[suspicion].append(column.name)
     for suspicion, names in suspects.items():
         warn(
-            f"Looks like {suspicion}: {quoted(names)}. It is analysed as a factor, and "
-            "can displace the real ones. Drop it from X, unless it was set or known "
-            "before each run.",
+            Message(
+                "Looks like ",
+                suspicion,
+                f": {quoted(names)}. It is analysed as a factor, and can displace the "
+                "real ones. Drop it from X, unless it ",
+                ByMode("was set or known before each run.", "is a real feature."),
+            ),
             RoleWarning,
         )
 

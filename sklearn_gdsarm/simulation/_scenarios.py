@@ -82,7 +82,10 @@ def make_scenarios(
                 f"{n_factors}. Give scenarios, such as [(1, 0), (2, 1)]."
             )
         if skipped := [name for name in _PAPER if name not in scenarios]:
-            warn(f"Left out, as too large for {n_factors} factors: {quoted(skipped)}.")
+            warn(
+                f"Left out, as too large for {n_factors} factors: {quoted(skipped)}.",
+                UserWarning,
+            )
     return {
         name: _make_scenario(scenario, recipe, design)
         for name, scenario in _name_scenarios(scenarios).items()

@@ -11,11 +11,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._messages import Message, Piece, Row
+from .._messages import Message, Piece, Remedy, Row
 from .._typing import FloatArray
 
 # Leaves room for the sums and differences that coding and least squares take.
 _LARGEST = 1e300
+_FILL = "Fill it in, or drop that row."
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*(e[+-]?\d+)?|\.\d+(e[+-]?\d+)?|inf(inity)?)")
 # "None" is a level as often as not, and "Na" is sodium; only "NA" is missing.
 _MISSING = {"", "nan", "n/a", "#n/a", "<na>", "null"}
@@ -143,5 +144,7 @@ def _finite(numbers: FloatArray, where: str) -> FloatArray:
     value = numbers[row]
     if np.isfinite(value):
         raise bad_cell(where, f"the huge value {value:g}", row, "Use larger units.")
-    what = "a missing value (NaN)" if np.isnan(value) else "an infinite value (inf)"
-    raise bad_cell(where, what, row, "Fill it in, or drop that run.")
+    if np.isinf(value):
+        raise bad_cell(where, "an infinite value (inf)", row, _FILL)
+    imputer = Remedy(" In a Pipeline, a SimpleImputer can fill the gaps of X first.")
+    raise bad_cell(where, "a missing value (NaN)", row, _FILL, imputer)

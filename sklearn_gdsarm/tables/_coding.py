@@ -128,7 +128,7 @@ def apply_coding(
 ) -> FloatArray:
     """Return the factors in coded units. A column that was left out is all zero.
 
-    So are labels that are not `needed`, which may therefore have new levels.
+    So is one that is not `needed`. It is not read, so it may hold anything.
     """
     check_width(coding, table.n_runs, MAX_WIDE_FACTORS)
     edges = np.cumsum([0, *(len(column_levels(rule)) for rule in coding.values())])
@@ -136,10 +136,10 @@ def apply_coding(
     rules, numeric = list(coding.items()), []
     for j, (name, rule) in enumerate(rules):
         where = _where(name)
+        if needed is not None and name not in needed:
+            continue
         if is_numeric(rule):
             numeric.append(j)
-        elif is_used(rule) and needed is not None and name not in needed:
-            read_cells(table.column(j), where)
         elif rule["kind"] == "text":
             ends = [rule["low"], rule["high"]]
             coded[:, edges[j]] = (

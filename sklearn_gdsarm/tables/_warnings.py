@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from .._messages import Argument, Message, Name, Remedy
+from .._messages import RUNS, Argument, Message, Name, Remedy
 from .._validation import quoted, warn
 from ._cells import read_cells
 from ._coding import Coding, is_numeric
@@ -17,7 +17,8 @@ from ._table import Table
 def warn_of_unused_columns(coding: dict[str, Coding]) -> None:
     kinds = {name: rule["kind"] for name, rule in coding.items()}
     if constant := [name for name in kinds if kinds[name] == "constant"]:
-        warn(f"Left out because constant in these runs: {quoted(constant, 50)}.")
+        names = quoted(constant, 50)
+        warn(Message("Left out because constant in these ", RUNS, f": {names}."))
     if labels := [name for name in kinds if kinds[name] == "identifier"]:
         warn(
             Message(

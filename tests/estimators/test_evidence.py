@@ -94,6 +94,6 @@ def test_another_estimator_is_refused():
         evidence_score(ModelAveragingSelector(), X, y)
 
 
-@pytest.mark.parametrize(("nrep", "count"), [(0.5, 8), (2.0, 30), (2, 2), (0.001, 1)])
+@pytest.mark.parametrize(("nrep", "count"), [(0.5, 8), (2.0, 30), (6, 6), (0.001, 1)])
 def test_a_float_nrep_is_a_multiple_of_the_pairs(nrep, count):
     assert GDSARMSelector(nrep=nrep).fit(*clear_experiment()).nrep_ == count

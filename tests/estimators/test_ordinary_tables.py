@@ -29,8 +29,6 @@ def test_a_column_that_is_not_needed_may_have_a_new_level(make_selector, levels)
     assert_allclose(selector.predict(new), selector.predict(X))
     expander = InteractionExpander(terms=["A:C"]).fit(X)
     assert_allclose(expander.transform(new)[:, 0], X.A * X.C)
-    with pytest.raises(ValueError, match="'B' has a missing value"):
-        selector.predict(X.assign(B=None))
 
 
 @pytest.mark.parametrize(

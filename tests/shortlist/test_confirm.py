@@ -281,7 +281,6 @@ def test_sizes_are_averaged_over_the_rows_and_stated_only_where_there_are_rows()
 
 
 @pytest.mark.slow
-@pytest.mark.filterwarnings("ignore:Column 'Utilities'")
 def test_house_prices():
     X, y = load_table("ames")
     selector = GDSARMSelector(random_state=0, output="effects").fit(X, y)

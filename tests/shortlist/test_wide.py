@@ -73,14 +73,14 @@ def test_the_solvers_and_the_containers_agree():
         (GDSSelector(min_factors=33), 501, 33),
         (GDS(), 100, None),
         (GDS(), 101, 30),
-        (ARM(nrep=3), 100, None),
-        (ARM(nrep=3), 101, 30),
+        (ARM(nrep=6), 100, None),
+        (ARM(nrep=6), 101, 30),
         (ARM(mode="table", nint=0.1), 30, None),
         (ARM(mode="table", nint=0.1), 31, 30),
         (GDS(mode="table"), 31, 30),
         (GDSSelector(mode="table"), 500, None),
         (ARM(force=list(range(40, 45))), 600, 35),
-        (ARM(nrep=3, nint=1.0), 400, 30),
+        (ARM(nrep=6, nint=1.0), 400, 30),
         (ARM(shortlist=5), 12, 5),
         (ARM(shortlist=50), 12, 12),
     ],
@@ -197,7 +197,7 @@ def peak_megabytes(work):
 def test_no_pairs_are_stored():
     """A byte for each pair would be 32 MB."""
     X, y = wide(24, 8000)
-    selector, expander = ARM(solver="cvxpy", nrep=2), InteractionExpander(nint=50)
+    selector, expander = ARM(solver="cvxpy", nrep=6), InteractionExpander(nint=50)
     selector.fit(X.iloc[:, :5], y)  # imports
     assert peak_megabytes(lambda: str(selector.fit(X, y).summary())) < 31
     assert peak_megabytes(lambda: expander.fit(X).get_support(indices=True)) < 16

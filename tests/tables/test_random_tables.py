@@ -67,7 +67,7 @@ def options(draw, kind):
         "threshold": ["cluster", "cluster", "0.1*max", 0],
         "criterion": ["bic", "aicc"],
         "nrounds": [1, 2, 3],
-        "nrep": [1, 5],
+        "nrep": [0.01, 6],
         "width": [1, 30],
         "min_probability": [0, 0.3, 1],
     }

@@ -12,6 +12,11 @@ from sklearn_gdsarm import GDSARMSelector, GDSSelector, InteractionExpander
 from ..helpers import ESTIMATORS, clear_experiment
 
 
+def coded_output(estimator, X):
+    """A selector's `transform` only picks columns; `predict` reads them."""
+    return getattr(estimator, "predict", estimator.transform)(X)
+
+
 def with_cell(X, value, dtype=object):
     X = X.astype({"C": dtype})
     X.loc[5, "C"] = value
@@ -40,7 +45,7 @@ def test_bad_cell(make_estimator, value, dtype, message):
     with pytest.raises(ValueError, match=pattern):
         make_estimator().fit(with_cell(X, value, dtype), y)
     with pytest.raises(ValueError, match=pattern):
-        make_estimator().fit(X, y).transform(with_cell(X, value, dtype))
+        coded_output(make_estimator().fit(X, y), with_cell(X, value, dtype))
 
 
 def test_missing_in_other_containers(make_estimator):
@@ -71,11 +76,8 @@ def test_level_unseen_in_fit(make_estimator):
     X, y = clear_experiment()
     X["C"] = X.C.map({-1: "low", 1: "high"})
     fitted = make_estimator().fit(X, y)
-    for method in (fitted.transform, getattr(fitted, "predict", fitted.transform)):
-        with pytest.raises(
-            ValueError, match=r"'C'.*'mid', unseen.*row 5.*'low' or 'high'"
-        ):
-            method(with_cell(X, "mid"))
+    with pytest.raises(ValueError, match=r"'C'.*'mid', unseen.*row 5.*'low' or 'high'"):
+        coded_output(fitted, with_cell(X, "mid"))
 
 
 @pytest.mark.slow
@@ -153,6 +155,7 @@ INVALID = {
     "max_effect_size": [0, np.nan],
     "memory": [1, ["cache"]],
     "mode": ["design", None],
+    "max_factors": [0, 1.5, "auto"],
     "min_factors": [-1, 1.5, 7],
     "min_probability": [1.1, "0.3"],
     "outlier_probability": [-0.1, 1, None],
@@ -162,7 +165,7 @@ INVALID = {
     "n_jobs": [0, 1.5],
     "ndelta": [0, 2.0, True],
     "nint": [-1, 0.0, 1.5, "all", True, np.nan],
-    "nrep": [0, 0.0, np.inf, True, "many", None],
+    "nrep": [0, 0.0, np.inf, 1e308, True, "many", None],
     "nrounds": [0, "auto"],
     "ntop": [0, 0.5],
     "null_probability": [1, -0.1],
