@@ -22,7 +22,7 @@ _MOST_RUNS = 128
 # Chance stays within this many standard errors, and is ruled out below this p-value.
 _STANDARD_ERRORS = 2
 _BEYOND_CHANCE = 1e-3
-# Beside factors that are plainly designed, most columns may be measurements.
+# Beside the plainly designed factors of a few runs, most columns may be measurements.
 _LEAST_PLANNED = 0.25
 # With fewer runs than this share of all combinations, their repeats say nothing.
 _LEAST_COVER = 0.01
@@ -33,17 +33,20 @@ def is_designed(runs: Runs) -> bool:
     if len(runs.coding) > MAX_FACTORS:
         return False
     factors = _profiles(runs)
-    small = len(runs.coded) <= _MOST_RUNS
-    planned = [factor for factor in factors if _has_set_levels(factor, small)]
-    balanced = [factor for factor in planned if _is_balanced(factor)]
-    if len(planned) < _LEAST_PLANNED * len(factors):
-        return False
-    if not balanced or 2 * len(balanced) < len(planned):
-        return False
-    if small and 2 * len(planned) > len(factors) and _are_unrelated(balanced):
+    recurring = [factor for factor in factors if _has_recurring_levels(factor)]
+    if len(runs.coded) > _MOST_RUNS:
+        return 2 * len(recurring) > len(factors) and _are_beyond_chance(recurring)
+
+    # Settings can also be weighed out, or fill their range as in a Latin hypercube.
+    planned = [
+        factor
+        for factor in factors
+        if factor in recurring or factor.is_clustered or factor.is_evenly_spread
+    ]
+    if 2 * len(planned) > len(factors) and _are_like_coin_flips(planned):
         return True
-    chance = min(_chance_of_so_even(planned), _chance_of_so_orthogonal(balanced))
-    return chance < _BEYOND_CHANCE
+    enough = len(recurring) >= _LEAST_PLANNED * len(factors)
+    return enough and _are_beyond_chance(recurring)
 
 
 def _profiles(runs: Runs) -> list[Profile]:
@@ -58,22 +61,32 @@ def _profiles(runs: Runs) -> list[Profile]:
     return factors
 
 
-def _has_set_levels(factor: Profile, small: bool) -> bool:
-    if len(factor.counts) <= MOST_DESIGNED_LEVELS or factor.is_designed:
-        return True
-    # Settings that were weighed out, or that fill their range as in a Latin hypercube.
-    return small and (factor.is_clustered or factor.is_evenly_spread)
+def _has_recurring_levels(factor: Profile) -> bool:
+    return len(factor.counts) <= MOST_DESIGNED_LEVELS or factor.is_designed
 
 
-def _is_balanced(factor: Profile) -> bool:
-    return factor.imbalance <= _STANDARD_ERRORS * math.sqrt(len(factor.levels))
+def _balanced(factors: list[Profile]) -> list[Profile]:
+    """List the balanced factors, if they are at least half."""
+    allowed = _STANDARD_ERRORS * math.sqrt(len(factors[0].levels))
+    balanced = [factor for factor in factors if factor.imbalance <= allowed]
+    return balanced if 2 * len(balanced) >= len(factors) else []
 
 
-def _are_unrelated(factors: list[Profile]) -> bool:
-    if len(factors) < 3:  # a fold can leave one pair as correlated as it likes
-        return True
+def _are_like_coin_flips(factors: list[Profile]) -> bool:
+    """Tell whether they are no more lopsided or correlated than chance makes them."""
+    balanced = _balanced(factors)
+    if len(balanced) < 3:  # a fold can leave one pair as correlated as it likes
+        return bool(balanced)
     allowed = _STANDARD_ERRORS / math.sqrt(len(factors[0].levels))
-    return bool(np.median(correlations(factors)) <= allowed)
+    return bool(np.median(correlations(balanced)) <= allowed)
+
+
+def _are_beyond_chance(factors: list[Profile]) -> bool:
+    """Tell whether they are more even, or more orthogonal, than chance makes them."""
+    if len(factors) < 2 or not (balanced := _balanced(factors)):
+        return False
+    chance = min(_chance_of_so_even(factors), _chance_of_so_orthogonal(balanced))
+    return chance < _BEYOND_CHANCE
 
 
 def _chance_of_so_even(factors: list[Profile]) -> float:
