@@ -18,6 +18,7 @@ from ._levels import order_levels
 Key = float | str
 
 _MOST_LABELS = 50
+_FEW_LONE = 10
 
 # What people and spreadsheets write where a value is lacking.
 _PLACEHOLDER = re.compile(r"[?.*]+|n\.a\.?|#[a-z/0]+[!?]")
@@ -162,18 +163,22 @@ def known_level_numbers(
 def is_mostly_lone(keys: Iterable[Key]) -> bool:
     """Tell whether most levels occur once, as in notes. Gaps do not count."""
     counts = Counter(key for key in keys if key == key)
-    return list(counts.values()).count(1) > len(counts) / 2
+    lone = list(counts.values()).count(1)
+    # A few lone levels among hundreds of rows are only rare levels.
+    return lone > max(len(counts) / 2, min(counts.total() / 100, _FEW_LONE))
 
 
 def find_typing_error(values: NDArray[Any], where: str) -> tuple[int, str] | None:
     """Find a level that is met once and looks like a slip: its row, and a diagnosis."""
     keys = label_keys(values, where)
     counts = Counter(key for key in keys if isinstance(key, str))
+    # A slip is a copy of a usual level. Two rare levels can just be alike.
+    common = max(2, len(keys) / len(set(keys)) / 2)
     for lone in (key for key, count in counts.items() if count == 1):
         # A level near several others is one of a series, such as "type a" to "type d".
         near = [key for key in counts if key != lone and _is_slip(lone, key)]
         near = [key for key in near if _letters(key) == _letters(lone)] or near
-        if len(near) == 1 and counts[near[0]] > 1:
+        if len(near) == 1 and counts[near[0]] >= common:
             meant = f"for {str(values[keys.index(near[0])]).strip()!r}"
         elif _PLACEHOLDER.fullmatch(lone):
             meant = "or a missing value"
