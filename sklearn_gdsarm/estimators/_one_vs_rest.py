@@ -2,27 +2,36 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections import defaultdict
 from typing import Any
 
 import numpy as np
-from scipy.sparse import issparse
-from sklearn.base import BaseEstimator, MetaEstimatorMixin, clone
+from numpy.typing import NDArray
+from sklearn.base import MetaEstimatorMixin, clone
 from sklearn.feature_selection import SelectorMixin
 from sklearn.utils import Tags, get_tags
 from sklearn.utils.multiclass import check_classification_targets
 from sklearn.utils.parallel import Parallel, delayed
-from sklearn.utils.validation import check_is_fitted, validate_data
+from sklearn.utils.validation import check_is_fitted
 
-from .._typing import BoolArray
-from .._validation import check_n_jobs, refuse
+from .._messages import Message
+from .._typing import BoolArray, FloatArray
+from .._validation import check_n_jobs, held_warnings, quoted, refuse, warn
+from ..tables._response import read_labels
 from ..tables._warnings import warn_of_shuffled_index
+from ._tabular import NO_VALIDATION, TabularEstimator
+
+Held = list[tuple[Message, type[Warning]]]
+
+# A class of fewer rows is more often a slip than a class, and can support no column.
+_FEWEST_ROWS = 5
 
 
-class OneVsRestSelector(SelectorMixin, MetaEstimatorMixin, BaseEstimator):
+class OneVsRestSelector(SelectorMixin, MetaEstimatorMixin, TabularEstimator):
     """Keep the columns that a selector keeps for any class against the rest.
 
-    The selection does not depend on how the classes are named.
+    The selection does not depend on how the classes are named. A warning that several
+    classes give is given once.
 
     Parameters
     ----------
@@ -37,6 +46,8 @@ class OneVsRestSelector(SelectorMixin, MetaEstimatorMixin, BaseEstimator):
         The sorted labels.
     estimators_ : list of estimators
         The fitted clone for each class.
+    feature_importances_ : ndarray of shape (n_features,)
+        The mean of those of the clones, if they have any.
     n_features_in_ : int
         The number of input columns.
     feature_names_in_ : ndarray of str
@@ -73,37 +84,90 @@ class OneVsRestSelector(SelectorMixin, MetaEstimatorMixin, BaseEstimator):
         Returns
         -------
         object
-            The fitted selector.
+            The fitted selector. If `fit` fails, the selector is left unfitted.
         """
-        if not hasattr(self.selector, "get_support"):
-            raise refuse("selector", self.selector, "a feature selector", False)
-        check_n_jobs(self.n_jobs)
-        if isinstance(X, Mapping) and not issparse(X):  # a DOK matrix is a dict
-            raise TypeError(
-                "X must be an array or a data frame; got a dict of columns. "
-                "read_experiment gives a frame with as_frame=True."
+        with self._all_or_nothing():
+            if not hasattr(self.selector, "get_support"):
+                raise refuse("selector", self.selector, "a feature selector", False)
+            check_n_jobs(self.n_jobs)
+            table = self._read_training_table(X, fewest_runs=2)
+            labels = read_labels(y, table.n_runs)
+            warn_of_shuffled_index(X, y)
+            self.classes_ = _find_classes(labels)
+            fits = Parallel(self.n_jobs)(
+                delayed(_fit_one)(clone(self.selector), X, labels == label)
+                for label in self.classes_
             )
-        warn_of_shuffled_index(X, y)
-        labels = validate_data(self, y=y)
-        check_classification_targets(labels)
-        classes = np.unique(labels)
-        if len(classes) < 2:
-            raise ValueError("y has only one class. Give rows of at least two.")
-        self.estimators_ = Parallel(self.n_jobs)(
-            delayed(clone(self.selector).fit)(X, labels == label) for label in classes
-        )
-        self.classes_ = classes
-        validate_data(self, X, skip_check_array=True, y=y)
+            self.estimators_ = [fitted for fitted, _ in fits]
+            _warn_once(self.classes_.tolist(), [held for _, held in fits])
         return self
+
+    def transform(self, X: Any) -> Any:
+        """Reduce X to the columns that any class keeps.
+
+        Parameters
+        ----------
+        X : array-like or data frame of shape (n_samples, n_features)
+            A table with the columns seen in `fit`.
+
+        Returns
+        -------
+        array or data frame of shape (n_samples, n_selected)
+            Those columns with whatever they hold, missing values included.
+        """
+        return self._pick_columns(X, self.get_support())
+
+    @property
+    def feature_importances_(self) -> FloatArray:
+        """The mean importance of each column over the classes."""
+        check_is_fitted(self, "estimators_")
+        return np.mean([own.feature_importances_ for own in self.estimators_], axis=0)
 
     def _get_support_mask(self) -> BoolArray:
         check_is_fitted(self, "estimators_")
         return np.any([fitted.get_support() for fitted in self.estimators_], axis=0)
 
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        # Release 0.5.0 left `set_output` to scikit-learn alone.
+        container = state.get("_sklearn_output_config", {}).get("transform")
+        super().__setstate__({"_container": container, **state} if container else state)
+
     def __sklearn_tags__(self) -> Tags:
-        tags, inner = super().__sklearn_tags__(), get_tags(self.selector).input_tags
+        tags = super().__sklearn_tags__()
+        inner = get_tags(self.selector).input_tags
+        tags.no_validation = NO_VALIDATION
         tags.target_tags.required = True
         tags.input_tags.sparse = inner.sparse
         tags.input_tags.allow_nan = inner.allow_nan
         tags.transformer_tags.preserves_dtype = ["float64", "float32"]
         return tags
+
+
+def _find_classes(labels: NDArray[Any]) -> NDArray[Any]:
+    check_classification_targets(labels)
+    classes, counts = np.unique(labels, return_counts=True)
+    if len(classes) < 2:
+        raise ValueError("y has only one class. Give rows of at least two.")
+    if small := classes[counts < _FEWEST_ROWS].tolist():
+        warn(
+            f"These classes have fewer than {_FEWEST_ROWS} rows, so any column kept "
+            f"for them is likely to be chance: {quoted(small)}. Correct the label if "
+            "it is a slip. Otherwise merge the class with another, or drop its rows."
+        )
+    return classes
+
+
+def _fit_one(selector: Any, X: Any, y: BoolArray) -> tuple[Any, Held]:
+    with held_warnings() as held:
+        return selector.fit(X, y), held
+
+
+def _warn_once(classes: list[Any], held: list[Held]) -> None:
+    """Give each warning once, and name its classes unless it is of all."""
+    sources = defaultdict(list)
+    for label, own in zip(classes, held, strict=True):
+        for warning in own:
+            sources[warning].append(label)
+    for (message, category), labels in sources.items():
+        whose = "" if labels == classes else f" (For the class {quoted(labels)}.)"
+        warn(Message(message, whose), category)

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 from sklearn.exceptions import DataConversionWarning
 
 from .._typing import FloatArray
@@ -55,12 +56,7 @@ def subject(name: str, classes: Sequence[Any]) -> str:
 def read_response(y: Any, n_runs: int, classes: Sequence[Any] = ()) -> Response:
     """Read numbers or two classes. `classes` are those of an earlier fit."""
     y = _first_column(y)
-    values = _one_column(y)
-    if len(values) != n_runs:
-        raise ValueError(
-            f"X has {n_runs} rows and y has {len(values)}: inconsistent numbers of "
-            "samples. Give one response per run."
-        )
+    values = _one_column(y, n_runs)
     keys, name = read_cells(values, "y"), getattr(y, "name", None)
     if keys.dtype == object and all(isinstance(key, str) for key in keys):
         classes = classes or _learn_classes(values, category_order(y))
@@ -80,6 +76,18 @@ def read_response(y: Any, n_runs: int, classes: Sequence[Any] = ()) -> Response:
         classes=tuple(classes),
         is_integer=values.dtype.kind in "iu" and not is_categorical(y),
     )
+
+
+def read_labels(y: Any, n_runs: int) -> NDArray[Any]:
+    """Read classes as they are written: here "NA" is a label like any other."""
+    values = _one_column(_first_column(y), n_runs)
+    cells = values.tolist()
+    texts = np.array([isinstance(cell, str) for cell in cells])
+    read_cells(
+        np.where(texts, 0, values.astype(object)) if texts.any() else values, "y"
+    )
+    # NumPy finds the type of an object column, as pandas gives for nullable ones.
+    return values if texts.any() or values.dtype != object else np.array(cells)
 
 
 def _learn_classes(values: Any, order: list[Any]) -> list[Any]:
@@ -119,7 +127,7 @@ def _first_column(y: Any) -> Any:
     return y
 
 
-def _one_column(y: Any) -> Any:
+def _one_column(y: Any, n_runs: int) -> Any:
     values = to_array(y)
     if values.ndim == 2 and values.shape[1] == 1:
         warnings.warn(
@@ -128,10 +136,15 @@ def _one_column(y: Any) -> Any:
             DataConversionWarning,
             stacklevel=2,
         )
-        return values[:, 0]
+        values = values[:, 0]
     if values.ndim != 1:
         raise ValueError(
             f"y must be one response, with a value per run; got shape {values.shape}. "
             "With several responses, fit one selector to each."
+        )
+    if len(values) != n_runs:
+        raise ValueError(
+            f"X has {n_runs} rows and y has {len(values)}: inconsistent numbers of "
+            "samples. Give one response per run."
         )
     return values

@@ -15,6 +15,7 @@ from sklearn_gdsarm import (
     ModelAveragingSelector,
     OneVsRestSelector,
 )
+from sklearn_gdsarm.estimators import _base, _one_vs_rest
 from sklearn_gdsarm.simulation import make_screening
 
 from ..helpers import clear_experiment
@@ -26,33 +27,57 @@ expected_warnings = pytest.mark.filterwarnings(
     "ignore:y is constant",
     "ignore:Looks like",
     "ignore:y looks like the labels",
+    "ignore:These classes have fewer",
 )
+
+
+@pytest.fixture
+def validating(monkeypatch):
+    """Turn on the checks that the selectors' tag turns off."""
+    monkeypatch.setattr(_base, "NO_VALIDATION", False)
+    monkeypatch.setattr(_one_vs_rest, "NO_VALIDATION", False)
+
+
+ESTIMATORS = [
+    *(
+        selector(mode=mode)
+        for selector in (GDSSelector, GDSARMSelector, ModelAveragingSelector)
+        for mode in ("experiment", "table")
+    ),
+    InteractionExpander(),
+    GDSSelector(shortlist=2, interactions=True),
+    GDSARMSelector(shortlist=3),
+    OneVsRestSelector(GDSSelector()),
+    OneVsRestSelector(GDSARMSelector(shortlist=3, random_state=0)),
+]
 
 
 @pytest.mark.slow
 @expected_warnings
-@estimator_checks.parametrize_with_checks(
-    [
-        GDSSelector(),
-        *(
-            selector(mode=mode)
-            for selector in (GDSSelector, GDSARMSelector, ModelAveragingSelector)
-            for mode in ("experiment", "table")
-        ),
-        InteractionExpander(),
-        GDSSelector(shortlist=2, interactions=True),
-        GDSARMSelector(shortlist=3),
-        OneVsRestSelector(GDSSelector()),
-        OneVsRestSelector(GDSARMSelector(shortlist=3, random_state=0)),
-    ]
-)
-def test_common_checks(estimator, check):
-    check(estimator)
+@pytest.mark.filterwarnings("ignore::sklearn.exceptions.SkipTestWarning")
+@pytest.mark.parametrize("estimator", ESTIMATORS, ids=repr)
+def test_common_checks(estimator, request):
+    """With the tag, none fails. Without it there are more, and only one fails."""
+
+    def names():
+        checks = estimator_checks.estimator_checks_generator(estimator)
+        return [check.func.__name__ for _, check in checks]
+
+    assert ("check_estimators_nan_inf" in names()) == isinstance(
+        estimator, InteractionExpander
+    )
+    request.getfixturevalue("validating")
+    assert "check_dtype_object" in names()
+    reason = "transform passes a missing value on"
+    estimator_checks.check_estimator(
+        estimator, expected_failed_checks={"check_estimators_nan_inf": reason}
+    )
 
 
 @pytest.mark.slow
 @expected_warnings
 @pytest.mark.filterwarnings("ignore:X (does not have valid|has) feature names")
+@pytest.mark.usefixtures("validating")
 @pytest.mark.parametrize(
     "check",
     [
@@ -128,7 +153,7 @@ def test_expander_then_gds():
 def test_grid_search(in_pipeline):
     X, y = clear_experiment()
     estimator = GDSARMSelector(random_state=0, output="effects", min_factors=1)
-    grid = {"nrep": [2, 8], "nint": [0, 0.8], "ntop": [1, 20], "pkeep": [0.25, 0.5]}
+    grid = {"nrep": [6, 8], "nint": [0, 0.8], "ntop": [1, 20], "pkeep": [0.25, 0.5]}
     prefix = "gdsarmselector__" * in_pipeline
     search = GridSearchCV(
         make_pipeline(estimator, LinearRegression()) if in_pipeline else estimator,
