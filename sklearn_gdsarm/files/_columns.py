@@ -25,6 +25,7 @@ from ..tables._labels import (
 )
 from ..tables._levels import find_steps
 from ._numbers import (
+    Failed,
     Stored,
     is_blank,
     is_numeral,
@@ -40,6 +41,9 @@ _FORMULA_ERROR = re.compile(r"#\S+[!?]|#N/?[VDB]|Err:\d+|#{3,}")
 _LIMIT = re.compile(
     r"[<>≤≥].+|n\.?\s?d\.?|not detected|b?(lo[dq]|dl|ql)|trace|tntc", re.IGNORECASE
 )
+_DURATION = re.compile(r"\d+(:\d\d){1,2}([.,]\d+)?")
+_FEW_GAPS = 2
+_MEND_THE_FORMULA = "Mend the formula, or type the value."
 _MANY_CLASSES = (
     "A response is numbers, or two classes such as pass and fail: score its classes "
     "with numbers, or merge them into two."
@@ -148,7 +152,7 @@ class Column:
             return self.numbers(decimals)
         for i, cell in enumerate(self.cells):
             if (key := cell_key(cell)) != key:
-                raise self._error(i, "is missing", "Fill it in, or delete that run.")
+                raise self._missing(i)
         checked = not trusted and 2 < len(set(map(cell_key, self.cells))) <= MAX_FACTORS
         if (
             checked
@@ -170,7 +174,7 @@ class Column:
         mark, numbers = self._mark(decimals), []
         for i, cell in enumerate(self.cells):
             if is_blank(cell):
-                raise self._error(i, "is missing", "Fill it in, or delete that run.")
+                raise self._missing(i)
             number = parse_number(cell, mark)
             if number is None and _LIMIT.fullmatch(cell):
                 raise self._error(
@@ -182,17 +186,40 @@ class Column:
                 )
             if number is None or not math.isfinite(number):
                 cause = f" with the decimal mark {mark!r}" if is_numeral(cell) else ""
-                remedy = "Correct it." if self.is_numeric else _MANY_CLASSES
+                remedy = self._remedy_for_text(cell)
                 raise self._error(i, f"is {cell!r}, which is no number{cause}", remedy)
             numbers.append(number)
         self._check_percent()
         return np.array(numbers)
 
+    def _missing(self, i: int) -> ValueError:
+        n_missing = sum(key != key for key in self._keys)
+        if n_missing <= max(_FEW_GAPS, len(self.cells) / 5):
+            return self._error(i, "is missing", "Fill it in, or delete that run.")
+        what = f"is missing, as it is in {n_missing} of the {len(self.cells)} runs"
+        remedy = Message(
+            "Fill them in, or leave the column out with ",
+            Argument("ignore"),
+            ". If the runs are of several studies, give each study a file of its own.",
+        )
+        return self._error(i, what, remedy)
+
+    def _remedy_for_text(self, cell: str) -> str:
+        if _is_formula_error(cell):
+            return _MEND_THE_FORMULA
+        if _DURATION.fullmatch(cell):
+            return "Give each time as a plain number of seconds."
+        if self.is_numeric:
+            return "Correct it."
+        if is_mostly_lone(self._keys):
+            return "A response must be plain numbers, or two classes."
+        return _MANY_CLASSES
+
     def _refuse_formula_errors(self) -> None:
         for i, cell in enumerate(self.cells):
             if _is_formula_error(cell):
-                remedy = "Mend the formula, or type the value."
-                raise self._error(i, f"is {cell!r}, a formula's error", remedy)
+                what = f"is {cell!r}, a formula's error"
+                raise self._error(i, what, _MEND_THE_FORMULA)
 
     def _check_percent(self) -> None:
         """Beside 42%, a 0.43 or a 43 could be a share or a percentage."""
@@ -234,6 +261,8 @@ class Column:
 
 
 def _is_formula_error(cell: str) -> bool:
+    if isinstance(cell, Failed):
+        return True
     return cell[:1] in "#E" and _FORMULA_ERROR.fullmatch(cell) is not None
 
 
@@ -242,4 +271,4 @@ def has_error_bar(cell: str) -> bool:
 
 
 def _without(pattern: re.Pattern[str], cell: str) -> str:
-    return cell if isinstance(cell, Stored) else pattern.sub("", cell)
+    return cell if isinstance(cell, Stored | Failed) else pattern.sub("", cell)

@@ -14,7 +14,7 @@ from zipfile import ZipFile
 from ._grid import CellFormats, Span, check_cells
 
 _TRUE = ("1", "true")
-# How a computed cell shows an error, in any language.
+# How a computed cell shows an error, where the file does not mark it as one.
 _ERROR = re.compile(r"#\D.*|Err:\d+")
 
 
@@ -64,7 +64,7 @@ def ods_formats(archive: ZipFile) -> dict[str, CellFormats]:
     formats_by_sheet: dict[str, CellFormats] = {}
     formats, rows, columns, cells = CellFormats(), range(1, 1), range(0), range(0)
     height = width = earlier = 0
-    is_computed = False
+    is_computed = is_marked = False
     for tag, attributes in _tags(archive.open("content.xml")):
         hidden = attributes.get("visibility") in ("collapse", "filter")
         if tag == "table":
@@ -80,10 +80,12 @@ def ods_formats(archive: ZipFile) -> dict[str, CellFormats]:
             if hidden:
                 formats.hidden_rows.append(rows)
             cells = range(0)
-        elif tag == "p" and is_computed and _ERROR.fullmatch(attributes["text"]):
-            formats.errors.append((Span(rows, cells), attributes["text"]))
+        elif tag == "p" and is_computed:
+            if is_marked or _ERROR.fullmatch(attributes["text"]):
+                formats.errors.append((Span(rows, cells), attributes["text"]))
         elif tag in ("table-cell", "covered-table-cell"):
-            is_computed = "formula" in attributes or "error" in attributes.values()
+            is_marked = attributes.get("value-type") == "error"
+            is_computed = is_marked or "formula" in attributes
             cells = _following(cells, attributes.get("number-columns-repeated"))
             if is_computed or any("value" in name for name in attributes):
                 height, width = rows.stop - 1, max(width, cells.stop)
@@ -106,17 +108,24 @@ def _following(last: range, repeats: str | None) -> range:
 def _tags(part: IO[bytes]) -> Iterator[tuple[str, dict[str, str]]]:
     """Yield each opening tag with its attributes, all without their namespaces.
 
-    A paragraph comes when it closes, with its "text".
+    A paragraph comes when it closes, with its "text". What is in a comment is skipped.
     """
+    in_comment = False
     with part:
         for event, element in iterparse(part, ("start", "end")):
             tag = element.tag.rpartition("}")[2]
+            if tag == "annotation":
+                in_comment = event == "start"
+            if event == "start" and tag != "p" and not in_comment:
+                yield tag, _without_namespaces(element.attrib)
             if event == "end":
-                if tag == "p":
+                if tag == "p" and not in_comment:
                     yield tag, {"text": "".join(element.itertext())}
                 if tag != "span":  # its paragraph is yet to be read
                     element.clear()
-            if event == "end" or tag == "p":
-                continue
-            attributes = {k.rpartition("}")[2]: v for k, v in element.attrib.items()}
-            yield tag, attributes
+
+
+def _without_namespaces(attributes: dict[str, str]) -> dict[str, str]:
+    """An error has two value types, in either order, and "error" is the one to keep."""
+    pairs = sorted(attributes.items(), key=lambda pair: pair[1] == "error")
+    return {name.rpartition("}")[2]: value for name, value in pairs}

@@ -28,6 +28,10 @@ class Stored(str):
     """A number that a workbook holds as one, so that its point is surely decimal."""
 
 
+class Failed(str):
+    """The text of a cell that a workbook marks as an error, in whatever language."""
+
+
 def is_blank(cell: str) -> bool:
     """Tell whether a cell of a numeric column stands for no value."""
     key = cell_key(cell)

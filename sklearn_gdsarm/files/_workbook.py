@@ -16,7 +16,7 @@ from .._validation import import_extra, is_integer, quoted, refuse, warn
 from ..tables._labels import format_date
 from ._formats import ods_formats, xlsx_formats
 from ._grid import CellFormats, Grid, Span, check_cells, make_grid
-from ._numbers import Stored
+from ._numbers import Failed, Stored
 from ._xls import check_xls_size
 
 _ARCHIVE, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
@@ -119,7 +119,7 @@ def _calamine_pages(data: bytes, ods: ZipFile | None) -> Iterator[list[_Page]]:
             rows += [[] for _ in range(span.rows.stop - 1 - len(rows))]
             for row in rows[span.rows.start - 1 : span.rows.stop - 1]:
                 row += [""] * (span.columns.stop - len(row))
-                row[span.columns.start : span.columns.stop] = [error] * len(
+                row[span.columns.start : span.columns.stop] = [Failed(error)] * len(
                     span.columns
                 )
         return _grid(rows, formats)
@@ -171,6 +171,8 @@ def _as_text(value: object) -> str:
         return Stored(repr(value).removesuffix(".0"))
     if isinstance(value, datetime.date | datetime.time):
         return format_date(value)
+    if isinstance(value, str):
+        return value
     return "" if value is None else str(value)
 
 

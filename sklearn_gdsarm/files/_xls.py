@@ -24,7 +24,11 @@ _SMALL_STREAM, _SMALL_SECTOR, _ENTRY = 4096, 64, 128
 
 def check_xls_size(data: bytes, sheet: str | int | None) -> None:
     """Refuse a sheet that is going to be read and is too large, or all together."""
-    sizes, start, listed = {0: (0, 0)}, 0, []
+    what = "Cells in the file, up to the last of each sheet"
+    remedy = "Delete stray cells far from the tables, or save the one sheet as CSV."
+    sizes = {0: (0, 0)}
+    start = 0
+    listed = []
     for at, kind, record in _records(_workbook_stream(data)):
         rows = columns = 0
         if kind == _PASSWORD:  # what follows is encrypted
@@ -34,14 +38,14 @@ def check_xls_size(data: bytes, sheet: str | int | None) -> None:
         elif kind == _START:
             start, sizes[at] = at, (0, 0)
         elif kind == _DIMENSIONS and len(record) >= 12:
-            _, rows, _, columns = struct.unpack_from("<IIHH", record)
+            # This takes in empty cells with a border. It is reserved, but not filled.
+            _, height, _, width = struct.unpack_from("<IIHH", record)
+            check_limit(height * width, _MOST_CELLS, what, remedy)
         elif kind in _CELLS:
             rows, columns = (place + 1 for place in struct.unpack_from("<HH", record))
             if kind == _SEVERAL_NUMBERS:
                 columns = int.from_bytes(record[-2:], "little") + 1
         sizes[start] = max(sizes[start][0], rows), max(sizes[start][1], columns)
-    what = "Cells in the file, up to the last of each sheet"
-    remedy = "Delete stray cells far from the tables, or save the one sheet as CSV."
     check_limit(sum(map(math.prod, sizes.values())), _MOST_CELLS, what, remedy)
     for record in _to_be_read(listed, sheet):
         size = sizes.get(int.from_bytes(record[:4], "little"), (0,))
