@@ -4,9 +4,9 @@ import re
 from collections import Counter
 from collections.abc import Collection
 from dataclasses import dataclass, replace
-from itertools import groupby
 
 from .._validation import quoted, warn
+from ._beside import clear_side_tables, has_levels, without_longer_tables
 from ._columns import Column
 from ._grid import Grid, Row
 from ._numbers import is_blank, is_numeral
@@ -17,8 +17,6 @@ _ROLE = re.compile(r"(factor|response|component) \d+", re.IGNORECASE)
 _POSITION = re.compile(r"C\d+(-[TD])?")
 _LETTER = re.compile(r"([A-Za-z]|R\d+): ?(?=\S)")
 _DEEPEST_HEADER = 200
-# Columns that go on for more rows than this below the runs are another table.
-_MOST_TOTALS = 2
 
 
 @dataclass(frozen=True)
@@ -93,12 +91,14 @@ def find_layout(
         raise ValueError(
             f"Row {rows[0].number} and the rest of the file have one column. {remedy}"
         )
-    numeric = [j for j in range(len(rows[0].cells)) if _is_numeric(rows, j)]
-    at = _find_header(rows, numeric, responses)
+    numeric = _numeric_columns(rows)
+    own = without_longer_tables(rows, responses)
+    first = own[_find_header(own, responses)]
+    at = [row.number for row in rows].index(first.number)
     roles = rows[at - 1].cells if at and _is_role_row(rows[at - 1]) else []
     top, header, body = _join_header(rows, at, numeric)
     without(rows, top, "above the header")
-    header, body = _clear_side_tables(header, body, grid.delimiter is None, responses)
+    header, body = clear_side_tables(header, body, grid.delimiter is None, responses)
     numeric = [j for j in numeric if any(row.cells[j] for row in body)]
     runs = find_runs(header, body, numeric, measured)
     if not runs:
@@ -151,52 +151,6 @@ def _joined_names(upper: list[str], lower: list[str], used: list[int]) -> list[s
     return names
 
 
-def _clear_side_tables(
-    header: Row, body: list[Row], workbook: bool, wanted: Collection[str]
-) -> tuple[Row, list[Row]]:
-    """Blank the columns beyond an empty one that do not go on row for row."""
-    names = header.cells
-    filled = [{row.number for row in body if row.cells[j]} for j in range(len(names))]
-    stretches = [
-        list(columns)
-        for used, columns in groupby(range(len(names)), lambda j: bool(filled[j]))
-        if used
-    ]
-
-    def rows_of(columns: list[int]) -> set[int]:
-        return set().union(*(filled[j] for j in columns))
-
-    main = max(
-        stretches, key=lambda s: sum(len(filled[j]) for j in s if names[j]), default=[]
-    )
-    runs = rows_of(main)
-    beside: set[int] = set()
-    for columns in stretches:
-        unnamed = [j for j in columns if not names[j]]
-        short = max(len(filled[j]) for j in columns) < len(runs) / 2
-        longer = len(rows_of(columns) - runs) > _MOST_TOTALS
-        if columns is main:
-            # A full one may yet be the response, whose name was forgotten.
-            sparse = [j for j in unnamed if len(filled[j]) <= len(runs) / 2]
-            beside.update(j for j in sparse if workbook and j > main[0])
-        elif short or longer or len(unnamed) > len(columns) / 2:
-            beside.update(j for j in columns if names[j] not in wanted)
-        else:
-            beside.update(unnamed)
-    if not beside:
-        return header, body
-    warn(
-        f"Left out {'columns' if len(beside) > 1 else 'column'} "
-        f"{quoted((header.cells[j] or j + 1 for j in sorted(beside)), 20)} of the "
-        "file: beside the table of runs."
-    )
-    header, *body = (
-        replace(row, cells=["" if j in beside else c for j, c in enumerate(row.cells)])
-        for row in (header, *body)
-    )
-    return header, [row for row in body if any(row.cells)]
-
-
 def _name_merged_columns(
     grid: Grid, at: int, names: list[str], runs: list[Row]
 ) -> dict[str, list[int]]:
@@ -241,6 +195,10 @@ def _warn_of_hidden_cells(grid: Grid, names: list[str], runs: list[Row]) -> list
     return columns
 
 
+def _numeric_columns(rows: list[Row]) -> list[int]:
+    return [j for j in range(len(rows[0].cells)) if _is_numeric(rows, j)]
+
+
 def _is_numeric(rows: list[Row], j: int) -> bool:
     """Judge a column by its lower half, which no title reaches."""
     cells = [row.cells[j] for row in rows if row.cells[j]]
@@ -252,10 +210,9 @@ def _is_role_row(row: Row) -> bool:
     return sum(bool(_ROLE.fullmatch(cell)) for cell in row.cells) > 1
 
 
-def _find_header(
-    rows: list[Row], numeric: list[int], responses: Collection[str]
-) -> int:
+def _find_header(rows: list[Row], responses: Collection[str]) -> int:
     """Take the first of the fullest rows that have words above numbers."""
+    numeric = _numeric_columns(rows)
     top, scores = rows[:_DEEPEST_HEADER], {}
     filled = [
         j for j in range(len(top[0].cells)) if sum(bool(r.cells[j]) for r in top) > 2
@@ -277,7 +234,10 @@ def _find_header(
         if named and not above_names:
             size = sum(bool(row.cells[j]) for j in filled or range(len(row.cells)))
             answered = any(name in row.cells for name in responses)
-            scores[i] = (size >= usual / 2 and answered, size)
+            # A table of results below the runs can be the fuller, but holds no levels.
+            below = rows[i + 1 : i + 1 + _DEEPEST_HEADER]
+            factors = [j for j in filled if row.cells[j] and has_levels(below, j)]
+            scores[i] = (size >= usual / 2 and answered, len(factors) > 2, size)
     best = max(scores, key=scores.__getitem__, default=None)
     runs_above = sum(
         count_kinds(row, numeric) == (0, len(numeric))
@@ -286,7 +246,7 @@ def _find_header(
     )
     if (
         best is None
-        or scores[best][1] < min(usual, len(filled)) / 2
+        or scores[best][-1] < min(usual, len(filled)) / 2
         or (numeric and runs_above > 2)
     ):
         raise ValueError(
