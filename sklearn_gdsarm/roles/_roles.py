@@ -5,6 +5,7 @@ from collections.abc import Collection
 from ..tables._coding import MOST_DESIGNED_LEVELS
 from ..tables._mixture import find_components
 from . import _names as names
+from ._determined import determined
 from ._outcomes import (
     after_response,
     are_alike,
@@ -18,7 +19,6 @@ from ._profile import Profile
 from ._relations import determines
 from ._role import BOOKKEEPING, Found, Kind, Role
 from ._settings import (
-    coded_copies,
     counters,
     is_design,
     numberings,
@@ -57,8 +57,9 @@ def assign_roles(
     if designed := is_design(named):
         settle(_named_in_designs(left(), table))
         settle(products(left(), named))
-        settle(coded_copies(left()))
         settle(numberings(left()))
+        late = _after_the_response(left(), table, responses) if in_file else []
+        settle(determined(left(), late))
         groups = [c for c in table if c in kept or roles.get(c) == Role("block")]
         settle(orders_within(left(), groups))
     roles.update({c: Role("factor") for c in left() if c in kept and c.is_measured})

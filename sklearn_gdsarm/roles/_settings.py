@@ -1,18 +1,16 @@
-"""Which columns look designed, and which of those are no factors of their own."""
+"""Which columns look designed, and which of those only number or multiply others."""
 
-import re
 from collections import defaultdict
 from functools import partial
-from itertools import combinations
 from typing import Any
 
 import numpy as np
 
 from .._typing import FloatArray
 from ..tables._coding import MOST_DESIGNED_LEVELS
-from ._names import share_a_word, spelled_parts
+from ._names import spelled_parts
 from ._profile import Profile
-from ._relations import chance_of_change, correlations, count_settings, determines
+from ._relations import chance_of_change, correlations, count_settings
 from ._role import BOOKKEEPING, Found, Role
 
 # In a design a quarter of the pairs of columns are orthogonal but for lost runs, or
@@ -22,8 +20,6 @@ _ORTHOGONAL, _MOST_CORRELATED = 0.1, 0.4
 _SLACK = 0.25
 # A product that was typed in may be rounded by this share of its spread.
 _ROUNDING = 0.05
-# Pairs of no more factors than this are tried as the source of a column.
-_MOST_SOURCES = 12
 # Below this p-value a column that counts replicates acts too much like a factor.
 _ACTS = 0.01
 
@@ -51,48 +47,6 @@ def fits_design(column: Profile, factors: list[Profile]) -> bool:
     pairs = correlations([column, *factors])
     own, theirs = pairs[: len(factors)], pairs[len(factors) :]
     return column.imbalance <= usual + 1 and own.max() <= theirs.max() + _SLACK
-
-
-def coded_copies(columns: list[Profile]) -> Found:
-    """Find factors that stand twice, and keep each in its natural units."""
-    same = defaultdict(list)
-    for column in columns:
-        _, first, which = np.unique(_completed(column, columns).levels, True, True)
-        if column.is_designed or column.is_coded:
-            same[first[which].tobytes()].append(column)
-    groups = [group for group in same.values() if len(group) > 1]
-    for group in groups:
-        kept, *others = sorted(
-            group, key=lambda c: (c.is_coded, c.is_numbering, c.numbers is None)
-        )
-        for other in others:
-            if _is_copy(other, kept, lone=len(groups) == 1):
-                reason = "coded copies of factors that are given in other units"
-                yield other, Role("coded copy", reason, sources=(kept,))
-
-
-def _completed(column: Profile, columns: list[Profile]) -> Profile:
-    """For a column with blanks, find a full one that agrees wherever it is filled."""
-    if column.is_designed and not column.filled.all():
-        for other in (c for c in columns if c.is_designed and c.filled.all()):
-            if len(other.counts) == len(column.counts) and determines([other], column):
-                return other
-    return column
-
-
-def _is_copy(other: Profile, kept: Profile, lone: bool) -> bool:
-    """Two real factors can share a column too, as can a factor and the day."""
-    if re.sub(r"\d", "", kept.name) == re.sub(r"\d", "", other.name):
-        return False
-    if kept.numbers is not None and other.numbers is not None:
-        both = kept.filled & other.filled
-        order = np.diff(other.levels[both][np.argsort(kept.levels[both])])
-        monotone = (order >= 0).all() or (order <= 0).all()
-        if np.array_equal(kept.distinct, other.distinct) or not monotone:
-            return False
-    natural = kept.numbers is not None and not kept.is_numbering
-    coded = (other.is_coded or other.is_numbering) and (natural or not lone)
-    return coded or share_a_word(kept.name, other.name)
 
 
 def products(columns: list[Profile], table: list[Profile]) -> Found:
@@ -125,26 +79,12 @@ def _product(middle: Any, half: Any, sign: int, rows: FloatArray) -> FloatArray:
 
 
 def numberings(columns: list[Profile]) -> Found:
-    """Find columns that number the runs, mark the centre, or follow from factors."""
-    designed = [column for column in columns if column.is_designed]
-    first = min(map(columns.index, designed), default=0)
-    middles = [
-        c.levels == 1 for c in designed if c.numbers is not None and len(c.counts) == 3
-    ]
+    """Find columns that number the runs."""
+    first = next((j for j, column in enumerate(columns) if column.is_designed), 0)
     for j, column in enumerate(columns):
-        if column.is_order and column.counts.max() == 1:
-            if j < first or (np.diff(column.levels[column.filled]) > 0).all():
-                yield column, BOOKKEEPING
-        elif len(column.counts) == 2 and column.is_numbering:
-            marks = column.levels == column.counts.argmin()
-            if sum(np.array_equal(marks, middle) for middle in middles) > 1:
-                yield column, BOOKKEEPING
-        elif sources := _sources(column, designed):
-            reason = "fixed by the combinations of other factors"
-            if column.is_numbering or column.numbers is None:
-                yield column, Role("identifier", reason, None, sources)
-            else:
-                yield column, Role("computed", reason, "factor", sources)
+        rising = (np.diff(column.levels[column.filled]) > 0).all()
+        if column.is_order and column.counts.max() == 1 and (j < first or rising):
+            yield column, BOOKKEEPING
 
 
 def orders_within(columns: list[Profile], groups: list[Profile]) -> Found:
@@ -167,22 +107,6 @@ def squares(columns: list[Profile]) -> Found:
         places = len(numbered[0].counts) * len(numbered[1].counts)
         if count_settings(numbered) == places == len(numbered[0].levels):
             yield from ((column, Role("factor", other="block")) for column in numbered)
-
-
-def _sources(column: Profile, designed: list[Profile]) -> tuple[Profile, ...]:
-    """Find factors of fewer levels that fix a column, such as a treatment number."""
-    fewer = [other for other in designed if len(other.counts) < len(column.counts)]
-    if column.is_coded or len(fewer) < 2:
-        return ()
-    fixed = tuple(other for other in fewer if determines([column], other))
-    labels = column.is_numbering or column.numbers is None
-    if labels and len(fixed) > max(1, len(designed) / 2) and determines(fixed, column):
-        return fixed
-    for pair in combinations(fewer[:_MOST_SOURCES], 2) if not labels else ():
-        recur = count_settings(pair) <= len(column.levels) / 2
-        if recur and determines(pair, column):
-            return pair
-    return ()
 
 
 def counters(columns: list[Profile], y: Profile) -> Found:
