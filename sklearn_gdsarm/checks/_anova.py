@@ -10,6 +10,7 @@ from scipy.linalg import orth
 from scipy.special import fdtrc
 
 from .._messages import Message, rows_in_words
+from .._report import in_words
 from .._typing import FloatArray
 from .._validation import check_option
 from ..design._plots import Plots
@@ -35,8 +36,9 @@ def anova(selector: Any, X: Any, y: Any, *, terms: str = "auto") -> AnovaTable:
     """Make the analysis of variance of the runs that a selector was fitted to.
 
     Each sum of squares is adjusted for all other terms (type III), with numbers coded
-    about the middle of their range. The table is on the scale of the reported fit, and
-    goes without its outliers. Whole plots have a stratum of their own.
+    about the middle of their range, and measurements about their mean. The table is on
+    the scale of the reported fit, and goes without its outliers. Whole plots have a
+    stratum of their own.
 
     Parameters
     ----------
@@ -121,7 +123,8 @@ def _anovas(data: TrainingData, terms: str) -> Iterator[Anova]:
     response, plots = error_model.response(recorded), runs.plots_under(error_model)
     if result.shortlist is not None:  # the other terms are the best of thousands
         terms = "active"
-    for model, listed in _models(Terms(result, runs), terms, len(runs.coded)):
+    source = Terms(result, runs)
+    for model, listed in _models(source, terms, len(runs.coded)):
         merged, lost = merge_aliases(listed, runs)
         last = model == _AS_FITTED
         if not last and sum(term.columns.shape[1] for term in merged) > _MOST_COLUMNS:
@@ -130,10 +133,14 @@ def _anovas(data: TrainingData, terms: str) -> Iterator[Anova]:
         if last or analysis.is_estimable:
             rows = analysis.rows()
             findings = _disagreements(merged, rows, analysis.error_df)
+            multiplied = {
+                n for term in listed if not term.is_main for n in term.factors
+            }
+            held = [name for name in source.measured if name in multiplied]
             table = AnovaTable(
                 rows,
                 error_model.name(result.response),
-                list(_notes(result, model, lost, plots)),
+                list(_notes(result, model, lost, plots, held)),
                 [found.describe() for found in findings],
             )
             yield Anova(table, findings, min(analysis.error_df))
@@ -273,10 +280,12 @@ class _Analysis:
 
 
 def _notes(
-    result: FitResult, model: str, lost: list[str], plots: Plots | None
+    result: FitResult, model: str, lost: list[str], plots: Plots | None, held: list[str]
 ) -> Iterator[str]:
     error_model = result.fit.error_model
     yield f"The table is of {model}. Each term is adjusted for all the others."
+    if held:
+        yield f"The other terms are tested at the mean of {in_words(held)}."
     if model != _SECOND_ORDER and len(result.active):
         yield "The same runs chose these terms, so their p-values are too small."
     if result.shortlist is not None:

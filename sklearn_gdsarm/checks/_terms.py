@@ -8,6 +8,7 @@ import numpy as np
 
 from .._typing import FloatArray
 from ..design._aliases import find_representatives, unit_columns
+from ..design._levels import is_measured
 from ..design._runs import Runs
 from ..results._result import FitResult
 from ..tables._coding import distinct_levels, is_numeric
@@ -28,11 +29,18 @@ class Term:
 
 
 class Terms:
-    """Numbers are coded about the middle of their range, and labels sum to zero."""
+    """Numbers are coded about the middle of their range, and labels sum to zero.
+
+    Each term is tested where the others are zero. The middle of a skewed measurement
+    is far from most runs, so those in `measured` are coded about their means.
+    """
 
     def __init__(self, result: FitResult, runs: Runs) -> None:
         self._result, self._runs, effects = result, runs, result.effects
-        self._coded, self._curved, coded = {}, [], _with_exact_sum(result, runs.coded)
+        self._coded = {}
+        self._curved = []
+        self.measured = []
+        coded = _with_exact_sum(result, runs.coded)
         for name in result.factors if result.shortlist is None else result.important:
             j = effects.factors.index(name)
             own = coded[:, effects.owner == j]
@@ -41,6 +49,9 @@ class Terms:
                 self._coded[j] = (own[:, :-1] - own[:, -1:]) / 2
             elif np.ptp(own):
                 self._coded[j] = 2 * (own - own.min()) / np.ptp(own) - 1
+                if is_measured(result.coding[name], own[:, 0]) and not result.mixture:
+                    self._coded[j] -= self._coded[j].mean()
+                    self.measured.append(name)
                 if is_numeric(result.coding[name]) and len(distinct_levels(own)) > 2:
                     self._curved.append(j)
         self._active = {self._key(effect) for effect in result.active}

@@ -6,6 +6,7 @@ from collections.abc import Collection, Mapping
 import numpy as np
 
 from .._typing import FloatArray, IntArray
+from ..roles._profile import profile_numbers
 from ..tables._coding import Coding, distinct_levels
 from ._effects import Effects, list_mains
 from ._runs import Runs
@@ -43,6 +44,14 @@ def design_levels(runs: Runs, among: Collection[str] | None = None) -> dict[str,
             decimals = digits - math.floor(math.log10(high - low))
             found[name] = round(low, decimals) + 0.0, round(high, decimals) + 0.0
     return found
+
+
+def is_measured(rule: Coding, column: FloatArray) -> bool:
+    """Tell whether a coded column has many values, in no set pattern."""
+    return (
+        rule["kind"] == "continuous"
+        and profile_numbers("", column.round(6)).is_measured
+    )
 
 
 def level_shares(
