@@ -106,7 +106,7 @@ def next_runs(analysis: Analysis, in_doubt: list[str]) -> list[Part]:
     open_factors = verdicts.possible or (unsettled and not result.mixture)
     if any(isinstance(doubt, Guessed) for doubt in analysis.doubts):
         advice = "Say what the columns in doubt are, before you plan more runs."
-    elif any(
+    elif result.slips or any(
         f.rank == "misfit" and not isinstance(f, Outlier) for f in result.findings
     ):
         advice = "Find the cause of the caution above before you plan more runs."

@@ -66,10 +66,13 @@ class Report:
 
     def _checks(self) -> list[Part]:
         analysis, summary = self._analysis, self._summary
-        misfits = self._worded(analysis.result.describe("misfit"))
-        cautions = [f"Caution: {words}" for words in misfits]
-        cautions += [f"Warning: {words}" for words in self._worded(analysis.cautions)]
-        doubts = [doubt for doubt in summary.doubts if doubt != summary.lack_of_fit]
+        slips = [found.describe() for found in analysis.result.slips]
+        grave = [*slips, *analysis.result.describe("misfit")]
+        warnings = [words for words in analysis.cautions if words not in slips]
+        cautions = [f"Caution: {words}" for words in self._worded(grave)]
+        cautions += [f"Warning: {words}" for words in self._worded(warnings)]
+        said = [*slips, summary.lack_of_fit]
+        doubts = [doubt for doubt in summary.doubts if doubt not in said]
         doubts = self._worded([*doubts, *(f.describe() for f in analysis.doubts)])
         if not cautions and not doubts:
             return [Prose(["Nothing in these runs speaks against the answer."])]

@@ -152,6 +152,8 @@ class BaseSelector(SelectorMixin, RegressorMixin, HasResult, CodedEstimator):
                 self._store(
                     experiment, resize(experiment, selection, *bounds, self.heredity)
                 )
+                for slip in self._result_.slips:
+                    warn(slip.describe())
                 if (message := self._result_.lack_of_fit) and is_checking():
                     warn(message, LackOfFitWarning)
         return self

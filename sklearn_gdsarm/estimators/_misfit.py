@@ -8,11 +8,14 @@ from functools import partial
 from typing import Any
 
 import numpy as np
+from scipy.linalg import orth
 
 from .._typing import IntArray, Model
+from ..design._aliases import SAME_COLUMN, unit_columns
 from ..design._curvature import curved_factors
 from ..design._effects import list_effects
 from ..design._error_model import ErrorModel
+from ..regression._contrast import dominant_contrasts
 from ..regression._heredity import name_aliases
 from ..regression._inference import Regression, regress_under
 from ..regression._lack_of_fit import (
@@ -26,6 +29,7 @@ from ..regression._pure_error import CellMeans
 from ..regression._stepwise import stepwise
 from ..results._findings import (
     AbovePureError,
+    DominantContrast,
     Finding,
     HiddenFactors,
     LeftOutEffects,
@@ -89,7 +93,35 @@ def find_misfits(
         [] if regression.ratio else _left_out(scope, experiment, model, error_model)
     )
     repeated = _against_pure_error(scope, experiment, model, important, fit)
-    return [*outliers, *lacking, *repeated]
+    found = [*outliers, *lacking, *repeated]
+    if not (found or regression.ratio or experiment.shortlist):
+        found += _dominant_contrast(experiment, model, important, error_model)
+    return found
+
+
+def _dominant_contrast(
+    experiment: Experiment, model: Model, important: list[int], error_model: ErrorModel
+) -> Iterator[Finding]:
+    """Without repeats, only the residual itself can show that it is more than noise."""
+    runs, response = experiment.runs.observed(experiment.response, error_model)
+    effects = experiment.effects
+    if effects.centres is not None or runs.repeats.are_mostly_repeats:
+        return
+    fitted = effects.build(runs.coded, experiment.place(model))
+    known = (
+        orth(unit_columns(fitted, runs.blocks.basis), SAME_COLUMN) if model else fitted
+    )
+    columns = experiment.columns
+    if dominant := dominant_contrasts(
+        runs.coded[:, columns],
+        np.column_stack([runs.blocks.basis, known]),
+        error_model.response(response).unit,
+    ):
+        products, share = dominant
+        owners = [np.unique(effects.owner[columns[list(some)]]) for some in products]
+        if not np.isin(np.concatenate(owners), experiment.used[important]).all():
+            names = [[effects.factors[j] for j in own] for own in owners]
+            yield DominantContrast(names, share)
 
 
 def _left_out(

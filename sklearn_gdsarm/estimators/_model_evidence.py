@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from ..design._effects import EffectKey
+from ..results._findings import LessThanTheMean
 from ..results._result import WeightedModel
 from ..shortlist._weigher import Span, Weigher
 from ._experiment import Experiment
@@ -30,12 +31,19 @@ def with_evidence(experiment: Experiment, selection: Selection) -> Selection:
             )
             for keys, log_weight in _rivals(weigher, span, gains, selection.proposed)
         ]
+    log_evidence = weigher.log_evidence(span)
+    # One wild value can sink the evidence for y itself, of effects that ranks confirm.
+    confirmed = selection.proposed is not None and max(gains.values(), default=0) > 0
+    findings = selection.findings
+    if log_evidence < 0 and not confirmed:
+        findings = [*findings, LessThanTheMean(log_evidence)]
     gains |= weigher.forced_gains(model)
     names = experiment.name_model(selection.model)
     return replace(
         selection,
         models=models,
-        log_evidence=weigher.log_evidence(span),
+        findings=findings,
+        log_evidence=log_evidence,
         effect_evidence={n: gains[key] for n, key in zip(names, model, strict=True)},
     )
 

@@ -15,8 +15,9 @@ from ..design._effects import EffectKey
 from ..design._error_model import ErrorModel
 from ..design._levels import design_levels, level_shares, unseen_corners
 from ..design._mixture import find_mixture
+from ..design._slips import find_slips
 from ..regression._inference import regress_under
-from ..results._findings import Capped, Finding, Mixture
+from ..results._findings import Capped, Finding, LikelySlip, Mixture
 from ..results._fingerprint import Fingerprint
 from ..results._result import Evidence, Fit, FitResult, TopModel, WeightedModel
 from ._experiment import Experiment
@@ -91,10 +92,15 @@ def make_result(
     capped = any(isinstance(found, Capped) for found in findings)
     with unchecked() if capped else nullcontext():
         findings += find_misfits(scope, experiment, model, important, fit)
+    is_table = effects.centres is not None
+    if not is_table:
+        findings += [
+            LikelySlip(run, factor, *values)
+            for run, factor, values in find_slips(runs, experiment.sample.mains)
+        ]
     if experiment.shortlist is None and (mixture := find_mixture(runs, effects)):
         findings.append(Mixture(*mixture))
     levels = design_levels(runs, candidates.effects.factors)
-    is_table = effects.centres is not None
     return FitResult(
         method=name,
         coding=runs.coding,

@@ -128,6 +128,8 @@ class _Sizes:
         probability = sum(result.evidence.effects.get(e, 0.0) for e in same)
         if name in result.only_forced:
             reason = "forced, and not clear"
+        elif result.parents(name) & {slip.factor for slip in result.slips}:
+            reason = "it rests on a likely slip"
         elif result.probabilities and probability < 0.5:
             reason = f"probability {probability:.2f}"
         else:

@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 import numpy as np
 from sklearn.utils.validation import check_is_fitted
 
-from .._typing import FloatArray
+from .._typing import FloatArray, IntArray
 from .._validation import quoted
 from ..design._effects import Effects
 from ..design._runs import Runs, code_runs
@@ -50,6 +50,12 @@ class TrainingData:
     result: FitResult
     runs: Runs
     response: Response
+
+    @property
+    def sound_rows(self) -> IntArray:
+        """The rows whose settings can be believed."""
+        slips = [found.run for found in self.result.slips]
+        return np.delete(np.arange(len(self.runs.coded)), slips)
 
 
 def require(estimator: Any, kind: type, name: str) -> None:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from .._messages import RUNS, Argument, ByMode, Message, Piece, Remedy, Row
-from .._report import format_apart, format_size, in_words
+from .._report import format_apart, format_size, in_words, with_aliases
 
 # A misfit is warned of, a doubt asks for a check, and a note only informs.
 Rank = Literal["misfit", "doubt", "note"]
@@ -197,6 +197,64 @@ class HiddenFactors(Finding):
             "response far more than repeated ",
             RUNS,
             " differ.",
+        )
+
+
+@dataclass(frozen=True)
+class DominantContrast(Finding):
+    """`contrasts` lists the factors of one contrast, under each of its aliases."""
+
+    contrasts: list[list[str]]
+    share: float
+
+    def leaves_open(self, factor: str) -> bool:
+        return any(factor in factors for factors in self.contrasts)
+
+    def describe(self) -> str:
+        first, *aliases = map(":".join, self.contrasts)
+        return (
+            f"One contrast, {with_aliases(first, aliases)}, holds {self.share:.0%} of "
+            "what the effects leave unexplained. So its factors may matter together, "
+            "and none of them is free to set."
+        )
+
+
+@dataclass(frozen=True)
+class LessThanTheMean(Finding):
+    log_evidence: float
+
+    def leaves_open(self, factor: str) -> bool:
+        return True
+
+    def describe(self) -> str:
+        return (
+            "This model has less evidence than the mean alone (log evidence "
+            f"{self.log_evidence:.1f}), once the search for it is allowed for. Some or "
+            "all of its effects may be noise."
+        )
+
+
+@dataclass(frozen=True)
+class LikelySlip(Finding):
+    """In one run a factor has this `value`, where all others are `low` to `high`."""
+
+    run: int
+    factor: str
+    value: float
+    low: float
+    high: float
+
+    def leaves_open(self, factor: str) -> bool:
+        return True
+
+    def describe(self) -> str:
+        return Message(
+            "In ",
+            Row(self.run),
+            f", {self.factor} is {self.value:.6g}, where all other runs have "
+            f"{self.low:.6g} to {self.high:.6g}. That is likely a slip: correct it, "
+            "and analyse the runs again. The effects rest on it, but forecasts and "
+            "advice leave that run out.",
         )
 
 

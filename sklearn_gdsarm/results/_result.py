@@ -16,7 +16,15 @@ from ..design._levels import Ends, coded_levels
 from ..regression._inference import Regression
 from ..tables._coding import Coding, is_used
 from ..tables._response import subject
-from ._findings import Confirmed, Finding, Mixture, Outlier, Rank, SuspectRun
+from ._findings import (
+    Confirmed,
+    Finding,
+    LikelySlip,
+    Mixture,
+    Outlier,
+    Rank,
+    SuspectRun,
+)
 from ._fingerprint import Fingerprint
 
 # Between these probabilities, a factor or an effect could go either way.
@@ -238,6 +246,10 @@ class FitResult:
         return [found for found in self.findings if isinstance(found, Outlier)]
 
     @property
+    def slips(self) -> list[LikelySlip]:
+        return [found for found in self.findings if isinstance(found, LikelySlip)]
+
+    @property
     def mixture(self) -> Mixture | None:
         return next((m for m in self.findings if isinstance(m, Mixture)), None)
 
@@ -294,7 +306,7 @@ class FitResult:
 
         findings = [
             replace(found, run=int(rows[found.run]))
-            if isinstance(found, Outlier | SuspectRun)
+            if isinstance(found, Outlier | SuspectRun | LikelySlip)
             else found
             for found in self.findings
         ]
