@@ -1,6 +1,7 @@
 """Find the settings that best reach a goal."""
 
 from collections.abc import Callable, Collection, Iterator, Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -16,10 +17,12 @@ from ..tables._coding import apply_coding
 from ..tables._table import read_table
 from ._advice import BestSettings
 from ._candidate_models import read_selector
+from ._covariates import Covariates
 from ._forecast import Forecast, Forecaster
 from ._new_runs import blends, read_new_runs
 from ._region import Region
 from ._search import Run, Search
+from ._ties import tied_factors
 
 # A gain below this share of the standard deviation of y is not worth a change.
 TRIFLE = 1e-3
@@ -93,9 +96,10 @@ def check_goal(goal: Any) -> None:
 class Adviser:
     """Advises on any goal for one fit.
 
-    Only the `idle` factors are called free. Those in `fixed` cannot be set. Those in
-    `unsure` may be labels, so they are set to their own levels only. `steady` has the
-    levels at which some factors give the least scatter.
+    Only the `idle` factors are called free. Those in `fixed` cannot be set, and if they
+    are measurements they are held at their means. Those in `unsure` may be labels, so
+    they are set to their own levels only. `steady` has the levels at which some factors
+    give the least scatter.
     """
 
     def __init__(
@@ -107,11 +111,19 @@ class Adviser:
         unsure: Collection[str] = (),
         steady: Mapping[str, Any] | None = None,
     ) -> None:
-        self.data, self.forecaster = data, Forecaster(data)
-        self._result, self._X, self._table = self.data.result, X, read_table(X)
+        self.data = data
+        self.forecaster = Forecaster(data)
+        self._result = data.result
+        self._X = X
+        self._table = read_table(X)
         self._factors = [name for name in self._result.factors if name not in fixed]
-        self._idle, self._unsure, self._steady = idle, unsure, steady or {}
-        matter = set(self._result.important)
+        self._idle = idle
+        self._unsure = unsure
+        self._ties = tied_factors(data)
+        alone = {name for name, tied in self._ties.items() if len(tied) == 1}
+        self._steady = {n: level for n, level in (steady or {}).items() if n in alone}
+        self._covariates = Covariates(data, alone.intersection(fixed))
+        matter = {tied for name in self._result.important for tied in self._ties[name]}
         if matter and self._result.mixture:
             matter.update(self._result.mixture.components)
         self.moved = [name for name in self._factors if name in matter]
@@ -120,11 +132,14 @@ class Adviser:
     def best_run(self, goal: Any, candidates: Any = None) -> Run:
         y = self.data.response.values
         order = self.rank(loss_of(goal, y))
+        # Without a mistyped setting, a curved factor may have only two levels left.
+        effects = self._result.effects
+        bent = {effects.factors[effects.owner[i]] for i in Region(self.data).graded}
         return self.choose(
             lambda coded: loss_of(goal, self.forecaster.means(coded)),
             order,
             self.moved,
-            self._result.curved if isinstance(goal, str) else self.moved,
+            bent & set(self._result.curved) if isinstance(goal, str) else self.moved,
             TRIFLE * y[order].std(),
             candidates,
         )
@@ -133,20 +148,21 @@ class Adviser:
         self, goal: Any, candidates: Any = None, level: float = 0.9
     ) -> BestSettings:
         y = self.data.response.values
-        runs = self.data.runs
-        means = self.forecaster.means
         run, best = self.best_run(goal, candidates), int(self.rank(loss_of(goal, y))[0])
         guess = self.forecast(run, level)
         old = self._old_run(best)
         settings = {name: run[name].tolist()[0] for name in self.moved}
+        again = self._covariates.hold(self.data.runs.coded[[best]])
         best_run: dict[str, Any] = {
             "row": best,
             "response": float(y[best]),
             "settings": {name: old[name].tolist()[0] for name in self.moved},
-            "predicted": float(self.forecaster.possible(means(runs.coded[[best]]))[0]),
+            "predicted": float(
+                self.forecaster.possible(self.forecaster.means(again))[0]
+            ),
         }
         others = [name for name in self._factors if name not in settings]
-        held = [name for name in others if name not in self._idle]
+        held = [n for n in others if n not in self._idle or len(self._ties[n]) > 1]
         notes = [*self._shortcomings(goal, settings, guess, best_run), *guess.notes]
         notes += self._holds(held, run)
         if (
@@ -176,11 +192,13 @@ class Adviser:
         """Forecast a run's factors in a new block."""
         factors = {name: run[name] for name in self._result.factors}
         table = read_new_runs("runs", factors, self._result.coding)
-        return self.forecaster.forecast(table, level)
+        guess = self.forecaster.forecast(table, level)
+        return replace(guess, notes=[*guess.notes, *self._covariates.notes()])
 
     def rank(self, losses: FloatArray) -> IntArray:
-        """Order the runs from the best, without outliers. Ties go by their settings."""
+        """Order the runs from the best, without suspect ones. Ties go by settings."""
         order = np.lexsort((setting_keys(self.data.runs.coded), losses))
+        order = order[np.isin(order, self.data.sound_rows)]
         return order[~np.isin(order, [found.run for found in self._result.outliers])]
 
     def choose(
@@ -193,18 +211,25 @@ class Adviser:
         candidates: Any = None,
     ) -> Run:
         """Return a whole run with a low loss. The rest of it is as in the best run."""
-        run, coding = self._old_run(int(order[0])), self._result.coding
+        run = self._old_run(int(order[0])) | self._covariates.settings
+        coding = self._result.coding
+
+        def held_loss(coded: FloatArray) -> FloatArray:
+            return loss(self._covariates.hold(coded))
+
         if candidates is None:
             candidates = blends(self._table, self.data)
         if candidates is not None:
             offered = read_new_runs("candidates", candidates, coding)
-            row = loss(apply_coding(coding, offered)).argmin()
+            row = held_loss(apply_coding(coding, offered)).argmin()
             for name in self._factors:
                 run[name] = offered.column(offered.names.index(name))[[row]]
             return run
-        search = Search(self.data, self._table, moved, between, self._unsure)
+        search = Search(
+            self.data, self._table, moved, between, self._unsure, self._ties
+        )
         run |= {name: np.array([level]) for name, level in self._steady.items()}
-        run |= search.run(loss, order, trifle)
+        run |= search.run(held_loss, order, trifle)
         return self._pull_in(run, moved)
 
     def _old_run(self, row: int) -> Run:
@@ -218,18 +243,18 @@ class Adviser:
             return run
         for i in region.graded:
             j = int(effects.owner[i])
-            if effects.factors[j] not in moved:
+            tied = self._ties[effects.factors[j]]
+            if not set(tied) & set(moved):
                 row = np.abs(self.data.runs.coded[:, i] - region.centre[i]).argmin()
-                run[effects.factors[j]] = self._table.column(j)[[row]]
+                old = self._old_run(int(row))
+                run |= {name: old[name] for name in tied}
         return run
 
     def _is_at_the_edge(self, run: Run) -> bool:
         """Tell whether the region, and not the factors' ranges, stops the advice."""
-        region, old = Region(self.data, self.moved), self.data.runs.coded
+        region = Region(self.data, self.moved)
         coded = apply_coding(self._result.coding, read_table(run))
-        if region.contains(old.max(axis=0, keepdims=True)).all():
-            return False
-        return not region.contains(coded, -_EDGE).any()
+        return not (region.has_corners or region.contains(coded, -_EDGE).any())
 
     def _holds(self, held: list[str], run: Run) -> Iterator[str]:
         levels = {name: format_level(run[name].tolist()[0]) for name in held}
@@ -264,6 +289,9 @@ class Adviser:
                 "tell from an alias. If the alias is the real effect, other settings "
                 "may be best."
             )
+        for tied in dict.fromkeys(tuple(self._ties[name]) for name in self.moved):
+            if len(tied) > 1:
+                yield f"{in_words(tied)} are tied in every run, so they stay tied."
         if self._result.mixture:
             yield (
                 "To keep the mixture's sum, only the runs and even blends of two were "

@@ -45,7 +45,7 @@ def search_notes(result: FitResult) -> list[str]:
 
 def models_to_separate(data: TrainingData) -> list[WeightedModel]:
     """List the heaviest models under the reported error model. Weights sum to 1."""
-    error_model = data.result.fit.error_model
+    error_model = without_slips(data, data.result.fit.error_model)
     models = (
         replace(model, error_models=[(error_model, 1.0)])
         for model in _with_aliases(data)
@@ -55,7 +55,22 @@ def models_to_separate(data: TrainingData) -> list[WeightedModel]:
 
 def models_by_error_model(data: TrainingData) -> dict[ErrorModel, list[WeightedModel]]:
     """Do likewise for the likeliest pairs of a model and an error model."""
-    return _heaviest(_with_aliases(data), 2 * _MOST_MODELS, _NEGLIGIBLE)
+    models = (
+        replace(
+            model,
+            error_models=[
+                (without_slips(data, own), p) for own, p in model.error_models
+            ],
+        )
+        for model in _with_aliases(data)
+    )
+    return _heaviest(models, 2 * _MOST_MODELS, _NEGLIGIBLE)
+
+
+def without_slips(data: TrainingData, error_model: ErrorModel) -> ErrorModel:
+    """A run with a mistyped setting says as little as one with a wild response."""
+    slips = {found.run for found in data.result.slips} - set(error_model.outliers)
+    return replace(error_model, outliers=(*error_model.outliers, *sorted(slips)))
 
 
 def _heaviest(

@@ -10,11 +10,12 @@ import numpy as np
 from .._typing import FloatArray, IntArray
 from ..design._effects import Effects
 from ..design._plots import setting_keys
-from ..design._runs import Runs
+from ..results._access import TrainingData
 from ..tables._coding import MOST_DESIGNED_LEVELS
 from ._overlap import Pairs, overlap_after_adding
 from ._predictions import Normals
 from ._region import Region
+from ._ties import find_ties
 
 # How many runs are tried in one exchange, as neighbours and at random.
 _NEAR, _FAR = 128, 64
@@ -37,22 +38,32 @@ class Choices(Protocol):
 
 
 class LevelCombinations:
-    """Any combination of the levels so far that lies in the region of the runs."""
+    """Any combination of the levels so far that lies in the region of the runs.
 
-    def __init__(self, runs: Runs, effects: Effects, region: Region) -> None:
-        self.coded, self._effects, self._region = runs.coded, effects, region
+    Tied factors count as one, whose levels are their settings in the runs.
+    """
+
+    def __init__(self, data: TrainingData) -> None:
+        self.coded = data.runs.coded
+        self._effects = effects = data.result.effects
+        self._region = Region(data)
+        self._leaders = find_ties(data)
         self._rows = []
-        self._old = np.zeros((len(runs.coded), len(effects.widths)), dtype=np.intp)
-        for j, width in enumerate(effects.widths):
+        sound = data.sound_rows
+        old = np.zeros((len(sound), len(effects.widths)), dtype=np.intp)
+        for j in range(len(effects.widths)):
             rows = np.array([0])
-            if width:
-                own = runs.coded[:, effects.owner == j].round(6)
-                _, rows, which = np.unique(own, True, True, axis=0)
-                self._old[:, j] = rows[which.ravel()]
-            if width == 1 and len(rows) > MOST_DESIGNED_LEVELS:  # a measurement
+            own = self.coded[np.ix_(sound, self._leaders[effects.owner] == j)].round(6)
+            if own.size:
+                _, first, which = np.unique(own, True, True, axis=0)
+                rows = sound[first]
+                old[:, j] = rows[which.ravel()]
+            if own.shape[1] == 1 and len(rows) > MOST_DESIGNED_LEVELS:  # a measurement
                 evenly = np.linspace(0, len(rows) - 1, MOST_DESIGNED_LEVELS)
                 rows = rows[evenly.astype(int)]
             self._rows.append(rows)
+        order = np.argsort(setting_keys(self.coded[sound]), kind="stable")
+        self._old = old[np.ix_(order, self._leaders)]
         self.count = prod(len(rows) for rows in self._rows)
 
     def draw(self, count: int, rng: np.random.RandomState) -> IntArray:
@@ -62,12 +73,14 @@ class LevelCombinations:
             runs = np.array(list(product(*reversed(self._rows))))[:, ::-1]
         inside = self._inside(runs)
         if len(inside) == len(runs):
-            return runs
+            return inside
         # With many factors few combinations are inside, but every old run is.
-        old = self._old[np.argsort(setting_keys(self.coded), kind="stable")]
-        return np.vstack([inside, rng.permutation(old)[: len(runs) - len(inside)]])
+        old = rng.permutation(self._old)
+        return np.vstack([inside, old[: len(runs) - len(inside)]])
 
     def _inside(self, runs: IntArray) -> IntArray:
+        """Make tied factors follow their leader, and keep the runs in the region."""
+        runs = runs[:, self._leaders]
         return runs[self._region.contains(code_choice(self, self._effects, runs))]
 
     def near(self, run: IntArray, rng: np.random.RandomState) -> IntArray:
@@ -75,7 +88,7 @@ class LevelCombinations:
             (j, row)
             for j, rows in enumerate(self._rows)
             for row in rows
-            if row != run[j]
+            if row != run[j] and self._leaders[j] == j
         ]
         columns, rows = (
             rng.permutation(np.reshape(changes, (-1, 2)))[:_NEAR].astype(int).T

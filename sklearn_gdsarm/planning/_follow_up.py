@@ -17,13 +17,17 @@ from ..results._result import FitResult, WeightedModel, is_in_doubt
 from ..tables._coding import Coding, apply_coding, is_used
 from ..tables._labels import new_label
 from ..tables._table import Table, read_table
-from ._candidate_models import models_to_separate, read_selector, search_notes
+from ._candidate_models import (
+    models_to_separate,
+    read_selector,
+    search_notes,
+    without_slips,
+)
 from ._exchange import Choices, LevelCombinations, Listed, choose_runs, code_choice
 from ._new_runs import blends, read_new_runs
 from ._overlap import heaviest_pairs
 from ._plan import Plan
 from ._predictions import Predictor
-from ._region import Region
 
 _MODELS_SHOWN = 5
 # The standard deviation of a new block's shift, over that of y: as good as unknown.
@@ -98,14 +102,16 @@ def follow_up(
     for marks, model in zip(factors, models, strict=True):
         marks[effects.parents[list(model.effects)]] = True
     weights = np.array([model.weight for model in models])
-    predictor = Predictor(models, data, data.result.fit.error_model)
+    predictor = Predictor(
+        models, data, without_slips(data, data.result.fit.error_model)
+    )
     block = np.zeros((1, runs.blocks.df)) if new_block else runs.blocks.columns[-1:]
     predict = partial(
         predictor.normals, blocks=block, shift=_SHIFT if new_block else 0.0
     )
 
     source = table
-    choices: Choices = LevelCombinations(runs, effects, Region(data))
+    choices: Choices = LevelCombinations(data)
     if candidates is None:
         candidates = blends(table, data)
     if candidates is not None:

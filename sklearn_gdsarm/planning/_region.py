@@ -23,7 +23,8 @@ class Region:
     def __init__(
         self, data: TrainingData, factors: Collection[str] | None = None
     ) -> None:
-        coded, effects = data.runs.coded, data.result.effects
+        coded = data.runs.coded[data.sound_rows]
+        effects = data.result.effects
         names = [effects.factors[j] for j in effects.owner]
         self.graded = [
             i
@@ -35,6 +36,10 @@ class Region:
         self._low, self._high = coded.min(axis=0), coded.max(axis=0)
         self.centre = (self._low + self._high) / 2
         self._radius = self._distances(coded).max()
+
+    @property
+    def has_corners(self) -> bool:
+        return bool(self.contains(self._high[None])[0])
 
     def contains(self, coded: FloatArray, margin: float = _ROUNDING) -> BoolArray:
         """Mark the runs in the ball, once its radius has grown by this share."""

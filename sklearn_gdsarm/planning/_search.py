@@ -1,6 +1,6 @@
 """Search the region of the runs for the settings with the lowest loss."""
 
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Mapping
 from itertools import combinations, product
 from typing import Any
 
@@ -22,7 +22,9 @@ _STARTS, _STEPS, _NEAR = 8, 100, 15
 class Search:
     """Moves some factors; those in `between` can stand between their levels.
 
-    Those in `labels` never do, whatever they look like.
+    Those in `labels` never do, whatever they look like. Factors that are tied move as
+    one, among the settings that they have in the runs. `ties` has the factors that are
+    tied to each.
     """
 
     def __init__(
@@ -32,21 +34,29 @@ class Search:
         moved: list[str],
         between: Collection[str],
         labels: Collection[str],
+        ties: Mapping[str, list[str]],
     ) -> None:
-        self._data, self._table, self._region = data, table, Region(data, moved)
+        self._data = data
+        self._table = table
+        self._region = Region(data, moved)
         self._labels = labels
         effects = data.result.effects
+        # Each group of tied factors goes by the first of them that is moved.
+        self._members: dict[str, list[str]] = {}
+        for name in moved:
+            if not self._members.keys() & ties[name]:
+                self._members[name] = ties[name]
         self._columns = {
-            name: effects.mains_of([effects.factors.index(name)]) for name in moved
+            name: effects.mains_of(map(effects.factors.index, members))
+            for name, members in self._members.items()
         }
         # A line is best at an end of its range, unless the region cuts that end off.
-        corner = data.runs.coded.max(axis=0, keepdims=True)
-        cut = [] if self._region.contains(corner) else self._region.graded
+        cut = [] if self._region.has_corners else self._region.graded
         self._options = {
             name: self._list_options(name, name in between or columns[0] in cut)
             for name, columns in self._columns.items()
         }
-        self._on_ball = [name for name in moved if self._columns[name][0] in cut]
+        self._on_ball = [name for name, own in self._columns.items() if own[0] in cut]
 
     def run(
         self, loss: Callable[[FloatArray], FloatArray], order: IntArray, trifle: float
@@ -65,11 +75,12 @@ class Search:
     ) -> tuple[float, Run]:
         """Change one factor at a time while that gains, or two along the ball."""
         old = self._data.runs.coded
-        coded, run = old[best].copy(), {}
+        coded = old[best].copy()
+        run: Run = {}
         for name, columns in self._columns.items():
             coded[columns] = old[start, columns]
-            run[name] = self._values(name)[[start]]
-        groups = [[name] for name in run] + list(
+            run |= self._settings(name, [start])
+        groups = [[name] for name in self._columns] + list(
             map(list, combinations(self._on_ball, 2))
         )
         lowest, settled = float(loss(coded[None])[0]), False
@@ -82,7 +93,8 @@ class Search:
                     i = losses.argmin()
                     coded, lowest, settled = trials[i], float(losses[i]), False
                     for name, pick in zip(group, picks[i], strict=True):
-                        run[name] = self._options[name][0][[pick]]
+                        settings = self._options[name][0]
+                        run |= {n: values[[pick]] for n, values in settings.items()}
         return lowest, run
 
     def _trials(
@@ -102,18 +114,18 @@ class Search:
         inside = self._region.contains(trials, 1e-6)
         return trials[inside], picks[inside]
 
-    def _list_options(
-        self, name: str, between: bool
-    ) -> tuple[NDArray[Any], FloatArray]:
-        """List the values that a factor may take, and their coded columns."""
-        rule, values = self._data.runs.coding[name], self._values(name)
+    def _list_options(self, name: str, between: bool) -> tuple[Run, FloatArray]:
+        """List the values that some tied factors may take, and their coded columns."""
+        rule = self._data.runs.coding[name]
         own = self._data.runs.coded[:, self._columns[name]]
-        rows = np.unique(own.round(6), axis=0, return_index=True)[1]
-        if not is_graded(rule) or name in self._labels:
-            return values[rows], own[rows]
+        sound = self._data.sound_rows
+        rows = sound[np.unique(own[sound].round(6), axis=0, return_index=True)[1]]
+        if not is_graded(rule) or name in self._labels or len(self._members[name]) > 1:
+            return self._settings(name, rows), own[rows]
         ends = rows[[0, -1]]
         if not between:
-            return values[ends], own[ends]
+            return self._settings(name, ends), own[ends]
+        values = self._values(name)
         low, high = sorted(values[ends].astype(float))
         decimals = 2 - int(np.floor(np.log10(high - low)))
         whole = values.dtype.kind in "iu" and high - low >= 10
@@ -122,7 +134,10 @@ class Search:
         steps = np.unique(np.append(steps, [low, high])) + 0.0
         if whole:
             steps = steps.astype(values.dtype)
-        return steps, apply_coding({name: rule}, read_table({name: steps}))
+        return {name: steps}, apply_coding({name: rule}, read_table({name: steps}))
+
+    def _settings(self, name: str, rows: Any) -> Run:
+        return {member: self._values(member)[rows] for member in self._members[name]}
 
     def _values(self, name: str) -> NDArray[Any]:
         return self._table.column(list(self._data.runs.coding).index(name))
