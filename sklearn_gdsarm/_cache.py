@@ -1,14 +1,17 @@
 """Values kept in the user's `joblib.Memory`. Whatever goes wrong there is a miss."""
 
 import os
+from collections.abc import Callable
 from contextlib import suppress
-from typing import Any
+from typing import Any, TypeVar
 
 import joblib
 
 from ._validation import refuse, warn
 from ._version import __version__
 from ._warnings import SlowFitWarning
+
+_Value = TypeVar("_Value")
 
 
 def check_memory(memory: Any) -> None:
@@ -45,6 +48,17 @@ class Cache:
         with suppress(Exception):
             if self._entry:
                 self._entry.call(key, (_seal(key, value), value))
+
+
+def remembered(memory: Any, compute: Callable[[], _Value], *inputs: object) -> _Value:
+    """Compute a plain value, unless `memory` holds it for the same inputs."""
+    if memory is None:
+        return compute()
+    cache = Cache(memory, *inputs)
+    if (value := cache.get()) is None:
+        value = compute()
+        cache.put(value)
+    return value
 
 
 def _entry(key: str, sealed: object) -> object:

@@ -76,6 +76,12 @@ class Sample:
         forced = unit_columns(self.runs.coded[:, self.forced], blocks)
         return np.column_stack([blocks, orth(forced, SAME_COLUMN)])
 
+    @property
+    def arrays(self) -> tuple[np.ndarray, ...]:
+        """The numbers that a selection depends on, as the key of a cache."""
+        columns = self.runs.coded, self.mains.owner, self.has_square, self.forced
+        return *columns, self.runs.blocks.basis, self.response.values
+
     def centres(self, mode: str) -> FloatArray | None:
         """Return what each coded column is centred on before it is multiplied."""
         return self.runs.coded.mean(axis=0) if mode == "table" else None

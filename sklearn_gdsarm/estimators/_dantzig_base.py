@@ -3,11 +3,13 @@
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 from itertools import chain
 from typing import Any
 
 import numpy as np
 
+from .._cache import remembered
 from .._typing import IntArray, Model
 from .._validation import check_integer, check_n_jobs, check_option, is_integer
 from ..dantzig._solvers import check_solver
@@ -20,9 +22,7 @@ from ..regression._exact import prefer_exact
 from ..results._access import from_this_release, result_of
 from ..results._findings import Confirmed, Finding, Shortlisted
 from ..results._result import TopModel
-from ..shortlist._confirm import Confirmation
-from ..shortlist._offers import Rules, Search
-from ..shortlist._weigher import Weigher
+from ..shortlist._confirm import confirm
 from ._base import BaseSelector
 from ._experiment import Experiment, warn_of_lost_factors
 from ._model_evidence import with_evidence
@@ -93,13 +93,13 @@ class DantzigSelector(BaseSelector):
     def _confirm(
         self, sample: Sample, listed: Effects, proposed: list[EffectKey]
     ) -> tuple[EffectKey, ...]:
-        search = None
         # A threshold that the user set says which effects are too small to matter.
-        if self.threshold == "cluster":
-            interactions = self._workload().count_interactions(sample.size) > 0
-            search = Search(sample, listed, interactions)
-        rules = Rules(sample, listed, self.heredity)
-        return Confirmation(Weigher(sample, listed), rules, search).confirm(proposed)
+        searches = self.threshold == "cluster"
+        interactions = self._workload().count_interactions(sample.size) > 0
+        settings = self.heredity, searches, interactions
+        compute = partial(confirm, sample, listed, proposed, *settings)
+        inputs = sample.arrays, listed.columns, listed.centres, proposed, settings
+        return remembered(self._memory(), compute, *inputs)
 
     def _memory(self) -> object:
         return None

@@ -86,10 +86,11 @@ class GDSARMSelector(DantzigSelector):
     {shortlist}
     {solver}
     memory : str, path or joblib.Memory, default=None
-        A folder in which repetitions and shortlists are kept. With a fixed
-        `random_state`, fits that differ only in `ntop`, `pkeep`, `penter` or `premove`
-        then solve nothing, and a larger `nrep` only what is new. The result does not
-        depend on it. It holds pickles, so use a folder that only you can write to.
+        A folder in which repetitions, shortlists and confirmed models are kept. With a
+        fixed `random_state`, fits that differ only in `ntop`, `pkeep`, `penter` or
+        `premove` then solve nothing, and a larger `nrep` only what is new. The result
+        does not depend on it. It holds pickles, so use a folder that only you can
+        write to. joblib puts a ``.gitignore`` file in it.
     n_jobs : int, default=None
         Workers for the repetitions, through joblib. The result does not depend on it.
     random_state : int or RandomState, default=None

@@ -2,10 +2,11 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
-from .._cache import Cache
+from .._cache import remembered
 from .._typing import FloatArray, IntArray
 from ..design._effects import NO_PAIRS, EffectKey, list_effects
 from ..design._pairs import pairs_among
@@ -74,14 +75,8 @@ def _ranked(
 ) -> list[int]:
     count = max(plan.shortlist or 0, workload.min_factors)
     settings = centres, count, plan.pairs, workload.solver
-    if memory is None:
-        return rank_columns(sample, *settings)
-    columns = sample.runs.coded, sample.mains.owner, sample.has_square, sample.forced
-    cache = Cache(memory, columns, sample.known, sample.response.unit, settings)
-    if (ranked := cache.get()) is None:
-        ranked = rank_columns(sample, *settings)
-        cache.put(ranked)
-    return ranked
+    rank = partial(rank_columns, sample, *settings)
+    return remembered(memory, rank, sample.arrays, settings)
 
 
 def _with_enough_factors(

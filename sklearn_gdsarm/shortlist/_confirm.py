@@ -12,16 +12,32 @@ from functools import partial
 import numpy as np
 
 from .._typing import FloatArray
-from ..design._effects import EffectKey
+from ..design._effects import EffectKey, Effects
+from ..design._sample import Sample
 from ..regression._exact import most_for_exact_fit
 from ._offers import Rules, Search
 from ._weigher import Span, Weigher
 
 
-@dataclass(frozen=True)
-class Confirmation:
-    """Without a `search`, nothing is added that was not proposed."""
+def confirm(
+    sample: Sample,
+    listed: Effects,
+    proposed: Sequence[EffectKey],
+    heredity: str | None,
+    searches: bool,
+    interactions: bool,
+) -> tuple[EffectKey, ...]:
+    """Return the confirmed model, without the forced effects.
 
+    Unless it `searches`, the pass adds nothing that was not proposed.
+    """
+    search = Search(sample, listed, interactions) if searches else None
+    rules = Rules(sample, listed, heredity)
+    return _Confirmation(Weigher(sample, listed), rules, search).confirm(proposed)
+
+
+@dataclass(frozen=True)
+class _Confirmation:
     weigher: Weigher
     rules: Rules
     search: Search | None

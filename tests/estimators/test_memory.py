@@ -6,6 +6,7 @@ import pytest
 from sklearn.model_selection import GridSearchCV
 
 from sklearn_gdsarm import AllRuns, GDSARMSelector, _cache, evidence_score
+from sklearn_gdsarm.estimators import _dantzig_base
 from sklearn_gdsarm.gds import _gds
 from sklearn_gdsarm.shortlist import _screen
 from sklearn_gdsarm.simulation import make_screening
@@ -55,6 +56,38 @@ def test_a_shortlist_is_kept(solves, tmp_path):
     assert solves(tmp_path, shortlist=6) > 20
     assert solves(tmp_path, shortlist=6, pkeep=0.5) == 0
     assert solves(tmp_path, shortlist=7) > 20
+
+
+def test_another_response_gets_its_own_shortlist_and_model(solves, tmp_path):
+    rng = np.random.default_rng(0)
+    table = rng.normal(size=(80, 50))
+    noise = rng.normal(size=80) / 2
+    for columns in [0, 1], [40, 41]:
+        response = table[:, columns].sum(axis=1) + noise
+        assert solves(tmp_path, table, response, shortlist=5) > 20
+    assert solves(tmp_path, table[:, ::-1], response, shortlist=5) > 20
+
+
+def test_a_proposal_is_confirmed_once_for_each_setting(tmp_path, monkeypatch):
+    rng = np.random.default_rng(0)
+    table = rng.normal(size=(200, 6))
+    response = table[:, 0] + rng.normal(size=200)
+    calls = []
+
+    def count(*arguments):
+        calls.append(arguments)
+        return ((len(calls),),)
+
+    monkeypatch.setattr(_dantzig_base, "confirm", count)
+
+    def fit(y=response, **changes):
+        selector = GDSARMSelector(memory=tmp_path, random_state=0, **changes)
+        return selector.fit(table, y).active_effects_
+
+    assert fit() == fit(pkeep=0.3) == ["x1"]
+    assert fit(heredity="weak") == ["x2"]
+    assert fit(threshold="0.5*max") == ["x3"]
+    assert fit(response + table[:, 5] / 1000) == ["x4"]
 
 
 def test_whatever_a_repetition_depends_on_misses(solves, tmp_path, monkeypatch):
