@@ -11,7 +11,7 @@ from dataclasses import dataclass
 
 
 @dataclass(frozen=True)
-class Row:
+class RunNumber:
     run: int
 
     def __str__(self) -> str:
@@ -62,7 +62,7 @@ class ByMode:
 
 
 RUNS = ByMode("runs", "rows")
-Piece = str | Row | Name | Argument | Remedy | ByMode
+Piece = str | RunNumber | Name | Argument | Remedy | ByMode
 
 
 class Message(str):
@@ -94,7 +94,7 @@ def joined(separator: str, messages: Iterable[Piece]) -> Message:
 
 
 def rows_in_words(runs: Iterable[int]) -> Message:
-    *first, last = map(Row, runs)
+    *first, last = map(RunNumber, runs)
     return Message(joined(", ", first), " and " if first else "", last)
 
 

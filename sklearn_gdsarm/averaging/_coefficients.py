@@ -11,7 +11,7 @@ import numpy as np
 
 from .._typing import BoolArray, FloatArray
 from ..design._effects import Effects
-from ..regression._bayes import Grid
+from ..regression._bayes import PriorScales
 from ..regression._exact import most_for_exact_fit
 
 # The variance of a unit column's coefficient in a sparse model, over that of the
@@ -19,7 +19,7 @@ from ..regression._exact import most_for_exact_fit
 _G = 8.0 * 4.0 ** np.arange(23)
 # Likewise for a main effect of a joint model, on a column of length sqrt(n); and the
 # share of it that an interaction or a square has.
-_JOINT_GRID = Grid(np.array([0.25, 1.0, 4.0, 16.0]), np.full(4, 0.25))
+_JOINT_GRID = PriorScales(np.array([0.25, 1.0, 4.0, 16.0]), np.full(4, 0.25))
 _MINOR_SHARE = 0.1
 # The default `max_effect_size`, and that of a method which has no prior of its own.
 USUAL_EFFECT_SIZE = 8.0
@@ -41,10 +41,10 @@ class SparseCoefficients:
     ) -> FloatArray:
         return np.ones(len(effects))
 
-    def grid(self, size: int) -> Grid:
+    def grid(self, size: int) -> PriorScales:
         g = _G if size <= most_for_exact_fit(self.n_runs) else _G[4 * self.usual >= _G]
         weights = 1 / (1 + g / self.usual)
-        return Grid(g, weights / weights.sum())
+        return PriorScales(g, weights / weights.sum())
 
 
 @dataclass(frozen=True)
@@ -59,5 +59,5 @@ class JointCoefficients:
         share = np.where(effects.is_main | is_aliased_square, 1.0, _MINOR_SHARE)
         return np.sqrt(self.n_runs * share / effects.spread)
 
-    def grid(self, size: int) -> Grid:
+    def grid(self, size: int) -> PriorScales:
         return _JOINT_GRID

@@ -16,12 +16,12 @@ from ._prior import Component, PriorSettings, log_set_prior
 # Beta(1, 1) makes every number of factors equally likely.
 _CONCENTRATION = 2.0
 # A design of more free factors than this is for screening, and few of them act.
-_MOST_FACTORS = 12
+_LARGEST_CROWD = 12
 
 
 def can_be_crowded(candidates: Candidates) -> bool:
     n_forced = len(candidates.factors(candidates.forced))
-    return candidates.n_factors - n_forced <= _MOST_FACTORS
+    return candidates.n_factors - n_forced <= _LARGEST_CROWD
 
 
 class Crowded(Component):
@@ -47,7 +47,7 @@ class Crowded(Component):
         by_size = log_set_prior(candidates, share, n_forced + free, _CONCENTRATION)
         totals = _log_total_odds(n_forced, tuple(pair_odds), orphan_square)
         forced_squares = np.isin(self._curved, self._forced).sum()
-        table = np.full((m + 3, _MOST_FACTORS + 1), -np.inf)
+        table = np.full((m + 3, _LARGEST_CROWD + 1), -np.inf)
         table[free] = by_size[:, None] - totals[free] - forced_squares * np.log(2)
 
         # A set's place in the flattened table is the sum of its factors' steps. One
@@ -86,7 +86,7 @@ def _log_total_odds(
     no effect at all is then taken off. ``ways[a, b]`` weighs the cases in which a
     factors have a main effect and b lack one, before their interactions are counted.
     """
-    size = _MOST_FACTORS + 1
+    size = _LARGEST_CROWD + 1
     a, b = np.indices((size, size))
     a += n_forced
     none, one, two = np.log1p(pair_odds)

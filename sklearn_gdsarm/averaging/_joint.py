@@ -20,7 +20,7 @@ from ._prior import CURVED, PriorSettings, log_set_prior
 
 _SEARCH_SCALE = 4.0
 # Sparse models describe one or two factors well enough.
-_FEWEST_FACTORS, _MOST_FACTORS = 3, 9
+_SMALLEST_SET, _LARGEST_SET = 3, 9
 # The share of factors in a set is Beta with this a + b. It is tighter than that of
 # sparse models, since a spare factor costs a joint model less.
 _CONCENTRATION = 32.0
@@ -77,10 +77,10 @@ class JointFamily(Family):
         sets: IntArray = np.array(
             [sorted(candidates.factors(candidates.forced))], dtype=np.intp
         )
-        largest = min(m, sets.shape[1] + _MOST_FACTORS)
+        largest = min(m, sets.shape[1] + _LARGEST_SET)
         while True:
             size = sets.shape[1]
-            if size >= _FEWEST_FACTORS:
+            if size >= _SMALLEST_SET:
                 share = self._settings.main_effect_share
                 prior = log_set_prior(candidates, share, size, _CONCENTRATION)
                 prior += np.log1p(-self._settings.null_probability)
@@ -153,7 +153,7 @@ class _Sets:
 def _log_chance_of_enough(candidates: Candidates, settings: PriorSettings) -> float:
     """Return the log chance that a set, the null's share aside, is not too small."""
     m, forced = candidates.n_factors, len(candidates.factors(candidates.forced))
-    sizes = np.arange(max(forced, _FEWEST_FACTORS), m + 1)
+    sizes = np.arange(max(forced, _SMALLEST_SET), m + 1)
     if not sizes.size:
         return -np.inf
     sets = log_choose(m - forced, sizes - forced)

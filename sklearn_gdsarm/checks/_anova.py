@@ -15,7 +15,7 @@ from .._typing import FloatArray
 from .._validation import check_option
 from ..design._plots import Plots
 from ..design._runs import Runs
-from ..regression._pure_error import CellMeans, Source
+from ..regression._pure_error import CellMeans, SumOfSquares
 from ..results._access import TrainingData, training_data
 from ..results._findings import Finding
 from ..results._result import CLEAR, FitResult
@@ -169,12 +169,14 @@ class _Stratum:
         self._X, self._y = reduced[:, :-1], reduced[:, -1]
         self._rank, self._fitted = self._project(self._X)
         left = float(np.sum((self._y - self._fitted) ** 2))
-        self.residual = Source(len(y) - self._rank, left)
+        self.residual = SumOfSquares(len(y) - self._rank, left)
 
-    def adjusted(self, group: int) -> Source:
+    def adjusted(self, group: int) -> SumOfSquares:
         own = np.arange(*self._edges[group : group + 2])
         rank, fitted = self._project(np.delete(self._X, own, axis=1))
-        return Source(self._rank - rank, float(np.sum((self._fitted - fitted) ** 2)))
+        return SumOfSquares(
+            self._rank - rank, float(np.sum((self._fitted - fitted) ** 2))
+        )
 
     def _project(self, X: FloatArray) -> tuple[int, FloatArray]:
         basis = orth(X, _RANK)
@@ -214,14 +216,14 @@ class _Analysis:
             overall = _Stratum(whitened[0], whitened[1:-1], whitened[-1][:, 0])
         n_means = len(plots.sizes) if plots else 1
         df, sum_sq = within.residual
-        self._residual = Source(df + 1 - n_means, sum_sq)
+        self._residual = SumOfSquares(df + 1 - n_means, sum_sq)
         self._between = overall.residual.less(
-            Source(self._residual.df, sum_sq * inflation)
+            SumOfSquares(self._residual.df, sum_sq * inflation)
         )
         self._strata = [overall if whole else within for whole in self._whole]
 
     @cached_property
-    def _sources(self) -> list[Source]:
+    def _sources(self) -> list[SumOfSquares]:
         return [stratum.adjusted(i) for i, stratum in enumerate(self._strata)]
 
     @property
@@ -264,7 +266,7 @@ class _Analysis:
         return rows
 
     def _row(
-        self, name: str, source: Source, error: Source | None = None
+        self, name: str, source: SumOfSquares, error: SumOfSquares | None = None
     ) -> dict[str, Any]:
         statistic = p_value = np.nan
         if error and min(error.df, source.df) > 0 and error.sum_sq > _NO_ERROR:

@@ -5,7 +5,7 @@ import shlex
 from collections.abc import Sequence
 from dataclasses import replace
 
-from .._messages import Argument, Message, Name, Piece, Remedy, Row, pieces_of
+from .._messages import Argument, Message, Name, Piece, Remedy, RunNumber, pieces_of
 from .._report import Part, Prose
 
 _RENAMED = {
@@ -30,7 +30,7 @@ def in_file_rows(message: str, file_rows: Sequence[int]) -> Message:
     return Message(
         *(
             f"row {file_rows[piece.run]} of the file"
-            if isinstance(piece, Row) and piece.run < len(file_rows)
+            if isinstance(piece, RunNumber) and piece.run < len(file_rows)
             else piece
             for piece in pieces_of(message)
         )

@@ -246,7 +246,7 @@ class ModelAveragingSelector(BaseSelector):
                 candidate.joint,
                 list(shares.items()),
             )
-            for candidate, shares in weighing.best_models()
+            for candidate, shares in weighing.leading_candidates()
         ]
         return Selection(
             model=tuple(named[list(weighing.model)].tolist()),

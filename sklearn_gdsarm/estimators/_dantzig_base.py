@@ -152,7 +152,7 @@ def describe_models(
     ]
 
 
-def best_models(described: list[dict[str, Any]]) -> list[TopModel]:
+def distinct_top_models(described: list[dict[str, Any]]) -> list[TopModel]:
     return distinct_models((m["effects"], m["criterion"], []) for m in described)
 
 

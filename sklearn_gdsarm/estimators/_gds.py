@@ -10,7 +10,12 @@ from ..regression._criteria import CRITERIA, best_first, in_units_of_y
 from ..regression._heredity import name_aliases
 from ..results._access import HasDantzigPath
 from ..results._result import Evidence
-from ._dantzig_base import DantzigSelector, best_models, describe_models, effect_shares
+from ._dantzig_base import (
+    DantzigSelector,
+    describe_models,
+    distinct_top_models,
+    effect_shares,
+)
 from ._docstrings import with_shared_entries
 from ._experiment import Experiment
 from ._selection import Selection
@@ -155,6 +160,6 @@ class GDSSelector(HasDantzigPath, DantzigSelector):
             label="Share of deltas",
             effects=effect_shares(experiment, named, models),
             score=CRITERIA[self.criterion],
-            top_models=best_models(self.top_models_),
+            top_models=distinct_top_models(self.top_models_),
         )
         return Selection(tuple(named[list(model)].tolist()), evidence)

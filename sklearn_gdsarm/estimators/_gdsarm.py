@@ -35,7 +35,12 @@ from ..regression._criteria import CRITERIA, Scored, best_first
 from ..regression._heredity import name_aliases
 from ..results._findings import SeldomDrawn
 from ..results._result import Evidence, WeightedModel
-from ._dantzig_base import DantzigSelector, best_models, describe_models, effect_shares
+from ._dantzig_base import (
+    DantzigSelector,
+    describe_models,
+    distinct_top_models,
+    effect_shares,
+)
 from ._docstrings import with_shared_entries
 from ._experiment import Experiment
 from ._selection import Selection
@@ -304,5 +309,5 @@ class GDSARMSelector(DantzigSelector):
             cutoff=0.5 if voted else float(self.pkeep),
             factors=self.factor_frequency_ if voted else None,
             score=CRITERIA[self.criterion],
-            top_models=best_models(self.top_models_),
+            top_models=distinct_top_models(self.top_models_),
         )

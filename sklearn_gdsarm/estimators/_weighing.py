@@ -90,7 +90,9 @@ class Weighing:
             self._verdict.scales, chances, self._lift(self._verdict.favoured)
         )
 
-    def best_models(self) -> list[tuple[CandidateModel, dict[ErrorModel, float]]]:
+    def leading_candidates(
+        self,
+    ) -> list[tuple[CandidateModel, dict[ErrorModel, float]]]:
         """List the best models, each with its likelier error models."""
         found = []
         for candidate in self.posterior.candidate_models(_KEPT_MODELS):

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from scipy.special import ndtri
 
-from .._messages import Message, Row, joined
+from .._messages import Message, RunNumber, joined
 from .._report import with_aliases
 from .._typing import BoolArray, FloatArray
 from ..results._access import TrainingData, training_data
@@ -142,7 +142,9 @@ class HalfNormalDisplay(Display):
             if outlier.run in error_model.outliers:
                 values[outlier.run] = outlier.expected
                 notes.append(
-                    Message("The expected value stands in for ", Row(outlier.run), ".")
+                    Message(
+                        "The expected value stands in for ", RunNumber(outlier.run), "."
+                    )
                 )
         plots = runs.plots_under(error_model)
         found = make_contrasts(result.effects, runs, result.active, plots)

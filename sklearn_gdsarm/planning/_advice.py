@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
-from .._messages import Message, Row
+from .._messages import Message, RunNumber
 from .._report import (
     Part,
     Printable,
@@ -83,7 +83,7 @@ class BestSettings(Printable):
             f"Forecast there: {self._forecast()}.",
             Message(
                 "The best run so far, ",
-                Row(best["row"]),
+                RunNumber(best["row"]),
                 f", gave {format_level(best['response'])}.",
             ),
         ]

@@ -15,7 +15,7 @@ from ._least_squares import DEPENDENT
 
 
 @dataclass(frozen=True)
-class Grid:
+class PriorScales:
     """Values of t, and their prior weights, which sum to 1."""
 
     values: FloatArray
@@ -56,7 +56,7 @@ class BayesianRegression:
     runs: FloatArray | None = None
 
     def log_evidence(
-        self, models: IntArray, grid: Grid, rss: FloatArray | None = None
+        self, models: IntArray, grid: PriorScales, rss: FloatArray | None = None
     ) -> FloatArray:
         """Average over the grid, for each model (a row) and each response.
 
@@ -101,7 +101,7 @@ class BayesianRegression:
             )
         return -result / 2
 
-    def coefficients(self, model: Model, grid: Grid) -> Coefficients:
+    def coefficients(self, model: Model, grid: PriorScales) -> Coefficients:
         """Return their posterior for the first response, at the likeliest t."""
         models = np.array([model], dtype=np.intp)
         terms = self._terms(models, grid.values, None)[0, 0, 0] + np.log(grid.weights)

@@ -13,7 +13,7 @@ from ..design._runs import Runs
 from ..tables._response import Response
 from ._exact import most_for_exact_fit
 from ._forward import Forward
-from ._pure_error import Source
+from ._pure_error import SumOfSquares
 from ._stepwise import first_lowest
 
 _SEARCH_LEVEL, _PURE_ERROR_LEVEL = 1e-3, 5e-3
@@ -120,7 +120,7 @@ def find_plain_outlier(
     return None
 
 
-def pure_error_test(part: Source, pure: Source) -> FTest | None:
+def pure_error_test(part: SumOfSquares, pure: SumOfSquares) -> FTest | None:
     """Test a part of the response against the scatter of repeated settings."""
     # Identical repeats are copies or rounding, and say nothing of the noise.
     if min(part.df, pure.df) < 1 or pure.sum_sq <= 1e-12 * part.sum_sq + _NO_ERROR:

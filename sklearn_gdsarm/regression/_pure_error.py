@@ -13,14 +13,14 @@ from ..design._runs import Runs
 _RANK = 1e-7
 
 
-class Source(NamedTuple):
+class SumOfSquares(NamedTuple):
     """A sum of squares, with its degrees of freedom."""
 
     df: int
     sum_sq: float
 
-    def less(self, other: "Source") -> "Source":
-        return Source(self.df - other.df, max(self.sum_sq - other.sum_sq, 0.0))
+    def less(self, other: "SumOfSquares") -> "SumOfSquares":
+        return SumOfSquares(self.df - other.df, max(self.sum_sq - other.sum_sq, 0.0))
 
 
 class CellMeans:
@@ -35,23 +35,23 @@ class CellMeans:
             self._shifts = np.column_stack([self._shifts, marks])
 
     @cached_property
-    def pure_error(self) -> Source:
+    def pure_error(self) -> SumOfSquares:
         """The scatter within blocks; or between them too, where most repeats are."""
         within = self._residual(self._runs.repeats, self._shifts[:, :0])
         return within if 2 * within.df >= self._whole.df else self._whole
 
-    def residual(self, columns: FloatArray) -> Source:
+    def residual(self, columns: FloatArray) -> SumOfSquares:
         """Return what a model of these columns leaves."""
         one = Plots(np.zeros(len(self._y), dtype=np.intp))
         return self._residual(one, np.column_stack([self._shifts, columns]))
 
-    def factor(self, columns: list[int]) -> Source:
+    def factor(self, columns: list[int]) -> SumOfSquares:
         """Return the part of a factor, with all its interactions of any order."""
         keys = self._all_keys - self._keys(columns)
         return self._residual(Plots.of(keys), self._shifts).less(self._whole)
 
     @cached_property
-    def _whole(self) -> Source:
+    def _whole(self) -> SumOfSquares:
         return self._residual(self._cells, self._shifts)
 
     @cached_property
@@ -66,11 +66,11 @@ class CellMeans:
             keys += scramble(levels + j * len(levels))
         return keys
 
-    def _residual(self, cells: Plots, columns: FloatArray) -> Source:
+    def _residual(self, cells: Plots, columns: FloatArray) -> SumOfSquares:
         if len(cells.sizes) == len(self._y):
-            return Source(0, 0.0)
+            return SumOfSquares(0, 0.0)
         left = cells.within(np.column_stack([columns, self._y]))
         basis, sizes, _ = np.linalg.svd(left[:, :-1], full_matrices=False)
         basis, y = basis[:, sizes > _RANK], left[:, -1]
         df = len(y) - len(cells.sizes) - basis.shape[1]
-        return Source(df, float(np.sum((y - basis @ (y @ basis)) ** 2)))
+        return SumOfSquares(df, float(np.sum((y - basis @ (y @ basis)) ** 2)))

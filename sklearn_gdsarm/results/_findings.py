@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
 
-from .._messages import RUNS, Argument, ByMode, Message, Piece, Remedy, Row
+from .._messages import RUNS, Argument, ByMode, Message, Piece, Remedy, RunNumber
 from .._report import format_apart, format_size, in_words, with_aliases
 
 # A misfit is warned of, a doubt asks for a check, and a note only informs.
@@ -80,7 +80,7 @@ class Outlier(Misfit):
         return Message(
             _CONTRADICT,
             " one value: ",
-            Row(self.run),
+            RunNumber(self.run),
             f" disagrees with the others. It is {value}, where they suggest "
             f"{expected}. Check it, and correct it or ",
             ByMode("repeat that run. ", "drop that row. "),
@@ -250,7 +250,7 @@ class LikelySlip(Finding):
     def describe(self) -> str:
         return Message(
             "In ",
-            Row(self.run),
+            RunNumber(self.run),
             f", {self.factor} is {self.value:.6g}, where all other runs have "
             f"{self.low:.6g} to {self.high:.6g}. That is likely a slip: correct it, "
             "and analyse the runs again. The effects rest on it, but forecasts and "
@@ -266,7 +266,7 @@ class SuspectRun(Finding):
     def describe(self) -> str:
         return Message(
             "The response in ",
-            Row(self.run),
+            RunNumber(self.run),
             f" may disagree with the others (probability {self.probability:.2f}). "
             "Check it.",
         )

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._messages import Message, Piece, Remedy, Row
+from .._messages import Message, Piece, Remedy, RunNumber
 from .._typing import FloatArray
 
 # Leaves room for the sums and differences that coding and least squares take.
@@ -80,7 +80,7 @@ def read_keys(values: NDArray[Any], where: str) -> NDArray[Any]:
             raise TypeError(
                 Message(
                     f"{where} holds a {type(cell).__name__} that cannot be read in ",
-                    Row(row),
+                    RunNumber(row),
                     ": each argument must be a string or a real number. Convert the "
                     "column or drop it.",
                 )
@@ -125,7 +125,7 @@ def rounding_noises(columns: list[NDArray[Any]], numbers: FloatArray) -> FloatAr
 
 
 def bad_cell(where: str, what: str, row: int, *remedy: Piece) -> ValueError:
-    return ValueError(Message(f"{where} has {what} in ", Row(row), ". ", *remedy))
+    return ValueError(Message(f"{where} has {what} in ", RunNumber(row), ". ", *remedy))
 
 
 def _normalise(text: str) -> str:

@@ -2,12 +2,14 @@
 
 import pickle
 
-from sklearn_gdsarm._messages import Argument, Message, Name, Remedy, Row, joined
+from sklearn_gdsarm._messages import Argument, Message, Name, Remedy, RunNumber, joined
 from sklearn_gdsarm.command._flags import in_flags
 
 
 def test_pieces_are_worded_for_python_and_for_a_shell():
-    first = Message(Name("whole_plot"), " is odd in ", Row(1), Remedy("; see nrep"))
+    first = Message(
+        Name("whole_plot"), " is odd in ", RunNumber(1), Remedy("; see nrep")
+    )
     message = joined(". ", [first, Message("Try ", Argument("block", "my day"))])
     assert message == (
         "whole_plot is odd in row 1 (counting from 0); see nrep. Try block='my day'"
