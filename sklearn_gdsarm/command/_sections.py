@@ -5,8 +5,8 @@ from typing import Any
 
 from .._messages import joined
 from .._report import Part, Prose, ReportTable, Section
-from ..inspection._evidence_tables import evidence_parts
 from ..inspection._summarize import printed_summary
+from ..inspection._summary import evidence_parts
 from ..results._result import FitResult
 from ._advice import next_runs, predictions, where_to_set
 from ._analysis import Analysis

@@ -12,9 +12,8 @@ from ..regression._inference import Regression
 from ..results._result import FitResult, is_in_doubt
 from ..results._verdicts import Verdicts, judge_factors
 from ._equation import write_equation
-from ._evidence_tables import evidence_parts
 from ._sentences import state_answer
-from ._summary import Summary
+from ._summary import Summary, evidence_parts
 
 _MODELS_SHOWN, _MOST_LEFT_OUT, _MANY_RUNS = 5, 50, 100
 # In coded units; less than this comes from rounding the levels.

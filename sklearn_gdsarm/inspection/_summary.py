@@ -1,17 +1,12 @@
 """The report of a fitted selector."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from .._report import (
-    Part,
-    Printable,
-    Prose,
-    Section,
-)
+from .._report import Part, Printable, Prose, Section, count
 from .._validation import import_extra
-from ._evidence_tables import evidence_parts
+from ._evidence_tables import alias_table, effect_table, factor_table, model_table
 
 
 @dataclass(frozen=True, repr=False)
@@ -141,3 +136,28 @@ class Summary(Printable):
                 "The evidence", self._tables or [*evidence_parts(self, {}).values()]
             ),
         ]
+
+
+def evidence_parts(summary: Summary, unlisted: Mapping[str, int]) -> dict[str, Part]:
+    """`unlisted` counts each effect's close partial aliases beyond its rivals."""
+    fit = [
+        f"{summary.method} on {summary.n_runs} runs: "
+        f"{count(len(summary.factors), 'important factor')}, "
+        f"{count(len(summary.effects), 'active effect')}",
+        f"R² {summary.r2:.3f}, adjusted R² {summary.adjusted_r2:.3f}, "
+        f"{summary.df_resid} residual df, intercept {summary.intercept:.6g}",
+    ]
+    notes = [note for note in summary.notes if note not in summary.doubts]
+    return {
+        "factors": factor_table(summary.factors, summary.evidence_label),
+        "effects": effect_table(summary.effects, summary.evidence_label),
+        "aliases": alias_table(summary.effects, unlisted),
+        "models": model_table(summary.models, summary.score_label),
+        "fit": Prose(fit, fixed=True),
+        "equation": Prose(
+            [f"Equation: {summary.equation}"]
+            if summary.effects and summary.equation
+            else []
+        ),
+        "notes": Prose(notes, bullets=True),
+    }
