@@ -73,6 +73,11 @@ class Printable:
         return f"<div>{''.join(part.html() for part in self._parts())}</div>"
 
 
+def parts_of(printable: Printable) -> list[Part]:
+    """Return what an object prints, to be set in a larger report."""
+    return list(printable._parts())
+
+
 @dataclass(frozen=True)
 class ReportTable:
     """A titled table of strings. Columns are right-aligned but for those in `left`."""

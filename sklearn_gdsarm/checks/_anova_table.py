@@ -60,24 +60,25 @@ class AnovaTable(Printable):
         return pandas.DataFrame(self.rows, columns=_COLUMNS).set_index("source")
 
     def _parts(self) -> list[Part]:
-        return [self._table(), Prose([*self.notes, *self.doubts], bullets=True)]
+        return [tabulate(self), Prose([*self.notes, *self.doubts], bullets=True)]
 
-    def _table(self) -> ReportTable:
-        header = ["Source", "df", "Sum of squares", "Mean square", "F", "p"]
-        cells = []
-        for row in self.rows:
-            source, *aliases = row["source"].split(" = ")
-            cells.append(
-                [
-                    with_aliases(source, aliases),
-                    str(row["df"]),
-                    _format(row["sum_sq"], "#.5g"),
-                    _format(row["sum_sq"] / (row["df"] or math.nan), "#.5g"),
-                    _format(row["F"], ".2f"),
-                    _format(row["p_value"], "#.2g"),
-                ]
-            )
-        return ReportTable(f"Analysis of variance of {self.response}", header, cells)
+
+def tabulate(anova: AnovaTable) -> ReportTable:
+    header = ["Source", "df", "Sum of squares", "Mean square", "F", "p"]
+    cells = []
+    for row in anova.rows:
+        source, *aliases = row["source"].split(" = ")
+        cells.append(
+            [
+                with_aliases(source, aliases),
+                str(row["df"]),
+                _format(row["sum_sq"], "#.5g"),
+                _format(row["sum_sq"] / (row["df"] or math.nan), "#.5g"),
+                _format(row["F"], ".2f"),
+                _format(row["p_value"], "#.2g"),
+            ]
+        )
+    return ReportTable(f"Analysis of variance of {anova.response}", header, cells)
 
 
 def _format(value: float, spec: str) -> str:

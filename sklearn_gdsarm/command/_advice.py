@@ -3,10 +3,11 @@
 import argparse
 
 from .._messages import message_of
-from .._report import Part, Prose, ReportTable, format_interval, format_levels
+from .._report import Part, Prose, ReportTable, format_interval, format_levels, parts_of
 from .._validation import quoted
 from ..files._read import read_grid
 from ..files._settings import read_settings
+from ..planning._advice import in_brief
 from ..planning._compromise import Aim, compromise
 from ..planning._forecast import forecast
 from ..results._findings import Outlier
@@ -36,7 +37,7 @@ def _settings(analysis: Analysis) -> list[Part]:
     if adviser is None or (goal is None and not analysis.result.important):
         return []
     if goal is not None:
-        return parts_in_flags(adviser.advise(goal)._parts(), analysis.rows)
+        return parts_in_flags(parts_of(adviser.advise(goal)), analysis.rows)
     both = [best for best in map(adviser.advise, ("max", "min")) if best.settings]
     if not both:
         return []
@@ -45,7 +46,7 @@ def _settings(analysis: Analysis) -> list[Part]:
         "For what this rests on, and the best run so far beside it, add --goal max, "
         "--goal min or a target such as --goal 50. Confirm any setting with a run."
     )
-    lines = [*(best._in_brief() for best in both), *dict.fromkeys(notes)]
+    lines = [*map(in_brief, both), *dict.fromkeys(notes)]
     return [Prose(lines, bullets=True), Prose([hint])]
 
 
@@ -96,7 +97,7 @@ def predictions(
 
 def next_runs(analysis: Analysis, in_doubt: list[str]) -> list[Part]:
     if analysis.plan:
-        return analysis.plan._parts()
+        return parts_of(analysis.plan)
     result, verdicts = analysis.result, analysis.verdicts
     # More runs cannot settle a column's role, or free the component of a mixture.
     unsettled = set(verdicts.unsettled) - {

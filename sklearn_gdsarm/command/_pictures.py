@@ -13,15 +13,15 @@ import numpy as np
 
 from .._report import Part, join_text
 from ..inspection import (
-    ContourDisplay,
     EvidenceDisplay,
     HalfNormalDisplay,
     InteractionDisplay,
     MainEffectsDisplay,
     ModelRasterDisplay,
-    ResidualDisplay,
 )
-from ..inspection._contour import by_size
+from ..inspection._contour import by_size, contour_display
+from ..inspection._half_normal import half_normal_display
+from ..inspection._residuals import residual_display
 from ..results._access import TrainingData
 from ..roles._names import RUN_ORDER, says
 from ._analysis import Analysis
@@ -101,7 +101,7 @@ def draw_pictures(source: Source, analysis: Analysis) -> dict[str, str]:
     makers: dict[str, Callable[[], Any]] = {
         "levels": lambda: MainEffectsDisplay.from_estimator(selector, X, y),
         "interaction": lambda: InteractionDisplay.from_estimator(selector, X, y),
-        "residuals": lambda: ResidualDisplay._of(data, order, analysis.rows).plot(),
+        "residuals": lambda: residual_display(data, order, analysis.rows).plot(),
         "factors": lambda: EvidenceDisplay.from_estimator(selector),
         "effects": lambda: _half_normal(data, analysis.rows),
         "models": lambda: ModelRasterDisplay.from_estimator(selector),
@@ -117,7 +117,7 @@ def draw_pictures(source: Source, analysis: Analysis) -> dict[str, str]:
         ][:2]
         goal = "max" if analysis.goal is None else analysis.goal
         if len(pair) == 2:
-            makers["contours"] = lambda: ContourDisplay._of(adviser, pair, goal).plot()
+            makers["contours"] = lambda: contour_display(adviser, pair, goal).plot()
     pictures = {}
     for key, make in makers.items():
         with warnings.catch_warnings():
@@ -133,7 +133,7 @@ def draw_pictures(source: Source, analysis: Analysis) -> dict[str, str]:
 
 
 def _half_normal(data: TrainingData, rows: list[int]) -> HalfNormalDisplay:
-    display = HalfNormalDisplay._of(data)
+    display = half_normal_display(data)
     display.note = in_flags(display.note, rows)
     return display.plot()
 

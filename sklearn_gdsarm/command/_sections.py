@@ -5,6 +5,7 @@ from typing import Any
 
 from .._messages import joined
 from .._report import Part, Prose, ReportTable, Section
+from ..checks._anova_table import tabulate
 from ..inspection._summarize import printed_summary
 from ..inspection._summary import evidence_parts
 from ..results._result import FitResult
@@ -82,7 +83,7 @@ class Report:
         parts = evidence_parts(self._summary, self._analysis.result.more_correlated)
         anova: list[Part] = []
         if table := self._analysis.anova:
-            anova = [table._table(), Prose(self._worded([joined(" ", table.notes)]))]
+            anova = [tabulate(table), Prose(self._worded([joined(" ", table.notes)]))]
         return [
             self._beside([parts["factors"]], "factors"),
             self._beside([parts["effects"], parts["aliases"]], "effects"),

@@ -140,38 +140,8 @@ class ContourDisplay(Display):
         check_integer("grid_resolution", grid_resolution, 2)
         adviser = Adviser(read_selector("ContourDisplay", estimator, X, y), X)
         pair = _find_pair(adviser.data.result, factors)
-        display = cls._of(adviser, pair, goal, grid_resolution)
-        display._about(adviser.data.result)
-        if display._caption:
-            display._caption += "; forecasts do not allow for that search"
+        display = contour_display(adviser, pair, goal, grid_resolution, cls)
         return display.plot(ax=ax, contour_kwargs=contour_kwargs)
-
-    @classmethod
-    def _of(
-        cls, adviser: Adviser, pair: list[str], goal: str | float, steps: int = 100
-    ) -> ContourDisplay:
-        data, result = adviser.data, adviser.data.result
-        run = adviser.best_run(goal)
-        coded = np.tile(apply_coding(result.coding, read_table(run)), (steps**2, 1))
-        columns = [result.effects.names.index(name) for name in pair]
-        rules, old = [result.coding[name] for name in pair], data.runs.coded[:, columns]
-        runs = np.column_stack([decode(rules[i], old[:, i]) for i in (0, 1)])
-        grid = [np.linspace(values.min(), values.max(), steps) for values in runs.T]
-        points = dict(zip(pair, map(np.ravel, np.meshgrid(*grid)), strict=True))
-        own = dict(zip(pair, rules, strict=True))
-        coded[:, columns] = apply_coding(own, read_table(points))
-        inside = Region(data, [*pair, *adviser.moved]).contains(coded)
-        predicted = adviser.forecaster.possible(adviser.forecaster.means(coded))
-        return cls(
-            factors=pair,
-            grid=grid,
-            predicted=predicted.reshape(steps, steps),
-            inside=inside.reshape(steps, steps),
-            runs=runs,
-            advised=np.array([float(run[name][0]) for name in pair]),
-            held={n: run[n].tolist()[0] for n in result.important if n not in pair},
-            response=result.subject,
-        )
 
     def plot(
         self, ax: Any = None, *, contour_kwargs: dict[str, Any] | None = None
@@ -211,6 +181,37 @@ class ContourDisplay(Display):
         ax.set(xlabel=literal(across), ylabel=literal(self.factors[1]))
         ax.legend(loc="lower left", bbox_to_anchor=(0, 1.01), ncols=2, frameon=False)
         return self
+
+
+def contour_display(
+    adviser: Adviser,
+    pair: list[str],
+    goal: str | float,
+    steps: int = 100,
+    cls: type[ContourDisplay] = ContourDisplay,
+) -> ContourDisplay:
+    data, result = adviser.data, adviser.data.result
+    run = adviser.best_run(goal)
+    coded = np.tile(apply_coding(result.coding, read_table(run)), (steps**2, 1))
+    columns = [result.effects.names.index(name) for name in pair]
+    rules, old = [result.coding[name] for name in pair], data.runs.coded[:, columns]
+    runs = np.column_stack([decode(rules[i], old[:, i]) for i in (0, 1)])
+    grid = [np.linspace(values.min(), values.max(), steps) for values in runs.T]
+    points = dict(zip(pair, map(np.ravel, np.meshgrid(*grid)), strict=True))
+    own = dict(zip(pair, rules, strict=True))
+    coded[:, columns] = apply_coding(own, read_table(points))
+    inside = Region(data, [*pair, *adviser.moved]).contains(coded)
+    predicted = adviser.forecaster.possible(adviser.forecaster.means(coded))
+    return cls(
+        factors=pair,
+        grid=grid,
+        predicted=predicted.reshape(steps, steps),
+        inside=inside.reshape(steps, steps),
+        runs=runs,
+        advised=np.array([float(run[name][0]) for name in pair]),
+        held={n: run[n].tolist()[0] for n in result.important if n not in pair},
+        response=result.subject,
+    )._about(result, "; forecasts do not allow for that search")
 
 
 def by_size(result: FitResult) -> list[str]:

@@ -122,53 +122,8 @@ class HalfNormalDisplay(Display):
         HalfNormalDisplay
             The Display, drawn.
         """
-        return cls._of(training_data(estimator, X, y)).plot(
-            ax=ax, scatter_kwargs=scatter_kwargs
-        )
-
-    @classmethod
-    def _of(cls, data: TrainingData) -> HalfNormalDisplay:
-        result, runs, response = data.result, data.runs, data.response
-        error_model, active = result.fit.error_model, result.active_names
-        n_runs = len(runs.coded)
-        if n_runs > _MOST_RUNS or n_runs - runs.blocks.df <= _FEWEST + 1:
-            raise ValueError(
-                f"A half-normal plot needs {_FEWEST + 2} to {_MOST_RUNS} runs beside "
-                f"those that the blocks take, and these are {n_runs - runs.blocks.df}."
-            )
-        values = response.values.copy()
-        notes: list[str] = []
-        for outlier in result.outliers:
-            if outlier.run in error_model.outliers:
-                values[outlier.run] = outlier.expected
-                notes.append(
-                    Message(
-                        "The expected value stands in for ", RunNumber(outlier.run), "."
-                    )
-                )
-        plots = runs.plots_under(error_model)
-        found = make_contrasts(result.effects, runs, result.active, plots)
-        if any(contrast.adjusted for contrast in found):
-            notes.append(
-                "The effects are not all orthogonal. Each contrast is what earlier "
-                "ones leave of it: active effects first, then main effects, then the "
-                "rest. So the active effects can look larger than they are."
-            )
-        directions = np.array([contrast.direction for contrast in found])
-        contrasts = directions @ error_model.transform(values) * 2 / np.sqrt(n_runs)
-        strata = [_STRATA[c.between_plots] if plots else "" for c in found]
-        sizes = {name: np.abs(contrasts[np.array(strata) == name]) for name in strata}
-        return cls(
-            names=[with_aliases(c.name, result.aliases.get(c.name, [])) for c in found],
-            contrasts=contrasts,
-            selected=np.array([c.name in active for c in found]),
-            strata=strata,
-            margins={
-                name: lenth_margin(s) for name, s in sizes.items() if len(s) >= _FEWEST
-            },
-            response=error_model.name(response.name),
-            note=joined(" ", notes),
-        )._about(result)
+        display = half_normal_display(training_data(estimator, X, y), cls)
+        return display.plot(ax=ax, scatter_kwargs=scatter_kwargs)
 
     def plot(
         self, ax: Any = None, *, scatter_kwargs: dict[str, Any] | None = None
@@ -225,3 +180,49 @@ class HalfNormalDisplay(Display):
         if self.margins:
             ax.legend(loc="lower right", edgecolor="none", framealpha=1, fontsize=9)
         return self
+
+
+def half_normal_display(
+    data: TrainingData, cls: type[HalfNormalDisplay] = HalfNormalDisplay
+) -> HalfNormalDisplay:
+    result, runs, response = data.result, data.runs, data.response
+    error_model, active = result.fit.error_model, result.active_names
+    n_runs = len(runs.coded)
+    if n_runs > _MOST_RUNS or n_runs - runs.blocks.df <= _FEWEST + 1:
+        raise ValueError(
+            f"A half-normal plot needs {_FEWEST + 2} to {_MOST_RUNS} runs beside "
+            f"those that the blocks take, and these are {n_runs - runs.blocks.df}."
+        )
+    values = response.values.copy()
+    notes: list[str] = []
+    for outlier in result.outliers:
+        if outlier.run in error_model.outliers:
+            values[outlier.run] = outlier.expected
+            notes.append(
+                Message(
+                    "The expected value stands in for ", RunNumber(outlier.run), "."
+                )
+            )
+    plots = runs.plots_under(error_model)
+    found = make_contrasts(result.effects, runs, result.active, plots)
+    if any(contrast.adjusted for contrast in found):
+        notes.append(
+            "The effects are not all orthogonal. Each contrast is what earlier "
+            "ones leave of it: active effects first, then main effects, then the "
+            "rest. So the active effects can look larger than they are."
+        )
+    directions = np.array([contrast.direction for contrast in found])
+    contrasts = directions @ error_model.transform(values) * 2 / np.sqrt(n_runs)
+    strata = [_STRATA[c.between_plots] if plots else "" for c in found]
+    sizes = {name: np.abs(contrasts[np.array(strata) == name]) for name in strata}
+    return cls(
+        names=[with_aliases(c.name, result.aliases.get(c.name, [])) for c in found],
+        contrasts=contrasts,
+        selected=np.array([c.name in active for c in found]),
+        strata=strata,
+        margins={
+            name: lenth_margin(s) for name, s in sizes.items() if len(s) >= _FEWEST
+        },
+        response=error_model.name(response.name),
+        note=joined(" ", notes),
+    )._about(result)

@@ -22,11 +22,11 @@ class Display:
     figure_: Any
     _caption = ""
 
-    def _about(self: Self, result: FitResult | None) -> Self:
+    def _about(self: Self, result: FitResult | None, remark: str = "") -> Self:
         """Have the picture say if its fit used a shortlist."""
         if result and result.shortlist is not None:
             count, total = len(result.shortlist), len(result.factors)
-            self._caption = f"From a shortlist of {count} of {total:,} factors"
+            self._caption = f"From a shortlist of {count} of {total:,} factors{remark}"
         return self
 
     def _axes(self, ax: Any, width: float, height: float) -> Any:

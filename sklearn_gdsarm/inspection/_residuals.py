@@ -116,30 +116,8 @@ class ResidualDisplay(Display):
         ResidualDisplay
             The Display, drawn.
         """
-        return cls._of(training_data(estimator, X, y), order).plot(
-            ax=ax, scatter_kwargs=scatter_kwargs
-        )
-
-    @classmethod
-    def _of(
-        cls, data: TrainingData, order: Any, rows: Sequence[int] = ()
-    ) -> ResidualDisplay:
-        """`rows` number the runs, if not from 0."""
-        result, runs, error_model = data.result, data.runs, data.result.fit.error_model
-        fitted = result.fit.regression.fitted(result.columns(runs.coded), runs.blocks)
-        rows = rows or range(len(fitted))
-        return cls(
-            fitted=fitted,
-            residuals=error_model.transform(data.response.values) - fitted,
-            order=_read_order(rows if order is None else order, len(rows)),
-            suspects={
-                found.run: f"row {rows[found.run]}"
-                for found in result.findings
-                if isinstance(found, Outlier | SuspectRun)
-            },
-            response=error_model.name(data.response.name),
-            order_label="Row" if order is None else "Order of the runs",
-        )._about(result)
+        display = residual_display(training_data(estimator, X, y), order, cls=cls)
+        return display.plot(ax=ax, scatter_kwargs=scatter_kwargs)
 
     def plot(
         self, ax: Any = None, *, scatter_kwargs: dict[str, Any] | None = None
@@ -181,6 +159,30 @@ class ResidualDisplay(Display):
             self.axes_[1].locator_params("x", integer=True)
         first.set_ylabel("Residual")
         return self
+
+
+def residual_display(
+    data: TrainingData,
+    order: Any,
+    rows: Sequence[int] = (),
+    cls: type[ResidualDisplay] = ResidualDisplay,
+) -> ResidualDisplay:
+    """`rows` number the runs, if not from 0."""
+    result, runs, error_model = data.result, data.runs, data.result.fit.error_model
+    fitted = result.fit.regression.fitted(result.columns(runs.coded), runs.blocks)
+    rows = rows or range(len(fitted))
+    return cls(
+        fitted=fitted,
+        residuals=error_model.transform(data.response.values) - fitted,
+        order=_read_order(rows if order is None else order, len(rows)),
+        suspects={
+            found.run: f"row {rows[found.run]}"
+            for found in result.findings
+            if isinstance(found, Outlier | SuspectRun)
+        },
+        response=error_model.name(data.response.name),
+        order_label="Row" if order is None else "Order of the runs",
+    )._about(result)
 
 
 def _read_order(order: Any, n_runs: int) -> Any:

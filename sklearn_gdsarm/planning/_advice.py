@@ -108,6 +108,7 @@ class BestSettings(Printable):
         middle, low, high = format_interval(self.predicted, self.low, self.high)
         return f"{middle} ({100 * self.level:g}% interval for one run: {low} to {high})"
 
-    def _in_brief(self) -> str:
-        settings = (f"{name} = {format_level(v)}" for name, v in self.settings.items())
-        return f"{self._aim()}: {', '.join(settings)}. Forecast: {self._forecast()}."
+
+def in_brief(advice: BestSettings) -> str:
+    settings = (f"{name} = {format_level(v)}" for name, v in advice.settings.items())
+    return f"{advice._aim()}: {', '.join(settings)}. Forecast: {advice._forecast()}."
