@@ -50,7 +50,8 @@ def check_number(
     name: str, value: Any, low: float, high: float = math.inf, *, ends: str = "[]"
 ) -> None:
     """Require a finite number in an interval, whose `ends` are closed or open."""
-    left, right = ends[0], ends[1] if math.isfinite(high) else ")"
+    left = ends[0]
+    right = ends[1] if math.isfinite(high) else ")"
     valid = is_number(value) and low <= value <= high
     if not valid or (value, left) == (low, "(") or (value, right) == (high, ")"):
         expected = f"a number in {left}{low:g}, {high:g}{right}"

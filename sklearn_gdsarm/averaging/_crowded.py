@@ -39,7 +39,8 @@ class Crowded(Component):
         orphan_square = 0.0 if settings.heredity else 1.0
         super().__init__(candidates, pair_odds, np.array([orphan_square, 1.0]))
 
-        m, n_forced = candidates.n_factors, len(self._forced)
+        m = candidates.n_factors
+        n_forced = len(self._forced)
         share = expit(
             logit(settings.main_effect_share) - logit(default.main_effect_share)
         )
@@ -104,7 +105,8 @@ def _log_total_odds(
     for curved in range(size):
         ways = curved_ways
         for s in range(curved, size):
-            cases, largest = ways != 0, log_pairs[s, 0]
+            cases = ways != 0
+            largest = log_pairs[s, 0]
             total = ways[cases] @ np.exp(log_pairs[cases] - largest)
             totals[s, curved] = largest + np.log(total)
             ways = add_factor(ways, 1.0, 1.0)

@@ -20,12 +20,14 @@ from ._prior import CURVED, PriorSettings, log_set_prior
 
 _SEARCH_SCALE = 4.0
 # Sparse models describe one or two factors well enough.
-_SMALLEST_SET, _LARGEST_SET = 3, 9
+_SMALLEST_SET = 3
+_LARGEST_SET = 9
 # The share of factors in a set is Beta with this a + b. It is tighter than that of
 # sparse models, since a spare factor costs a joint model less.
 _CONCENTRATION = 32.0
 # A set of factors covers what many sparse models do, so its beam can be narrower.
-_NARROWER, _NARROWEST = 12, 80
+_NARROWER = 12
+_NARROWEST = 80
 # The beam narrows past this many multiplications for one size of set.
 _BEAM_WORK = 1e9
 
@@ -73,7 +75,9 @@ class JointFamily(Family):
         width: int,
     ) -> Iterator[ModelsOfSize]:
         """Grow a beam of sets by one factor at a time."""
-        m, best, total = candidates.n_factors, -np.inf, -np.inf
+        m = candidates.n_factors
+        best = -np.inf
+        total = -np.inf
         sets: IntArray = np.array(
             [sorted(candidates.factors(candidates.forced))], dtype=np.intp
         )
@@ -118,7 +122,8 @@ class _Sets:
     """The way from sets of factors to all their effects."""
 
     def __init__(self, candidates: Candidates, interactions: bool) -> None:
-        effects, m = candidates.effects, candidates.n_factors
+        effects = candidates.effects
+        m = candidates.n_factors
         offered = (candidates.representative >= 0) & ~candidates.is_aliased_square
         offered[list(candidates.forced)] = False
         offered &= interactions | ~effects.is_interaction
@@ -133,7 +138,8 @@ class _Sets:
     ) -> Iterator[tuple[IntArray, IntArray]]:
         """Group sorted sets by their number of effects: yield their rows and those."""
         first, second = (sets[:, side] for side in np.triu_indices(sets.shape[1]))
-        counts, starts = self._counts[first, second], self._starts[first, second]
+        counts = self._counts[first, second]
+        starts = self._starts[first, second]
         sizes = counts.sum(axis=1)
         for size in np.unique(sizes):
             rows = np.flatnonzero(sizes == size)
@@ -152,7 +158,8 @@ class _Sets:
 
 def _log_chance_of_enough(candidates: Candidates, settings: PriorSettings) -> float:
     """Return the log chance that a set, the null's share aside, is not too small."""
-    m, forced = candidates.n_factors, len(candidates.factors(candidates.forced))
+    m = candidates.n_factors
+    forced = len(candidates.factors(candidates.forced))
     sizes = np.arange(max(forced, _SMALLEST_SET), m + 1)
     if not sizes.size:
         return -np.inf

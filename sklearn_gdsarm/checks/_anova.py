@@ -26,10 +26,13 @@ from ._terms import Term, Terms, merge_aliases
 # A test with fewer df in its error than this can miss even a large effect.
 _FEWEST_DF = 4
 # Larger models are not tried: before their aliases are merged, and after.
-_MOST_CELLS, _MOST_COLUMNS = 20_000_000, 300
+_MOST_CELLS = 20_000_000
+_MOST_COLUMNS = 300
 # Rounding leaves less than these shares of a singular value and of a sum of squares.
-_RANK, _NO_ERROR = 1e-7, 1e-20
-_SECOND_ORDER, _AS_FITTED = "the second-order model", "the active effects"
+_RANK = 1e-7
+_NO_ERROR = 1e-20
+_SECOND_ORDER = "the second-order model"
+_AS_FITTED = "the active effects"
 
 
 def anova(selector: Any, X: Any, y: Any, *, terms: str = "auto") -> AnovaTable:
@@ -120,7 +123,8 @@ def _anovas(data: TrainingData, terms: str) -> Iterator[Anova]:
     result = data.result
     error_model = replace(result.fit.error_model, outliers=result.left_out)
     runs, recorded = data.runs.observed(data.response, error_model)
-    response, plots = error_model.response(recorded), runs.plots_under(error_model)
+    response = error_model.response(recorded)
+    plots = runs.plots_under(error_model)
     if result.shortlist is not None:  # the other terms are the best of thousands
         terms = "active"
     source = Terms(result, runs)
@@ -166,7 +170,8 @@ class _Stratum:
         self._edges = np.cumsum([known.shape[1], *(g.shape[1] for g in groups)])
         # The R factor has the same inner products, in far fewer rows.
         reduced = np.linalg.qr(np.column_stack([known, *groups, y]))[1]
-        self._X, self._y = reduced[:, :-1], reduced[:, -1]
+        self._X = reduced[:, :-1]
+        self._y = reduced[:, -1]
         self._rank, self._fitted = self._project(self._X)
         left = float(np.sum((self._y - self._fitted) ** 2))
         self.residual = SumOfSquares(len(y) - self._rank, left)
@@ -194,13 +199,17 @@ class _Analysis:
         plots: Plots | None,
         ratio: float,
     ) -> None:
-        self._terms, self._runs, self._response = terms, runs, response
-        y, ones = response.unit, np.ones((len(runs.coded), 1))
+        self._terms = terms
+        self._runs = runs
+        self._response = response
+        y = response.unit
+        ones = np.ones((len(runs.coded), 1))
         groups = [term.columns for term in terms]
         if runs.blocks.df:
             groups.append(runs.blocks.columns)
         overall = within = _Stratum(ones, groups, y)
-        self._whole, inflation = [False] * len(groups), 1.0
+        self._whole = [False] * len(groups)
+        inflation = 1.0
         if plots:
             self._whole = [bool(plots.are_whole(group).all()) for group in groups]
             centred = [plots.within(group) for group in groups]
@@ -308,7 +317,8 @@ def _notes(
 def _disagreements(
     terms: list[Term], rows: list[dict[str, Any]], error_df: list[int]
 ) -> list[Disagreement]:
-    missed, unclear = Disagreement(False, []), Disagreement(True, [])
+    missed = Disagreement(False, [])
+    unclear = Disagreement(True, [])
     for term, row, df in zip(terms, rows, error_df, strict=False):
         if row["p_value"] < CLEAR and not term.is_active:
             missed.terms.append((term, row["p_value"]))

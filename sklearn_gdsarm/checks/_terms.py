@@ -36,7 +36,9 @@ class Terms:
     """
 
     def __init__(self, result: FitResult, runs: Runs) -> None:
-        self._result, self._runs, effects = result, runs, result.effects
+        self._result = result
+        self._runs = runs
+        effects = result.effects
         self._coded = {}
         self._curved = []
         self.measured = []
@@ -91,7 +93,8 @@ class Terms:
     def _columns(self, key: Key) -> FloatArray:
         if len(key) == 1:
             return self._coded[key[0]]
-        first, second = self._coded[key[0]], self._coded[key[1]]
+        first = self._coded[key[0]]
+        second = self._coded[key[1]]
         return (first[:, :, None] * second[:, None, :]).reshape(len(first), -1)
 
     def _term(self, key: Key, columns: FloatArray) -> Term:

@@ -19,7 +19,8 @@ from ._source import Source
 
 
 def where_to_set(analysis: Analysis, source: Source) -> list[Part]:
-    doubtful, asked = source.may_be_no_factors, analysis.goal is not None
+    doubtful = source.may_be_no_factors
+    asked = analysis.goal is not None
     withheld = [name for name in doubtful if asked or name in analysis.result.important]
     if not (withheld and analysis.adviser):
         return _settings(analysis)
@@ -33,7 +34,8 @@ def where_to_set(analysis: Analysis, source: Source) -> list[Part]:
 
 
 def _settings(analysis: Analysis) -> list[Part]:
-    adviser, goal = analysis.adviser, analysis.goal
+    adviser = analysis.adviser
+    goal = analysis.goal
     if adviser is None or (goal is None and not analysis.result.important):
         return []
     if goal is not None:
@@ -62,7 +64,8 @@ def predictions(
 ) -> list[Part]:
     if args.predict is None:
         return []
-    factors, rows = analysis.result.factors, []
+    factors = analysis.result.factors
+    rows = []
     try:
         with collecting() as told:
             grid = read_grid(args.predict, None, args.encoding)
@@ -98,7 +101,8 @@ def predictions(
 def next_runs(analysis: Analysis, in_doubt: list[str]) -> list[Part]:
     if analysis.plan:
         return parts_of(analysis.plan)
-    result, verdicts = analysis.result, analysis.verdicts
+    result = analysis.result
+    verdicts = analysis.verdicts
     # More runs cannot settle a column's role, or free the component of a mixture.
     unsettled = set(verdicts.unsettled) - {
         *in_doubt,

@@ -73,7 +73,9 @@ class Analysis:
 def analyse(
     args: argparse.Namespace, source: Source, outcome: Outcome, goal: Any
 ) -> Analysis:
-    X, y, scale = outcome.X, named(outcome.y, outcome.short_name), ErrorModel()
+    X = outcome.X
+    y = named(outcome.y, outcome.short_name)
+    scale = ErrorModel()
     with collecting() as cautions, progress(f"Analysing {outcome.name}"):
         if args.selector in (None, "both", "averaging"):
             selector = make_averaging(args, source)
@@ -95,7 +97,9 @@ def analyse(
         if args.follow_up is not None:
             plan = _plan(args, source, selector, X, y)
     doubts: list[Finding] = []
-    spread, anova, opinion = [], None, Opinion()
+    spread = []
+    anova = None
+    opinion = Opinion()
     with progress(f"Checking {outcome.name}"):
         with _extra("The other reading of the repeats", cautions):
             doubts += _other_reading(args, selector, outcome)
@@ -161,7 +165,8 @@ def _extra(what: str, cautions: list[str]) -> Iterator[None]:
 
 def _without(data: TrainingData, doubtful: list[str]) -> TrainingData:
     """Make constant those of these columns that are not selected."""
-    effects, spare = data.result.effects, set(doubtful) - set(data.result.important)
+    effects = data.result.effects
+    spare = set(doubtful) - set(data.result.important)
     coded = data.runs.coded * ~np.isin(effects.factors, list(spare))[effects.owner]
     return replace(data, runs=replace(data.runs, coded=coded))
 
@@ -197,16 +202,19 @@ def _other_reading(
     averaging = isinstance(selector, ModelAveragingSelector)
     if not averaging or args.repeats != "auto" or outcome.readings.shape[1] == 1:
         return []
-    stacked, other = outcome.stacked(), clone(selector).set_params(repeats="replicates")
+    stacked = outcome.stacked()
+    other = clone(selector).set_params(repeats="replicates")
     other.fit(stacked.X, stacked.y)
-    ours, theirs = result_of(selector).important, result_of(other).important
+    ours = result_of(selector).important
+    theirs = result_of(other).important
     return [] if ours == theirs else [OtherReading("replicates", ours, theirs)]
 
 
 def _spread(
     selector: Any, outcome: Outcome, scale: ErrorModel, doubtful: list[str]
 ) -> list[Spread]:
-    result, single = result_of(selector), outcome.stacked()
+    result = result_of(selector)
+    single = outcome.stacked()
     if result.classes:
         return []
     kept = ~np.isin(single.rows, outcome.rows[[found.run for found in result.outliers]])

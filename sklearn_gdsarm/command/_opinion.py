@@ -101,7 +101,8 @@ def second_opinion(
 
 
 def _compare(first: FitResult, arm: FitResult) -> str:
-    ours, theirs = first.important, arm.important
+    ours = first.important
+    theirs = arm.important
     own = {
         "model averaging": [factor for factor in ours if factor not in theirs],
         "GDS-ARM": [factor for factor in theirs if factor not in ours],

@@ -30,7 +30,8 @@ from ._source import Source
 
 _DPI = 130
 # On a narrow screen a picture shrinks to this many pixels an inch, and then scrolls.
-_SMALLEST, _USUAL = 52, 90
+_SMALLEST = 52
+_USUAL = 90
 _PAGE_WIDTH = 1000
 _CAPTIONS = {
     "levels": (
@@ -95,9 +96,12 @@ def draw_pictures(source: Source, analysis: Analysis) -> dict[str, str]:
     from matplotlib import pyplot
 
     pyplot.switch_backend("agg")
-    selector, X, y = analysis.selector, analysis.X, analysis.y
+    selector = analysis.selector
+    X = analysis.X
+    y = analysis.y
     result = analysis.result
-    data, order = analysis.data, _run_order(source, analysis)
+    data = analysis.data
+    order = _run_order(source, analysis)
     makers: dict[str, Callable[[], Any]] = {
         "levels": lambda: MainEffectsDisplay.from_estimator(selector, X, y),
         "interaction": lambda: InteractionDisplay.from_estimator(selector, X, y),
@@ -148,7 +152,8 @@ def _run_order(source: Source, analysis: Analysis) -> Any:
 
 
 def _embed(figure: Any, title: str, how: str) -> str:
-    picture, inches = io.BytesIO(), figure.get_figwidth()
+    picture = io.BytesIO()
+    inches = figure.get_figwidth()
     figure.savefig(picture, format="png", dpi=_DPI)
     source = f"data:image/png;base64,{base64.b64encode(picture.getvalue()).decode()}"
     least = min(_SMALLEST * inches, _PAGE_WIDTH)

@@ -22,7 +22,8 @@ class Report:
     def __init__(
         self, args: argparse.Namespace, source: Source, analysis: Analysis
     ) -> None:
-        self.name, self._analysis = analysis.outcome.name, analysis
+        self.name = analysis.outcome.name
+        self._analysis = analysis
         self._summary = printed_summary(analysis.result, analysis.verdicts)
         self._settings = where_to_set(analysis, source)
         self._predictions = predictions(args, source, analysis)
@@ -66,7 +67,8 @@ class Report:
         return [Prose([headline]), Prose(sizes, bullets=True), Prose(lines, fixed=True)]
 
     def _checks(self) -> list[Part]:
-        analysis, summary = self._analysis, self._summary
+        analysis = self._analysis
+        summary = self._summary
         slips = [found.describe() for found in analysis.result.slips]
         grave = [*slips, *analysis.result.describe("misfit")]
         warnings = [words for words in analysis.cautions if words not in slips]

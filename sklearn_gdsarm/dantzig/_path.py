@@ -93,7 +93,8 @@ def _solve(
     n_runs, p = X.shape
     if n_runs > p + 1:  # the LP depends on inner products alone
         triangle = np.asarray(np.linalg.qr(np.c_[X, y], mode="r"))
-        X, y = triangle[:, :-1], triangle[:, -1]
+        X = triangle[:, :-1]
+        y = triangle[:, -1]
     weights = tie_break_weights(np.column_stack([np.arange(p)] * 2)) * ratio
     batch = Batch(X.T, y, weights, ratio, np.arange(p)[None], deltas[None])
     coef = solve_paths(batch, solver).dense(p)[0]

@@ -53,7 +53,10 @@ def is_alias(correlation: FloatArray) -> BoolArray:
 def find_aliases(
     effects: Effects, coded: FloatArray, active: IntArray, blocks: FloatArray
 ) -> Aliases:
-    aliases, partial, unlisted, names = {}, {}, {}, effects.names
+    aliases = {}
+    partial = {}
+    unlisted = {}
+    names = effects.names
     correlations = correlate_with_effects(
         effects, coded, effects.build(coded, active), blocks
     )

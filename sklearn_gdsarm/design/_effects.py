@@ -173,7 +173,8 @@ class Effects:
 
     def find(self, argument: str, terms: Any) -> IntArray:
         """Look effects up by name. An interaction may be written either way round."""
-        names, pairs = self.names, self.columns.tolist()
+        names = self.names
+        pairs = self.columns.tolist()
         position = {
             f"{names[j]}:{names[i]}": k for k, (i, j) in enumerate(pairs) if i != j
         }

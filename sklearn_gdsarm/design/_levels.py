@@ -35,10 +35,12 @@ def design_levels(runs: Runs, among: Collection[str] | None = None) -> dict[str,
     axial = _with_axial_runs(columns, levels)
     found = {}
     for name, coded in levels.items():
-        rule, digits = runs.coding[name], 6
+        rule = runs.coding[name]
+        digits = 6
         ends = coded[[1, -2]] if name in axial else coded[[0, -1]]
         if len(coded) > MOST_SET_LEVELS:
-            ends, digits = np.clip([-1.0, 1.0], *ends), 2
+            ends = np.clip([-1.0, 1.0], *ends)
+            digits = 2
         low, high = decode(rule, ends)
         if high > low:
             decimals = digits - math.floor(math.log10(high - low))
@@ -64,7 +66,8 @@ def level_shares(
     """
     found = {}
     for i in np.unique(effects.columns[active]).tolist():
-        column, name = runs.coded[:, i], effects.factors[effects.owner[i]]
+        column = runs.coded[:, i]
+        name = effects.factors[effects.owner[i]]
         levels, counts = np.unique(column, return_counts=True)
         if len(levels) > MOST_SET_LEVELS:
             parts = np.array_split(np.sort(column), min(len(column), _PARTS))
@@ -101,7 +104,8 @@ def unseen_corners(
 
 def decode(rule: Coding, coded: FloatArray) -> list[float]:
     """Return coded values of a numeric factor in its own units."""
-    low, high = float(rule["low"]), float(rule["high"])
+    low = float(rule["low"])
+    high = float(rule["high"])
     return (low + (coded + 1) / 2 * (high - low)).tolist()
 
 
@@ -113,7 +117,8 @@ def coded_levels(
     ends = np.repeat([[-1.0], [1.0]], len(effects.owner), axis=1)
     for i, j in enumerate(effects.owner):
         if (name := effects.factors[j]) in levels:
-            low, high = coding[name]["low"], coding[name]["high"]
+            low = coding[name]["low"]
+            high = coding[name]["high"]
             ends[:, i] = 2 * (np.array(levels[name]) - low) / (high - low) - 1
     return ends
 

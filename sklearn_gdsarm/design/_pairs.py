@@ -20,7 +20,8 @@ def pairs_at(owner: IntArray, numbers: IntArray) -> IntArray:
 
 
 def number_pairs(owner: IntArray, pairs: IntArray) -> IntArray:
-    (partner, starts), (first, second) = _first_pairs(owner), pairs.T
+    (partner, starts) = _first_pairs(owner)
+    (first, second) = pairs.T
     return starts[first] + second - partner[first]
 
 

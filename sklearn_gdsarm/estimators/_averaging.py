@@ -232,7 +232,8 @@ class ModelAveragingSelector(BaseSelector):
         _warn_of_idle_plots(experiment.runs)
         settings = self._settings(experiment)
         weighing = weigh(experiment, settings)
-        candidates, verdict = experiment.candidates, weighing.verdict
+        candidates = experiment.candidates
+        verdict = weighing.verdict
         named = np.arange(len(candidates.effects))
         squares = candidates.is_aliased_square
         named[squares] = name_aliases(candidates, weighing.model)[squares]
@@ -334,7 +335,8 @@ def _warn_of_idle_plots(runs: Runs) -> None:
 def _findings(
     experiment: Experiment, settings: AveragingSettings, weighing: Weighing
 ) -> Iterator[Finding]:
-    runs, verdict = experiment.runs, weighing.verdict
+    runs = experiment.runs
+    verdict = weighing.verdict
     error_model = verdict.favoured
     if weighing.posterior.joint:
         yield Families(weighing.posterior.joint_probability)

@@ -142,7 +142,8 @@ def describe_models(
 ) -> list[dict[str, Any]]:
     """Put scored models in plain values, under their reported names."""
     scores = in_units_of_y(experiment.candidates, np.array([s for _, s in scored]))
-    names, places = experiment.effects.names, experiment.positions[named].tolist()
+    names = experiment.effects.names
+    places = experiment.positions[named].tolist()
     return [
         {
             "effects": [names[i] for i in sorted(places[e] for e in model)],

@@ -161,7 +161,8 @@ class InteractionExpander(CodedEstimator):
             A mask with one entry per candidate effect, or the rising positions.
         """
         effects = self._effects()
-        n_mains, pairs = len(effects.owner), effects.columns[effects.is_interaction]
+        n_mains = len(effects.owner)
+        pairs = effects.columns[effects.is_interaction]
         unlisted = count_column_pairs(effects.widths) - len(pairs)
         places = np.arange(len(effects)) + unlisted * effects.is_square
         places[effects.is_interaction] = n_mains + number_pairs(effects.owner, pairs)

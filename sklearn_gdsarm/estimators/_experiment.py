@@ -169,7 +169,8 @@ def check_room(n_runs: int, blocks: Blocks, n_forced: int) -> None:
 
 def warn_of_lost_factors(experiment: Experiment) -> None:
     """Say which main effects the blocks or the other forced columns determine."""
-    candidates, effects = experiment.candidates, experiment.candidates.effects
+    candidates = experiment.candidates
+    effects = experiment.candidates.effects
     if lost := np.flatnonzero(candidates.confounded & effects.is_main).tolist():
         warn(
             Message(

@@ -87,7 +87,9 @@ def _from_0_2(state: dict[str, Any]) -> None:
 
 def _from_0_3(state: dict[str, Any], record: dict[str, Any], method: str) -> FitResult:
     """Its coefficients stay as they were stored, so that it predicts as it did."""
-    coding, active, old = state["coding_"], record["active"], record["evidence"]
+    coding = state["coding_"]
+    active = record["active"]
+    old = record["evidence"]
     effects = list_effects(coding, state["curved_factors_"])
     forced = effects.mains_of(find_columns("force", state["force"], list(coding)))
     top_models = distinct_models(

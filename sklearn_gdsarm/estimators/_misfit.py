@@ -189,7 +189,8 @@ def _find_outliers(
     """Describe the error model's outliers, and any others that are plain to see."""
     spared = fit.n_runs == experiment.runs.units(error_model).max() + 1
     left_out = error_model.outliers if spared else ()
-    runs, effects = experiment.runs, experiment.effects
+    runs = experiment.runs
+    effects = experiment.effects
     build = partial(effects.build, which=experiment.place(model))
     if not (fit.exact or fit.ratio or experiment.response.is_binary) and is_checking():
         while len(error_model.outliers) < _MOST_OUTLIERS:
@@ -224,7 +225,8 @@ def _widen(
     experiment: Experiment, model: Model, error_model: ErrorModel
 ) -> tuple[Experiment, Model]:
     """Offer the interactions and squares that the selector's arguments ruled out."""
-    runs, effects = experiment.runs, experiment.effects
+    runs = experiment.runs
+    effects = experiment.effects
     curved = set(experiment.curved)
     more = set(curved_factors(runs.coding, runs.coded, True)) - curved
     if experiment.shortlist is not None:
@@ -249,7 +251,9 @@ def _widen(
 def _arguments_needed(
     scope: Scope, experiment: Experiment, wide: Experiment, added: IntArray
 ) -> list[str]:
-    effects, runs, needed = wide.candidates.effects, experiment.runs, []
+    effects = wide.candidates.effects
+    runs = experiment.runs
+    needed = []
     squared = effects.parents[added[effects.is_square[added]], 0]
     if missing := {effects.factors[j] for j in squared} - set(experiment.curved):
         few = missing <= set(curved_factors(runs.coding, runs.coded, "auto"))

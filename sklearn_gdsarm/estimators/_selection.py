@@ -72,7 +72,9 @@ def make_result(
     name: str, scope: Scope, experiment: Experiment, selection: Selection
 ) -> FitResult:
     """Fit the selected model, and check it against the runs."""
-    effects, runs, response = experiment.effects, experiment.runs, experiment.response
+    effects = experiment.effects
+    runs = experiment.runs
+    response = experiment.response
     candidates = experiment.candidates
     model = selection.model
     error_model = selection.error_model

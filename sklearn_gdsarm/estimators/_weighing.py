@@ -51,7 +51,8 @@ class Weighing:
     def __init__(
         self, experiment: Experiment, settings: AveragingSettings, base: ErrorModel
     ) -> None:
-        self._base, self._units = base, experiment.runs.units(base)
+        self._base = base
+        self._units = experiment.runs.units(base)
         self._part = experiment.observed(base)
         candidates = self._part.candidates
         self._joint = JointFamily(
@@ -164,7 +165,8 @@ def _takes_means(experiment: Experiment, repeats: str) -> bool:
 def _make_error_models(
     experiment: Experiment, settings: AveragingSettings
 ) -> ErrorModels:
-    candidates, runs = experiment.candidates, experiment.runs
+    candidates = experiment.candidates
+    runs = experiment.runs
     ratios = ratio_prior(runs, candidates.n_factors, settings.repeats)
     options = ErrorModelSettings(settings.scales, settings.outlier_probability, ratios)
     if not candidates.y.any():  # the blocks, or the mean, leave nothing to explain

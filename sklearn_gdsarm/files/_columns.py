@@ -171,7 +171,8 @@ class Column:
         return levels
 
     def numbers(self, decimals: Decimals) -> FloatArray:
-        mark, numbers = self._mark(decimals), []
+        mark = self._mark(decimals)
+        numbers = []
         for i, cell in enumerate(self.cells):
             if is_blank(cell):
                 raise self._missing(i)

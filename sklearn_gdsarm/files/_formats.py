@@ -43,7 +43,8 @@ def xlsx_formats(archive: ZipFile) -> dict[str, CellFormats]:
 def _xlsx_sheet_formats(part: IO[bytes]) -> CellFormats:
     from openpyxl.utils import range_boundaries
 
-    formats, number = CellFormats(), 0
+    formats = CellFormats()
+    number = 0
     for tag, attributes in _tags(part):
         hidden = attributes.get("hidden") in _TRUE
         if tag == "row":
@@ -51,7 +52,8 @@ def _xlsx_sheet_formats(part: IO[bytes]) -> CellFormats:
             if hidden:
                 formats.hidden_rows.append(range(number, number + 1))
         elif tag == "col" and hidden:
-            first, last = int(attributes["min"]), int(attributes["max"])
+            first = int(attributes["min"])
+            last = int(attributes["max"])
             formats.hidden_columns.append(range(first - 1, last))
         elif tag == "mergeCell":
             left, top, right, bottom = range_boundaries(attributes["ref"])
@@ -62,14 +64,18 @@ def _xlsx_sheet_formats(part: IO[bytes]) -> CellFormats:
 def ods_formats(archive: ZipFile) -> dict[str, CellFormats]:
     """Also count the cells, of which one tag can stand for millions."""
     formats_by_sheet: dict[str, CellFormats] = {}
-    formats, rows, columns, cells = CellFormats(), range(1, 1), range(0), range(0)
+    formats = CellFormats()
+    rows = range(1, 1)
+    columns = range(0)
+    cells = range(0)
     height = width = earlier = 0
     is_computed = is_marked = False
     for tag, attributes in _tags(archive.open("content.xml")):
         hidden = attributes.get("visibility") in ("collapse", "filter")
         if tag == "table":
             formats = formats_by_sheet[attributes.get("name", "")] = CellFormats()
-            rows, columns = range(1, 1), range(0)
+            rows = range(1, 1)
+            columns = range(0)
             height, width, earlier = 0, 0, earlier + height * width
         elif tag == "table-column":
             columns = _following(columns, attributes.get("number-columns-repeated"))
@@ -88,7 +94,8 @@ def ods_formats(archive: ZipFile) -> dict[str, CellFormats]:
             is_computed = is_marked or "formula" in attributes
             cells = _following(cells, attributes.get("number-columns-repeated"))
             if is_computed or any("value" in name for name in attributes):
-                height, width = rows.stop - 1, max(width, cells.stop)
+                height = rows.stop - 1
+                width = max(width, cells.stop)
                 check_cells(earlier + height * width)
             if any(name.endswith("spanned") for name in attributes):
                 down = _following(

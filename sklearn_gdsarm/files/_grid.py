@@ -61,7 +61,9 @@ def make_grid(
     delimiter: str | None,
     formats: CellFormats | None = None,
 ) -> Grid:
-    kept, width, seen = [], 0, 0
+    kept = []
+    width = 0
+    seen = 0
     for number, cells in rows:
         seen += len(cells)
         tidy = [_tidy(cell) for cell in cells]
@@ -80,7 +82,8 @@ def make_grid(
 
 def _spread_merged_cells(grid: Grid) -> None:
     """Repeat a merged cell in its further rows, and name the 1, 2, 3 below one."""
-    numbers, spread = [row.number for row in grid.rows], 0
+    numbers = [row.number for row in grid.rows]
+    spread = 0
     for span in grid.formats.merged:
         top, end = (bisect_left(numbers, n) for n in (span.rows.start, span.rows.stop))
         j = span.columns.start

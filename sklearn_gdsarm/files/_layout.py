@@ -45,7 +45,8 @@ class Layout:
 
     def find(self, name: object) -> int:
         """Find a column by its name, or regardless of case or a prefix like "A:"."""
-        names, wanted = self.header.cells, " ".join(str(name).split())
+        names = self.header.cells
+        wanted = " ".join(str(name).split())
         loose = {wanted.casefold(), wanted.partition(":")[2].casefold()} - {""}
         found = [j for j, other in enumerate(names) if other and other == wanted]
         found = found or [j for j, n in enumerate(names) if n.casefold() in loose]
@@ -141,7 +142,8 @@ def _join_header(
 
 def _joined_names(upper: list[str], lower: list[str], used: list[int]) -> list[str]:
     """A name with blanks to its right heads a group, whose columns are named below."""
-    names, group = list(upper), ""
+    names = list(upper)
+    group = ""
     for j in used:
         group = upper[j] or group
         in_group = not upper[j] or (j + 1 in used and not upper[j + 1])
@@ -155,7 +157,8 @@ def _name_merged_columns(
     grid: Grid, at: int, names: list[str], runs: list[Row]
 ) -> dict[str, list[int]]:
     """Complete `names` from the cells that are merged across them or above them."""
-    groups, counts = {}, Counter(names)
+    groups = {}
+    counts = Counter(names)
     tops = {row.number: row for row in grid.rows[max(at - 1, 0) : at + 1]}
     for span in grid.formats.merged:
         if span.rows.start not in tops or span.columns.start >= len(names):
@@ -175,7 +178,8 @@ def _name_merged_columns(
 
 def _warn_of_hidden_cells(grid: Grid, names: list[str], runs: list[Row]) -> list[int]:
     """Name what is read though the workbook does not show it. Return the columns."""
-    formats, last = grid.formats, runs[-1].number
+    formats = grid.formats
+    last = runs[-1].number
     numbers = {
         n for some in formats.hidden_rows for n in some[: max(last - some[0] + 1, 0)]
     }
@@ -213,7 +217,8 @@ def _is_role_row(row: Row) -> bool:
 def _find_header(rows: list[Row], responses: Collection[str]) -> int:
     """Take the first of the fullest rows that have words above numbers."""
     numeric = _numeric_columns(rows)
-    top, scores = rows[:_DEEPEST_HEADER], {}
+    top = rows[:_DEEPEST_HEADER]
+    scores = {}
     filled = [
         j for j in range(len(top[0].cells)) if sum(bool(r.cells[j]) for r in top) > 2
     ]

@@ -19,7 +19,8 @@ from ._grid import CellFormats, Grid, Span, check_cells, make_grid
 from ._numbers import Failed, Stored
 from ._xls import check_xls_size
 
-_ARCHIVE, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+_ARCHIVE = b"PK\x03\x04"
+_OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 
 
 @dataclass(frozen=True)

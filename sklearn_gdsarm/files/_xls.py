@@ -15,11 +15,16 @@ from .._limits import MAX_FILE_CELLS, check_limit
 # Enough for a stray last cell on one sheet that is not read, at 32 bytes a cell.
 _MOST_CELLS = 20_000_000
 # Records of the BIFF format: a sheet's start and stated size, and those of cells.
-_START, _DIMENSIONS, _SEVERAL_NUMBERS = 0x809, 0x200, 0xBD
-_PASSWORD, _SHEET = 0x2F, 0x85
+_START = 0x809
+_DIMENSIONS = 0x200
+_SEVERAL_NUMBERS = 0xBD
+_PASSWORD = 0x2F
+_SHEET = 0x85
 _CELLS = {0x06, 0xD6, 0xFD, 0x203, 0x204, 0x205, 0x27E, _SEVERAL_NUMBERS}
 # Of the compound file that holds them: streams below this size are in small sectors.
-_SMALL_STREAM, _SMALL_SECTOR, _ENTRY = 4096, 64, 128
+_SMALL_STREAM = 4096
+_SMALL_SECTOR = 64
+_ENTRY = 128
 
 
 def check_xls_size(data: bytes, sheet: str | int | None) -> None:
@@ -36,7 +41,8 @@ def check_xls_size(data: bytes, sheet: str | int | None) -> None:
         if kind == _SHEET:
             listed.append(record)
         elif kind == _START:
-            start, sizes[at] = at, (0, 0)
+            start = at
+            sizes[at] = (0, 0)
         elif kind == _DIMENSIONS and len(record) >= 12:
             # This takes in empty cells with a border. It is reserved, but not filled.
             _, height, _, width = struct.unpack_from("<IIHH", record)
@@ -76,7 +82,8 @@ def _records(stream: bytes) -> Iterator[tuple[int, int, bytes]]:
 def _workbook_stream(data: bytes) -> bytes:
     size = 1 << struct.unpack_from("<H", data, 30)[0]
     directory, _, _, small_table, _, more = struct.unpack_from("<6i", data, 48)
-    body, tables = data[size:], _numbers(data[76:512])
+    body = data[size:]
+    tables = _numbers(data[76:512])
     while more >= 0 and len(tables) * size < len(body):
         *listed, more = _numbers(body[more * size : (more + 1) * size])
         tables += listed

@@ -190,11 +190,13 @@ def contour_display(
     steps: int = 100,
     cls: type[ContourDisplay] = ContourDisplay,
 ) -> ContourDisplay:
-    data, result = adviser.data, adviser.data.result
+    data = adviser.data
+    result = adviser.data.result
     run = adviser.best_run(goal)
     coded = np.tile(apply_coding(result.coding, read_table(run)), (steps**2, 1))
     columns = [result.effects.names.index(name) for name in pair]
-    rules, old = [result.coding[name] for name in pair], data.runs.coded[:, columns]
+    rules = [result.coding[name] for name in pair]
+    old = data.runs.coded[:, columns]
     runs = np.column_stack([decode(rules[i], old[:, i]) for i in (0, 1)])
     grid = [np.linspace(values.min(), values.max(), steps) for values in runs.T]
     points = dict(zip(pair, map(np.ravel, np.meshgrid(*grid)), strict=True))

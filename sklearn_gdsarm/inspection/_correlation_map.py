@@ -140,7 +140,8 @@ class CorrelationMapDisplay(Display):
         CorrelationMapDisplay
             The Display, drawn.
         """
-        count, mains = len(self.effects), self.n_main
+        count = len(self.effects)
+        mains = self.n_main
         side = 8.0
         if count <= _MOST_NAMED:
             side = max(4, 1.5 + 0.14 * count + 0.8 * room_for(self.effects))

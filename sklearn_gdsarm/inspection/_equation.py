@@ -29,7 +29,8 @@ class _Variable:
 
 
 def write_equation(result: FitResult) -> str:
-    effects, fit = result.effects, result.fit.regression
+    effects = result.effects
+    fit = result.fit.regression
     terms: dict[tuple[int, ...], float] = defaultdict(float, {(): float(fit.coef[0])})
     variables = {
         i: _variable(result, i) for i in np.unique(effects.columns[result.active])
@@ -59,7 +60,8 @@ def write_equation(result: FitResult) -> str:
             for level in rule["levels"]:
                 words += _term(next(shifts), _indicator(name, level), tolerance)
 
-    error_model, response = result.fit.error_model, _name(result.response)
+    error_model = result.fit.error_model
+    response = _name(result.response)
     if error_model.shift:
         response += f" + {error_model.shift:.15g}"
     if error_model.scale != "linear":
@@ -77,9 +79,12 @@ def _variable(result: FitResult, column: int) -> _Variable:
         return _Variable(_indicator(name, level), 2.0, -2 / len(rule["levels"]))
     if not is_numeric(rule):
         return _Variable(_indicator(name, rule["high"]), 2.0, -1.0)
-    low, high = float(rule["low"]), float(rule["high"])
-    centre, half = (low + high) / 2, (high - low) / 2
-    text, origin = _name(name), 0.0
+    low = float(rule["low"])
+    high = float(rule["high"])
+    centre = (low + high) / 2
+    half = (high - low) / 2
+    text = _name(name)
+    origin = 0.0
     if abs(centre) > _FAR * abs(high - low):
         origin = float(_number(centre, abs(half) / 10))
         text = f"({text} {'-' if origin > 0 else '+'} {abs(origin):.15g})"

@@ -119,7 +119,8 @@ class EvidenceDisplay(Display):
                 "nrounds above 1. Use kind='effects'."
             )
         else:
-            chosen, cutoff = result.important, evidence.factor_cutoff
+            chosen = result.important
+            cutoff = evidence.factor_cutoff
             columns = zip(result.coding.items(), evidence.factors, strict=True)
             values = {f: float(v) for (f, rule), v in columns if not is_grouping(rule)}
 

@@ -15,7 +15,8 @@ from ..results._access import TrainingData, training_data
 from ._contrasts import lenth_margin, make_contrasts
 from ._plotting import OTHER, RULE, SELECTED, Display, literal, spread_labels, styled
 
-_FEWEST, _MOST_RUNS = 3, 512
+_FEWEST = 3
+_MOST_RUNS = 512
 _MOST_LABELS = 14
 _STRATA = {True: "between plots", False: "within plots"}
 
@@ -143,7 +144,8 @@ class HalfNormalDisplay(Display):
             The Display, drawn.
         """
         ax = self._axes(ax, 6, 4.8 if self.note else 4.4)
-        sizes, heights = np.abs(self.contrasts), np.empty(len(self.contrasts))
+        sizes = np.abs(self.contrasts)
+        heights = np.empty(len(self.contrasts))
         named = self.selected.copy()
         strata = sorted(set(self.strata))
         markers = "so" if len(strata) > 1 else "o"
@@ -185,8 +187,11 @@ class HalfNormalDisplay(Display):
 def half_normal_display(
     data: TrainingData, cls: type[HalfNormalDisplay] = HalfNormalDisplay
 ) -> HalfNormalDisplay:
-    result, runs, response = data.result, data.runs, data.response
-    error_model, active = result.fit.error_model, result.active_names
+    result = data.result
+    runs = data.runs
+    response = data.response
+    error_model = result.fit.error_model
+    active = result.active_names
     n_runs = len(runs.coded)
     if n_runs > _MOST_RUNS or n_runs - runs.blocks.df <= _FEWEST + 1:
         raise ValueError(

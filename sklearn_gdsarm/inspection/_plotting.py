@@ -25,7 +25,8 @@ class Display:
     def _about(self: Self, result: FitResult | None, remark: str = "") -> Self:
         """Have the picture say if its fit used a shortlist."""
         if result and result.shortlist is not None:
-            count, total = len(result.shortlist), len(result.factors)
+            count = len(result.shortlist)
+            total = len(result.factors)
             self._caption = f"From a shortlist of {count} of {total:,} factors{remark}"
         return self
 
@@ -33,7 +34,8 @@ class Display:
         if ax is None:
             pyplot = import_extra("matplotlib.pyplot", "plot", type(self).__name__)
             _, ax = pyplot.subplots(figsize=(width, height), layout="constrained")
-        self.ax_, self.figure_ = ax, ax.figure
+        self.ax_ = ax
+        self.figure_ = ax.figure
         if self._caption:
             ax.set_title(self._caption, loc="right", size=8)
         return ax
@@ -53,7 +55,8 @@ def label_ticks(
     axis: Any, names: Iterable[str], bold: Iterable[str] = (), **style: Any
 ) -> None:
     """Put the names at 0, 1, ..., with those in `bold` standing out."""
-    names, bold = list(names), set(bold)
+    names = list(names)
+    bold = set(bold)
     axis.set_ticks(range(len(names)), [literal(name) for name in names], **style)
     for name, label in zip(names, axis.get_ticklabels(), strict=True):
         if name in bold:
@@ -79,8 +82,10 @@ def legend_beside(
 
 def spread_labels(ax: Any, points: list[tuple[str, float, float]]) -> None:
     """Name points on their roomier side, moving labels down until they part."""
-    (left, right), (bottom, top) = ax.get_xlim(), ax.get_ylim()
-    gap, ceilings = 0.05 * (top - bottom), {-1: np.inf, 1: np.inf}
+    (left, right) = ax.get_xlim()
+    (bottom, top) = ax.get_ylim()
+    gap = 0.05 * (top - bottom)
+    ceilings = {-1: np.inf, 1: np.inf}
     for name, x, y in sorted(points, key=lambda point: -point[2]):
         side = -1 if x > (left + right) / 2 else 1
         ceilings[side] = height = min(y, ceilings[side] - gap)

@@ -139,7 +139,8 @@ class ResidualDisplay(Display):
         first, *rest = np.ravel(np.array(ax, dtype=object))
         first = self._axes(first, 6.4, 3.2)
         self.axes_ = [first, rest[0] if rest else _split(first)]
-        suspects, self.scatters_ = self.suspects or {}, []
+        suspects = self.suspects or {}
+        self.scatters_ = []
         labels = (f"Fitted {self.response}", self.order_label)
         colors = [RULE if i in suspects else SELECTED for i in range(len(self.fitted))]
         for panel, x, label in zip(
@@ -168,7 +169,9 @@ def residual_display(
     cls: type[ResidualDisplay] = ResidualDisplay,
 ) -> ResidualDisplay:
     """`rows` number the runs, if not from 0."""
-    result, runs, error_model = data.result, data.runs, data.result.fit.error_model
+    result = data.result
+    runs = data.runs
+    error_model = data.result.fit.error_model
     fitted = result.fit.regression.fitted(result.columns(runs.coded), runs.blocks)
     rows = rows or range(len(fitted))
     return cls(

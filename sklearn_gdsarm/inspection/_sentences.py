@@ -48,8 +48,10 @@ def state_answer(result: FitResult, verdicts: Verdicts) -> list[str]:
 
 
 def _headline(result: FitResult, verdicts: Verdicts) -> str:
-    response, total = result.subject, count(len(result.factors), "factor")
-    sure, unsure = verdicts.important, verdicts.possible
+    response = result.subject
+    total = count(len(result.factors), "factor")
+    sure = verdicts.important
+    unsure = verdicts.possible
     if sure:
         verb = "matters" if len(sure) == 1 else "matter"
         more = f" So may {in_words(unsure)}." if unsure else ""
@@ -80,8 +82,10 @@ class _Sizes:
     """
 
     def __init__(self, result: FitResult) -> None:
-        self._result, self._effects = result, result.effects
-        effects, active = result.effects, result.active
+        self._result = result
+        self._effects = result.effects
+        effects = result.effects
+        active = result.active
         self._curved = set(
             effects.parents[active[effects.is_square[active]], 0].tolist()
         )
@@ -103,7 +107,8 @@ class _Sizes:
                 self._shares[j] = _observed_shares(effects.centres[columns])
 
     def sentences(self) -> Iterator[str]:
-        result, effects = self._result, self._effects
+        result = self._result
+        effects = self._effects
         sizes = result.sizes
         relative = sizes / sizes.max(initial=1e-300)
         for effect in result.active[np.argsort(-relative.round(9), kind="stable")]:
@@ -122,7 +127,8 @@ class _Sizes:
 
     def _hedge(self, effect: int, sentence: str) -> str:
         """Keep an effect that is less likely than not from reading as a fact."""
-        result, name = self._result, self._effects.names[effect]
+        result = self._result
+        name = self._effects.names[effect]
         unknown = effect in result.aliased_squares
         same = [name, *result.aliases[name]] if unknown else [name]
         probability = sum(result.evidence.effects.get(e, 0.0) for e in same)
@@ -139,7 +145,8 @@ class _Sizes:
         return f"Perhaps ({reason}): {sentence}"
 
     def _main_effect(self, column: int) -> str:
-        effects, active = self._effects, self._result.active
+        effects = self._effects
+        active = self._result.active
         paired = effects.parents[active[effects.is_interaction[active]]]
         average = " on average" if effects.owner[column] in paired else ""
         change = self._change(column, {})
@@ -152,9 +159,11 @@ class _Sizes:
         if given not in self._result.active and changed in self._result.active:
             given, changed = changed, given
         j = int(self._effects.owner[given])
-        factor, level = self._effects.factors[j], self._effects.levels[given]
+        factor = self._effects.factors[j]
+        level = self._effects.levels[given]
         if level is None:
-            sides, words = self._sides(given), self._level_words(given)
+            sides = self._sides(given)
+            words = self._level_words(given)
         else:
             others = [i for i in self._effects.mains_of([j]) if i != given]
             sides = self._labels(j, others), self._labels(j, [given])
@@ -170,7 +179,8 @@ class _Sizes:
         return f"{name} ({self._step(changed)}) {high}, and {low}."
 
     def _curve(self, column: int, of_unknown_origin: bool) -> str:
-        j, (low, high) = int(self._effects.owner[column]), self._sides(column)
+        j = int(self._effects.owner[column])
+        (low, high) = self._sides(column)
         ends = self._predict({j: np.vstack([low, high])})
         middle: Setting = {j: (low + high) / 2}
         for k in self._centred & set(self._usual) if of_unknown_origin else ():
@@ -182,14 +192,16 @@ class _Sizes:
                 f"At the centre, {self._result.subject} is {size} than straight lines "
                 "would give. These runs cannot say which factor bends it."
             )
-        name, response = self._effects.names[column], self._result.subject
+        name = self._effects.names[column]
+        response = self._result.subject
         return (
             f"{name} has a curve: midway, {response} is {size} "
             f"than its average at the ends ({self._step(column)})."
         )
 
     def _change(self, column: int, given: Setting) -> str:
-        j, error_model = int(self._effects.owner[column]), self._result.fit.error_model
+        j = int(self._effects.owner[column])
+        error_model = self._result.fit.error_model
         low, high = [self._predict({**given, j: side}) for side in self._sides(column)]
         if abs(high - low) <= 1e-12 * max(abs(low), abs(high)):
             return f"does not change {self._result.subject}"
@@ -208,9 +220,11 @@ class _Sizes:
         if error_model.scale == "linear":
             # Only a curve is then not linear in its factor.
             for j in options.keys() - self._curved:
-                options[j], shares[j] = (shares[j] @ options[j])[None], np.ones(1)
+                options[j] = (shares[j] @ options[j])[None]
+                shares[j] = np.ones(1)
         chosen, weights = _combinations(list(shares.values()))
-        effects, active = self._effects, self._result.active
+        effects = self._effects
+        active = self._result.active
         # Only the columns in use are laid out, since a table may have thousands.
         used = np.flatnonzero(np.isin(effects.owner, list(options)))
         coded = np.hstack([options[j][chosen[:, k]] for k, j in enumerate(options)])

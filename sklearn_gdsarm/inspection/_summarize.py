@@ -15,7 +15,9 @@ from ._equation import write_equation
 from ._sentences import state_answer
 from ._summary import Summary, evidence_parts
 
-_MODELS_SHOWN, _MOST_LEFT_OUT, _MANY_RUNS = 5, 50, 100
+_MODELS_SHOWN = 5
+_MOST_LEFT_OUT = 50
+_MANY_RUNS = 100
 # In coded units; less than this comes from rounding the levels.
 _OFF_CENTRE = 0.01
 _ENDS: tuple[Literal["low"], Literal["high"]] = "low", "high"
@@ -111,7 +113,8 @@ def _effect_rows(
 
 def _doubts(result: FitResult) -> Iterator[str]:
     """List what could make the answer wrong."""
-    selected, passed = [], []
+    selected = []
+    passed = []
     for name, p in result.probabilities.items():
         if is_in_doubt(p) and name in result.important:
             selected.append(f"{name} ({p:.2f})")
@@ -158,7 +161,8 @@ def _doubts(result: FitResult) -> Iterator[str]:
 
 def _remarks(result: FitResult) -> Iterator[str]:
     """List what is needed to read the tables."""
-    error_model, fit = result.fit.error_model, result.fit.regression
+    error_model = result.fit.error_model
+    fit = result.fit.regression
 
     def of_kind(*kinds: str) -> list[str]:
         return [name for name, rule in result.coding.items() if rule["kind"] in kinds]
@@ -220,7 +224,8 @@ def _remarks(result: FitResult) -> Iterator[str]:
 
 
 def _uneven_curves(result: FitResult) -> list[str]:
-    effects, active = result.effects, result.active
+    effects = result.effects
+    active = result.active
     curved = effects.columns[active[effects.is_square[active]], 0]
     off_centre = np.abs(result.coded_levels.sum(axis=0)) > _OFF_CENTRE
     return [effects.names[i] for i in curved if off_centre[i] and i in active]

@@ -148,7 +148,8 @@ class Adviser:
         self, goal: Any, candidates: Any = None, level: float = 0.9
     ) -> BestSettings:
         y = self.data.response.values
-        run, best = self.best_run(goal, candidates), int(self.rank(loss_of(goal, y))[0])
+        run = self.best_run(goal, candidates)
+        best = int(self.rank(loss_of(goal, y))[0])
         guess = self.forecast(run, level)
         old = self._old_run(best)
         settings = {name: run[name].tolist()[0] for name in self.moved}
@@ -238,7 +239,8 @@ class Adviser:
 
     def _pull_in(self, run: Run, moved: list[str]) -> Run:
         """Put the other factors midway, if the run is else outside the region."""
-        region, effects = Region(self.data, self._factors), self._result.effects
+        region = Region(self.data, self._factors)
+        effects = self._result.effects
         if region.contains(apply_coding(self._result.coding, read_table(run))):
             return run
         for i in region.graded:
@@ -269,7 +271,8 @@ class Adviser:
     def _shortcomings(
         self, goal: Any, settings: dict[str, Any], guess: Forecast, best: dict[str, Any]
     ) -> Iterator[str]:
-        runs, row = self.data.runs, [best["row"]]
+        runs = self.data.runs
+        row = [best["row"]]
         in_block = self.forecaster.means(runs.coded[row], runs.blocks.columns[row])[0]
         adjusted = best["response"] + best["predicted"] - in_block
         ours, theirs = loss_of(goal, np.array([guess.predicted[0], adjusted]))

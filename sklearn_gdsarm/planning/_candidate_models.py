@@ -87,7 +87,8 @@ def _heaviest(
     )
     kept = sorted(pairs, key=lambda model: -model.weight)[:count]
     kept = [model for model in kept if model.weight > least * kept[0].weight]
-    total, found = sum(model.weight for model in kept), defaultdict(list)
+    total = sum(model.weight for model in kept)
+    found = defaultdict(list)
     for model in kept:
         [(error_model, _)] = model.error_models
         found[error_model].append(replace(model, weight=model.weight / total))
@@ -96,7 +97,9 @@ def _heaviest(
 
 def _with_aliases(data: TrainingData) -> Iterator[WeightedModel]:
     """Yield each model, and those with an alias in place of an effect."""
-    result, runs, effects = data.result, data.runs, data.result.effects
+    result = data.result
+    runs = data.runs
+    effects = data.result.effects
     listed = {effect for model in result.models for effect in model.effects}
     if result.probabilities:  # averaging has weighed every alias, but not of squares
         listed = {effect for effect in listed if effects.is_square[effect]}

@@ -18,8 +18,10 @@ from ._region import Region
 from ._ties import find_ties
 
 # How many runs are tried in one exchange, as neighbours and at random.
-_NEAR, _FAR = 128, 64
-_PASSES, _MOST_STARTS = 3, 20
+_NEAR = 128
+_FAR = 64
+_PASSES = 3
+_MOST_STARTS = 20
 # Pairs x offered runs x exchanges in one pass, over all starts.
 _WORK = 3_000_000
 
@@ -102,7 +104,8 @@ class Listed:
     """The distinct rows of a table of candidates."""
 
     def __init__(self, coded: FloatArray, n_columns: int) -> None:
-        self.coded, self._n_columns = coded, n_columns
+        self.coded = coded
+        self._n_columns = n_columns
         self._rows = np.sort(np.unique(coded.round(9), axis=0, return_index=True)[1])
         self.count = len(self._rows)
 

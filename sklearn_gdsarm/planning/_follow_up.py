@@ -95,7 +95,9 @@ def follow_up(
     data = read_selector("follow_up", selector, X, y)
     _check_arguments(n_runs, new_block)
     rng = make_rng(random_state)
-    table, runs, effects = read_table(X), data.runs, data.result.effects
+    table = read_table(X)
+    runs = data.runs
+    effects = data.result.effects
 
     models = models_to_separate(data)
     factors = np.zeros((len(models), len(effects.factors)), dtype=bool)
@@ -122,7 +124,9 @@ def follow_up(
     coded = code_choice(choices, effects, chosen)
     hard, plots = _new_plots(data, coded)
     order = np.argsort(plots, kind="stable")
-    chosen, coded, plots = chosen[order], coded[order], plots[order]
+    chosen = chosen[order]
+    coded = coded[order]
+    plots = plots[order]
     columns = [
         source.column(j)[chosen[:, j]]
         if is_used(rule)
@@ -172,7 +176,8 @@ def _check_arguments(n_runs: int, new_block: bool) -> None:
 
 def _new_plots(data: TrainingData, coded: FloatArray) -> tuple[list[str], IntArray]:
     """Name the hard-to-change factors, and number their settings in the new runs."""
-    runs, effects = data.runs, data.result.effects
+    runs = data.runs
+    effects = data.result.effects
     whole = np.zeros(coded.shape[1], dtype=bool)
     if runs.whole_plots:
         whole = runs.whole_plots.are_whole(runs.coded) & runs.coded.any(axis=0)
@@ -185,7 +190,8 @@ def _in_doubt(
     result: FitResult, models: list[WeightedModel], involved: BoolArray
 ) -> tuple[dict[str, float], dict[str, float]]:
     """List the factors and effects that could go either way, or that have aliases."""
-    effects, factors = result.evidence.effects, result.probabilities
+    effects = result.evidence.effects
+    factors = result.probabilities
     if not factors:  # GDS-ARM has votes instead
         shares = np.array([model.weight for model in models]) @ involved
         factors = dict(zip(result.effects.factors, shares.tolist(), strict=True))

@@ -22,7 +22,8 @@ from ._region import Region
 
 # A forecast is warned of past these shares of a factor's range, or of the radius of
 # the runs. A curve goes wrong much sooner than a line.
-_BEYOND_RANGE, _BEYOND_RADIUS = 0.5, 0.1
+_BEYOND_RANGE = 0.5
+_BEYOND_RADIUS = 0.1
 _SUM_TOLERANCE = 0.02
 
 
@@ -112,7 +113,8 @@ def forecast(
 
 
 def _warn_if_far(data: TrainingData, coded: FloatArray) -> None:
-    region, effects = Region(data), data.result.effects
+    region = Region(data)
+    effects = data.result.effects
     far = region.beyond_range(coded, _BEYOND_RANGE).any(axis=0)
     outside = ~region.contains(coded, _BEYOND_RADIUS)
     if far.any():
@@ -168,8 +170,10 @@ class Forecaster:
         return predicted.clip(*ends) if response.is_binary else predicted
 
     def forecast(self, table: Table, level: float) -> Forecast:
-        coding, response = self._data.runs.coding, self._data.response
-        coded, marks = apply_coding(coding, table), code_blocks(coding, table)
+        coding = self._data.runs.coding
+        response = self._data.response
+        coded = apply_coding(coding, table)
+        marks = code_blocks(coding, table)
         found: FloatArray = np.empty((3, len(coded)))
         for piece in chunks(len(coded), 2 * self._n_models):
             found[:, piece] = self._summarise(coded[piece], marks[piece], level)
@@ -231,7 +235,8 @@ class Forecaster:
 
     def _blocks(self) -> dict[str, slice]:
         """Say where the levels of each block column stand among those of all."""
-        places, start = {}, 0
+        places = {}
+        start = 0
         for name, rule in self._data.runs.coding.items():
             if rule["kind"] == "block":
                 places[name] = slice(start, start + len(rule["levels"]))

@@ -33,7 +33,8 @@ class Region:
             and (factors is None or name in factors)
             and len(distinct_levels(coded[:, i])) > 2
         ]
-        self._low, self._high = coded.min(axis=0), coded.max(axis=0)
+        self._low = coded.min(axis=0)
+        self._high = coded.max(axis=0)
         self.centre = (self._low + self._high) / 2
         self._radius = self._distances(coded).max()
 

@@ -16,7 +16,9 @@ from ._region import Region
 # A run by column, each an array of one.
 Run = dict[str, NDArray[Any]]
 
-_STARTS, _STEPS, _NEAR = 8, 100, 15
+_STARTS = 8
+_STEPS = 100
+_NEAR = 15
 
 
 class Search:
@@ -83,7 +85,8 @@ class Search:
         groups = [[name] for name in self._columns] + list(
             map(list, combinations(self._on_ball, 2))
         )
-        lowest, settled = float(loss(coded[None])[0]), False
+        lowest = float(loss(coded[None])[0])
+        settled = False
         while not settled:
             settled = True
             for group in groups:
@@ -91,7 +94,9 @@ class Search:
                 losses = loss(trials)
                 if len(losses) and losses.min() < lowest - trifle:
                     i = losses.argmin()
-                    coded, lowest, settled = trials[i], float(losses[i]), False
+                    coded = trials[i]
+                    lowest = float(losses[i])
+                    settled = False
                     for name, pick in zip(group, picks[i], strict=True):
                         settings = self._options[name][0]
                         run |= {n: values[[pick]] for n, values in settings.items()}

@@ -80,16 +80,20 @@ class BayesianRegression:
 
         That is of I + tZ'Z or I + tZZ', whichever is smaller, with a border for y.
         """
-        y, result = self.responses[0], np.empty(len(models))
-        few, k = models.shape[1] <= len(y), min(models.shape[1], len(y))
+        y = self.responses[0]
+        result = np.empty(len(models))
+        few = models.shape[1] <= len(y)
+        k = min(models.shape[1], len(y))
         for piece in chunks(len(models), models.shape[1] * self._cells_each(models)):
             some = models[piece]
             bordered = np.empty((len(some), k + 1, k + 1))
             if few:
-                gram, border = self._gram(some), self._inner[some, 0] * np.sqrt(t)
+                gram = self._gram(some)
+                border = self._inner[some, 0] * np.sqrt(t)
             else:
                 Z = self.columns[some]
-                gram, border = Z.swapaxes(1, 2) @ Z, y
+                gram = Z.swapaxes(1, 2) @ Z
+                border = y
             np.multiply(gram, t, out=bordered[:, :k, :k])
             bordered[:, k, :k] = bordered[:, :k, k] = border
             bordered[:, range(k), range(k)] += 1
@@ -122,9 +126,11 @@ class BayesianRegression:
             Z = self.columns[models]
         if Z is not None and models.shape[1] > self.columns.shape[1]:
             Z = np.linalg.qr(Z, mode="r")  # fewer columns, with the same Z'Z
-            gram, inner = Z @ Z.swapaxes(1, 2), Z @ self._targets.T
+            gram = Z @ Z.swapaxes(1, 2)
+            inner = Z @ self._targets.T
         else:
-            gram, inner = self._gram(models), self._inner[models]
+            gram = self._gram(models)
+            inner = self._inner[models]
         values, vectors = _spectrum(gram)
         vectors /= np.sqrt(np.where(values > 0, values, np.inf))[:, None]
         # The responses and the indicators, along an orthonormal basis of each model.
@@ -136,7 +142,8 @@ class BayesianRegression:
                 np.einsum("wsr,wsr->ws", residual, residual), self.rss_floor
             )
         spread = 1 + values[:, :, None] * t
-        log_det, shrink = np.log(spread).sum(axis=1)[:, None, None], 1 / spread
+        log_det = np.log(spread).sum(axis=1)[:, None, None]
+        shrink = 1 / spread
         misfit = (np.expand_dims(np.asarray(rss), 2) + y**2 @ shrink)[:, :, None]
         whole = -(log_det + self.df * np.log(misfit)) / 2
         if self.runs is None:

@@ -16,8 +16,10 @@ from ._forward import Forward
 from ._pure_error import SumOfSquares
 from ._stepwise import first_lowest
 
-_SEARCH_LEVEL, _PURE_ERROR_LEVEL = 1e-3, 5e-3
-_MOST_ADDED, _FEWEST_DF = 6, 3
+_SEARCH_LEVEL = 1e-3
+_PURE_ERROR_LEVEL = 5e-3
+_MOST_ADDED = 6
+_FEWEST_DF = 3
 # With many runs, a misfit can be significant and still too small to matter.
 _LEAST_RATIO = 1.25
 # So can one in precise runs: it must be this share of the response's sum of squares.
@@ -73,8 +75,10 @@ def left_out_effects(
     """
     path = Forward.start(candidates, np.array([model], dtype=np.intp))
     df = candidates.n_runs - 1 - len(model)
-    before, choices = path.rss()[0], len(path.pool) - len(model)
-    found, lowest = None, np.log(_SEARCH_LEVEL)
+    before = path.rss()[0]
+    choices = len(path.pool) - len(model)
+    found = None
+    lowest = np.log(_SEARCH_LEVEL)
     for count in range(1, min(_MOST_ADDED, df - _FEWEST_DF, choices) + 1):
         rss = path.rss_after_adding()[0]
         best = first_lowest(candidates, rss)
@@ -89,7 +93,8 @@ def left_out_effects(
         sets = log_choose(choices + unlisted, count)
         bound = np.log(max(test.p_value, 1e-300)) + sets
         if bound < lowest and test.matters:
-            found, lowest = (tuple(path.models[0, -count:].tolist()), test), bound
+            found = (tuple(path.models[0, -count:].tolist()), test)
+            lowest = bound
     return found
 
 
@@ -100,16 +105,20 @@ def find_plain_outlier(
 
     A large enough outlier decides the model, so the mean alone is tried too.
     """
-    n_runs, y = len(columns), response.unit
+    n_runs = len(columns)
+    y = response.unit
     whole = np.linalg.qr(
         np.column_stack([np.ones(n_runs), runs.blocks.basis, columns])
     )[0]
     rss = np.sum((y - whole @ (y @ whole)) ** 2)
     for k in dict.fromkeys((columns.shape[1], 0)):
         q = whole[:, : 1 + runs.blocks.df + k]
-        residual, free = y - q @ (y @ q), 1 - (q**2).sum(axis=1)
+        residual = y - q @ (y @ q)
+        free = 1 - (q**2).sum(axis=1)
         gains = residual**2 / np.maximum(free, 1e-9)
-        before, df, run = residual @ residual, n_runs - q.shape[1], int(gains.argmax())
+        before = residual @ residual
+        df = n_runs - q.shape[1]
+        run = int(gains.argmax())
         after = max(before - gains[run], response.rss_floor)
         by_chance = after <= response.rss_floor and k >= df
         if df <= _FEWEST_DF or after >= rss or by_chance:

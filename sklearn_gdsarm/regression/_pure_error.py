@@ -27,7 +27,8 @@ class CellMeans:
     """The model in which each setting has its own mean. Blocks and plots add to it."""
 
     def __init__(self, runs: Runs, y: FloatArray) -> None:
-        self._runs, self._y = runs, y
+        self._runs = runs
+        self._y = y
         self._cells = same_settings(runs.coded)
         self._shifts = runs.blocks.basis
         if plots := runs.whole_plots:
@@ -71,6 +72,7 @@ class CellMeans:
             return SumOfSquares(0, 0.0)
         left = cells.within(np.column_stack([columns, self._y]))
         basis, sizes, _ = np.linalg.svd(left[:, :-1], full_matrices=False)
-        basis, y = basis[:, sizes > _RANK], left[:, -1]
+        basis = basis[:, sizes > _RANK]
+        y = left[:, -1]
         df = len(y) - len(cells.sizes) - basis.shape[1]
         return SumOfSquares(df, float(np.sum((y - basis @ (y @ basis)) ** 2)))

@@ -89,7 +89,8 @@ def any_result(estimator: Any) -> FitResult | None:
 def code_like_fit(estimator: Any, X: Any) -> tuple[Runs, Effects]:
     """Code X as the estimator coded its training table, and tabulate its effects."""
     require(estimator, HasCoding, "estimator")
-    coding, table = estimator.coding_, read_table(X)
+    coding = estimator.coding_
+    table = read_table(X)
     if len(table.names) != len(coding) or (table.named and table.names != list(coding)):
         raise ValueError(f"X must have the columns seen in fit: {quoted(coding)}.")
     return code_runs(coding, table), estimator._list_effects()
@@ -97,7 +98,8 @@ def code_like_fit(estimator: Any, X: Any) -> tuple[Runs, Effects]:
 
 def training_data(selector: Any, X: Any, y: Any) -> TrainingData:
     """Code X and y, which must be the runs of the fit, in any order."""
-    result, runs = result_of(selector), code_like_fit(selector, X)[0]
+    result = result_of(selector)
+    runs = code_like_fit(selector, X)[0]
     response = read_response(y, len(runs.coded), result.classes)
     if matched := match_runs(result, runs, response):
         return TrainingData(matched, runs, response)

@@ -28,7 +28,8 @@ from ._findings import (
 from ._fingerprint import Fingerprint
 
 # Between these probabilities, a factor or an effect could go either way.
-UNLIKELY, LIKELY = 0.25, 0.7
+UNLIKELY = 0.25
+LIKELY = 0.7
 # An effect is clear below this p-value.
 CLEAR = 0.01
 

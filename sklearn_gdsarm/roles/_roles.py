@@ -152,7 +152,8 @@ def _named_in_designs(columns: list[Profile], table: list[Profile]) -> Found:
     """Find stored fits, dummies, whole plots and replicates, by their names."""
     measured = [column.name for column in table if not column.looks_set]
     for column in columns:
-        name, numeric = column.name, column.numbers is not None and not column.is_coded
+        name = column.name
+        numeric = column.numbers is not None and not column.is_coded
         others = [c for c in columns if c.is_designed and c is not column]
         if numeric and names.is_stored_fit_name(name, measured):
             yield column, Role("computed", "stored fits or residuals")

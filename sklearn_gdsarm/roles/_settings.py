@@ -15,7 +15,8 @@ from ._role import BOOKKEEPING, Found, Role
 
 # In a design a quarter of the pairs of columns are orthogonal but for lost runs, or
 # most are as little correlated as those of a supersaturated design.
-_ORTHOGONAL, _MOST_CORRELATED = 0.1, 0.4
+_ORTHOGONAL = 0.1
+_MOST_CORRELATED = 0.4
 # A further factor may be this much more correlated with the others than they are.
 _SLACK = 0.25
 # A product that was typed in may be rounded by this share of its spread.
@@ -45,7 +46,8 @@ def fits_design(column: Profile, factors: list[Profile]) -> bool:
         return True
     usual = max(factor.imbalance for factor in factors)
     pairs = correlations([column, *factors])
-    own, theirs = pairs[: len(factors)], pairs[len(factors) :]
+    own = pairs[: len(factors)]
+    theirs = pairs[len(factors) :]
     return column.imbalance <= usual + 1 and own.max() <= theirs.max() + _SLACK
 
 
@@ -59,12 +61,15 @@ def products(columns: list[Profile], table: list[Profile]) -> Found:
     reason = "products of other columns, whose interactions are analysed anyway"
     for column in (column for column in columns if column.numbers is not None):
         others = [other for other in usable if other is not column]
-        filled, own = column.filled, column.values[column.filled]
+        filled = column.filled
+        own = column.values[column.filled]
         for way in spelled_parts(column.name, [other.name for other in others]):
             parts = tuple(others[j] for j in way)
             rows = np.column_stack([part.values for part in parts])
-            low, high = np.nanmin(rows, axis=0), np.nanmax(rows, axis=0)
-            middle, half = (low + high) / 2, (high - low) / 2
+            low = np.nanmin(rows, axis=0)
+            high = np.nanmax(rows, axis=0)
+            middle = (low + high) / 2
+            half = (high - low) / 2
             for formula in (
                 partial(_product, 0.0, 1.0, 1),
                 partial(_product, middle, half, 1),
@@ -118,7 +123,8 @@ def counters(columns: list[Profile], y: Profile) -> Found:
     numbered = [column for column in designed if column.is_numbering]
     if len(numbered) != 1 or numbered[0].distinct[0] != 1:
         return
-    [column], others = numbered, [c for c in designed if c not in numbered]
+    [column] = numbered
+    others = [c for c in designed if c not in numbered]
     within = defaultdict(list)
     for level, *setting in zip(column.levels, *(c.levels for c in others), strict=True):
         within[tuple(setting)].append(level)

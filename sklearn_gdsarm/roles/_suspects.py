@@ -69,7 +69,8 @@ def warn_of_odd_columns(
     if not table.named and all(rule["kind"] == "levels" for rule in coding.values()):
         return  # a plain coded design, which a study fits thousands of times
 
-    columns, responses = _profiles(coding, table), []
+    columns = _profiles(coding, table)
+    responses = []
     # In a table, a column that explains y is the feature that was sought.
     if response and not observed:
         responses = [profile_numbers(response.name, response.values)]

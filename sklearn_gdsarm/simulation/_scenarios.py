@@ -57,7 +57,8 @@ def _number_twins(names: list[str], items: list[Any]) -> list[str]:
 def _name_scenarios(scenarios: Any) -> dict[str, Any]:
     expected = "a non-empty list or dict of differently named scenarios"
     if isinstance(scenarios, Mapping):
-        names, items = list(map(str, scenarios)), list(scenarios.values())
+        names = list(map(str, scenarios))
+        items = list(scenarios.values())
     else:
         items = (
             [scenarios]

@@ -103,7 +103,9 @@ def learn_coding(
     coding = {}
     plain = []
     for j, name in enumerate(table.names):
-        values, order, where = table.column(j), table.category_order(j), _where(name)
+        values = table.column(j)
+        order = table.category_order(j)
+        where = _where(name)
         if j == whole_plot:
             coding[name] = Coding(kind="whole_plot", low=None, high=None)
         elif j in block:
@@ -133,7 +135,8 @@ def apply_coding(
     check_width(coding, table.n_runs, MAX_WIDE_FACTORS)
     edges = np.cumsum([0, *(len(column_levels(rule)) for rule in coding.values())])
     coded = np.zeros((table.n_runs, edges[-1]), order="F")
-    rules, numeric = list(coding.items()), []
+    rules = list(coding.items())
+    numeric = []
     for j, (name, rule) in enumerate(rules):
         where = _where(name)
         if needed is not None and name not in needed:
@@ -213,13 +216,15 @@ def _learn_column(values: NDArray[Any], order: list[Any], where: str) -> Coding:
     if keys.dtype == object:
         return _learn_text(values, keys.tolist(), order, where)
 
-    cells, ranks = read_cells(keys, where), [cell_key(category) for category in order]
+    cells = read_cells(keys, where)
+    ranks = [cell_key(category) for category in order]
     [rule] = _learn_numbers([values], cells[None])
     if rule["kind"] == "constant" and values.dtype.kind in "OU" and lookalikes(values):
         return _label_coding(learn_levels(values, order, where))
     warn_of_lookalikes(values, where)
     if rule["kind"] == "levels":
-        low, high = rule["low"], rule["high"]
+        low = rule["low"]
+        high = rule["high"]
         if low in ranks and high in ranks and ranks.index(low) > ranks.index(high):
             return Coding(kind="levels", low=high, high=low)
     return rule
@@ -285,12 +290,14 @@ def _label_coding(levels: list[Any]) -> Coding:
 
 def _code_numbers(coding: dict[str, Coding], columns: list[NDArray[Any]]) -> FloatArray:
     """Return a row for each of these numeric factors."""
-    wheres, remedy = list(map(_where, coding)), "It was numeric in fit: give a number."
+    wheres = list(map(_where, coding))
+    remedy = "It was numeric in fit: give a number."
     plain = [
         values if is_plain(values) else read_numbers(values, where, remedy)
         for values, where in zip(columns, wheres, strict=True)
     ]
-    numbers, rules = read_together(plain, wheres), coding.values()
+    numbers = read_together(plain, wheres)
+    rules = coding.values()
     many = np.array([rule["kind"] == "continuous" for rule in rules])
     ends = np.array([(rule["low"], rule["high"]) for rule in rules], dtype=float)
     coded = code_ranges(numbers, many, *ends.T)

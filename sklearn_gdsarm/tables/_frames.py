@@ -84,7 +84,8 @@ def frame_columns(frame: Any, library: str) -> list[Any]:
     """Split a frame. Plain numbers become arrays: pandas is slow to make a Series."""
     if library == "polars":
         return frame.get_columns()
-    columns, plain = {}, defaultdict(list)
+    columns = {}
+    plain = defaultdict(list)
     for j, dtype in enumerate(frame.dtypes):
         if isinstance(dtype, np.dtype) and dtype.kind in "biuf":
             plain[dtype].append(j)

@@ -194,7 +194,8 @@ def _letters(text: str) -> str:
 
 def _is_slip(typed: str, meant: str) -> bool:
     """Tell whether two texts differ by punctuation, a cut-off end or one keystroke."""
-    a, b = _letters(typed), _letters(meant)
+    a = _letters(typed)
+    b = _letters(meant)
     if re.findall(r"\d+", typed) != re.findall(r"\d+", meant):
         return False
     if a == b or (a.isalpha() and b.startswith(a)):
@@ -202,7 +203,9 @@ def _is_slip(typed: str, meant: str) -> bool:
     if min(len(a), len(b)) < 2 or max(len(a), len(b)) < 3:
         return False
     while a and b and a[0] == b[0]:
-        a, b = a[1:], b[1:]
+        a = a[1:]
+        b = b[1:]
     while a and b and a[-1] == b[-1]:
-        a, b = a[:-1], b[:-1]
+        a = a[:-1]
+        b = b[:-1]
     return max(len(a), len(b)) == 1 or (len(a) == 2 and a == b[::-1])

@@ -57,7 +57,8 @@ def read_response(y: Any, n_runs: int, classes: Sequence[Any] = ()) -> Response:
     """Read numbers or two classes. `classes` are those of an earlier fit."""
     y = _first_column(y)
     values = _one_column(y, n_runs)
-    keys, name = read_cells(values, "y"), getattr(y, "name", None)
+    keys = read_cells(values, "y")
+    name = getattr(y, "name", None)
     if keys.dtype == object and all(isinstance(key, str) for key in keys):
         classes = classes or _learn_classes(values, category_order(y))
         numbers = known_level_numbers(list(classes), values, "y").astype(float)
@@ -104,7 +105,8 @@ def _learn_classes(values: Any, order: list[Any]) -> list[Any]:
 def make_response(numbers: FloatArray, noise: float | None = None) -> Response:
     """`noise` is the most that storing the numbers can have changed one."""
     noise = rounding_noise(numbers, numbers) if noise is None else noise
-    low, spread = float(numbers.min()), float(np.ptp(numbers))
+    low = float(numbers.min())
+    spread = float(np.ptp(numbers))
     if spread <= noise:
         return Response(numbers, np.zeros(len(numbers)), low + spread / 2, 1.0, _EXACT)
 

@@ -74,7 +74,8 @@ class Table:
         if self._is_matrix:
             rows = stack(values, self.n_runs)
             return rows.tolist() if isinstance(original, list) else rows
-        columns, library = dict(zip(self.names, values, strict=True)), self.library
+        columns = dict(zip(self.names, values, strict=True))
+        library = self.library
         if hasattr(original, "from_pydict"):
             library = "pyarrow"
         elif library not in LIBRARIES and original is None and find_spec("pandas"):
@@ -113,16 +114,20 @@ class Table:
 
 def read_table(X: Any) -> Table:
     """Check the shape and the column names of X. No value is read yet."""
-    library, labels, columns = frame_library(X), None, None
+    library = frame_library(X)
+    labels = None
+    columns = None
     if library:
         labels = list(X.columns)
     elif sparse.issparse(X):
         _check_shape(X.shape)
         X = X.tocsc()
     elif isinstance(X, Mapping):
-        labels, columns = list(X), list(X.values())
+        labels = list(X)
+        columns = list(X.values())
     elif other := other_frame(X):
-        library, (labels, columns) = "other", other
+        library = "other"
+        (labels, columns) = other
     elif not (array := to_array(X)).ndim:
         raise TypeError(
             f"X must be a data frame, an array or a list; got {type(X).__name__}."
