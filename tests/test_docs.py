@@ -1,4 +1,4 @@
-"""The examples in the README and the manual run, and print what they show."""
+"""The examples in the README and the manual print what they show, and nothing else."""
 
 import os
 import re
@@ -24,13 +24,16 @@ EXAMPLE = re.compile(r"```python\n(.*?)```\n(?:\n```text\n(.*?)```)?", re.DOTALL
     [p for p in PAGES if "```python" in p.read_text("utf-8")],
     ids=lambda p: p.name,
 )
-def test_examples(page, tmp_path, monkeypatch, capsys):
+def test_examples(page, tmp_path, monkeypatch, capfd):
     shutil.copytree(ROOT / "docs" / "examples", tmp_path / "docs" / "examples")
     monkeypatch.chdir(tmp_path)
     namespace = {}
     for code, shown in EXAMPLE.findall(page.read_text("utf-8")):
         exec(compile(code, str(page), "exec"), namespace)
-        assert capsys.readouterr().out.strip() == shown.strip()
+        printed = capfd.readouterr()  # here a warning raises, but a worker prints it
+        assert printed.out.strip() == shown.strip()
+        assert not printed.err
+    assert [path.name for path in tmp_path.iterdir() if path.is_dir()] == ["docs"]
     plt.close("all")
     if os.environ.get("GDSARM_REDRAW"):
         for picture in tmp_path.glob("*.png"):

@@ -38,7 +38,7 @@ def read_experiment(
     Rows that are no runs, and columns that are no factors (run numbers, notes, other
     measurements, coded copies and the like), are left out, each with a warning.
     Whatever is ambiguous is an error that names the row of the file. The limit is
-    20 MB, unpacked too.
+    20 MB, before and after unzipping.
 
     Parameters
     ----------
