@@ -29,7 +29,8 @@ def screening_seconds(size: Size, signal: Signal, pairs: Scanned, solver: str) -
     path = estimate_seconds(solver, size.n_runs, p, steps, n_active)
     if pairs == "none":
         return path
-    scanned = size.n_runs * size.n_pairs if pairs == "all" else 0
+    # All pairs are scanned for the shortlist, and again by the confirming pass.
+    scanned = 2 * size.n_runs * size.n_pairs if pairs == "all" else 0
     return 2 * path + scanned / _SCANNED_IN_A_SECOND
 
 

@@ -79,7 +79,7 @@ class DantzigSelector(BaseSelector):
 
         forced = proposal.keys(proposal.candidates.forced)
         proposed = [key for key in proposal.keys(selection.model) if key not in forced]
-        model = [*forced, *self._confirm(sample, proposal.effects, proposed)]
+        model = [*forced, *self._confirm(sample, plan, proposal.effects, proposed)]
 
         answer = prepare_answer(sample, proposal, model)
         findings: list[Finding] = [Confirmed()]
@@ -91,12 +91,12 @@ class DantzigSelector(BaseSelector):
         )
 
     def _confirm(
-        self, sample: Sample, listed: Effects, proposed: list[EffectKey]
+        self, sample: Sample, plan: FitPlan, listed: Effects, proposed: list[EffectKey]
     ) -> tuple[EffectKey, ...]:
         # A threshold that the user set says which effects are too small to matter.
         searches = self.threshold == "cluster"
         interactions = self._workload().count_interactions(sample.size) > 0
-        settings = self.heredity, searches, interactions
+        settings = self.heredity, searches, interactions, plan.pairs == "all"
         compute = partial(confirm, sample, listed, proposed, *settings)
         inputs = sample.arrays, listed.columns, listed.centres, proposed, settings
         return remembered(self._memory(), compute, *inputs)

@@ -26,12 +26,14 @@ def confirm(
     heredity: str | None,
     searches: bool,
     interactions: bool,
+    all_pairs: bool,
 ) -> tuple[EffectKey, ...]:
     """Return the confirmed model, without the forced effects.
 
-    Unless it `searches`, the pass adds nothing that was not proposed.
+    Unless it `searches`, the pass adds nothing that was not proposed. With
+    `all_pairs`, it ends by scanning the products that are not listed.
     """
-    search = Search(sample, listed, interactions) if searches else None
+    search = Search(sample, listed, interactions, all_pairs) if searches else None
     rules = Rules(sample, listed, heredity)
     return _Confirmation(Weigher(sample, listed), rules, search).confirm(proposed)
 
@@ -53,7 +55,17 @@ class _Confirmation:
             for key in span.effects:
                 span = self._reconsider(span, key, proposed)
             span = self._grow(span, proposed, at_a_loss=False)
+            if frozenset(span.effects) in seen:
+                span = self._add_hidden_pairs(span)
         return span.effects
+
+    def _add_hidden_pairs(self, span: Span) -> Span:
+        """Strong effects hide a product of other columns from the shortlist's scan."""
+        weigher = self.weigher
+        if not (self.search and span.effects) or weigher.is_exact(span):
+            return span
+        pairs = self.search.best_pairs(weigher.residual(span, weigher.response(span)))
+        return self._grow(span, pairs, at_a_loss=False) if pairs else span
 
     def _grow(self, span: Span, proposed: Sequence[EffectKey], at_a_loss: bool) -> Span:
         """Add one effect at a time, and return the best model that is met.

@@ -84,11 +84,14 @@ class Search:
     any other. So it costs in proportion to the effects that are found.
     """
 
-    def __init__(self, sample: Sample, listed: Effects, interactions: bool) -> None:
+    def __init__(
+        self, sample: Sample, listed: Effects, interactions: bool, all_pairs: bool
+    ) -> None:
         if not interactions:
             listed = listed.only(listed.keys(np.flatnonzero(~listed.is_interaction)))
         self._sample = sample
         self._listed = listed
+        self._all_pairs = all_pairs
         self._coded = sample.runs.coded
         self._scan = PairScan(self._coded, listed.owner) if interactions else None
         self._variations = variations(listed, self._coded, sample.known)
@@ -117,6 +120,12 @@ class Search:
         for source in sources:
             found += islice(filter(allowed, source), _FEW)
         return found
+
+    def best_pairs(self, residual: FloatArray) -> list[EffectKey]:
+        """List a few products of any two columns, if all pairs are to be scanned."""
+        if not (self._scan and self._all_pairs):
+            return []
+        return list(map(tuple, self._scan.best_pairs(residual, _FEW).tolist()))
 
     def _strength(self, span: Span, residual: FloatArray) -> FloatArray:
         """Return about the sum of squares that each listed effect would take off.

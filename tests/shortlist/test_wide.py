@@ -56,6 +56,31 @@ def test_the_best_of_much_noise_is_not_selected(make):
     assert np.mean([len(fit.important_factors_) for fit in fits]) <= 0.5
 
 
+def test_the_scan_looks_at_what_the_main_effects_leave():
+    """In y itself, these main effects hide the pair among the others."""
+    listed = 0
+    for seed in range(8):
+        X, _ = wide(120, 600, seed)
+        y = noisy(2.5 * (X.x7 - X.x300 + X.x11) + 1.5 * X.x20 * X.x599, seed)
+        listed += {"x20", "x599"} <= set(GDS().fit(X, y).shortlist_)
+    assert listed >= 7
+
+
+@pytest.mark.parametrize("mode", ["experiment", "table"])
+@pytest.mark.parametrize("seed", range(3))
+def test_strong_main_effects_do_not_hide_a_pair_of_other_columns(mode, seed):
+    X, _ = wide(120, 600, seed)
+    y = noisy(20 * (X.x7 - X.x300 + X.x11) + X.x20 * X.x599, seed)
+    assert "x20:x599" in GDS(mode=mode).fit(X, y).active_effects_
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_the_best_of_a_shortlist_of_noise_is_no_lack_of_fit(seed):
+    X, _ = wide(60, 600, seed)
+    y = np.random.default_rng(seed + 10).normal(size=60)
+    assert GDS().fit(X, y).summary().lack_of_fit is None
+
+
 def test_the_solvers_and_the_containers_agree():
     X, y = wide()
     first, second = GDS().fit(X, y), GDS(solver="cvxpy").fit(sparse.csr_array(X), y)
