@@ -144,6 +144,22 @@ def test_stored_selectors_with_a_shortlist_or_classes_still_work():
             assert own.log_evidence_ >= 0
 
 
+@pytest.mark.filterwarnings("ignore::sklearn.exceptions.InconsistentVersionWarning")
+def test_stored_fits_to_a_table_still_work():
+    """The file holds a table, its y, and (selector of 0.6.0, its predictions)."""
+    stored = (ROOT / "tests" / "stored" / "0.6.0-table.pickle").read_bytes()
+    X, y, fits = pickle.loads(stored)
+    for selector, predicted in fits:
+        assert selector.mode_ == "table"
+        assert selector.active_effects_ == ["x0", "kind[b]", "x1:x2"]
+        assert_allclose(selector.predict(X), predicted)
+        assert_allclose(clone(selector).fit(X, y).predict(X), predicted)
+        assert "observed table" in " ".join(str(selector.summary()).split())
+        assert len(selector.transform(X)) == len(y)
+        EvidenceDisplay.from_estimator(selector)
+        plt.close("all")
+
+
 @pytest.mark.filterwarnings("ignore:Left out (rows 22, 23, 24, 25|as book)")
 def test_a_run_sheet_of_release_0_2_opens_whole(tmp_path):
     """It extends the coating example, whose column "run" was ignored."""
