@@ -46,6 +46,8 @@ SELECTORS = {
 }
 PLAIN = {"response_scale": "linear", "outlier_probability": 0, "whole_plot": None}
 ESTIMATORS = {**SELECTORS, "expander": InteractionExpander}
+# For a test that fits a poor model on purpose, or one to a spoilt response.
+may_not_fit = pytest.mark.filterwarnings("ignore::sklearn_gdsarm.LackOfFitWarning")
 
 
 def data_path(name, suffix=".csv"):

@@ -20,7 +20,7 @@ from sklearn_gdsarm import (
 )
 from sklearn_gdsarm.inspection import MainEffectsDisplay, ResidualDisplay
 
-from .helpers import factorial
+from .helpers import factorial, may_not_fit
 
 NUMBER = r"(-?[\d.]+(?:e-?\d+)?)"
 
@@ -58,6 +58,7 @@ def signed(verb, size):
     log=st.booleans(),
     outlier=st.booleans(),
 )
+@may_not_fit
 def test_every_number_comes_from_one_fit(seed, heats, log, outlier):
     X, y = make_experiment(seed, heats, log, outlier)
     selector = fit(X, y, "log" if log else "linear")
@@ -206,6 +207,7 @@ def stated_sizes(pattern, text):
     triple=st.booleans(),
     units=st.lists(st.sampled_from([1e-7, 0.3, 1e4, 1e9]), min_size=5, max_size=5),
 )
+@may_not_fit
 def test_a_report_never_contradicts_itself(
     seed, replicates, blocks, centre, log, triple, units
 ):

@@ -49,7 +49,7 @@ class DantzigPathDisplay(Display):
     >>> from sklearn_gdsarm import GDSSelector
     >>> from sklearn_gdsarm.inspection import DantzigPathDisplay
     >>> from sklearn_gdsarm.simulation import make_screening
-    >>> X, y, _ = make_screening(16, 8, random_state=0)
+    >>> X, y, _ = make_screening(16, 8, n_interactions=0, random_state=0)
     >>> selector = GDSSelector().fit(X, y)
     >>> display = DantzigPathDisplay.from_estimator(selector)
     >>> len(display.deltas)

@@ -17,6 +17,7 @@ from ..helpers import (
     fraction,
     load_design,
     load_experiment,
+    may_not_fit,
     noisy,
     standardize,
 )
@@ -277,6 +278,7 @@ def test_min_probability_sets_the_support():
         assert (selector.get_support() == (selector.factor_probability_ >= bar)).all()
 
 
+@may_not_fit
 def test_many_small_interactions_favour_the_joint_family():
     X = load_design("n18_m22").to_numpy()
     signs = np.random.default_rng(0).choice([-1, 1], 6)

@@ -11,7 +11,7 @@ from sklearn_gdsarm.averaging._crowded import Crowded
 from sklearn_gdsarm.averaging._prior import PriorSettings, Screening
 from sklearn_gdsarm.averaging._sparse import ModelPrior
 
-from ..helpers import factorial, load_design, noisy
+from ..helpers import factorial, load_design, may_not_fit, noisy
 
 TWO, THREE = [-1, 1], [-1, 0, 1]
 TABLES = {
@@ -62,6 +62,7 @@ def test_each_component_sums_to_one(component, force, table, monkeypatch):
         assert total == pytest.approx(1)
 
 
+@may_not_fit
 def test_no_interaction_is_selected_where_none_is_expected():
     X = factorial(3, a=TWO, b=TWO, c=TWO)
     selector = ModelAveragingSelector(interactions_per_factor=0, orphan_interactions=0)

@@ -11,7 +11,7 @@ import sklearn_gdsarm as sg
 from sklearn_gdsarm import GDSARMSelector, GDSSelector, ModelAveragingSelector
 
 from ..files.helpers import read
-from ..helpers import SHEETS, factorial, fraction, noisy
+from ..helpers import SHEETS, factorial, fraction, may_not_fit, noisy
 
 
 def sheet(name):
@@ -110,7 +110,7 @@ def test_a_generated_factor_is_not_tied():
 
 @pytest.mark.parametrize("make", [ModelAveragingSelector, GDSARMSelector])
 @pytest.mark.parametrize("order", [1, -1])
-@pytest.mark.filterwarnings("ignore::sklearn_gdsarm.LackOfFitWarning")
+@may_not_fit
 def test_no_advice_rests_on_a_mistyped_setting(make, order):
     X, y = sheet("mistyped_setting")
     options = {"random_state": 0} if make is GDSARMSelector else {}
@@ -154,6 +154,18 @@ def test_a_covariate_is_held_at_its_mean(report):
     assert "The forecast holds impurity at its mean (1.30)" in text
     assert "tested at the mean of impurity" in text
     assert "holds impurity at its mean" in report("anova_skewed_covariate.csv output")
+
+
+def test_the_advice_is_best_at_the_mean_of_a_covariate(report, tmp_path):
+    """Heat helps at the mean damp, and harms at the highest."""
+    X = factorial(6, heat=[-1, 1], stir=[-1, 1])
+    X["damp"] = noisy(np.zeros(24), seed=3).round(3)
+    damp = (X.damp - X.damp.mean()) / X.damp.std()
+    X["gain"] = noisy(50 + 3 * X.stir + X.heat * (3 - 6 * damp)).round(2)
+    X.to_csv(tmp_path / "damp.csv", index=False)
+    text = report(f"{tmp_path / 'damp.csv'} gain --goal max")
+    forecast = float(re.search(r"Forecast there: ([\d.]+)", text)[1])
+    assert forecast == pytest.approx(56, abs=0.5)
 
 
 def test_a_contrast_that_dominates_the_residual_frees_none_of_its_factors():

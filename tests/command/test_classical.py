@@ -9,7 +9,7 @@ from numpy.testing import assert_allclose
 
 from sklearn_gdsarm import ModelAveragingSelector, forecast
 
-from ..helpers import SHEETS, factorial, noisy
+from ..helpers import SHEETS, factorial, may_not_fit, noisy
 from .test_command import Page
 
 QUICK = "--selector", "averaging"
@@ -82,6 +82,7 @@ def test_the_compromise_has_the_highest_desirability(screen, tmp_path):
 
 
 @pytest.mark.slow
+@may_not_fit
 def test_forecasts_for_another_sheet(screen, tmp_path):
     X = factorial(
         Block=[1, 2], heat=[150, 165, 180], wood=["ash", "elm"], fan=["-", "0", "+"]

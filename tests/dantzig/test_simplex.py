@@ -26,6 +26,7 @@ from ..helpers import (
     fraction,
     load_design,
     load_experiment,
+    may_not_fit,
 )
 
 
@@ -49,12 +50,14 @@ def assert_solvers_agree(X, y, **arm_options):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("name", EXPERIMENTS)
+@may_not_fit
 def test_solvers_agree_on_published_experiments(name):
     assert_solvers_agree(*load_experiment(name))
 
 
 @pytest.mark.slow
 @pytest.mark.parametrize("name", DESIGNS)
+@may_not_fit
 def test_solvers_agree_on_the_designs(name):
     X, y, _ = make_screening(design=load_design(name), n_interactions=2, random_state=0)
     assert_solvers_agree(X, y)

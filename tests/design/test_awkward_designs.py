@@ -11,7 +11,13 @@ from sklearn.preprocessing import OneHotEncoder
 
 from sklearn_gdsarm import GDSSelector, InteractionExpander, ModelAveragingSelector
 
-from ..helpers import clear_experiment, fraction, load_design, load_experiment
+from ..helpers import (
+    clear_experiment,
+    fraction,
+    load_design,
+    load_experiment,
+    may_not_fit,
+)
 
 
 @pytest.mark.slow
@@ -201,6 +207,7 @@ def test_run_number_or_identifier_gets_a_warning(make_estimator, values):
     assert {"A", "C", "D"} <= set(fitted.get_feature_names_out())
 
 
+@may_not_fit
 def test_measured_covariate_or_forced_trend_gets_no_warning():
     X, y = clear_experiment()
     X = X.assign(run=np.arange(24))

@@ -67,6 +67,11 @@ def test_coin_flips_are_a_design_only_in_few_runs():
     assert not designed(flips[:100, :10] * flips[:100, 10:] * flips[1:101, :10])
 
 
+def test_balanced_flags_that_go_together_make_no_design():
+    common = noisy(np.zeros((100, 1)))
+    assert not designed(noisy(common + np.zeros((100, 8)), seed=1) > 0)
+
+
 def test_a_row_number_or_an_even_split_makes_no_design():
     measured = noisy(np.zeros((100, 2)))
     assert not designed(np.column_stack([measured, np.arange(100), np.arange(100) % 2]))

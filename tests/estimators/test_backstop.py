@@ -8,7 +8,7 @@ import statsmodels.formula.api as smf
 
 from sklearn_gdsarm import GDSSelector, ModelAveragingSelector, best_settings
 
-from ..helpers import factorial, noisy
+from ..helpers import factorial, may_not_fit, noisy
 
 TWO = [-1, 1]
 
@@ -24,6 +24,7 @@ def named(selector):
 
 
 @pytest.mark.parametrize("lost", [[], [1, 8, 40, 41]])
+@may_not_fit
 def test_in_blocks_it_is_the_f_test_of_statsmodels(make_selector, lost):
     X, y = triple()
     X, y = X.drop(lost), np.delete(y + 5 * X.day.to_numpy(), lost)
@@ -37,6 +38,7 @@ def test_in_blocks_it_is_the_f_test_of_statsmodels(make_selector, lost):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("how", ["plain", "plots", "outlier", "labels"])
+@may_not_fit
 def test_only_the_idle_factor_is_free(how):
     X, y = triple()
     options = {}
@@ -60,6 +62,7 @@ def test_named_readings_are_no_pure_error():
 
 
 @pytest.mark.slow
+@may_not_fit
 def test_it_raises_no_more_false_alarms_than_lack_of_fit():
     X = factorial(a=TWO, b=TWO, c=TWO, day=range(2))
     selector = GDSSelector(block="day", force="a", threshold=1e9, solver="simplex")

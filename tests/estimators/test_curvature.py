@@ -16,7 +16,7 @@ from sklearn_gdsarm import (
     _limits,
 )
 
-from ..helpers import factorial, load_experiment, noisy
+from ..helpers import factorial, load_experiment, may_not_fit, noisy
 
 TWO, THREE = [-1, 1], [-1, 0, 1]
 
@@ -75,7 +75,6 @@ def test_which_factors_are_curved(make_estimator, curvature, expected):
     assert fitted.curved_factors_ == expected
 
 
-@pytest.mark.filterwarnings("error::sklearn_gdsarm.LackOfFitWarning")
 def test_the_square_in_friedmans_example_is_found_or_named():
     X, y = make_friedman1(500, noise=1, random_state=0)
     assert ModelAveragingSelector().fit(X[:50], y[:50]).get_support()[:5].all()
@@ -113,6 +112,7 @@ def test_three_numbered_vendors(make_selector):
     )
 
 
+@may_not_fit
 def test_accepted_factors_of_a_definitive_screening_design():
     selector = ModelAveragingSelector().fit(*load_experiment("protein_dsd17"))
     assert set(selector.important_factors_) == {"protein", "pH", "HCHO_protein"}

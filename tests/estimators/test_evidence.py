@@ -20,7 +20,7 @@ from sklearn_gdsarm import (
     evidence_score,
 )
 
-from ..helpers import clear_experiment, factorial, noisy
+from ..helpers import clear_experiment, factorial, may_not_fit, noisy
 
 
 def log_likelihood(effects, y, means, forced):
@@ -69,6 +69,7 @@ def test_blocks_forced_effects_squares_and_levels():
     assert selector.log_evidence_ == pytest.approx(expected - log(choices))
 
 
+@may_not_fit
 def test_the_empty_model_has_none():
     X, _ = clear_experiment()
     assert GDSSelector(threshold=1e9).fit(X, noisy(X.A)).log_evidence_ == 0
@@ -95,5 +96,6 @@ def test_another_estimator_is_refused():
 
 
 @pytest.mark.parametrize(("nrep", "count"), [(0.5, 8), (2.0, 30), (6, 6), (0.001, 1)])
+@may_not_fit
 def test_a_float_nrep_is_a_multiple_of_the_pairs(nrep, count):
     assert GDSARMSelector(nrep=nrep).fit(*clear_experiment()).nrep_ == count

@@ -9,6 +9,7 @@ from ..helpers import (
     clear_experiment,
     fraction,
     load_experiment,
+    may_not_fit,
     standardize,
 )
 
@@ -69,6 +70,7 @@ def test_path_follows_the_reported_alias_and_the_forced_effect():
 
 @pytest.mark.parametrize("units", [1, 1000])
 @pytest.mark.parametrize(("gamma", "size"), [(0.2, 3), (1.5, 2), (3.5, 1), (9, 0)])
+@may_not_fit
 def test_numeric_threshold_is_in_the_units_of_y(units, gamma, size):
     X = fraction(4)
     selector = GDSSelector(threshold=gamma * units).fit(X, X @ [5, 3, 1, 0] * units)

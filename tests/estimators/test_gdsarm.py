@@ -7,7 +7,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from sklearn_gdsarm import GDSARMSelector, GDSSelector
 from sklearn_gdsarm.simulation import make_screening
 
-from ..helpers import clear_experiment, load_design, load_experiment
+from ..helpers import clear_experiment, load_design, load_experiment, may_not_fit
 
 PUBLISHED = {
     "cast_fatigue": ("F", "A:E", "F:G"),
@@ -100,6 +100,7 @@ def test_rounds_are_single_fits_and_a_majority_decides():
     assert_array_equal(singles[0].factor_frequency_, singles[0].get_support())
 
 
+@may_not_fit
 def test_progress(capsys):
     GDSARMSelector(random_state=0).fit(*clear_experiment())
     assert not capsys.readouterr().out

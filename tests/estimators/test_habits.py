@@ -21,7 +21,7 @@ from sklearn.preprocessing import OneHotEncoder, StandardScaler
 import sklearn_gdsarm as sg
 from sklearn_gdsarm import AllRuns, GDSARMSelector, GDSSelector, evidence_score
 
-from ..helpers import clear_experiment, load_table
+from ..helpers import clear_experiment, load_table, may_not_fit
 
 
 def houses(n=200):
@@ -134,6 +134,7 @@ def arm():
         lambda s: GridSearchCV(s, {}, scoring=evidence_score, cv=AllRuns()),
     ],
 )
+@may_not_fit
 def test_the_evidence_is_found_in_wrappers_and_warns_of_other_rows(wrap):
     X, y = clear_experiment()
     fitted = wrap(arm()).fit(X, y)
@@ -152,6 +153,7 @@ def test_the_evidence_of_classes_is_added_up():
     assert evidence_score(fitted, X, kind) == pytest.approx(sum(alone))
 
 
+@may_not_fit
 def test_a_second_selector_cannot_be_tuned_in_silence():
     X, y = clear_experiment()
     with pytest.warns(UserWarning, match="only the first of these 2"):

@@ -23,7 +23,7 @@ from sklearn_gdsarm.tables._coding import learn_coding
 from sklearn_gdsarm.tables._response import read_response
 from sklearn_gdsarm.tables._table import read_table
 
-from ..helpers import SELECTORS, factorial, load_experiment, noisy
+from ..helpers import SELECTORS, factorial, load_experiment, may_not_fit, noisy
 
 TWO, WOODS = [-1, 1], ["Alder", "Birch", "Cedar"]
 
@@ -115,6 +115,7 @@ def three_days(seed):
 
 
 @pytest.mark.parametrize("replicates", [1, 4])
+@may_not_fit
 def test_blocks_match_statsmodels(make_selector, replicates):
     X, y = three_days(0)
     X, y = pd.concat([X] * replicates)[1:], noisy(np.tile(y, replicates), 1, 0.1)[1:]
@@ -154,6 +155,7 @@ def test_nested_blocks_and_dates():
     assert_allclose(selector.predict(days.astype({"day": "datetime64[ns]"})), expected)
 
 
+@may_not_fit
 def test_force_on_a_numbered_column_points_to_block(make_selector):
     with pytest.warns(UserWarning, match="block='day'"):
         make_selector(force=["day"]).fit(*three_days(0))

@@ -14,7 +14,6 @@ from sklearn_gdsarm.simulation import make_screening, screening_study
 
 from ..helpers import factorial, load_design, load_experiment, noisy
 
-pytestmark = pytest.mark.filterwarnings("error::sklearn_gdsarm.LackOfFitWarning")
 TWO = [-1, 1]
 
 

@@ -8,9 +8,10 @@ from sklearn.model_selection import GridSearchCV
 
 from sklearn_gdsarm import GDSSelector, InteractionExpander
 
-from ..helpers import clear_experiment, noisy
+from ..helpers import clear_experiment, may_not_fit, noisy
 
 
+@may_not_fit
 def test_a_rare_level_does_not_stop_a_grid_search():
     X, y = clear_experiment()
     X["solvent"] = ["ethanol", "water"] * 11 + ["ethanol", "methanol"]

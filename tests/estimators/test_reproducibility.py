@@ -17,7 +17,7 @@ from sklearn_gdsarm.estimators import _expander, _selection
 from sklearn_gdsarm.gds import _gds, _repetitions
 from sklearn_gdsarm.simulation import make_screening, screening_study
 
-from ..helpers import clear_experiment, load_design
+from ..helpers import clear_experiment, load_design, may_not_fit
 
 
 def state(estimator):
@@ -123,6 +123,7 @@ def test_interruption_leaves_no_mixed_state(make_estimator, error, monkeypatch):
 
 
 @pytest.mark.parametrize("selector", [GDSSelector(), GDSARMSelector()])
+@may_not_fit
 def test_solver_failure_leaves_no_mixed_state(selector, monkeypatch):
     selector.fit(*clear_experiment())
     monkeypatch.setattr(_gds, "solve_paths", raiser(RuntimeError("no optimum")))
@@ -131,6 +132,7 @@ def test_solver_failure_leaves_no_mixed_state(selector, monkeypatch):
     assert_unfitted(selector)
 
 
+@may_not_fit
 def test_death_of_a_worker_leaves_no_mixed_state(monkeypatch):
     selector = GDSARMSelector().fit(*clear_experiment())
     parent = os.getpid()

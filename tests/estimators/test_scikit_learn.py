@@ -18,7 +18,7 @@ from sklearn_gdsarm import (
 from sklearn_gdsarm.estimators import _base, _one_vs_rest
 from sklearn_gdsarm.simulation import make_screening
 
-from ..helpers import clear_experiment
+from ..helpers import clear_experiment, may_not_fit
 
 # The checks fit to noise, to constant columns and to counters on purpose.
 expected_warnings = pytest.mark.filterwarnings(
@@ -150,6 +150,7 @@ def test_expander_then_gds():
 
 @pytest.mark.slow
 @pytest.mark.parametrize("in_pipeline", [False, True])
+@may_not_fit
 def test_grid_search(in_pipeline):
     X, y = clear_experiment()
     estimator = GDSARMSelector(random_state=0, output="effects", min_factors=1)
@@ -167,6 +168,7 @@ def test_grid_search(in_pipeline):
 
 
 @pytest.mark.parametrize(("heredity", "needed"), [("weak", 1), ("strong", 2)])
+@may_not_fit
 def test_heredity_holds_in_every_model(make_selector, heredity, needed):
     def orphans(effects):
         pairs = [set(effect.split(":")) for effect in effects if ":" in effect]

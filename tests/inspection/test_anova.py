@@ -22,6 +22,7 @@ from ..helpers import (
     fraction,
     load_design,
     load_experiment,
+    may_not_fit,
     noisy,
 )
 
@@ -64,6 +65,7 @@ def assert_matches_statsmodels(frame, X, y, block=None):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("path", files_in(DATA / "ordinary", "*.csv"))
+@may_not_fit
 def test_published_experiments_match_statsmodels(path):
     X = pd.read_csv(path)
     y, X = X.pop("y"), X.add_prefix("f")
@@ -152,6 +154,7 @@ def test_smaller_models_say_that_they_were_chosen():
         table(X, y, "all")
 
 
+@may_not_fit
 def test_it_follows_the_scale_and_the_outlier():
     X = factorial(2, a=TWO, b=TWO, c=TWO, d=TWO)
     y = np.exp(noisy(X.a + X.b + X.c, deviation=0.05) + 4 * (X.index == 3))

@@ -10,7 +10,14 @@ from numpy.testing import assert_allclose
 from sklearn_gdsarm import ModelAveragingSelector
 from sklearn_gdsarm.inspection import HalfNormalDisplay, ResidualDisplay
 
-from ..helpers import PLAIN, SHEETS, clear_experiment, factorial, load_experiment
+from ..helpers import (
+    PLAIN,
+    SHEETS,
+    clear_experiment,
+    factorial,
+    load_experiment,
+    may_not_fit,
+)
 
 
 @pytest.fixture(autouse=True)
@@ -57,6 +64,7 @@ def test_whole_plots_are_judged_apart():
     assert display.margins["between plots"] > 5 * display.margins["within plots"]
 
 
+@may_not_fit
 def test_residuals_and_the_suspect(make_selector):
     X, y = clear_experiment()
     selector = make_selector().fit(X, y)

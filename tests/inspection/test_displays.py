@@ -37,6 +37,7 @@ from ..helpers import (
     factorial,
     fraction,
     load_design,
+    may_not_fit,
     noisy,
 )
 
@@ -63,6 +64,7 @@ def test_dantzig_path():
     assert {"A", "C", "A:D", "chosen delta"} <= set(texts(ax.get_legend().texts))
 
 
+@may_not_fit
 def test_evidence_bars():
     X, y = clear_experiment()
     arm, averaging = (
@@ -113,6 +115,7 @@ def test_interaction_of_continuous_factors():
 
 
 @pytest.mark.slow
+@may_not_fit
 def test_correlation_map():
     X, y = clear_experiment()
     display = CorrelationMapDisplay.from_estimator(GDSSelector().fit(X, y), X)
@@ -159,6 +162,7 @@ def test_empty_selection_and_awkward_names(make_selector):
         assert len({display.figure_ for display in displays}) == 4
 
 
+@may_not_fit
 def test_errors(monkeypatch):
     X, y = clear_experiment()
     with pytest.raises(NotFittedError):

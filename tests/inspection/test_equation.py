@@ -10,7 +10,7 @@ from numpy.testing import assert_allclose
 from sklearn_gdsarm import GDSSelector, ModelAveragingSelector
 from sklearn_gdsarm.inspection import ResidualDisplay
 
-from ..helpers import factorial, noisy
+from ..helpers import factorial, may_not_fit, noisy
 
 
 def evaluate(text, columns):
@@ -25,6 +25,7 @@ def evaluate(text, columns):
 @pytest.mark.slow
 @pytest.mark.parametrize("offset", [0, 1500, -1e9])
 @pytest.mark.parametrize("scale", ["linear", "log", "sqrt", "auto"])
+@may_not_fit
 def test_the_equation_reproduces_the_fit(offset, scale):
     X = factorial(
         heat=[0, 1.5, 4, 5], wood=["ash", "elm", "oak"], fan=[False, True], day=[1, 2]

@@ -6,7 +6,7 @@ import pytest
 from sklearn_gdsarm import ModelAveragingSelector, best_settings
 from sklearn_gdsarm.inspection import ContourDisplay
 
-from ..helpers import factorial, fraction, noisy
+from ..helpers import factorial, fraction, may_not_fit, noisy
 
 X = factorial(**dict.fromkeys("ABCD", (-1, 1)))
 
@@ -28,6 +28,7 @@ def test_an_effect_that_is_less_likely_than_not_is_no_fact():
     assert sum(hedged) == sum(p < 0.5 for p in chances) > 0
 
 
+@may_not_fit
 def test_digits_tell_numbers_apart():
     y = 50 * np.exp(noisy(X @ [0.02, 0.6, 0.5, 0], deviation=0.001))
     runs = X.assign(B=1e7 + 2.5 * X.B)

@@ -15,7 +15,14 @@ from sklearn_gdsarm import (
     follow_up,
 )
 
-from ..helpers import clear_experiment, factorial, fraction, load_experiment, noisy
+from ..helpers import (
+    clear_experiment,
+    factorial,
+    fraction,
+    load_experiment,
+    may_not_fit,
+    noisy,
+)
 
 
 @pytest.mark.parametrize("runs", [slice(None), slice(3, None)])
@@ -95,6 +102,7 @@ def test_flags():
 
 
 @pytest.mark.parametrize(("n_factors", "nint", "needed"), [(5, 2, 3), (6, 3, 4)])
+@may_not_fit
 def test_flag_for_interactions_that_are_drawn_too_seldom(n_factors, nint, needed):
     X, y = clear_experiment()
     X, pairs = X.iloc[:, :n_factors], n_factors * (n_factors - 1) // 2

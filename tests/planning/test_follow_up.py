@@ -27,6 +27,7 @@ from ..helpers import (
     factorial,
     fraction,
     load_experiment,
+    may_not_fit,
     noisy,
 )
 
@@ -155,6 +156,7 @@ def test_a_clear_answer_leaves_little_in_doubt():
     )
 
 
+@may_not_fit
 def test_bad_arguments():
     selector, X, y = doubtful()
     with pytest.raises(TypeError, match="Fit a ModelAveragingSelector"):

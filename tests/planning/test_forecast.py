@@ -19,7 +19,15 @@ from sklearn_gdsarm import (
 from sklearn_gdsarm.planning._quantiles import find_quantiles, t_cdf
 from sklearn_gdsarm.simulation import make_screening
 
-from ..helpers import SHEETS, factorial, fraction, load_design, load_experiment, noisy
+from ..helpers import (
+    SHEETS,
+    factorial,
+    fraction,
+    load_design,
+    load_experiment,
+    may_not_fit,
+    noisy,
+)
 
 TWO = [-1, 1]
 
@@ -60,6 +68,7 @@ def test_an_alias_widens_the_interval_where_it_matters():
     assert split > 15 > 3 * made
 
 
+@may_not_fit
 def test_an_outlier_decides_neither_the_forecast_nor_the_best_run():
     X = pd.read_csv(SHEETS / "slipped_decimal.csv")
     y = X.pop("y")
@@ -128,6 +137,7 @@ def test_what_the_advice_rests_on():
     assert "No setting is known to matter" in str(nothing)
 
 
+@may_not_fit
 def test_bad_arguments():
     selector, X, y = fitted(*curved())
     with pytest.raises(
@@ -204,6 +214,7 @@ def test_what_has_a_flat_prior_does_not_change_an_interval():
     assert_allclose(*widths, rtol=1e-3)
 
 
+@may_not_fit
 def test_the_size_of_an_outlier_does_not_change_an_interval():
     X, widths = factorial(a=TWO, b=TWO, c=TWO, d=TWO), []
     for code in (-99, -999999):

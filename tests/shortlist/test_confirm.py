@@ -86,6 +86,14 @@ def test_one_wild_response_changes_no_effect(make, error):
 
 
 @both
+def test_a_wild_response_does_not_decide_the_shortlist(make):
+    X, rng = normal(150, 300)
+    y = X.x5 + X.x6 * X.x7 + rng.normal(0, 0.3, 150)
+    y[0] = 1e4
+    assert {"x5", "x6", "x7"} <= set(make().fit(X, y).shortlist_)
+
+
+@both
 def test_the_shortlist_does_not_cap_the_answer(make):
     X, rng = normal(600, 80)
     y = X.iloc[:, :45].sum(axis=1) + X.x0 * X.x79 + rng.normal(size=600)

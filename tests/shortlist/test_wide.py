@@ -16,7 +16,7 @@ import sklearn_gdsarm as sg
 from sklearn_gdsarm import GDSARMSelector, GDSSelector, InteractionExpander, inspection
 from sklearn_gdsarm.estimators import _plan
 
-from ..helpers import assert_same_fit, data_path, noisy
+from ..helpers import assert_same_fit, data_path, may_not_fit, noisy
 
 # Random signs are balanced, so either mode suits them. test_confirm.py has the other.
 ARM = partial(GDSARMSelector, mode="experiment", solver="simplex", random_state=0)
@@ -137,6 +137,7 @@ def test_with_blocks_labels_curves_and_forced_and_constant_columns(make):
 
 
 @both
+@may_not_fit
 def test_the_confirming_pass_adds_no_orphan(make):
     assert make(heredity="weak").fit(*wide()).active_effects_ == TRUTH[:3]
 

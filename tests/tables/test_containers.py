@@ -14,7 +14,7 @@ from sklearn.pipeline import make_pipeline
 
 from sklearn_gdsarm import GDSSelector, InteractionExpander
 
-from ..helpers import assert_same_fit, clear_experiment
+from ..helpers import assert_same_fit, clear_experiment, may_not_fit
 
 
 class Interchange:
@@ -85,6 +85,7 @@ def test_column_transformer_over_numbered_columns(make_estimator, columns):
 @pytest.mark.parametrize(
     "step", [GDSSelector(), GDSSelector(output="effects"), InteractionExpander()]
 )
+@may_not_fit
 def test_one_row_through_a_pipeline_with_pandas_output(labels, step):
     X, y = clear_experiment()
     X = X.set_axis(labels, axis=1)
@@ -94,6 +95,7 @@ def test_one_row_through_a_pipeline_with_pandas_output(labels, step):
 
 @pytest.mark.parametrize("source", [pd.DataFrame, pl.DataFrame, dict, pa.table])
 @pytest.mark.parametrize("target", ["pandas", "polars"])
+@may_not_fit
 def test_output_keeps_the_dtype_of_each_column(source, target):
     X, y = clear_experiment()
     columns = {

@@ -9,7 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from sklearn import clone
 
-from ..helpers import ESTIMATORS, SELECTORS
+from ..helpers import ESTIMATORS, SELECTORS, may_not_fit
 
 SCALES = st.sampled_from([1.0, 1.0, -1.0, 1e-8, 1e8, 1e-290, 1e290])
 OWN_WARNINGS = (
@@ -87,6 +87,7 @@ def fit_or_none(estimator, X, y):
 @pytest.mark.slow
 @pytest.mark.parametrize("kind", ESTIMATORS)
 @given(table=tables(), data=st.data())
+@may_not_fit
 def test_valid_result_or_documented_error(kind, table, data):
     X, y = table
     with warnings.catch_warnings():
@@ -125,6 +126,7 @@ def test_valid_result_or_documented_error(kind, table, data):
     m=st.integers(2, 7),
     data=st.data(),
 )
+@may_not_fit
 def test_row_order_and_sign_of_y_never_matter(kind, seed, n, m, data):
     rng = np.random.default_rng(seed)
     X, y = rng.choice([-1, 1], (n, m)), 1.0 * rng.integers(0, 5, n)

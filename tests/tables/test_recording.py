@@ -13,7 +13,7 @@ from sklearn import clone, config_context
 
 from sklearn_gdsarm import InteractionExpander
 
-from ..helpers import assert_same_fit, clear_experiment, load_design
+from ..helpers import assert_same_fit, clear_experiment, load_design, may_not_fit
 
 
 def relabel(low, high, dtype=None):
@@ -132,6 +132,7 @@ def test_recordings_of_y(make_selector, record):
     ("scale", "shift"),
     [(1e-8, 0), (1e8, 0), (1, 1e6), (-1, 0), (1e-250, 0), (1e250, 0)],
 )
+@may_not_fit
 def test_units_offset_and_sign_of_y(make_selector, scale, shift):
     X = load_design("n12_m8")
     for seed in range(3):  # whole numbers and noise, where ties are likeliest

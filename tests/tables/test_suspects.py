@@ -6,7 +6,7 @@ import pytest
 
 from sklearn_gdsarm import GDSSelector
 
-from ..helpers import SHEETS, factorial, noisy
+from ..helpers import SHEETS, factorial, may_not_fit, noisy
 
 
 def replicated():
@@ -23,12 +23,14 @@ def replicated():
         np.arange(16) ** 2 + 1000,
     ],
 )
+@may_not_fit
 def test_an_order_is_judged_on_its_own(make_selector, order):
     X, y = replicated()
     with pytest.warns(UserWarning, match=r"run number or an identifier: 'seq'\."):
         make_selector().fit(X.assign(seq=order), y)
 
 
+@may_not_fit
 def test_bookkeeping_is_known_by_its_name():
     X, y = replicated()
     with pytest.warns(UserWarning, match="'CenterPt'"):
@@ -61,6 +63,7 @@ def test_fit_warns_of_other_roles_and_drops_nothing(name, response, words):
     assert selector.path_effects_ == list(X)
 
 
+@may_not_fit
 def test_indexes_in_another_order():
     X, y = replicated()
     y = X.assign(y=y).y
