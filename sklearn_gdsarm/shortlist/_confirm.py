@@ -129,7 +129,8 @@ class _Confirmation:
         self, span: Span, y: FloatArray, offers: list[EffectKey]
     ) -> tuple[Span | None, float]:
         """Add the offer that fits best for what it costs to choose. Give its gain."""
-        key = self.weigher.best(span, y, list(dict.fromkeys(offers)))
+        offers = list(dict.fromkeys(offers))
+        key = self.weigher.best(span, y, offers, self.rules.rows_to_agree(offers))
         larger = None if key is None else self.weigher.extended(span, key)
         if larger is None:
             return None, -np.inf

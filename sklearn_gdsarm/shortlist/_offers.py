@@ -37,9 +37,20 @@ class Rules:
         self._parents_needed = PARENTS_NEEDED[heredity]
         self._sound: dict[EffectKey, bool] = {}
         y = sample.response.values
+        n_tied = np.unique(y, return_counts=True)[1].max()
+        self._n_untied = len(y) - n_tied
         self._rows_needed = 0.0
-        if 2 * np.unique(y, return_counts=True)[1].max() >= len(y):
+        if effects.centres is not None and 2 * n_tied >= len(y):
             self._rows_needed = min(_ROWS_WITHOUT_RANKS, _SHARE_WITHOUT_RANKS * len(y))
+
+    def rows_to_agree(self, keys: Sequence[EffectKey]) -> FloatArray:
+        """Return the rows in which each effect must agree with the residual.
+
+        Else a few rows that the model misses would each get products of their own. A
+        tiny class has too few rows for that, so a main effect needs only half of them.
+        """
+        of_main = min(self._rows_needed, self._n_untied / 2)
+        return np.array([of_main if len(k) == 1 else self._rows_needed for k in keys])
 
     def allow(self, model: Sequence[EffectKey], key: EffectKey) -> bool:
         """Tell whether an effect may be added."""

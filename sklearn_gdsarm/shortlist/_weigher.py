@@ -81,16 +81,27 @@ class Weigher:
         return tame(self._y, lambda values: values - self.residual(span, values))
 
     def best(
-        self, span: Span, y: FloatArray, offers: list[EffectKey]
+        self,
+        span: Span,
+        y: FloatArray,
+        offers: list[EffectKey],
+        rows_needed: FloatArray,
     ) -> EffectKey | None:
-        """Choose an offer by its fit to y, less the log of the choices that it adds."""
+        """Choose an offer by its fit to y, less the log of the choices that it adds.
+
+        Its agreement with the residual must come from enough rows. They are counted by
+        the squared t statistic with a sandwich variance, to which no row adds over 1.
+        """
         columns = self.columns(offers)
-        left = np.sum(columns**2, axis=0) - np.sum((span.q.T @ columns) ** 2, axis=0)
-        free = np.flatnonzero(left > DEPENDENT)
+        new = columns - span.q @ (span.q.T @ columns)
+        left = np.sum(new**2, axis=0)
+        residual = self.residual(span, y)
+        agreement = (residual @ new) ** 2
+        has_rows = agreement >= rows_needed * (residual**2 @ new**2)
+        free = np.flatnonzero((left > DEPENDENT) & has_rows)
         if not len(free):
             return None
-        residual = self.residual(span, y)
-        explained = (residual @ columns)[free] ** 2 / left[free]
+        explained = agreement[free] / left[free]
         rss = np.maximum(
             residual @ residual - explained, self.sample.response.rss_floor
         )

@@ -259,6 +259,26 @@ def test_two_classes_need_enough_rows_unless_a_flag_is_the_class():
     assert GDS().fit(X, X.flag | (rng.random(200) < 0.05)).active_effects_ == []
 
 
+@seeds
+@pytest.mark.parametrize("n_wrong", [1, 3])
+def test_a_few_wrong_labels_get_no_effects_of_their_own(seed, n_wrong):
+    rng = np.random.default_rng(seed)
+    flag = rng.random(500) < 0.1
+    X = np.column_stack([flag, rng.lognormal(size=(500, 60))])
+    y = flag ^ (rng.permutation(500) < n_wrong)
+    assert GDS().fit(X, y).active_effects_ == ["x0"]
+
+
+@seeds
+def test_a_tiny_class_gets_its_columns_and_few_others(seed):
+    X, rng = normal(400, 60, seed)
+    y = rng.permutation(400) < 6
+    X.loc[y, ["x0", "x1"]] += 3
+    kept = GDS().fit(X, y).important_factors_
+    assert kept[:2] == ["x0", "x1"]
+    assert len(kept) <= 3
+
+
 def test_the_summary_and_the_display_say_why_an_effect_was_kept():
     X, signal, error = awkward()
     selector = ARM(block="x3").fit(X, signal + error)
