@@ -22,6 +22,10 @@ _MANY_RUNS = 100
 _OFF_CENTRE = 0.01
 _ENDS: tuple[Literal["low"], Literal["high"]] = "low", "high"
 _AS_EXPERIMENT = "The runs were analysed as a designed experiment (mode='experiment')."
+_NO_SQUARES = (
+    "Continuous columns were tried without their squares, so one that acts only "
+    "through a curve can be missed. curvature=True tries the squares too."
+)
 _AS_TABLE = (
     "The rows were analysed as an observed table (mode='table'), so columns were "
     "centred on their means before they were multiplied."
@@ -220,7 +224,14 @@ def _remarks(result: FitResult) -> Iterator[str]:
         low, high = result.classes
         yield f"{result.response} is coded 0 for {low} and 1 for {high}."
     if result.mode == "table":
+        if _lacks_squares(result):
+            yield _NO_SQUARES
         yield _AS_TABLE
+
+
+def _lacks_squares(result: FitResult) -> bool:
+    straight = set(result.shortlist or result.factors) - set(result.curved)
+    return any(result.coding[name]["kind"] == "continuous" for name in straight)
 
 
 def _uneven_curves(result: FitResult) -> list[str]:

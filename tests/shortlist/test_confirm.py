@@ -244,6 +244,16 @@ def test_rounds_memory_and_a_least_number_of_factors(tmp_path):
     assert selector.nrep_ <= 30 * 29 / 2
 
 
+@pytest.mark.parametrize("m", [5, 50])
+def test_the_summary_says_that_squares_were_not_tried(m):
+    X, rng = normal(200, m)
+    y = X.x0**2 + rng.normal(size=200)
+    assert "curvature=True" in GDS().fit(X, y).summary().notes[-2]
+    curved = GDS(curvature=True).fit(X, y)
+    assert curved.active_effects_ == ["x0^2"]
+    assert "curvature=True" not in " ".join(curved.summary().notes)
+
+
 def test_no_effect_rests_on_one_row():
     X, rng = normal(3000, 4)
     y = X.x0 + rng.normal(size=3000)
