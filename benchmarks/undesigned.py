@@ -146,17 +146,15 @@ def main() -> None:
     parser.add_argument("parts", nargs="*", help=", ".join(parts))
     parser.add_argument("--responses", type=int, default=20, help="for each row")
     parser.add_argument("--seed", type=int, default=2026)
-    parser.add_argument("--alone", action="store_true", help="run only today's GDS-ARM")
+    parser.add_argument(
+        "--alone", action="store_true", help="run only today's selectors"
+    )
     parser.add_argument("--n-jobs", type=int, default=-1)
     args = parser.parse_args()
     with unpacked(RELEASE) as folder, threadpool_limits(1):
-        methods = {"GDS-ARM": METHODS["GDS-ARM"]}
+        methods = {"GDS-ARM": METHODS["GDS-ARM"], "GDS with interactions": gds}
         if not args.alone:
-            methods |= {
-                "GDS with interactions": gds,
-                "0.5.0": partial(released, folder),
-            }
-            methods |= METHODS
+            methods |= {"0.5.0": partial(released, folder), **METHODS}
         for name in args.parts or parts:
             parts[name](methods, args)
 

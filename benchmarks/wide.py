@@ -4,9 +4,6 @@ Takes about 25 minutes of one core.
 """
 
 import argparse
-import resource
-import subprocess
-import sys
 import warnings
 from functools import partial
 from importlib.util import find_spec
@@ -14,11 +11,9 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from common import load_design, print_header, print_row, seconds
+from common import print_header, print_row, seconds
 from factorials import DATA
 from joblib import Parallel, delayed
-from release import import_release, unpacked
-from sklearn.datasets import load_breast_cancer
 from sklearn.linear_model import LassoCV, RidgeCV
 from sklearn.model_selection import KFold
 from sklearn.preprocessing import scale
@@ -26,7 +21,6 @@ from threadpoolctl import threadpool_limits
 
 import sklearn_gdsarm as sg
 
-BEFORE = "763f116"  # 0.4.0, the last release without a working set
 ARM = partial(sg.GDSARMSelector, solver="simplex", random_state=0)
 # The main effects, and the two columns of each interaction, among the true columns.
 KINDS = {
@@ -66,7 +60,9 @@ def lasso(X: np.ndarray, y: np.ndarray) -> np.ndarray:
 def best_subset(X: np.ndarray, y: np.ndarray) -> np.ndarray:
     from abess import LinearRegression
 
-    return LinearRegression().fit(scale(X), y).coef_ != 0
+    kept = np.ptp(X, axis=0) > 0  # abess refuses a constant column
+    kept[kept] = LinearRegression().fit(scale(X[:, kept]), y).coef_ != 0
+    return kept
 
 
 def arm(X: np.ndarray, y: np.ndarray, **options: int) -> np.ndarray:
@@ -177,47 +173,17 @@ def speed() -> None:
         ratios = ", ".join(f"{ratio:.2f}" for ratio in own / times[:, 0])
         print_row([label, f"{np.median(own):.2g}", ratios])
 
-    X, y = scale(genes), scale(1.0 * (kind == 0))
-    deltas = np.abs(y @ X).max() * np.arange(1, 11) / 11
-    cancer = load_breast_cancer(return_X_y=True)
-    small = sg.simulation.make_screening(design=load_design("n18_m22"), random_state=0)
-    works = {
-        "`dantzig_path`, lymphoma": lambda p: p.dantzig_path(X, y, deltas),
-        "GDS-ARM, breast cancer": lambda p: p.GDSARMSelector().fit(*cancer),
-        "GDS-ARM, `n18_m22`": lambda p: p.GDSARMSelector().fit(*small[:2]),
-    }
-    print_header("through cvxpy", "seconds", "times as fast as 0.4.0")
-    with unpacked(BEFORE) as folder:
-        for label, work in works.items():
-            then, now = (
-                seconds(partial(work, p), 3) for p in (import_release(folder), sg)
-            )
-            print_row([label, f"{now:.2g}", f"{then / now:.1f}"])
-
-
-def largest() -> None:
-    rng = np.random.RandomState(0)
-    X = rng.normal(size=(200, 20_000))
-    y = X[:, 0] + X[:, 1] * X[:, 2] + rng.normal(0, 0.5, 200)
-    selector = ARM(solver="cvxpy")
-    took = seconds(lambda: selector.fit(X, y))
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
-    print(f"\n200 x 20,000: {took:.0f} s, {peak:.0f} MB, {selector.active_effects_}")
-
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("parts", nargs="*", help="planted, real, speed or largest")
+    parser.add_argument("parts", nargs="*", help="planted, real or speed")
     parser.add_argument("--responses", type=int, default=8, help="by table and kind")
     parser.add_argument("--n-jobs", type=int, default=-1)
     args = parser.parse_args()
-    if not args.parts:  # in a process of its own, for its memory
-        subprocess.run([sys.executable, __file__, "largest"], check=True)
     parts = {
         "planted": partial(planted, args.responses, args.n_jobs),
         "real": partial(real, args.n_jobs),
         "speed": speed,
-        "largest": largest,
     }
     warnings.simplefilter("ignore")
     with threadpool_limits(1):
