@@ -21,7 +21,9 @@ _FEW = 5
 # Past this many that are not allowed, a source is given up for one step.
 _MOST_TRIED = 100
 # An effect with this share of its sum of squares in one row rests on that row.
+# Among all the products of skewed columns, many come near that, so they get less.
 _ONE_ROW = 0.9
+_ONE_ROW_OF_PRODUCT = 0.6
 # Where half of y is one value, as with two classes, ranks cannot make it normal. An
 # effect must then rest on so many rows, or on this share of them.
 _ROWS_WITHOUT_RANKS = 10
@@ -85,7 +87,8 @@ class Rules:
         squares = column**2
         is_y_itself = 1 - (column @ self._sample.response.unit) ** 2 <= DEPENDENT
         has_rows = is_y_itself or 1 / (squares @ squares) >= self._rows_needed
-        return bool(has_rows and squares.max() < _ONE_ROW)
+        most = _ONE_ROW if len(key) == 1 else _ONE_ROW_OF_PRODUCT
+        return bool(has_rows and squares.max() < most)
 
 
 class Search:
