@@ -86,6 +86,7 @@ def degenerate_experiments(draw):
     return X, np.round(y / step) * step
 
 
+@may_not_fit
 @pytest.mark.slow
 @given(degenerate_experiments())
 def test_selectors_agree_on_degenerate_experiments(experiment):

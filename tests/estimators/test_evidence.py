@@ -75,6 +75,7 @@ def test_the_empty_model_has_none():
     assert GDSSelector(threshold=1e9).fit(X, noisy(X.A)).log_evidence_ == 0
 
 
+@may_not_fit
 def test_a_search_takes_the_cell_with_the_most_evidence():
     X, y = clear_experiment()
     inner = make_pipeline(StandardScaler(), GDSARMSelector(random_state=0))

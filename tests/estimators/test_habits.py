@@ -160,6 +160,7 @@ def test_a_second_selector_cannot_be_tuned_in_silence():
         evidence_score(make_union(arm(), arm()).fit(X, y), X, y)
 
 
+@may_not_fit
 def test_a_small_integer_nrep_names_the_float():
     X, y = clear_experiment()
     with pytest.warns(UserWarning, match=r"nrep=2 is a count.*float nrep=2\.0"):

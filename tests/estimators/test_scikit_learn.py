@@ -52,6 +52,7 @@ ESTIMATORS = [
 ]
 
 
+@may_not_fit
 @pytest.mark.slow
 @expected_warnings
 @pytest.mark.filterwarnings("ignore::sklearn.exceptions.SkipTestWarning")

@@ -164,6 +164,7 @@ def test_it_follows_the_scale_and_the_outlier():
     assert_matches_statsmodels(result.to_frame(), X.drop(3), np.log(np.delete(y, 3)))
 
 
+@may_not_fit
 def test_disagreements_with_the_selector_are_named():
     X = factorial(2, a=TWO, b=TWO, c=TWO)
     y = noisy(3 * X.a + X.a * X.b)

@@ -181,6 +181,7 @@ def test_errors(monkeypatch):
         DantzigPathDisplay.from_estimator(selector)
 
 
+@may_not_fit
 def test_legends_keep_names_that_start_with_an_underscore():
     X, y = clear_experiment()
     display = DantzigPathDisplay.from_estimator(GDSSelector().fit(X.add_prefix("_"), y))
