@@ -43,6 +43,7 @@ LAYERS = [
     "gds",
     "averaging",
     "shortlist",
+    "confirmation",
     "results",
     "checks",
     "planning",

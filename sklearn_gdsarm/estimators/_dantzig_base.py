@@ -12,6 +12,7 @@ import numpy as np
 from .._cache import remembered
 from .._typing import IntArray, Model
 from .._validation import check_integer, check_n_jobs, check_option, is_integer
+from ..confirmation._confirm import confirm
 from ..dantzig._solvers import check_solver
 from ..design._effects import EffectKey, Effects
 from ..design._sample import Sample
@@ -22,7 +23,6 @@ from ..regression._exact import prefer_exact
 from ..results._access import from_this_release, result_of
 from ..results._findings import Confirmed, Finding, Shortlisted
 from ..results._result import TopModel
-from ..shortlist._confirm import confirm
 from ._base import BaseSelector
 from ._experiment import Experiment, warn_of_lost_factors
 from ._model_evidence import with_evidence

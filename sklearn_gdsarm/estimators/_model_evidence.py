@@ -4,10 +4,10 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
+from ..confirmation._weigher import Span, Weigher
 from ..design._effects import EffectKey
 from ..results._findings import LessThanTheMean
 from ..results._result import WeightedModel
-from ..shortlist._weigher import Span, Weigher
 from ._experiment import Experiment
 from ._selection import Selection
 

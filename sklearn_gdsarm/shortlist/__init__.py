@@ -1,1 +1,1 @@
-"""Before and after a selector: the shortlist, and the confirming pass. Private."""
+"""From a wide table to the few columns that a selector runs on. Private."""

@@ -14,7 +14,7 @@ from ..dantzig._solvers import solve_paths
 from ..design._aliases import SAME_COLUMN, find_representatives, unit_columns
 from ..design._effects import NO_PAIRS, list_effects
 from ..design._sample import Sample
-from ._scan import PairScan
+from ..design._scan import PairScan
 
 # Which products are scanned. "leading" is those with one of the leading columns.
 Scanned = Literal["none", "leading", "all"]

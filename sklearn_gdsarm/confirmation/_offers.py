@@ -10,9 +10,9 @@ from ..design._aliases import unit_columns, variations
 from ..design._effects import EffectKey, Effects
 from ..design._redundancy import repeats_its_parents
 from ..design._sample import Sample
+from ..design._scan import PairScan
 from ..regression._heredity import PARENTS_NEEDED
 from ..regression._least_squares import DEPENDENT
-from ._scan import PairScan
 from ._weigher import Span
 
 # Each source offers a few effects. They are ranked again with the cost of choosing

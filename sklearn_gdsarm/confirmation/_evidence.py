@@ -11,10 +11,10 @@ import numpy as np
 
 from .._numerics import log_choose
 from .._typing import FloatArray
+from ..averaging._coefficients import USUAL_EFFECT_SIZE, SparseCoefficients
 from ..design._effects import EffectKey
 from ..design._sample import Sample
 from ..regression._bayes import BayesianRegression
-from ._coefficients import USUAL_EFFECT_SIZE, SparseCoefficients
 
 
 def log_likelihood(sample: Sample, columns: FloatArray, y: FloatArray) -> float:

@@ -14,7 +14,7 @@ import numpy as np
 
 from .._numerics import chunks
 from .._typing import FloatArray, IntArray
-from ..design._aliases import unit_columns
+from ._aliases import unit_columns
 
 _SLICE_CELLS = 1_000_000
 # In single precision, a product that varies less than this share is constant.

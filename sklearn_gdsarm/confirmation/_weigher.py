@@ -6,12 +6,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from .._typing import FloatArray
-from ..averaging._evidence import log_choices, log_likelihood
 from ..design._aliases import unit_columns
 from ..design._effects import EffectKey, Effects
 from ..design._sample import Sample
 from ..regression._least_squares import DEPENDENT
 from ..regression._ranks import tame
+from ._evidence import log_choices, log_likelihood
 
 
 @dataclass(frozen=True)

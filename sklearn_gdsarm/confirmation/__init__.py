@@ -1,0 +1,1 @@
+"""The confirming pass, which decides the answer on a table. Private."""
