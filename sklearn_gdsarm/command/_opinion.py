@@ -55,7 +55,8 @@ def second_opinion(
     """
     error_model = first.result.fit.error_model
     n_runs = len(outcome.y)
-    sample = Sample(first.runs, first.response, first.result.curved, [])
+    ours = first.result
+    sample = Sample(first.runs, first.response, ours.mode, ours.curved, [])
     seconds = expected_seconds(arm, sample)
     if not (args.selector or args.rounds) and seconds > _LONGEST_WAIT:
         faster = "" if args.solver == "simplex" else "; --solver simplex is far faster"

@@ -42,7 +42,7 @@ class Rules:
         n_tied = np.unique(y, return_counts=True)[1].max()
         self._n_untied = len(y) - n_tied
         self._rows_needed = 0.0
-        if effects.centres is not None and 2 * n_tied >= len(y):
+        if sample.is_table and 2 * n_tied >= len(y):
             self._rows_needed = min(_ROWS_WITHOUT_RANKS, _SHARE_WITHOUT_RANKS * len(y))
 
     def rows_to_agree(self, keys: Sequence[EffectKey]) -> FloatArray:
@@ -58,7 +58,7 @@ class Rules:
         """Tell whether an effect may be added."""
         if key in model or not self._has_parents(model, key):
             return False
-        if self._effects.centres is None:  # a design gives every effect its runs
+        if not self._sample.is_table:  # a design gives every effect its runs
             return True
         if key not in self._sound:
             self._sound[key] = self._is_sound(key)

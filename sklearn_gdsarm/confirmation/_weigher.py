@@ -38,7 +38,7 @@ class Weigher:
     def __init__(self, sample: Sample, effects: Effects) -> None:
         self.sample = sample
         self.effects = effects
-        self._tames = effects.centres is not None and not sample.response.is_binary
+        self._tames = sample.is_table and not sample.response.is_binary
         self._y = sample.response.unit
         self.df = len(self._y) - 1 - sample.known.shape[1]
 

@@ -10,7 +10,6 @@ from .._typing import BoolArray, FloatArray, IntArray
 from ..tables._coding import is_used
 from ..tables._response import Response
 from ._aliases import SAME_COLUMN, unit_columns
-from ._designed import is_designed
 from ._effects import Effects, list_mains
 from ._runs import Runs
 from ._signal import Signal, measure_signal
@@ -23,6 +22,8 @@ class Sample:
 
     Attributes
     ----------
+    mode
+        "experiment" or "table".
     curved
         The factors that have a square.
     force
@@ -31,8 +32,13 @@ class Sample:
 
     runs: Runs
     response: Response
+    mode: str
     curved: list[str]
     force: list[int]
+
+    @property
+    def is_table(self) -> bool:
+        return self.mode == "table"
 
     @cached_property
     def mains(self) -> Effects:
@@ -64,10 +70,6 @@ class Sample:
         return measure_signal(self.mains, coded, self.response.unit, self.known)
 
     @cached_property
-    def is_designed(self) -> bool:
-        return is_designed(self.runs)
-
-    @cached_property
     def known(self) -> FloatArray:
         """An orthonormal, centred basis of the blocks and the forced effects."""
         blocks = self.runs.blocks.basis
@@ -77,14 +79,15 @@ class Sample:
         return np.column_stack([blocks, orth(forced, SAME_COLUMN)])
 
     @property
-    def arrays(self) -> tuple[np.ndarray, ...]:
-        """The numbers that a selection depends on, as the key of a cache."""
+    def key(self) -> tuple[object, ...]:
+        """All that a selection depends on, for a cache."""
         columns = self.runs.coded, self.mains.owner, self.has_square, self.forced
-        return *columns, self.runs.blocks.basis, self.response.values
+        return *columns, self.runs.blocks.basis, self.response.values, self.mode
 
-    def centres(self, mode: str) -> FloatArray | None:
-        """Return what each coded column is centred on before it is multiplied."""
-        return self.runs.coded.mean(axis=0) if mode == "table" else None
+    @cached_property
+    def centres(self) -> FloatArray | None:
+        """What each coded column is centred on before it is multiplied."""
+        return self.runs.coded.mean(axis=0) if self.is_table else None
 
     def remove_known(self, columns: FloatArray) -> FloatArray:
         """Take the mean, the blocks and the forced effects out of some columns."""

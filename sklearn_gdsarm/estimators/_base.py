@@ -24,6 +24,7 @@ from .._validation import (
     wording_for,
 )
 from ..design._curvature import curved_factors
+from ..design._designed import is_designed
 from ..design._effects import list_effects
 from ..design._runs import code_runs
 from ..design._sample import Sample
@@ -90,12 +91,11 @@ class BaseSelector(SelectorMixin, RegressorMixin, HasResult, CodedEstimator):
         check_option("output", self.output, _OUTPUTS)
 
     def _workload(self) -> Workload:
-        return Workload(self._method, self.mode)
+        return Workload(self._method)
 
     def _analyse(self, sample: Sample, plan: FitPlan) -> tuple[Experiment, Selection]:
         """Run the selector on every effect of the table."""
-        centres = sample.centres(plan.mode)
-        effects = list_effects(self.coding_, sample.curved, None, centres)
+        effects = list_effects(self.coding_, sample.curved, None, sample.centres)
         interactions = self._uses_interactions()
         experiment = prepare_experiment(sample, effects, interactions, sample.used)
         warn_of_lost_factors(experiment)
@@ -136,15 +136,15 @@ class BaseSelector(SelectorMixin, RegressorMixin, HasResult, CodedEstimator):
             workload = self._workload()
             table = self._read_training_table(X, FEWEST_RUNS)
             check_shape(table.n_runs, self.n_features_in_, workload)
-            sample = self._code(table, y)
+            sample, observed = self._code(table, y)
 
             plan = plan_fit(sample, workload)
             if plan.shortlist is None:
                 check_width(self.coding_, table.n_runs, MAX_FACTORS)
 
-            with wording_for(plan.mode):
+            with wording_for(sample.mode):
                 warn_if_slow(plan, sample, workload)
-                self._warn_of_odd_data(table, sample)
+                self._warn_of_odd_data(table, sample, observed)
                 warn_of_shuffled_index(X, y)
 
                 experiment, selection = self._analyse(sample, plan)
@@ -158,19 +158,23 @@ class BaseSelector(SelectorMixin, RegressorMixin, HasResult, CodedEstimator):
                     warn(message, LackOfFitWarning)
         return self
 
-    def _code(self, table: Table, y: Any) -> Sample:
-        """Learn the coding, and put the table and the response in coded form."""
+    def _code(self, table: Table, y: Any) -> tuple[Sample, bool]:
+        """Code the table and the response. Also tell whether the rows look observed."""
         force, block = self._find_roles(table.names)
         self._learn_coding(table, block, self._find_whole_plot(table.names))
         runs = code_runs(self.coding_, table)
+        observed = not is_designed(runs)
+        mode = self.mode
+        if mode == "auto":
+            mode = "table" if observed else "experiment"
         curved = curved_factors(self.coding_, runs.coded, self._curvature())
         check_room(table.n_runs, runs.blocks, len(force))
-        return Sample(runs, read_response(y, table.n_runs), curved, force)
+        response = read_response(y, table.n_runs)
+        return Sample(runs, response, mode, curved, force), observed
 
-    def _warn_of_odd_data(self, table: Table, sample: Sample) -> None:
+    def _warn_of_odd_data(self, table: Table, sample: Sample, observed: bool) -> None:
         response = sample.response
         products = not self._uses_interactions()
-        observed = not sample.is_designed
         warn_of_odd_columns(
             self.coding_, table, response, sample.force, products, observed
         )

@@ -60,7 +60,6 @@ class DantzigSelector(BaseSelector):
     def _workload(self) -> Workload:
         return Workload(
             self._method,
-            self.mode,
             interactions=self._uses_interactions(),
             shortlist=self.shortlist,
             min_factors=int(self.min_factors),
@@ -70,9 +69,9 @@ class DantzigSelector(BaseSelector):
 
     def _analyse(self, sample: Sample, plan: FitPlan) -> tuple[Experiment, Selection]:
         """On a whole design, the published procedure decides. Elsewhere it proposes."""
-        if plan.mode == "experiment" and plan.shortlist is None:
+        if not sample.is_table and plan.shortlist is None:
             return super()._analyse(sample, plan)
-        scored = with_normal_scores(sample) if plan.mode == "table" else sample
+        scored = with_normal_scores(sample) if sample.is_table else sample
         proposal = prepare_proposal(scored, plan, self._workload(), self._memory())
         warn_of_lost_factors(proposal)
         selection = self._select(proposal)
@@ -98,7 +97,7 @@ class DantzigSelector(BaseSelector):
         interactions = self._workload().count_interactions(sample.size) > 0
         settings = self.heredity, searches, interactions, plan.pairs == "all"
         compute = partial(confirm, sample, listed, proposed, *settings)
-        inputs = sample.arrays, listed.columns, listed.centres, proposed, settings
+        inputs = sample.key, listed.columns, proposed, settings
         return remembered(self._memory(), compute, *inputs)
 
     def _memory(self) -> object:
@@ -132,7 +131,7 @@ class DantzigSelector(BaseSelector):
 
     def _finish(self, experiment: Experiment, model: Model) -> Model:
         """After the published steps, search for an exact model, where y has one."""
-        if self.threshold != "cluster" or experiment.effects.centres is not None:
+        if self.threshold != "cluster" or experiment.sample.is_table:
             return model
         return prefer_exact(experiment.candidates, model, self.heredity)
 

@@ -122,7 +122,7 @@ def prepare_experiment(
     used = np.unique(effects.owner[columns])
     columns = _order_columns(effects, runs.coded, columns, sample.response.unit)
     wanted = interactions | ~effects.is_interaction
-    if effects.centres is not None:
+    if sample.is_table:
         wanted &= ~repeats_its_parents(effects, runs.coded)
     offered, positions = effects.restrict(columns, wanted)
     whole = np.array_equal(columns, np.arange(runs.coded.shape[1]))
@@ -139,7 +139,8 @@ def prepare_under(
 ) -> Experiment:
     """Prepare all these effects on the scale and the runs of an error model."""
     runs, response = experiment.runs.observed(experiment.response, error_model)
-    sample = Sample(runs, error_model.response(response), experiment.sample.curved, [])
+    response = error_model.response(response)
+    sample = replace(experiment.sample, runs=runs, response=response, force=[])
     return prepare_experiment(
         sample, effects, True, experiment.columns, experiment.shortlist
     )

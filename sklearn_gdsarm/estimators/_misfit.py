@@ -80,7 +80,7 @@ def find_misfits(
     """Find what contradicts the model: outliers, and what it lacks."""
     # These checks take the noise for normal. On a table, the confirming pass has
     # already searched for what is left out, without doing so.
-    if experiment.effects.centres is not None and scope.method != "averaging":
+    if experiment.sample.is_table and scope.method != "averaging":
         return []
     error_model = fit.error_model
     regression = fit.regression
@@ -105,7 +105,7 @@ def _dominant_contrast(
     """Without repeats, only the residual itself can show that it is more than noise."""
     runs, response = experiment.runs.observed(experiment.response, error_model)
     effects = experiment.effects
-    if effects.centres is not None or runs.repeats.are_mostly_repeats:
+    if experiment.sample.is_table or runs.repeats.are_mostly_repeats:
         return
     fitted = effects.build(runs.coded, experiment.place(model))
     known = (

@@ -46,8 +46,6 @@ class FitPlan:
 
     Attributes
     ----------
-    mode
-        "experiment" or "table".
     shortlist
         Its length in coded columns, or None if the selector runs on the whole table.
     pairs
@@ -56,7 +54,6 @@ class FitPlan:
         Rough guesses of the time and of the most memory.
     """
 
-    mode: str
     shortlist: int | None
     pairs: Scanned
     seconds: float
@@ -66,10 +63,7 @@ class FitPlan:
 def plan_fit(sample: Sample, workload: Workload) -> FitPlan:
     """Decide how to fit, or refuse work that is past a limit."""
     size = sample.size
-    mode = workload.mode
-    if mode == "auto":
-        mode = "experiment" if sample.is_designed else "table"
-    length = _shortlist_length(size, mode, workload)
+    length = _shortlist_length(size, sample.mode, workload)
 
     listed = size if length is None else _shortlisted(size, length)
     check_limits(_limits(listed, workload))
@@ -82,7 +76,7 @@ def plan_fit(sample: Sample, workload: Workload) -> FitPlan:
         if workload.interactions:
             pairs = "all" if size.n_runs * size.n_pairs <= _MOST_SCANNED else "leading"
         seconds += screening_seconds(size, sample.signal, pairs, workload.solver)
-    return FitPlan(mode, length, pairs, seconds, n_bytes)
+    return FitPlan(length, pairs, seconds, n_bytes)
 
 
 def check_shape(n_runs: int, n_columns: int, workload: Workload) -> None:

@@ -94,7 +94,7 @@ def make_result(
     capped = any(isinstance(found, Capped) for found in findings)
     with unchecked() if capped else nullcontext():
         findings += find_misfits(scope, experiment, model, important, fit)
-    is_table = effects.centres is not None
+    is_table = experiment.sample.is_table
     if not is_table:
         findings += [
             LikelySlip(run, factor, *values)

@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 
 from .._cache import remembered
-from .._typing import FloatArray, IntArray
+from .._typing import IntArray
 from ..design._effects import NO_PAIRS, EffectKey, list_effects
 from ..design._pairs import pairs_among
 from ..design._sample import Sample
@@ -32,19 +32,18 @@ def prepare_proposal(
     sample: Sample, plan: FitPlan, workload: Workload, memory: object
 ) -> Experiment:
     """List the effects of the shortlist, or without one those of the whole table."""
-    centres = sample.centres(plan.mode)
     mains = sample.mains
     paired = columns = sample.used
     shortlist = None
     if plan.shortlist is not None:
-        ranked = _ranked(sample, centres, plan, workload, memory)
+        ranked = _ranked(sample, plan, workload, memory)
         paired = np.sort([*sample.forced, *ranked[: plan.shortlist]]).astype(np.intp)
         columns = _with_enough_factors(sample, paired, ranked, workload.min_factors)
         shortlist = [mains.factors[j] for j in np.unique(mains.owner[columns])]
 
     pairs = pairs_among(mains.owner, paired) if workload.interactions else NO_PAIRS
     curved = [mains.factors[j] for j in mains.owner[paired[sample.has_square[paired]]]]
-    effects = list_effects(sample.runs.coding, curved, pairs, centres)
+    effects = list_effects(sample.runs.coding, curved, pairs, sample.centres)
     return prepare_experiment(sample, effects, True, columns, shortlist)
 
 
@@ -68,15 +67,14 @@ def prepare_answer(
 
 def _ranked(
     sample: Sample,
-    centres: FloatArray | None,
     plan: FitPlan,
     workload: Workload,
     memory: object,
 ) -> list[int]:
     count = max(plan.shortlist or 0, workload.min_factors)
-    settings = centres, count, plan.pairs, workload.solver
+    settings = count, plan.pairs, workload.solver
     rank = partial(rank_columns, sample, *settings)
-    return remembered(memory, rank, sample.arrays, settings)
+    return remembered(memory, rank, sample.key, settings)
 
 
 def _with_enough_factors(

@@ -20,7 +20,6 @@ class Workload:
     """
 
     method: Method
-    mode: str = "auto"
     interactions: bool = True
     shortlist: int | str | None = None
     min_factors: int = 0

@@ -35,9 +35,7 @@ _PAIRS_OF_LEADING = 10
 _PAIRS_OF_ALL = 5
 
 
-def rank_columns(
-    sample: Sample, centres: FloatArray | None, count: int, pairs: Scanned, solver: str
-) -> list[int]:
+def rank_columns(sample: Sample, count: int, pairs: Scanned, solver: str) -> list[int]:
     """List the coded columns that are not forced, the most promising first.
 
     The order can be relied on for the first `count`.
@@ -45,7 +43,7 @@ def rank_columns(
     free = np.setdiff1d(sample.used, sample.forced)
     if len(free) <= count:
         return free.tolist()
-    path = _Path(sample, centres, solver)
+    path = _Path(sample, solver)
     if pairs != "none":
         ranked, residual = path.rank(STAGES[:1], count)
         if residual.any():
@@ -68,11 +66,13 @@ def _best_products(
 class _Path:
     """The Dantzig path on main effects and squares, less blocks and forced effects."""
 
-    def __init__(self, sample: Sample, centres: FloatArray | None, solver: str) -> None:
+    def __init__(self, sample: Sample, solver: str) -> None:
         self._sample = sample
         self._solver = solver
         self._y = unit_columns(sample.response.unit[:, None], sample.known)[:, 0]
-        effects = list_effects(sample.runs.coding, sample.curved, NO_PAIRS, centres)
+        effects = list_effects(
+            sample.runs.coding, sample.curved, NO_PAIRS, sample.centres
+        )
         self._columns = effects.columns
         self._rows: FloatArray = np.empty((len(effects), len(self._y)))
         for piece in chunks(len(effects), len(self._y)):
