@@ -19,22 +19,28 @@ from ._offers import Rules, Search
 from ._weigher import Span, Weigher
 
 
-def confirm(
-    sample: Sample,
-    listed: Effects,
-    proposed: Sequence[EffectKey],
-    heredity: str | None,
-    searches: bool,
-    interactions: bool,
-    all_pairs: bool,
-) -> tuple[EffectKey, ...]:
-    """Return the confirmed model, without the forced effects.
+@dataclass(frozen=True)
+class Reach:
+    """What the pass may add.
 
-    Unless it `searches`, the pass adds nothing that was not proposed. With
-    `all_pairs`, it ends by scanning the products that are not listed.
+    Unless it `searches`, it adds nothing that was not proposed. With `all_pairs`, it
+    ends by scanning the products that are not listed.
     """
-    search = Search(sample, listed, interactions, all_pairs) if searches else None
-    rules = Rules(sample, listed, heredity)
+
+    searches: bool = True
+    interactions: bool = True
+    all_pairs: bool = False
+    heredity: str | None = None
+
+
+def confirm(
+    sample: Sample, listed: Effects, proposed: Sequence[EffectKey], reach: Reach
+) -> tuple[EffectKey, ...]:
+    """Return the confirmed model, without the forced effects."""
+    search = None
+    if reach.searches:
+        search = Search(sample, listed, reach.interactions, reach.all_pairs)
+    rules = Rules(sample, listed, reach.heredity)
     return _Confirmation(Weigher(sample, listed), rules, search).confirm(proposed)
 
 

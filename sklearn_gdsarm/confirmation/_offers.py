@@ -10,7 +10,6 @@ from ..design._aliases import unit_columns, variations
 from ..design._effects import EffectKey, Effects
 from ..design._redundancy import repeats_its_parents
 from ..design._sample import Sample
-from ..design._scan import PairScan
 from ..regression._heredity import PARENTS_NEEDED
 from ..regression._least_squares import DEPENDENT
 from ._weigher import Span
@@ -107,7 +106,7 @@ class Search:
         self._listed = listed
         self._all_pairs = all_pairs
         self._coded = sample.runs.coded
-        self._scan = PairScan(self._coded, listed.owner) if interactions else None
+        self._scan = sample.runs.pair_scan if interactions else None
         self._variations = variations(listed, self._coded, sample.known)
 
     def offers(

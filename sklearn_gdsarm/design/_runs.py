@@ -12,8 +12,10 @@ from ..tables._coding import Coding, apply_coding, code_blocks, number_plots
 from ..tables._response import Response, make_response
 from ..tables._table import Table
 from ._blocks import Blocks, make_blocks
+from ._effects import list_mains
 from ._error_model import ErrorModel
 from ._plots import Plots, same_settings
+from ._scan import PairScan
 
 
 @dataclass(frozen=True)
@@ -34,6 +36,10 @@ class Runs:
         if self.whole_plots or self.repeats.are_mostly_repeats or not self.blocks.df:
             return self.whole_plots or self.repeats
         return same_settings(self.coded)
+
+    @cached_property
+    def pair_scan(self) -> PairScan:
+        return PairScan(self.coded, list_mains(self.coding).owner)
 
     def plots_under(self, error_model: ErrorModel) -> Plots | None:
         """Named whole plots always count; repeats only with a variance ratio."""

@@ -12,9 +12,8 @@ import numpy as np
 from .._cache import remembered
 from .._typing import IntArray, Model
 from .._validation import check_integer, check_n_jobs, check_option, is_integer
-from ..confirmation._confirm import confirm
+from ..confirmation._confirm import Reach, confirm
 from ..dantzig._solvers import check_solver
-from ..design._effects import EffectKey, Effects
 from ..design._sample import Sample
 from ..gds._gds import GDSSettings
 from ..gds._thresholds import parse_threshold
@@ -28,7 +27,13 @@ from ._experiment import Experiment, warn_of_lost_factors
 from ._model_evidence import with_evidence
 from ._plan import FitPlan
 from ._selection import Selection, distinct_models
-from ._shortlisting import prepare_answer, prepare_proposal, with_normal_scores
+from ._shortlisting import (
+    Shortlist,
+    make_shortlist,
+    prepare_answer,
+    prepare_proposal,
+    with_normal_scores,
+)
 from ._workload import Workload
 
 
@@ -72,13 +77,33 @@ class DantzigSelector(BaseSelector):
         if not sample.is_table and plan.shortlist is None:
             return super()._analyse(sample, plan)
         scored = with_normal_scores(sample) if sample.is_table else sample
-        proposal = prepare_proposal(scored, plan, self._workload(), self._memory())
-        warn_of_lost_factors(proposal)
-        selection = self._select(proposal)
+        shortlist = make_shortlist(scored, plan, self._workload(), self._memory())
+        proposal, selection = self._propose(scored, shortlist)
+        return self._confirm(sample, plan, proposal, selection)
 
+    def _propose(
+        self, sample: Sample, shortlist: Shortlist
+    ) -> tuple[Experiment, Selection]:
+        proposal = prepare_proposal(sample, shortlist, self._uses_interactions())
+        warn_of_lost_factors(proposal)
+        return proposal, self._select(proposal)
+
+    def _confirm(
+        self, sample: Sample, plan: FitPlan, proposal: Experiment, selection: Selection
+    ) -> tuple[Experiment, Selection]:
         forced = proposal.keys(proposal.candidates.forced)
         proposed = [key for key in proposal.keys(selection.model) if key not in forced]
-        model = [*forced, *self._confirm(sample, plan, proposal.effects, proposed)]
+        reach = Reach(
+            # A threshold that the user set says which effects are too small to matter.
+            searches=self.threshold == "cluster",
+            interactions=self._workload().count_interactions(sample.size) > 0,
+            all_pairs=plan.pairs == "all",
+            heredity=self.heredity,
+        )
+        listed = proposal.effects
+        compute = partial(confirm, sample, listed, proposed, reach)
+        inputs = sample.key, listed.columns, proposed, reach
+        model = [*forced, *remembered(self._memory(), compute, *inputs)]
 
         answer = prepare_answer(sample, proposal, model)
         findings: list[Finding] = [Confirmed()]
@@ -88,17 +113,6 @@ class DantzigSelector(BaseSelector):
         return answer, replace(
             selection, model=answer.find(model), findings=findings, proposed=proposed
         )
-
-    def _confirm(
-        self, sample: Sample, plan: FitPlan, listed: Effects, proposed: list[EffectKey]
-    ) -> tuple[EffectKey, ...]:
-        # A threshold that the user set says which effects are too small to matter.
-        searches = self.threshold == "cluster"
-        interactions = self._workload().count_interactions(sample.size) > 0
-        settings = self.heredity, searches, interactions, plan.pairs == "all"
-        compute = partial(confirm, sample, listed, proposed, *settings)
-        inputs = sample.key, listed.columns, proposed, settings
-        return remembered(self._memory(), compute, *inputs)
 
     def _memory(self) -> object:
         return None

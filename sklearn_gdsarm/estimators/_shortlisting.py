@@ -1,7 +1,7 @@
 """Prepare the effects that GDS and GDS-ARM propose from, and those they end with."""
 
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
@@ -19,6 +19,18 @@ from ._plan import FitPlan
 from ._workload import Workload
 
 
+@dataclass(frozen=True)
+class Shortlist:
+    """Coded columns, and those of them that get products.
+
+    `factors` names their factors, unless they are the whole table.
+    """
+
+    columns: IntArray
+    paired: IntArray
+    factors: list[str] | None
+
+
 def with_normal_scores(sample: Sample) -> Sample:
     """Replace y by the normal scores of what the blocks and forced effects leave."""
     response = sample.response
@@ -28,23 +40,34 @@ def with_normal_scores(sample: Sample) -> Sample:
     return replace(sample, response=make_response(response.norm * tamed))
 
 
-def prepare_proposal(
+def make_shortlist(
     sample: Sample, plan: FitPlan, workload: Workload, memory: object
-) -> Experiment:
-    """List the effects of the shortlist, or without one those of the whole table."""
+) -> Shortlist:
+    """Choose the columns that the selector runs on: all, unless the plan says not."""
+    if plan.shortlist is None:
+        return Shortlist(sample.used, sample.used, None)
+    settings = max(plan.shortlist, workload.min_factors), plan.pairs, workload.solver
+    rank = partial(rank_columns, sample, *settings)
+    ranked = remembered(memory, rank, sample.key, settings)
+    paired = np.sort([*sample.forced, *ranked[: plan.shortlist]]).astype(np.intp)
+    columns = _with_enough_factors(sample, paired, ranked, workload.min_factors)
     mains = sample.mains
-    paired = columns = sample.used
-    shortlist = None
-    if plan.shortlist is not None:
-        ranked = _ranked(sample, plan, workload, memory)
-        paired = np.sort([*sample.forced, *ranked[: plan.shortlist]]).astype(np.intp)
-        columns = _with_enough_factors(sample, paired, ranked, workload.min_factors)
-        shortlist = [mains.factors[j] for j in np.unique(mains.owner[columns])]
+    factors = [mains.factors[j] for j in np.unique(mains.owner[columns])]
+    return Shortlist(columns, paired, factors)
 
-    pairs = pairs_among(mains.owner, paired) if workload.interactions else NO_PAIRS
+
+def prepare_proposal(
+    sample: Sample, shortlist: Shortlist, interactions: bool
+) -> Experiment:
+    """List the effects that the selector proposes from."""
+    mains = sample.mains
+    paired = shortlist.paired
+    pairs = pairs_among(mains.owner, paired) if interactions else NO_PAIRS
     curved = [mains.factors[j] for j in mains.owner[paired[sample.has_square[paired]]]]
     effects = list_effects(sample.runs.coding, curved, pairs, sample.centres)
-    return prepare_experiment(sample, effects, True, columns, shortlist)
+    return prepare_experiment(
+        sample, effects, True, shortlist.columns, shortlist.factors
+    )
 
 
 def prepare_answer(
@@ -63,18 +86,6 @@ def prepare_answer(
     )
     columns = np.union1d(proposal.columns, added.columns)
     return prepare_experiment(sample, effects, True, columns, proposal.shortlist)
-
-
-def _ranked(
-    sample: Sample,
-    plan: FitPlan,
-    workload: Workload,
-    memory: object,
-) -> list[int]:
-    count = max(plan.shortlist or 0, workload.min_factors)
-    settings = count, plan.pairs, workload.solver
-    rank = partial(rank_columns, sample, *settings)
-    return remembered(memory, rank, sample.key, settings)
 
 
 def _with_enough_factors(

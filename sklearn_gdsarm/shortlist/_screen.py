@@ -14,7 +14,6 @@ from ..dantzig._solvers import solve_paths
 from ..design._aliases import SAME_COLUMN, find_representatives, unit_columns
 from ..design._effects import NO_PAIRS, list_effects
 from ..design._sample import Sample
-from ..design._scan import PairScan
 
 # Which products are scanned. "leading" is those with one of the leading columns.
 Scanned = Literal["none", "leading", "all"]
@@ -55,7 +54,7 @@ def rank_columns(sample: Sample, count: int, pairs: Scanned, solver: str) -> lis
 def _best_products(
     sample: Sample, residual: FloatArray, leading: IntArray, pairs: Scanned
 ) -> tuple[FloatArray, IntArray]:
-    scan = PairScan(sample.runs.coded, sample.mains.owner)
+    scan = sample.runs.pair_scan
     found = [scan.best_pairs(residual, _PAIRS_OF_LEADING, leading)]
     if pairs == "all":
         found.append(scan.best_pairs(residual, _PAIRS_OF_ALL))
