@@ -26,3 +26,11 @@ def log_sum(logs: FloatArray, axis: int) -> FloatArray:
     top = np.maximum(logs.max(axis=axis, keepdims=True), -1e300)
     with np.errstate(divide="ignore"):
         return np.log(np.exp(logs - top).sum(axis=axis)) + top.squeeze(axis)
+
+
+def shortest(value: float, tolerance: float) -> str:
+    """Write a number with the fewest digits that are within the tolerance."""
+    for digits in range(15):
+        if abs((short := float(f"{value:.{digits}e}")) - value) <= tolerance:
+            break
+    return f"{short if abs(value) > tolerance else 0.0:.15g}"

@@ -44,6 +44,8 @@ SELECTORS = {
     "gdsarm": partial(GDSARMSelector, nint=0.7, random_state=0),
     "averaging": partial(ModelAveragingSelector, width=200),
 }
+ARM = partial(GDSARMSelector, solver="simplex", random_state=0)
+GDS = partial(GDSSelector, interactions=True, solver="simplex")
 PLAIN = {"response_scale": "linear", "outlier_probability": 0, "whole_plot": None}
 ESTIMATORS = {**SELECTORS, "expander": InteractionExpander}
 # For a test that fits a poor model on purpose, or one to a spoilt response.
@@ -75,6 +77,22 @@ def load_table(name):
     [path] = (DATA / "tables").glob(f"{name}.*")
     table = pd.read_csv(path, keep_default_na=False)
     return table.drop(columns="y"), table.y
+
+
+def load_everyday(name):
+    table = pd.read_csv(data_path(f"everyday/{name}", ".csv.gz"))
+    return table.drop(columns="y"), table.y
+
+
+def normal_table(n, m, seed=0):
+    """Centred exactly, so that a product of its columns brings no main effect."""
+    rng = np.random.default_rng(seed)
+    X = pd.DataFrame(rng.normal(size=(n, m))).add_prefix("x")
+    return X - X.mean(), rng
+
+
+def products_of(selector):
+    return [name for name in selector.active_effects_ if ":" in name]
 
 
 def load_design(name):

@@ -295,6 +295,8 @@ def _notes(
 ) -> Iterator[str]:
     error_model = result.fit.error_model
     yield f"The table is of {model}. Each term is adjusted for all the others."
+    if result.bends:
+        yield "A column's own line holds its bends too."
     if held:
         yield f"The other terms are tested at the mean of {in_words(held)}."
     if model != _SECOND_ORDER and len(result.active):

@@ -32,7 +32,8 @@ class Terms:
     """Numbers are coded about the middle of their range, and labels sum to zero.
 
     Each term is tested where the others are zero. The middle of a skewed measurement
-    is far from most runs, so those in `measured` are coded about their means.
+    is far from most runs, so those in `measured` are coded about their means. A
+    factor's bends are part of its main effect.
     """
 
     def __init__(self, result: FitResult, runs: Runs) -> None:
@@ -88,11 +89,15 @@ class Terms:
     def _key(self, effect: int) -> Key:
         effects = self._result.effects
         parents = tuple(effects.parents[effect].tolist())
-        return parents[:1] if effects.is_main[effect] else parents
+        return parents if effects.is_product[effect] else parents[:1]
 
     def _columns(self, key: Key) -> FloatArray:
         if len(key) == 1:
-            return self._coded[key[0]]
+            effects = self._result.effects
+            own = effects.is_bend & (effects.parents[:, 0] == key[0])
+            return np.hstack(
+                [self._coded[key[0]], effects.build(self._runs.coded, own)]
+            )
         first = self._coded[key[0]]
         second = self._coded[key[1]]
         return (first[:, :, None] * second[:, None, :]).reshape(len(first), -1)

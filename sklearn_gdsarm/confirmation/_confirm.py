@@ -7,16 +7,15 @@ another up. So a selector's answer is only a proposal. docs/method.md has the st
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import partial
-
-import numpy as np
 
 from .._typing import FloatArray
-from ..design._effects import EffectKey, Effects
+from ..design._effects import Effect, Effects
 from ..design._sample import Sample
 from ..regression._exact import most_for_exact_fit
-from ._offers import Rules, Search
-from ._weigher import Span, Weigher
+from ._heredity import Heredity
+from ._model import QRModel
+from ._search import TableSearch
+from ._weigher import Weigher
 
 
 @dataclass(frozen=True)
@@ -34,110 +33,117 @@ class Reach:
 
 
 def confirm(
-    sample: Sample, listed: Effects, proposed: Sequence[EffectKey], reach: Reach
-) -> tuple[EffectKey, ...]:
+    sample: Sample, listed: Effects, proposed: Sequence[Effect], reach: Reach
+) -> tuple[Effect, ...]:
     """Return the confirmed model, without the forced effects."""
-    search = None
-    if reach.searches:
-        search = Search(sample, listed, reach.interactions, reach.all_pairs)
-    rules = Rules(sample, listed, reach.heredity)
-    return _Confirmation(Weigher(sample, listed), rules, search).confirm(proposed)
+    return _Pass(sample, listed, proposed, reach).run().effects
 
 
-@dataclass(frozen=True)
-class _Confirmation:
-    weigher: Weigher
-    rules: Rules
-    search: Search | None
+class _Pass:
+    def __init__(
+        self, sample: Sample, listed: Effects, proposed: Sequence[Effect], reach: Reach
+    ) -> None:
+        self._sample = sample
+        self._weigher = Weigher(sample)
+        self._loss = self._weigher.loss
+        self._heredity = Heredity(sample, reach.heredity)
+        self._all_pairs = reach.all_pairs
+        self._proposed = list(proposed)
+        self._search = None
+        if reach.searches:
+            self._search = TableSearch(sample, listed, reach.interactions)
+            self._proposed += [Effect.main(i) for i in _columns_of(proposed)]
 
-    def confirm(self, proposed: Sequence[EffectKey]) -> tuple[EffectKey, ...]:
-        if self.search:
-            parents = [(column,) for key in proposed for column in key]
-            proposed = [*proposed, *parents]
-        span = self._grow(self.weigher.span([]), proposed, at_a_loss=True)
+    def run(self) -> QRModel:
+        model = self._grow(self._weigher.model([]), self._proposed, at_a_loss=True)
         seen = set()
-        while frozenset(span.effects) not in seen:
-            seen.add(frozenset(span.effects))
-            for key in span.effects:
-                span = self._reconsider(span, key, proposed)
-            span = self._grow(span, proposed, at_a_loss=False)
-            if frozenset(span.effects) in seen:
-                span = self._add_hidden_pairs(span)
-        return span.effects
+        while frozenset(model.effects) not in seen:
+            seen.add(frozenset(model.effects))
+            for effect in model.effects:
+                model = self._reconsider(model, effect)
+            model = self._grow(model, self._proposed, at_a_loss=False)
+            if frozenset(model.effects) in seen:
+                model = self._add_hidden_pairs(model)
+        return self._prune(model) if self._sample.is_table else model
 
-    def _add_hidden_pairs(self, span: Span) -> Span:
-        """Strong effects hide a product of other columns from the shortlist's scan."""
-        weigher = self.weigher
-        if not (self.search and span.effects) or weigher.is_exact(span):
-            return span
-        pairs = self.search.best_pairs(weigher.residual(span, weigher.response(span)))
-        return self._grow(span, pairs, at_a_loss=False) if pairs else span
-
-    def _grow(self, span: Span, proposed: Sequence[EffectKey], at_a_loss: bool) -> Span:
+    def _grow(
+        self, model: QRModel, proposed: Sequence[Effect], at_a_loss: bool
+    ) -> QRModel:
         """Add one effect at a time, and return the best model that is met.
 
         On few rows, several equal effects each lose until all are in. So proposed ones
         can be added `at_a_loss`. Only the best model so far may tame the response: a
         false effect bends the fit, and others would gain by bending it back.
         """
-        weigher = self.weigher
-        most = most_for_exact_fit(weigher.df + 1)
-        best = span
-        y = weigher.response(best)
+        most = most_for_exact_fit(self._sample.df + 1)
+        best = model
+        y = self._loss.response(best)
         lead = 0.0
-        while len(span.effects) < most and not weigher.is_exact(span):
-            pending = [key for key in proposed if self.rules.allow(span.effects, key)]
-            found = self._find(span, y, span.effects)
-            larger, gain = self._add_best(span, y, [*pending, *found])
-            if gain <= 0:
-                larger, gain = self._add_best(span, y, pending if at_a_loss else [])
-            if larger is None:
+        while len(model) < most and not self._loss.is_exact(model):
+            pending = list(filter(self._heredity.allowed(model.effects), proposed))
+            found = self._find(model, y, model.effects)
+            step = self._weigher.add_best(model, y, [*pending, *found])
+            if step is None or step.gain <= 0:
+                step = self._weigher.add_best(model, y, pending) if at_a_loss else None
+            if step is None:
                 break
-            span = larger
-            lead += gain
+            model = step.model
+            lead += step.gain
             # Each step at a loss was one more chance for noise to come out ahead.
-            if lead > math.log(len(span.effects) - len(best.effects)):
-                best = span
-                y = weigher.response(best)
+            if lead > math.log(len(model) - len(best)):
+                best = model
+                y = self._loss.response(best)
                 lead = 0.0
         return best
 
-    def _reconsider(
-        self, span: Span, key: EffectKey, proposed: Sequence[EffectKey]
-    ) -> Span:
+    def _reconsider(self, model: QRModel, effect: Effect) -> QRModel:
         """Take an effect out, and put the best on offer in its place, if that gains.
 
         Later effects can make an early one needless, or show that it was a stand-in.
         """
-        smaller = span.without(span.effects.index(key))
-        if not self.rules.keep_heredity(smaller.effects):
-            return span
-        if self.weigher.is_exact(span):
-            return smaller if self.weigher.is_exact(smaller) else span
-        y = self.weigher.response(smaller)
-        offers = [key, *self._find(smaller, y, span.effects)]
-        offers += filter(partial(self.rules.allow, smaller.effects), proposed)
-        larger, gain = self._add_best(smaller, y, offers)
-        return larger if larger and gain > 0 else smaller
+        if len(self._heredity.with_dependents(model.effects, effect)) > 1:
+            return model
+        smaller = model.without([effect])
+        if self._loss.is_exact(model):
+            return smaller if self._loss.is_exact(smaller) else model
+        y = self._loss.response(smaller)
+        offers = [effect, *self._find(smaller, y, model.effects)]
+        offers += filter(self._heredity.allowed(smaller.effects), self._proposed)
+        step = self._weigher.add_best(smaller, y, offers)
+        return step.model if step and step.gain > 0 else smaller
+
+    def _add_hidden_pairs(self, model: QRModel) -> QRModel:
+        """Strong effects hide a product of other columns from the shortlist's scan."""
+        scans = self._all_pairs and len(model) and not self._loss.is_exact(model)
+        if not (self._search and scans):
+            return model
+        residual = self._loss.residual(model, self._loss.response(model))
+        pairs = self._search.best_pairs(residual)
+        return self._grow(model, pairs, at_a_loss=False) if pairs else model
+
+    def _prune(self, model: QRModel) -> QRModel:
+        """Drop what has no evidence, since the steps can end on a cycle of models."""
+        while len(model):
+            groups = [
+                self._heredity.with_dependents(model.effects, effect)
+                for effect in model.effects
+            ]
+            gains = [self._weigher.gain(model, group) for group in groups]
+            if min(gains) > 0:
+                break
+            model = model.without(groups[gains.index(min(gains))])
+        return model
 
     def _find(
-        self, span: Span, y: FloatArray, model: Sequence[EffectKey]
-    ) -> list[EffectKey]:
-        """Search the whole table, and the products with the columns of `model`."""
-        if self.search is None:
+        self, model: QRModel, y: FloatArray, selected: Sequence[Effect]
+    ) -> list[Effect]:
+        """Search the whole table, and the products with the `selected` columns."""
+        if self._search is None:
             return []
-        residual = self.weigher.residual(span, y)
-        selected = (column for key in model for column in key)
-        allowed = partial(self.rules.allow, span.effects)
-        return self.search.offers(span, residual, selected, allowed)
+        residual = self._loss.residual(model, y)
+        allowed = self._heredity.allowed(model.effects)
+        return self._search.offers(model, residual, _columns_of(selected), allowed)
 
-    def _add_best(
-        self, span: Span, y: FloatArray, offers: list[EffectKey]
-    ) -> tuple[Span | None, float]:
-        """Add the offer that fits best for what it costs to choose. Give its gain."""
-        offers = list(dict.fromkeys(offers))
-        key = self.weigher.best(span, y, offers, self.rules.rows_to_agree(offers))
-        larger = None if key is None else self.weigher.extended(span, key)
-        if larger is None:
-            return None, -np.inf
-        return larger, self.weigher.gain(larger, len(span.effects), y)
+
+def _columns_of(effects: Sequence[Effect]) -> list[int]:
+    return list(dict.fromkeys(i for e in effects for i in (e.first, e.second)))

@@ -1,156 +1,143 @@
 """Weigh effects of the whole table by the log evidence that a model gains with them."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Collection, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
+from .._numerics import chunks
 from .._typing import FloatArray
 from ..design._aliases import unit_columns
-from ..design._effects import EffectKey, Effects
+from ..design._effects import Effect
 from ..design._sample import Sample
-from ..regression._least_squares import DEPENDENT
-from ..regression._ranks import tame
-from ._evidence import log_choices, log_likelihood
+from ._choices import Choices
+from ._log_odds import LogOdds
+from ._losses import LeastSquares, Loss, Ranks
+from ._model import QRModel
 
 
-@dataclass(frozen=True)
-class Span:
-    """A model's effects, forced ones aside, and the QR factors of their columns."""
+class Step(NamedTuple):
+    """A model, and the log evidence that its last effect added."""
 
-    effects: tuple[EffectKey, ...]
-    q: FloatArray
-    r: FloatArray
+    model: QRModel
+    gain: float
 
-    def without(self, position: int) -> "Span":
-        turn, r = np.linalg.qr(np.delete(self.r, position, axis=1))
-        effects = self.effects[:position] + self.effects[position + 1 :]
-        return Span(effects, self.q @ turn, r)
+
+def choose_loss(sample: Sample) -> Loss:
+    if not sample.is_table or sample.response.is_constant:
+        return LeastSquares(sample)
+    return LogOdds(sample) if sample.response.is_binary else Ranks(sample)
 
 
 class Weigher:
-    """In table mode it measures each gain on a tamed response, and else on y itself.
+    """An effect's evidence is what the loss gains, less the cost of its choice."""
 
-    `effects` is any listing of the table's effects: it only has to say how they are
-    built. Two classes have no ranks, so they are never tamed.
-    """
-
-    def __init__(self, sample: Sample, effects: Effects) -> None:
+    def __init__(self, sample: Sample) -> None:
         self.sample = sample
-        self.effects = effects
-        self._tames = sample.is_table and not sample.response.is_binary
-        self._y = sample.response.unit
-        self.df = len(self._y) - 1 - sample.known.shape[1]
+        self.loss = choose_loss(sample)
+        self._choices = Choices(sample)
 
-    def columns(self, keys: Sequence[EffectKey]) -> FloatArray:
-        """Build effects at length 1, and take out what is in every model."""
-        runs = self.sample.runs
-        built = self.effects.only(keys).build(runs.coded)
-        return self.sample.remove_known(unit_columns(built, runs.blocks.basis))
+    def model(self, effects: Sequence[Effect]) -> QRModel:
+        return QRModel(tuple(effects), *np.linalg.qr(self._columns(effects)))
 
-    def span(self, keys: Sequence[EffectKey]) -> Span:
-        return Span(tuple(keys), *np.linalg.qr(self.columns(keys)))
+    def extended(self, model: QRModel, effects: Sequence[Effect]) -> QRModel:
+        return model.extended(effects, self._columns(effects))
 
-    def extended(self, span: Span, key: EffectKey) -> Span | None:
-        """Add an effect, unless the others determine it."""
-        column = self.columns([key])[:, 0]
-        along = np.zeros(len(span.effects))
-        for _ in range(2):  # the second pass removes the rounding error of the first
-            part = column @ span.q
-            column = column - span.q @ part
-            along += part
-        length = float(np.linalg.norm(column))
-        if length**2 <= DEPENDENT:
-            return None
-        r = np.pad(span.r, (0, 1))
-        r[:, -1] = [*along, length]
-        return Span((*span.effects, key), np.column_stack([span.q, column / length]), r)
+    def add_best(
+        self, model: QRModel, y: FloatArray, offers: Sequence[Effect]
+    ) -> Step | None:
+        """Add the offer with the most evidence, if any can be added at all."""
+        best = None
+        to_fit = self.loss.n_fitted
+        for offer in self._ranked(model, y, list(dict.fromkeys(offers))):
+            larger = self.extended(model, [offer])
+            if len(larger) == len(model):
+                continue
+            gain = plain = self._plain_gain(larger, [offer], y)
+            if best is None or plain > best.gain:
+                gain = min(plain, self._ceiling(larger, [offer], y))
+            if best is None or gain > best.gain:
+                best = Step(larger, gain)
+            # An offer that was held back leaves its turn to the next.
+            to_fit -= gain == plain or plain <= 0
+            if not to_fit:
+                break
+        return best
 
-    def residual(self, span: Span, y: FloatArray) -> FloatArray:
-        rest = self.sample.remove_known(y)
-        return rest - span.q @ (rest @ span.q)
-
-    def is_exact(self, span: Span) -> bool:
-        residual = self.residual(span, self._y)
-        return bool(residual @ residual <= self.sample.response.rss_floor)
-
-    def response(self, span: Span) -> FloatArray:
-        """Return the response on which an addition to this model is judged."""
-        if not self._tames:
-            return self._y
-        return tame(self._y, lambda values: values - self.residual(span, values))
-
-    def best(
-        self,
-        span: Span,
-        y: FloatArray,
-        offers: list[EffectKey],
-        rows_needed: FloatArray,
-    ) -> EffectKey | None:
-        """Choose an offer by its fit to y, less the log of the choices that it adds.
-
-        Its agreement with the residual must come from enough rows. They are counted by
-        the squared t statistic with a sandwich variance, to which no row adds over 1.
-        """
-        columns = self.columns(offers)
-        new = columns - span.q @ (span.q.T @ columns)
-        left = np.sum(new**2, axis=0)
-        residual = self.residual(span, y)
-        agreement = (residual @ new) ** 2
-        has_rows = agreement >= rows_needed * (residual**2 @ new**2)
-        free = np.flatnonzero((left > DEPENDENT) & has_rows)
-        if not len(free):
-            return None
-        explained = agreement[free] / left[free]
-        rss = np.maximum(
-            residual @ residual - explained, self.sample.response.rss_floor
+    def gain(self, model: QRModel, dropped: Collection[Effect]) -> float:
+        """Return the log evidence that a model loses without some of its effects."""
+        y = self.loss.response(model.without(dropped))
+        return min(
+            self._plain_gain(model, dropped, y), self._ceiling(model, dropped, y)
         )
-        costs = [log_choices(self.sample, [*span.effects, offers[i]]) for i in free]
-        merit = -(self.df - len(span.effects)) / 2 * np.log(rss) - costs
-        # The last two levels of a factor tie. Their names must not decide between them.
-        alone = np.abs(self._y @ columns)[free]
-        return offers[free[np.lexsort((-alone.round(9), -merit.round(6)))[0]]]
 
-    def gain(self, span: Span, position: int, y: FloatArray | None = None) -> float:
-        """Return the log evidence that an effect adds to the others of its model.
-
-        It is measured on `y`, which by default is the response that the others tame.
-        """
-        if not self._tames or self.is_exact(span):  # ranks would only blur an exact fit
-            y = self._y
-        elif y is None:
-            y = self.response(span.without(position))
-        others = span.effects[:position] + span.effects[position + 1 :]
-        columns = _padded(span.r)
-        y = self._coordinates(span, y)
-        with_it = log_likelihood(self.sample, columns, y)
-        without = log_likelihood(self.sample, np.delete(columns, position, axis=0), y)
-        cost = log_choices(self.sample, span.effects) - log_choices(self.sample, others)
-        return with_it - without - cost
-
-    def gains(self, span: Span) -> dict[EffectKey, float]:
-        return {key: self.gain(span, i) for i, key in enumerate(span.effects)}
-
-    def forced_gains(self, model: Sequence[EffectKey]) -> dict[EffectKey, float]:
-        """Weigh the forced effects of a model as if nothing were forced."""
-        forced = {(column,) for column in self.sample.forced.tolist()}
-        if not forced:
-            return {}
-        free = Weigher(replace(self.sample, force=[]), self.effects)
-        span = free.span(model)
-        return {key: free.gain(span, i) for i, key in enumerate(model) if key in forced}
-
-    def log_evidence(self, span: Span) -> float:
+    def log_evidence(self, model: QRModel) -> float:
         """Return that of a whole model, always for y itself."""
-        y = self._coordinates(span, self._y)
-        likelihood = log_likelihood(self.sample, _padded(span.r), y)
-        return likelihood - log_choices(self.sample, span.effects)
+        return self._plain_gain(model, model.effects, self.loss.y)
 
-    def _coordinates(self, span: Span, y: FloatArray) -> FloatArray:
-        """Reduce y to its parts along the model's basis, and the length of the rest."""
-        return np.append(y @ span.q, np.linalg.norm(self.residual(span, y)))
+    def screen(
+        self, model: QRModel, y: FloatArray, offers: Sequence[Effect]
+    ) -> tuple[FloatArray, FloatArray]:
+        """Estimate each offer's gain up to a constant, and correlate it with y alone.
+
+        The gain is -inf for one that agrees with the residual in too few rows.
+        """
+        residual = self.loss.residual(model, y)
+        needed = np.array([self.loss.rows_needed * (not e.is_main) for e in offers])
+        merit = -self._choices.costs_with(model.effects, offers)
+        alone = np.empty(len(offers))
+        for piece in chunks(len(offers), len(y)):
+            columns = self._columns(offers[piece])
+            fit, new = self.loss.screen(model, y, columns)
+            has_rows = agreement(residual[:, None] * new) >= needed[piece]
+            merit[piece] += np.where(has_rows, fit, -np.inf)
+            alone[piece] = np.abs(self.loss.y @ columns)
+        return merit, alone
+
+    def _ranked(
+        self, model: QRModel, y: FloatArray, offers: list[Effect]
+    ) -> list[Effect]:
+        merit, alone = self.screen(model, y, offers)
+        # The last two levels of a factor tie. Their names must not decide between them.
+        order = np.lexsort((-alone.round(9), -merit.round(6)))
+        return [offers[i] for i in order if merit[i] > -np.inf]
+
+    def _columns(self, effects: Sequence[Effect]) -> FloatArray:
+        """Build effects at length 1, and take out what is in every model."""
+        sample = self.sample
+        built = sample.build(effects)
+        return sample.remove_known(unit_columns(built, sample.runs.blocks.basis))
+
+    def _cost(self, model: QRModel, dropped: Collection[Effect]) -> float:
+        cost = self._choices.cost
+        return cost(model.effects) - cost(model.others(dropped))
+
+    def _plain_gain(
+        self, model: QRModel, dropped: Collection[Effect], y: FloatArray
+    ) -> float:
+        return self.loss.gain(model, dropped, y) - self._cost(model, dropped)
+
+    def _ceiling(
+        self, model: QRModel, dropped: Collection[Effect], y: FloatArray
+    ) -> float:
+        """On a table, a product gains no more than beside whole curves of its columns.
+
+        Otherwise it could stand in for a curve in either, where they are correlated.
+        Nothing is chosen in this comparison, so it has no cost.
+        """
+        if not self.sample.is_table or not all(e.is_interaction for e in dropped):
+            return np.inf
+        columns = sorted({i for e in dropped for i in (e.first, e.second)})
+        curves = [e for i in columns for e in self.sample.runs.knots.whole_curve(i)]
+        beside = self.extended(model.without(dropped), curves)
+        larger = self.extended(beside, list(dropped))
+        return self.loss.gain(larger, dropped, y)
 
 
-def _padded(r: FloatArray) -> FloatArray:
-    """Give each effect a row, in the coordinates that y is reduced to."""
-    return np.column_stack([r.T, np.zeros(len(r))])
+def agreement(parts: FloatArray) -> FloatArray:
+    """Count the rows that agree in each column of their parts in a score.
+
+    That is the squared t statistic with a sandwich variance. No row adds over 1 to it.
+    """
+    squares = np.einsum("rc,rc->c", parts, parts)
+    return parts.sum(axis=0) ** 2 / np.where(squares > 0, squares, np.inf)

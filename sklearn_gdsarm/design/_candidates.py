@@ -61,11 +61,17 @@ class Candidates:
     def is_aliased_square(self) -> BoolArray:
         """Mark the squares that several factors share, as centre runs make them.
 
-        Such a column is real curvature, but it points at no factor.
+        Such a column is real curvature, but it points at no factor. Two copies of one
+        factor do not count as several.
         """
-        squares = self.effects.is_square & (self.representative >= 0)
-        shared = np.bincount(self.representative[squares], minlength=len(squares)) > 1
-        return squares & (shared & self.effects.is_square)[self.representative]
+        same = self.representative
+        squares = self.effects.is_square & (same >= 0)
+        if not squares.any():
+            return squares
+        roots = same[self.effects.columns[squares, 0]]
+        different = np.unique([same[squares], roots], axis=1)[0]
+        shared = np.bincount(different, minlength=len(squares)) > 1
+        return squares & (shared & self.effects.is_square)[same]
 
     def distinct_aliased_squares(self) -> IntArray:
         """Return one square for each column of curvature of unknown origin."""

@@ -3,32 +3,79 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from difflib import get_close_matches
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from .._numerics import shortest
 from .._typing import BoolArray, FloatArray, IntArray
 from .._validation import check_list, quoted, refuse
-from ..tables._coding import Coding, column_levels
+from ..tables._coding import Coding, column_levels, decode
 from ._pairs import all_pairs
 
-_MAIN, _INTERACTION, _SQUARE = range(3)
+_MAIN, _INTERACTION, _SQUARE, MAX, MIN = range(5)
 NO_PAIRS = np.empty((0, 2), dtype=np.intp)
+BEND_WORDS = {MAX: "max", MIN: "min"}
+# A name rounds a knot by at most this share of it, and of its column's deviation.
+_KNOT_ROUNDING = 2e-3
 
-# An effect as its coded columns: one for a main effect, and one twice for a square.
-EffectKey = tuple[int, ...]
+
+class Effect(NamedTuple):
+    """One effect, by its coded columns. Only an interaction has two different ones.
+
+    A bend is ``max(column, knot)`` or ``min(column, knot)``, in coded units.
+    """
+
+    kind: int
+    first: int
+    second: int
+    knot: float = 0.0
+
+    @classmethod
+    def main(cls, column: int) -> Effect:
+        return cls(_MAIN, column, column)
+
+    @classmethod
+    def product(cls, first: int, second: int) -> Effect:
+        return cls(_SQUARE if first == second else _INTERACTION, first, second)
+
+    @classmethod
+    def bend(cls, kind: int, column: int, knot: float) -> Effect:
+        return cls(kind, column, column, knot)
+
+    def mirrored(self) -> Effect:
+        """Return the other bend at the same knot."""
+        return self._replace(kind=MAX + MIN - self.kind)
+
+    @property
+    def is_main(self) -> bool:
+        return self.kind == _MAIN
+
+    @property
+    def is_interaction(self) -> bool:
+        return self.kind == _INTERACTION
+
+    @property
+    def is_product(self) -> bool:
+        """Tell whether it is an interaction or a square."""
+        return self.kind in (_INTERACTION, _SQUARE)
+
+    @property
+    def is_bend(self) -> bool:
+        return self.kind in BEND_WORDS
 
 
 @dataclass(frozen=True, eq=False)
 class Effects:
-    """Main effects, then interactions in lexicographic order, then squares.
+    """Main effects, then interactions in lexicographic order, squares, and bends.
 
     A factor has one coded column, or one for each of its levels. An effect is a coded
-    column, the product of two from different factors, or the square of one. A wide
-    table has only some of its interactions listed.
+    column, the product of two from different factors, or the square or a bend of one.
+    A wide table has only some of its interactions listed, and any table only the bends
+    that are in use.
 
     Attributes
     ----------
@@ -38,10 +85,13 @@ class Effects:
         The factor of each coded column, and the level that it marks, if any.
     columns : (n_effects, 2)
         The coded columns of each effect. Only an interaction has two different ones.
-    kind : (n_effects,)
+    kind, knots : (n_effects,)
+        Only a bend has a knot.
     centres : (n_coded,) or None
         What is taken off each coded column before it is multiplied: in table mode, its
         mean. A main effect is always the coded column itself.
+    knot_names
+        How each bend's knot is written, in its column's own units.
     """
 
     factors: list[str]
@@ -49,7 +99,9 @@ class Effects:
     levels: list[str | None]
     columns: IntArray
     kind: IntArray
+    knots: FloatArray
     centres: FloatArray | None = None
+    knot_names: Mapping[Effect, str] = field(default_factory=dict)
 
     def __len__(self) -> int:
         return len(self.kind)
@@ -70,6 +122,18 @@ class Effects:
     @cached_property
     def is_square(self) -> BoolArray:
         return self.kind == _SQUARE
+
+    @cached_property
+    def is_product(self) -> BoolArray:
+        return self.is_interaction | self.is_square
+
+    @cached_property
+    def is_bend(self) -> BoolArray:
+        return self.kind >= MAX
+
+    @cached_property
+    def bends(self) -> list[Effect]:
+        return self.keys(np.flatnonzero(self.is_bend))
 
     @cached_property
     def widths(self) -> IntArray:
@@ -103,11 +167,14 @@ class Effects:
             else unique("{}[{}]", self.factors[j], level)
             for j, level in zip(self.owner.tolist(), self.levels, strict=True)
         ]
-        for i, j in self.columns[~self.is_main].tolist():
+        for i, j in self.columns[self.is_product].tolist():
             if i == j or (name := f"{names[i]}:{names[j]}") in taken:
                 name = unique("{}^2" if i == j else "{}:{}", names[i], names[j])
             taken.add(name)
             names.append(name)
+        for bend in self.bends:
+            pattern = BEND_WORDS[bend.kind] + "({}, {})"
+            names.append(unique(pattern, names[bend.first], self.knot_names[bend]))
         return names
 
     def mains_of(self, factors: Iterable[int]) -> list[int]:
@@ -115,56 +182,55 @@ class Effects:
         return [i for i, j in enumerate(self.owner.tolist()) if j in wanted]
 
     def with_main_in(self, model: Iterable[int]) -> BoolArray:
-        """Mark the factors that have a main effect in the model."""
+        """Mark the factors that have a main effect, or a bend, in the model."""
         marked = np.zeros(len(self.factors), dtype=bool)
-        marked[self.parents[[e for e in model if self.is_main[e]], 0]] = True
+        marked[self.parents[[e for e in model if not self.is_product[e]], 0]] = True
         return marked
 
-    def keys(self, which: Iterable[int]) -> list[EffectKey]:
-        return [
-            tuple(self.columns[effect, : 1 if self.is_main[effect] else 2].tolist())
-            for effect in which
-        ]
+    def keys(self, which: Iterable[int]) -> list[Effect]:
+        rows = np.fromiter(which, np.intp)
+        fields = self.kind[rows], *self.columns[rows].T, self.knots[rows]
+        return list(map(Effect, *(part.tolist() for part in fields)))
 
-    def only(self, keys: Sequence[EffectKey]) -> Effects:
+    def only(self, keys: Sequence[Effect]) -> Effects:
         """Tabulate just these effects, in this order, be they listed here or not."""
-        columns = np.array([(key[0], key[-1]) for key in keys], dtype=np.intp)
-        kinds = [
-            _MAIN if len(key) == 1 else _SQUARE if key[0] == key[1] else _INTERACTION
-            for key in keys
-        ]
-        return replace(
-            self, columns=columns.reshape(-1, 2), kind=np.array(kinds, dtype=np.intp)
-        )
+        kind, columns, knots = _as_arrays(keys)
+        return replace(self, columns=columns, kind=kind, knots=knots)
 
     def build(self, coded: FloatArray, which: Any = slice(None)) -> FloatArray:
         """Multiply coded columns to give a column for each of some effects."""
         first, second = self.columns[which].T
-        is_product = ~self.is_main[which]
+        is_product = self.is_product[which]
         built = coded[:, first]
         other = coded[:, second]
         if self.centres is not None:
             built -= self.centres[first] * is_product
             other -= self.centres[second]
         np.multiply(built, other, out=built, where=is_product)
+        for k in np.flatnonzero(self.is_bend[which]) if self.bends else ():
+            bend = np.maximum if self.kind[which][k] == MAX else np.minimum
+            bend(built[:, k], self.knots[which][k], out=built[:, k])
         return built
 
     def weighted_sums(self, coded: FloatArray, weights: FloatArray) -> FloatArray:
-        """Return ``weights @ build(coded)`` without building the effects."""
+        """Return ``weights @ build(coded)`` without building the products."""
         part, places = self.multiplied(coded)
         products = ((part.T * weights) @ part)[places]
-        return np.concatenate([weights @ coded, products])
+        return np.concatenate(
+            [weights @ coded, products, weights @ self.build(coded, self.is_bend)]
+        )
 
     def sums_of_squares(self, coded: FloatArray) -> FloatArray:
-        """Return that of each effect's column, without building it."""
+        """Return that of each effect's column, without building the products."""
         part, places = self.multiplied(coded)
         squares = part**2
         mains = np.einsum("rc,rc->c", coded, coded)
-        return np.concatenate([mains, (squares.T @ squares)[places]])
+        bends = np.sum(self.build(coded, self.is_bend) ** 2, axis=0)
+        return np.concatenate([mains, (squares.T @ squares)[places], bends])
 
     def multiplied(self, coded: FloatArray) -> tuple[FloatArray, tuple[IntArray, ...]]:
         """Return the columns that products are made of, and each product's two."""
-        products = self.columns[~self.is_main]
+        products = self.columns[self.is_product]
         used = np.flatnonzero(np.bincount(products.ravel()))
         part = coded if len(used) == coded.shape[1] else coded[:, used]
         if self.centres is not None:
@@ -215,15 +281,24 @@ class Effects:
             [self.levels[i] for i in coded],
             columns[kept],
             self.kind[kept],
+            self.knots[kept],
             None if self.centres is None else self.centres[coded],
         )
         return part, kept
 
     def locate(self, kind: IntArray, columns: IntArray) -> IntArray:
-        """Find effects from their kinds and coded columns."""
+        """Find effects, other than bends, from their kinds and coded columns."""
         digits = len(self.owner) ** np.array([2, 1, 0], dtype=np.int64)
         keys = np.column_stack([self.kind, self.columns]) @ digits
         return np.searchsorted(keys, np.column_stack([kind, columns]) @ digits)
+
+    def places(self, keys: Sequence[Effect]) -> IntArray:
+        """Undo `keys`."""
+        wanted = self.only(keys)
+        places = self.locate(wanted.kind, wanted.columns)
+        first = len(self) - len(self.bends)
+        places[wanted.is_bend] = [first + self.bends.index(b) for b in wanted.bends]
+        return places
 
 
 def list_effects(
@@ -231,6 +306,7 @@ def list_effects(
     curved: Collection[str] = (),
     pairs: IntArray | None = None,
     centres: FloatArray | None = None,
+    bends: Iterable[Effect] = (),
 ) -> Effects:
     """Tabulate the effects of a table. The factors in `curved` have squares.
 
@@ -245,7 +321,18 @@ def list_effects(
     parts = [mains, all_pairs(owner) if pairs is None else pairs, mains[squared]]
     kind = np.repeat([_MAIN, _INTERACTION, _SQUARE], [len(part) for part in parts])
     marked = [level for some in levels for level in some]
-    return Effects(factors, owner, marked, np.vstack(parts), kind, centres)
+    bends = sorted(set(bends))
+    kinds, columns, knots = _as_arrays(bends)
+    return Effects(
+        factors,
+        owner,
+        marked,
+        np.vstack([*parts, columns]),
+        np.append(kind, kinds),
+        np.append(np.zeros(len(kind)), knots),
+        centres,
+        {b: _name_knot(coding[factors[owner[b.first]]], b.knot) for b in bends},
+    )
 
 
 def list_mains(coding: Mapping[str, Coding]) -> Effects:
@@ -254,3 +341,16 @@ def list_mains(coding: Mapping[str, Coding]) -> Effects:
 
 def count_pairs(n_factors: int) -> int:
     return n_factors * (n_factors - 1) // 2
+
+
+def _as_arrays(keys: Sequence[Effect]) -> tuple[IntArray, IntArray, FloatArray]:
+    table = np.array(keys, dtype=float).reshape(-1, len(Effect._fields))
+    return table[:, 0].astype(np.intp), table[:, 1:3].astype(np.intp), table[:, 3]
+
+
+def _name_knot(rule: Coding, knot: float) -> str:
+    [value] = decode(rule, np.array([knot]))
+    deviation = (rule["high"] - rule["low"]) / 2
+    # The lower bound is for a knot at 0, which decoding leaves at a rounding error.
+    size = min(max(abs(value), 1e-9 * deviation), deviation)
+    return shortest(value, _KNOT_ROUNDING * size)

@@ -7,7 +7,7 @@ import numpy as np
 
 from .._typing import FloatArray, IntArray
 from ..roles._profile import profile_numbers
-from ..tables._coding import Coding, distinct_levels
+from ..tables._coding import Coding, decode, distinct_levels
 from ._effects import Effects, list_mains
 from ._runs import Runs
 
@@ -100,13 +100,6 @@ def unseen_corners(
         if not seen.all():
             found[effects.names[effect]] = np.argwhere(seen == 0).tolist()
     return found
-
-
-def decode(rule: Coding, coded: FloatArray) -> list[float]:
-    """Return coded values of a numeric factor in its own units."""
-    low = float(rule["low"])
-    high = float(rule["high"])
-    return (low + (coded + 1) / 2 * (high - low)).tolist()
 
 
 def coded_levels(

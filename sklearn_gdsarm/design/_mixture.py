@@ -2,10 +2,9 @@
 
 import numpy as np
 
-from ..tables._coding import is_numeric
+from ..tables._coding import decode, is_numeric
 from ..tables._mixture import find_components
 from ._effects import Effects
-from ._levels import decode
 from ._runs import Runs
 
 

@@ -32,5 +32,5 @@ def repeats_its_parents(effects: Effects, coded: FloatArray) -> BoolArray:
     rest_of_b = np.where(1 - c**2 > SAME_COLUMN, 1 - c**2, np.inf)
     own = variance - with_a**2 - with_rest_of_b**2 / rest_of_b
     repeats = np.zeros(len(effects), dtype=bool)
-    repeats[~effects.is_main] = own <= _LEAST_OWN_SHARE * variance + SAME_COLUMN**2
+    repeats[effects.is_product] = own <= _LEAST_OWN_SHARE * variance + SAME_COLUMN**2
     return repeats

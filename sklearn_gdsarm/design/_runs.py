@@ -14,6 +14,7 @@ from ..tables._table import Table
 from ._blocks import Blocks, make_blocks
 from ._effects import list_mains
 from ._error_model import ErrorModel
+from ._knots import Knots, find_knots
 from ._plots import Plots, same_settings
 from ._scan import PairScan
 
@@ -40,6 +41,10 @@ class Runs:
     @cached_property
     def pair_scan(self) -> PairScan:
         return PairScan(self.coded, list_mains(self.coding).owner)
+
+    @cached_property
+    def knots(self) -> Knots:
+        return find_knots(self.coded)
 
     def plots_under(self, error_model: ErrorModel) -> Plots | None:
         """Named whole plots always count; repeats only with a variance ratio."""

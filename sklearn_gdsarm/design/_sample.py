@@ -1,6 +1,7 @@
 """What a selector is fitted to, in coded form."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -10,7 +11,7 @@ from .._typing import BoolArray, FloatArray, IntArray
 from ..tables._coding import is_used
 from ..tables._response import Response
 from ._aliases import SAME_COLUMN, unit_columns
-from ._effects import Effects, list_mains
+from ._effects import Effect, Effects, list_mains
 from ._runs import Runs
 from ._signal import Signal, measure_signal
 from ._size import Size, measure
@@ -60,6 +61,21 @@ class Sample:
         """Marks the coded columns of the curved factors."""
         return np.isin(self.mains.factors, self.curved)[self.mains.owner]
 
+    @property
+    def has_bends(self) -> bool:
+        """Tell whether the curved factors may bend too."""
+        return self.is_table and bool(self.curved)
+
+    @property
+    def n_forced(self) -> int:
+        """The forced columns that the blocks and the others do not determine."""
+        return self.known.shape[1] - self.runs.blocks.df
+
+    @property
+    def df(self) -> int:
+        """The degrees of freedom that the mean and the known effects leave."""
+        return len(self.runs.coded) - 1 - self.known.shape[1]
+
     @cached_property
     def size(self) -> Size:
         return measure(self.runs, self.used, self.has_square, len(self.forced))
@@ -85,9 +101,18 @@ class Sample:
         return *columns, self.runs.blocks.basis, self.response.values, self.mode
 
     @cached_property
+    def means(self) -> FloatArray:
+        return self.runs.coded.mean(axis=0)
+
+    @property
     def centres(self) -> FloatArray | None:
         """What each coded column is centred on before it is multiplied."""
-        return self.runs.coded.mean(axis=0) if self.is_table else None
+        return self.means if self.is_table else None
+
+    def build(self, effects: Sequence[Effect]) -> FloatArray:
+        """Build any effects of the table, in coded units."""
+        table = replace(self.mains, centres=self.centres).only(effects)
+        return table.build(self.runs.coded)
 
     def remove_known(self, columns: FloatArray) -> FloatArray:
         """Take the mean, the blocks and the forced effects out of some columns."""

@@ -5,9 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from .._typing import FloatArray
-from ..tables._coding import MOST_DESIGNED_LEVELS, distinct_levels, is_numeric
+from ..tables._coding import MOST_DESIGNED_LEVELS, decode, distinct_levels, is_numeric
 from ._effects import Effects
-from ._levels import decode
 from ._runs import Runs
 
 # A slip is this many times their range from the other settings. An axial run of a

@@ -208,7 +208,7 @@ class ModelAveragingSelector(BaseSelector):
         check_option("repeats", self.repeats, REPEATS)
         super()._check_parameters()
 
-    def _curvature(self) -> bool:
+    def _curvature(self, mode: str) -> bool:
         # Averaging weighs a square against its prior, so "auto" can offer them all.
         return bool(self.curvature)
 

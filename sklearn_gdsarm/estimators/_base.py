@@ -46,6 +46,7 @@ from ._experiment import (
     check_room,
     prepare_experiment,
     warn_of_lost_factors,
+    worth_trying,
 )
 from ._misfit import Scope, is_checking
 from ._plan import FitPlan, check_shape, plan_fit
@@ -96,13 +97,14 @@ class BaseSelector(SelectorMixin, RegressorMixin, HasResult, CodedEstimator):
     def _analyse(self, sample: Sample, plan: FitPlan) -> tuple[Experiment, Selection]:
         """Run the selector on every effect of the table."""
         effects = list_effects(self.coding_, sample.curved, None, sample.centres)
-        interactions = self._uses_interactions()
-        experiment = prepare_experiment(sample, effects, interactions, sample.used)
+        wanted = worth_trying(sample, effects, self._uses_interactions())
+        experiment = prepare_experiment(sample, effects, wanted, sample.used)
         warn_of_lost_factors(experiment)
         return experiment, self._select(experiment)
 
-    def _curvature(self) -> str | bool:
-        return self.curvature
+    def _curvature(self, mode: str) -> str | bool:
+        """The confirming pass weighs a curve, so on a table "auto" can offer all."""
+        return bool(self.curvature) if mode == "table" else self.curvature
 
     def _uses_interactions(self) -> bool:
         return True
@@ -167,7 +169,7 @@ class BaseSelector(SelectorMixin, RegressorMixin, HasResult, CodedEstimator):
         mode = self.mode
         if mode == "auto":
             mode = "table" if observed else "experiment"
-        curved = curved_factors(self.coding_, runs.coded, self._curvature())
+        curved = curved_factors(self.coding_, runs.coded, self._curvature(mode))
         check_room(table.n_runs, runs.blocks, len(force))
         response = read_response(y, table.n_runs)
         return Sample(runs, response, mode, curved, force), observed

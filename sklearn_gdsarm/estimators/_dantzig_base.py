@@ -105,7 +105,7 @@ class DantzigSelector(BaseSelector):
         inputs = sample.key, listed.columns, proposed, reach
         model = [*forced, *remembered(self._memory(), compute, *inputs)]
 
-        answer = prepare_answer(sample, proposal, model)
+        answer = prepare_answer(sample, proposal, proposed, model)
         findings: list[Finding] = [Confirmed()]
         if answer.shortlist is not None:
             total = sample.size.n_factors
@@ -135,7 +135,7 @@ class DantzigSelector(BaseSelector):
         return dict(from_this_release("effect_evidence_", evidence))
 
     def _store(self, experiment: Experiment, selection: Selection) -> None:
-        super()._store(experiment, with_evidence(experiment, selection))
+        super()._store(experiment, with_evidence(experiment, selection, self.heredity))
 
     def _gds_settings(self) -> GDSSettings:
         threshold = parse_threshold(self.threshold)

@@ -32,8 +32,9 @@ categorical : list of str or int, default=None
     "curvature": """\
 curvature : "auto" or bool, default="auto"
     Whether squares, such as ``"heat^2"``, are candidates: for numeric factors with
-    three levels or more (True), or for none. "auto" is True in model averaging; in GDS
-    and GDS-ARM it stops at five levels.""",
+    three levels or more (True), or for none. On a table, GDS and GDS-ARM also give such
+    a column bends, such as ``"max(age, 45)"``. "auto" is True, except that in an
+    experiment GDS and GDS-ARM stop at five levels.""",
     "selector_parameters": """\
 block : str, int or list of them, default=None
     Columns, such as the day or the plate, whose levels each get their own mean. A
@@ -66,7 +67,8 @@ log_evidence_ : float
     the log of the number of such models in the whole table.
 effect_evidence_ : dict of str to float
     For each active effect, the log evidence that the model loses without it. On a
-    table it is measured on the ranks of the residuals.""",
+    table it is measured on the ranks of the residuals, or for two classes on the log
+    odds.""",
     "solver": """\
 solver : str, default="cvxpy"
     ``"cvxpy"`` (with HiGHS), ``"simplex"`` (the same result, far faster; needs
@@ -75,7 +77,8 @@ solver : str, default="cvxpy"
 mode_ : {"experiment", "table"}
     The mode that was used.
 active_effects_ : list of str
-    Main effects in column order, then interactions such as ``"F:G"``, then squares.
+    Main effects in column order, then interactions such as ``"F:G"``, squares, and
+    bends.
 important_factors_ : list of str
     The selected columns.
 effect_coef_ : ndarray of shape (n_active_effects,)
@@ -98,7 +101,8 @@ coding_ : dict of str to dict
     For each column, its ``"kind"`` and the values that are coded -1 (``"low"``)
     and +1 (``"high"``). Many-level factors and blocks have ``"levels"`` instead.
 curved_factors_ : list of str
-    The factors whose squares are among the candidate effects.
+    The factors whose squares are among the candidate effects. After a shortlist, these
+    are its own, and any other with an active square or bend.
 n_features_in_ : int
     The number of input columns.
 feature_names_in_ : ndarray of str

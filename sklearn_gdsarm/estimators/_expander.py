@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -13,11 +15,19 @@ from .._limits import MAX_CELLS, MAX_FACTORS, MAX_WIDE_FACTORS, check_limit
 from .._typing import BoolArray, IntArray, Seed
 from .._validation import check_list, make_rng
 from ..design._curvature import curved_factors
-from ..design._effects import Effects, count_pairs, list_effects, list_mains
+from ..design._effects import (
+    BEND_WORDS,
+    Effect,
+    Effects,
+    count_pairs,
+    list_effects,
+    list_mains,
+)
 from ..design._pairs import count_column_pairs, number_pairs, pairs_at
 from ..design._shares import check_nint, count_interactions
 from ..roles._suspects import warn_of_odd_columns
 from ..tables._coding import (
+    Coding,
     apply_coding,
     check_width,
     count_columns,
@@ -26,6 +36,8 @@ from ..tables._coding import (
 )
 from ._coded import CodedEstimator
 from ._docstrings import with_shared_entries
+
+_BEND = re.compile(r"(max|min)\((.+), ([+-]?\d+\.?\d*(e[+-]?\d+)?)\)")
 
 
 @with_shared_entries
@@ -46,7 +58,8 @@ class InteractionExpander(CodedEstimator):
         all pairs. None takes them all.
     terms : list of str, default=None
         Build exactly these effects, in this order, such as a selector's
-        ``active_effects_``. Cannot be combined with `nint`.
+        ``active_effects_``. A bend, such as ``"max(age, 45)"``, has its knot where the
+        name says. Cannot be combined with `nint`.
     curvature : "auto" or bool, default=False
         Whether to add squares, such as ``"heat^2"``: of numeric factors with three to
         five levels ("auto"), with three or more (True), or of none. `terms` can name
@@ -117,6 +130,7 @@ class InteractionExpander(CodedEstimator):
             self._learn_coding(table)
             check_width(self.coding_, table.n_runs, MAX_WIDE_FACTORS)
             self.curved_factors_ = []
+            self._bends_: list[tuple[Any, ...]] = []
             if self.curvature:
                 coded = apply_coding(self.coding_, table)
                 self.curved_factors_ = curved_factors(
@@ -164,7 +178,7 @@ class InteractionExpander(CodedEstimator):
         n_mains = len(effects.owner)
         pairs = effects.columns[effects.is_interaction]
         unlisted = count_column_pairs(effects.widths) - len(pairs)
-        places = np.arange(len(effects)) + unlisted * effects.is_square
+        places = np.arange(len(effects)) + unlisted * ~effects.is_main
         places[effects.is_interaction] = n_mains + number_pairs(effects.owner, pairs)
         if indices:
             return np.sort(places[self._positions_])
@@ -195,7 +209,12 @@ class InteractionExpander(CodedEstimator):
         }
 
     def _list_effects(self) -> Effects:
-        return list_effects(self.coding_, self.curved_factors_, self._pairs_)
+        return self._with_bends(self.curved_factors_)
+
+    def _with_bends(self, curved: list[str]) -> Effects:
+        knots = {Effect(*fields): knot for *fields, knot in self._bends_}
+        effects = list_effects(self.coding_, curved, self._pairs_, None, knots)
+        return replace(effects, knot_names=knots)
 
     def _is_wide(self) -> bool:
         """Tell whether the pairs are too many to list, so that only some are."""
@@ -207,16 +226,16 @@ class InteractionExpander(CodedEstimator):
             f for f, r in self.coding_.items() if is_numeric(r) or not is_used(r)
         ]
         self._pairs_ = None
+        terms = check_list("terms", self.terms, "a list of effect names")
+        self._bends_ = list(_spelled_bends(self.coding_, terms))
         if self._is_wide():
-            terms = check_list("terms", self.terms, "a list of effect names")
             self._pairs_ = _spelled_pairs(list_mains(self.coding_), terms)
-        possible = list_effects(self.coding_, numeric, self._pairs_)
+        possible = self._with_bends(numeric)
         found = possible.find("terms", self.terms)
         squared = possible.parents[found[possible.is_square[found]], 0]
         curved = {*self.curved_factors_, *(possible.factors[j] for j in squared)}
         self.curved_factors_ = [name for name in self.coding_ if name in curved]
-        chosen = possible.kind[found], possible.columns[found]
-        self._positions_ = self._list_effects().locate(*chosen)
+        self._positions_ = self._list_effects().places(possible.keys(found))
 
     def _draw(self, rng: np.random.RandomState, n_runs: int) -> None:
         mains = list_mains(self.coding_)
@@ -250,6 +269,25 @@ def _spelled_pairs(mains: Effects, terms: list[Any]) -> IntArray:
             if i >= 0 and mains.owner[i] != mains.owner[j]:
                 pairs.add((i, j))
     return np.array(sorted(pairs), dtype=np.intp).reshape(-1, 2)
+
+
+def _spelled_bends(
+    coding: dict[str, Coding], terms: list[Any]
+) -> Iterator[tuple[Any, ...]]:
+    """Yield the fields of each bend among these names, and its knot as written."""
+    names = list_mains(coding).names
+    kinds = {word: kind for kind, word in BEND_WORDS.items()}
+    for term in map(str, terms):
+        if term in coding or not (match := _BEND.fullmatch(term)):
+            continue
+        word, name, written = match.group(1, 2, 3)
+        if (rule := coding.get(name)) and is_numeric(rule):
+            knot = 2 * (float(written) - rule["low"]) / (rule["high"] - rule["low"]) - 1
+        elif rule and rule["kind"] == "constant":
+            knot = 0.0
+        else:
+            continue
+        yield *Effect.bend(kinds[word], names.index(name), knot), written
 
 
 def _check_size(n_runs: int, n_effects: int) -> None:

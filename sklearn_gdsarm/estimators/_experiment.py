@@ -9,11 +9,11 @@ from typing import Any
 import numpy as np
 
 from .._messages import RUNS, Argument, Message, Name
-from .._typing import FloatArray, IntArray, Model
+from .._typing import BoolArray, FloatArray, IntArray, Model
 from .._validation import quoted, warn
 from ..design._blocks import Blocks
 from ..design._candidates import Candidates, build_candidates
-from ..design._effects import EffectKey, Effects
+from ..design._effects import Effect, Effects
 from ..design._error_model import ErrorModel
 from ..design._redundancy import repeats_its_parents
 from ..design._runs import Runs
@@ -89,13 +89,12 @@ class Experiment:
         """Return where a model's effects stand in `effects`, in rising order."""
         return np.sort(self.positions[list(model)])
 
-    def keys(self, model: Iterable[int]) -> list[EffectKey]:
+    def keys(self, model: Iterable[int]) -> list[Effect]:
         return self.effects.keys(self.positions[list(model)].tolist())
 
-    def find(self, keys: Sequence[EffectKey]) -> Model:
+    def find(self, keys: Sequence[Effect]) -> Model:
         """Undo `keys`."""
-        wanted = self.effects.only(keys)
-        places = self.effects.locate(wanted.kind, wanted.columns)
+        places = self.effects.places(keys)
         order = np.argsort(self.positions)
         return tuple(order[self.positions.searchsorted(places, sorter=order)].tolist())
 
@@ -110,20 +109,25 @@ class Experiment:
         return spread
 
 
+def worth_trying(sample: Sample, effects: Effects, interactions: bool) -> BoolArray:
+    """Mark the effects that a selector chooses among."""
+    wanted = interactions | ~effects.is_interaction
+    if sample.is_table:
+        wanted &= ~repeats_its_parents(effects, sample.runs.coded)
+    return wanted
+
+
 def prepare_experiment(
     sample: Sample,
     effects: Effects,
-    interactions: bool,
+    wanted: BoolArray,
     columns: IntArray,
     shortlist: list[str] | None = None,
 ) -> Experiment:
-    """Make candidates of the listed effects of some coded columns."""
+    """Make candidates of the `wanted` effects of some coded columns."""
     runs = sample.runs
     used = np.unique(effects.owner[columns])
     columns = _order_columns(effects, runs.coded, columns, sample.response.unit)
-    wanted = interactions | ~effects.is_interaction
-    if sample.is_table:
-        wanted &= ~repeats_its_parents(effects, runs.coded)
     offered, positions = effects.restrict(columns, wanted)
     whole = np.array_equal(columns, np.arange(runs.coded.shape[1]))
     coded = runs.coded if whole else runs.coded[:, columns]
@@ -141,8 +145,9 @@ def prepare_under(
     runs, response = experiment.runs.observed(experiment.response, error_model)
     response = error_model.response(response)
     sample = replace(experiment.sample, runs=runs, response=response, force=[])
+    wanted = worth_trying(sample, effects, True)
     return prepare_experiment(
-        sample, effects, True, experiment.columns, experiment.shortlist
+        sample, effects, wanted, experiment.columns, experiment.shortlist
     )
 
 

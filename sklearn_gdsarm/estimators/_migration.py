@@ -36,6 +36,7 @@ def migrate(
         state.setdefault("curved_factors_", [])
     if "_positions_" in state:
         state.setdefault("_pairs_", None)
+        state.setdefault("_bends_", [])
     if "_parents_" in state:
         _from_0_1(state)
     if "_record_" in state and "favoured" not in state["_record_"]:

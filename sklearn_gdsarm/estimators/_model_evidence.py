@@ -4,10 +4,14 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from ..confirmation._weigher import Span, Weigher
-from ..design._effects import EffectKey
-from ..results._findings import LessThanTheMean
+from ..confirmation._heredity import Heredity
+from ..confirmation._model import QRModel
+from ..confirmation._weigher import Weigher
+from ..design._effects import Effect
+from ..design._sample import Sample
+from ..results._findings import InteractionScale, LessThanTheMean
 from ..results._result import WeightedModel
+from ..tables._response import Response
 from ._experiment import Experiment
 from ._selection import Selection
 
@@ -15,12 +19,20 @@ from ._selection import Selection
 _LEAST_LOG_WEIGHT = -30.0
 
 
-def with_evidence(experiment: Experiment, selection: Selection) -> Selection:
-    weigher = Weigher(experiment.sample, experiment.effects)
-    model = experiment.effects.keys(experiment.place(selection.model).tolist())
+def with_evidence(
+    experiment: Experiment, selection: Selection, heredity: str | None
+) -> Selection:
+    sample = experiment.sample
+    weigher = Weigher(sample)
+    effects = experiment.effects.keys(experiment.place(selection.model))
     forced = experiment.keys(experiment.candidates.forced)
-    span = weigher.span([key for key in model if key not in forced])
-    gains = weigher.gains(span)
+    model = weigher.model([effect for effect in effects if effect not in forced])
+    # On a table, a parent is confirmed together with the effects that need it.
+    rule = Heredity(sample, heredity if sample.is_table else None)
+    gains = {
+        effect: weigher.gain(model, rule.with_dependents(model.effects, effect))
+        for effect in model.effects
+    }
 
     models = selection.models
     if models and selection.proposed is not None:
@@ -29,38 +41,57 @@ def with_evidence(experiment: Experiment, selection: Selection) -> Selection:
                 tuple(experiment.place(experiment.find([*forced, *keys])).tolist()),
                 math.exp(max(_LEAST_LOG_WEIGHT, min(log_weight, 0.0))),
             )
-            for keys, log_weight in _rivals(weigher, span, gains, selection.proposed)
+            for keys, log_weight in _rivals(weigher, model, gains, selection.proposed)
         ]
-    log_evidence = weigher.log_evidence(span)
+    log_evidence = weigher.log_evidence(model)
     # One wild value can sink the evidence for y itself, of effects that ranks confirm.
     confirmed = selection.proposed is not None and max(gains.values(), default=0) > 0
     findings = selection.findings
     if log_evidence < 0 and not confirmed:
         findings = [*findings, LessThanTheMean(log_evidence)]
-    gains |= weigher.forced_gains(model)
+    if sample.is_table and any(effect.is_interaction for effect in effects):
+        findings = [*findings, _scale_of(sample.response)]
+    gains |= _forced_gains(sample, effects, forced)
     names = experiment.name_model(selection.model)
     return replace(
         selection,
         models=models,
         findings=findings,
         log_evidence=log_evidence,
-        effect_evidence={n: gains[key] for n, key in zip(names, model, strict=True)},
+        effect_evidence={n: gains[key] for n, key in zip(names, effects, strict=True)},
     )
+
+
+def _scale_of(response: Response) -> InteractionScale:
+    if response.is_binary:
+        return InteractionScale("classes")
+    return InteractionScale("positive" if response.values.min() > 0 else "any")
+
+
+def _forced_gains(
+    sample: Sample, effects: list[Effect], forced: list[Effect]
+) -> dict[Effect, float]:
+    """Weigh the forced effects of a model as if nothing were forced."""
+    if not forced:
+        return {}
+    weigher = Weigher(replace(sample, force=[]))
+    model = weigher.model(effects)
+    return {effect: weigher.gain(model, [effect]) for effect in forced}
 
 
 def _rivals(
     weigher: Weigher,
-    span: Span,
-    gains: dict[EffectKey, float],
-    proposed: list[EffectKey],
-) -> Iterator[tuple[Sequence[EffectKey], float]]:
+    model: QRModel,
+    gains: dict[Effect, float],
+    proposed: list[Effect],
+) -> Iterator[tuple[Sequence[Effect], float]]:
     """List a confirmed model and its neighbours, each with its log weight.
 
     Forecasts and plans use these, since the selector's top models were only proposals.
     """
-    yield span.effects, 0.0
-    for key in span.effects:
-        yield [other for other in span.effects if other != key], -gains[key]
-    for key in proposed:
-        if larger := weigher.extended(span, key):
-            yield larger.effects, weigher.gain(larger, len(span.effects))
+    yield model.effects, 0.0
+    for effect in model.effects:
+        yield model.others([effect]), -gains[effect]
+    for effect in proposed:
+        if len(larger := weigher.extended(model, [effect])) > len(model):
+            yield larger.effects, weigher.gain(larger, [effect])

@@ -11,7 +11,7 @@ from .._merging import merge_models
 from .._typing import Model
 from ..averaging._coefficients import USUAL_EFFECT_SIZE
 from ..design._aliases import find_aliases
-from ..design._effects import EffectKey
+from ..design._effects import Effect
 from ..design._error_model import ErrorModel
 from ..design._levels import design_levels, level_shares, unseen_corners
 from ..design._mixture import find_mixture
@@ -43,7 +43,7 @@ class Selection:
     stated_scale: ErrorModel = field(default_factory=ErrorModel)
     max_effect_size: float = USUAL_EFFECT_SIZE
     guesses_repeats: bool = False
-    proposed: list[EffectKey] | None = None
+    proposed: list[Effect] | None = None
     log_evidence: float | None = None
     effect_evidence: dict[str, float] | None = None
 
@@ -135,5 +135,6 @@ def make_result(
         if selection.proposed is None
         else effects.columns[effects.is_interaction],
         centres=effects.centres,
+        bends=[tuple(bend) for bend in effects.bends],
         unseen=unseen_corners(runs, effects, active, levels) if is_table else {},
     )

@@ -8,13 +8,13 @@ import numpy as np
 
 from .._cache import remembered
 from .._typing import IntArray
-from ..design._effects import NO_PAIRS, EffectKey, list_effects
+from ..design._effects import NO_PAIRS, Effect, list_effects
 from ..design._pairs import pairs_among
 from ..design._sample import Sample
 from ..regression._ranks import tame
 from ..shortlist._screen import rank_columns
 from ..tables._response import make_response
-from ._experiment import Experiment, prepare_experiment
+from ._experiment import Experiment, prepare_experiment, worth_trying
 from ._plan import FitPlan
 from ._workload import Workload
 
@@ -65,27 +65,40 @@ def prepare_proposal(
     pairs = pairs_among(mains.owner, paired) if interactions else NO_PAIRS
     curved = [mains.factors[j] for j in mains.owner[paired[sample.has_square[paired]]]]
     effects = list_effects(sample.runs.coding, curved, pairs, sample.centres)
+    wanted = worth_trying(sample, effects, True)
     return prepare_experiment(
-        sample, effects, True, shortlist.columns, shortlist.factors
+        sample, effects, wanted, shortlist.columns, shortlist.factors
     )
 
 
 def prepare_answer(
-    sample: Sample, proposal: Experiment, model: Sequence[EffectKey]
+    sample: Sample,
+    proposal: Experiment,
+    proposed: Sequence[Effect],
+    model: Sequence[Effect],
 ) -> Experiment:
     """List the effects of the confirmed model too, and go back to y itself."""
     listed = proposal.effects
     added = listed.only(model)
     pairs = np.vstack([e.columns[e.is_interaction] for e in (listed, added)])
-    squared = np.concatenate([e.parents[e.is_square, 0] for e in (listed, added)])
+    curved = np.concatenate(
+        [e.parents[e.is_square | e.is_bend, 0] for e in (listed, added)]
+    )
     effects = list_effects(
         sample.runs.coding,
-        [listed.factors[j] for j in squared],
+        [listed.factors[j] for j in curved],
         np.unique(pairs, axis=0),
         listed.centres,
+        added.bends,
     )
     columns = np.union1d(proposal.columns, added.columns)
-    return prepare_experiment(sample, effects, True, columns, proposal.shortlist)
+    # Candidates take long to make on many rows, and no other product is needed again.
+    wanted = ~effects.is_interaction
+    lost = proposal.keys(np.flatnonzero(proposal.candidates.confounded))
+    wanted[effects.places([*model, *proposed, *lost])] = True
+    return prepare_experiment(
+        sample, effects, wanted | (not sample.is_table), columns, proposal.shortlist
+    )
 
 
 def _with_enough_factors(

@@ -10,13 +10,12 @@ import numpy as np
 from .._report import format_level
 from .._typing import BoolArray, FloatArray
 from .._validation import check_integer, quoted
-from ..design._levels import decode
 from ..planning._best import Adviser, check_goal
 from ..planning._candidate_models import read_selector
 from ..planning._region import Region
 from ..planning._search import is_graded
 from ..results._result import FitResult
-from ..tables._coding import apply_coding
+from ..tables._coding import apply_coding, decode
 from ..tables._table import read_table
 from ._factor_levels import find_pair
 from ._plotting import RULE, Display, literal, styled

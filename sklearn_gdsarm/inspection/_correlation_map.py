@@ -112,7 +112,7 @@ class CorrelationMapDisplay(Display):
         elif result and result.pairs is not None and len(table.owner) <= MAX_FACTORS:
             # The fit lists only some of the products, but any can be named.
             curved = [*result.curved, *curved_factors(runs.coding, runs.coded, True)]
-            table = list_effects(runs.coding, curved, None, table.centres)
+            table = list_effects(runs.coding, curved, None, table.centres, table.bends)
         check_limit(len(effects), _MOST_SHOWN, "Effects in the map", "List fewer.")
         shown = np.sort(table.find("effects", effects))
         display = cls(

@@ -7,7 +7,9 @@ from itertools import product
 
 import numpy as np
 
+from .._numerics import shortest
 from ..checks._terms import in_order
+from ..design._effects import BEND_WORDS, Effect
 from ..results._result import FitResult
 from ..tables._coding import is_numeric
 
@@ -35,25 +37,31 @@ def write_equation(result: FitResult) -> str:
     variables = {
         i: _variable(result, i) for i in np.unique(effects.columns[result.active])
     }
-    for effect, coef in zip(result.active, fit.coef[1:].tolist(), strict=True):
-        [columns] = effects.keys([effect])
+    tolerance = _PRECISION * (np.abs(fit.coef[1:]).sum() or abs(fit.coef[0]) or 1)
+    bends = []
+    active = effects.keys(result.active)
+    for effect, coef in zip(active, fit.coef[1:].tolist(), strict=True):
+        if effect.is_bend:
+            terms[()] += coef * variables[effect.first].offset
+            bends += _bend(effect, coef, variables[effect.first], tolerance)
+            continue
         parts = []
-        for i in columns:
+        for i in [effect.first, effect.second][: 1 + effect.is_product]:
             offset = variables[i].offset
-            if len(columns) == 2 and effects.centres is not None:
+            if effect.is_product and effects.centres is not None:
                 offset -= effects.centres[i]
             parts.append([((), offset), ((i,), variables[i].slope)])
         for chosen in product(*parts):
             key = tuple(i for some, _ in chosen for i in some)
             terms[key] += coef * math.prod(factor for _, factor in chosen)
 
-    tolerance = _PRECISION * (np.abs(fit.coef[1:]).sum() or abs(fit.coef[0]) or 1)
-    words = [_number(terms.pop(()), tolerance)]
+    words = [shortest(terms.pop(()), tolerance)]
     for key in in_order(terms):
         texts = [variables[i].text for i in key]
         text = f"{texts[0]}^2" if len(set(key)) < len(key) else "*".join(texts)
         reach = math.prod(variables[i].largest for i in key)
         words += _term(terms[key], text, tolerance / reach)
+    words += bends
     shifts = iter(fit.shifts.tolist())
     for name, rule in result.coding.items():
         if rule["kind"] == "block":
@@ -86,11 +94,20 @@ def _variable(result: FitResult, column: int) -> _Variable:
     text = _name(name)
     origin = 0.0
     if abs(centre) > _FAR * abs(high - low):
-        origin = float(_number(centre, abs(half) / 10))
+        origin = float(shortest(centre, abs(half) / 10))
         text = f"({text} {'-' if origin > 0 else '+'} {abs(origin):.15g})"
     # A measured factor reaches a few standard deviations from its mean.
     largest = abs(centre - origin) + 3 * abs(half)
     return _Variable(text, 1 / half, (origin - centre) / half, largest)
+
+
+def _bend(bend: Effect, coef: float, column: _Variable, tolerance: float) -> list[str]:
+    """Write a bend, less the constant that its column's offset brings."""
+    knot = (bend.knot - column.offset) / column.slope
+    slope = coef * column.slope
+    written = shortest(knot, tolerance / abs(slope or 1))
+    text = f"{BEND_WORDS[bend.kind]}({column.text}, {written})"
+    return _term(slope, text, tolerance / column.largest)
 
 
 def _name(name: str) -> str:
@@ -107,12 +124,4 @@ def _indicator(name: str, level: object) -> str:
 def _term(coef: float, text: str, tolerance: float) -> list[str]:
     if abs(coef) <= tolerance:
         return []
-    return ["-" if coef < 0 else "+", f"{_number(abs(coef), tolerance)}*{text}"]
-
-
-def _number(value: float, tolerance: float) -> str:
-    """Write a number with the fewest digits that are within the tolerance."""
-    for digits in range(15):
-        if abs((short := float(f"{value:.{digits}e}")) - value) <= tolerance:
-            break
-    return f"{short if abs(value) > tolerance else 0.0:.15g}"
+    return ["-" if coef < 0 else "+", f"{shortest(abs(coef), tolerance)}*{text}"]

@@ -4,15 +4,18 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from sklearn.linear_model import LinearRegression
 
-from .._typing import FloatArray
+from .._typing import FloatArray, IntArray
 from .._validation import check_list
 from ..design._error_model import ErrorModel
-from ..design._levels import coded_levels, decode, design_levels
+from ..design._levels import coded_levels, design_levels
 from ..results._access import any_result, code_like_fit, match_runs
-from ..tables._coding import distinct_levels, is_numeric, is_used
+from ..tables._coding import decode, distinct_levels, is_numeric, is_used
 from ..tables._response import read_response
 from ..tables._table import find_column
+
+CURVE_STEPS = 41
 
 
 @dataclass(frozen=True)
@@ -65,6 +68,22 @@ class PlottedRuns:
         noise = 1e-9 * abs(ends[1] - ends[0])
         levels = [x if abs(x) > noise else 0.0 for x in decode(rule, own)]
         return FactorAxis(places[nearest], places, levels)
+
+    def curve(self, name: str, own: IntArray) -> tuple[FactorAxis, FloatArray]:
+        """Fit y to some effects of one number, and give that fit along its range."""
+        effects = self._effects
+        column = effects.columns[own[0], 0]
+        values = self._runs.coded[:, column]
+        knots = effects.knots[own[effects.is_bend[own]]]
+        steps = np.linspace(values.min(), values.max(), CURVE_STEPS)
+        steps = np.union1d(steps, knots.clip(values.min(), values.max()))
+        coded = np.zeros((len(steps), len(effects.owner)))
+        coded[:, column] = steps
+        fit = LinearRegression().fit(effects.build(self._runs.coded, own), self.y)
+        low, high = coded_levels(self._runs.coding, self._levels)[:, column]
+        runs, places = ((2 * x - low - high) / (high - low) for x in (values, steps))
+        axis = FactorAxis(runs, places, decode(self._runs.coding[name], steps))
+        return axis, fit.predict(effects.build(coded, own))
 
 
 def find_pair(factors: Any, names: list[str]) -> list[str]:

@@ -138,7 +138,7 @@ class InteractionDisplay(Display):
         """
         runs, result = PlottedRuns(estimator, X, y), any_result(estimator)
         names = _find_pair(result, runs.names, factors)
-        curved = _with_own_square(result) if result else set()
+        curved = _with_own_curve(result) if result else set()
         axes = [
             runs.axis(name, MOST_DESIGNED_LEVELS if name in curved else 2)
             for name in names
@@ -217,12 +217,13 @@ def _find_pair(result: FitResult | None, names: list[str], factors: Any) -> list
     return find_pair(factors, names)
 
 
-def _with_own_square(result: FitResult) -> set[str]:
+def _with_own_curve(result: FitResult) -> set[str]:
     effects = result.effects
     return {
         effects.factors[effects.parents[i, 0]]
         for i in result.active
-        if effects.is_square[i] and not result.aliases[effects.names[i]]
+        if effects.is_bend[i]
+        or (effects.is_square[i] and not result.aliases[effects.names[i]])
     }
 
 

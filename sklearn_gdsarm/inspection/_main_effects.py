@@ -11,8 +11,9 @@ from .._report import format_levels
 from .._typing import FloatArray
 from ..design._levels import MOST_SET_LEVELS
 from ..results._access import result_of
+from ..results._result import FitResult
 from ..tables._table import find_columns
-from ._factor_levels import FactorAxis, PlottedRuns
+from ._factor_levels import CURVE_STEPS, FactorAxis, PlottedRuns
 from ._plotting import OTHER, SELECTED, Display, literal, room_for, styled
 
 
@@ -22,7 +23,8 @@ class MainEffectsDisplay(Display):
     The means are adjusted for blocks, but not for other factors. A factor that acts
     only through an interaction looks flat: see `InteractionDisplay`. A number with
     more than eight values gets a least-squares line, from its mean minus to its mean
-    plus one standard deviation. A clear outlier is left out.
+    plus one standard deviation. On a table, one with an active square or bend gets the
+    least-squares curve of its own effects instead. A clear outlier is left out.
 
     Parameters
     ----------
@@ -127,12 +129,13 @@ class MainEffectsDisplay(Display):
         columns, names = runs.names, result.important
         if factors is not None:
             names = [columns[j] for j in find_columns("factors", factors, columns)]
-        axes = [runs.axis(name, MOST_SET_LEVELS) for name in names]
+        drawn = [_draw(result, runs, name) for name in names]
+        axes = [axis for axis, _ in drawn]
         display = cls(
             factors=list(names),
             levels=[axis.levels for axis in axes],
             places=[axis.places for axis in axes],
-            means=[_means(axis, runs.y) for axis in axes],
+            means=[means for _, means in drawn],
             coded=np.reshape([axis.runs for axis in axes], (-1, len(runs.y))).T,
             y=runs.y,
             response=runs.label,
@@ -164,7 +167,11 @@ class MainEffectsDisplay(Display):
         MainEffectsDisplay
             The Display, drawn.
         """
-        labels = [format_levels(some) for some in self.levels]
+        marked = [_marked(places) for places in self.places]
+        labels = [
+            format_levels([some[i] for i in own])
+            for some, own in zip(self.levels, marked, strict=True)
+        ]
         widths = [
             max(1.3, 0.3 + room_for([name]), len(some) * (0.15 + room_for(some)))
             for name, some in zip(self.factors, labels, strict=True)
@@ -185,9 +192,10 @@ class MainEffectsDisplay(Display):
             unordered = len(places) > 2 and isinstance(self.levels[j][0], str)
             line = "" if unordered else "-"
             style = styled(line_kwargs, color=SELECTED, marker="o", linestyle=line)
+            style = {"markevery": marked[j], **style}
             self.lines_ += ax.plot(at, self.means[j], **style)
             ax.axvline(edges[j], color="0.85", linewidth=0.8)
-            ticks.extend(at)
+            ticks.extend(at[marked[j]])
         ax.axhline(self.y.mean(), color="black", linewidth=0.6, linestyle=":")
         ax.set_xticks(ticks, [literal(label) for some in labels for label in some])
         ax.set(xlim=(0, edges[-1] or 1), ylabel=literal(self.response))
@@ -198,6 +206,27 @@ class MainEffectsDisplay(Display):
         if not self.factors:
             ax.set_xlabel("No factor is important")
         return self
+
+
+def _draw(
+    result: FitResult, runs: PlottedRuns, name: str
+) -> tuple[FactorAxis, FloatArray]:
+    axis = runs.axis(name, MOST_SET_LEVELS)
+    effects = result.effects
+    j = effects.factors.index(name)
+    own = result.active[(effects.parents[result.active] == j).all(axis=1)]
+    is_curved = result.mode == "table" and not effects.is_main[own].all()
+    if is_curved and not np.isin(axis.runs, axis.places).all():
+        return runs.curve(name, own)
+    return axis, _means(axis, runs.y)
+
+
+def _marked(places: FloatArray) -> list[int]:
+    """Give every level a tick, but a curve only three."""
+    if len(places) < CURVE_STEPS:
+        return list(range(len(places)))
+    middle = np.abs(places - (places[0] + places[-1]) / 2).argmin()
+    return [0, int(middle), len(places) - 1]
 
 
 def _means(axis: FactorAxis, y: FloatArray) -> FloatArray:

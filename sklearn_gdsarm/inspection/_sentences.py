@@ -13,6 +13,7 @@ from .._report import count, format_levels, format_ratio, format_size, in_words
 from .._typing import FloatArray, IntArray
 from ..results._result import FitResult
 from ..results._verdicts import Verdicts
+from ._shape import describe_shape
 
 _MOST_SENTENCES = 8
 # Past this many combinations of the other factors, a fixed sample of them is averaged.
@@ -86,9 +87,9 @@ class _Sizes:
         self._effects = result.effects
         effects = result.effects
         active = result.active
-        self._curved = set(
-            effects.parents[active[effects.is_square[active]], 0].tolist()
-        )
+        is_curve = effects.is_square[active] | effects.is_bend[active]
+        self._curved = set(effects.parents[active[is_curve], 0].tolist())
+        self._bends = effects.keys(active[effects.is_bend[active]])
         shared = result.aliased_squares if result.unknown_curvature else active[:0]
         self._centred = set(effects.parents[shared, 0].tolist())
         self._usual: Setting = {}
@@ -111,16 +112,23 @@ class _Sizes:
         effects = self._effects
         sizes = result.sizes
         relative = sizes / sizes.max(initial=1e-300)
+        bent = {bend.first for bend in self._bends}
+        untold = set(bent)
         for effect in result.active[np.argsort(-relative.round(9), kind="stable")]:
             first = int(effects.columns[effect, 0])
             if result.mixture and result.parents(effects.names[effect]) & {
                 *result.mixture.components
             }:
                 continue  # no run can change one component alone
-            if effects.is_main[effect]:
-                words = self._main_effect(first)
-            elif effects.is_interaction[effect]:
+            if effects.is_interaction[effect]:
                 words = self._interaction(effect)
+            elif first in untold:
+                untold.remove(first)
+                words = self._shape(first)
+            elif first in bent:
+                continue
+            elif effects.is_main[effect]:
+                words = self._main_effect(first)
             else:
                 words = self._curve(first, effect in result.aliased_squares)
             yield self._hedge(effect, words)
@@ -197,6 +205,17 @@ class _Sizes:
         return (
             f"{name} has a curve: midway, {response} is {size} "
             f"than its average at the ends ({self._step(column)})."
+        )
+
+    def _shape(self, column: int) -> str:
+        """Follow a column with bends through its usual values."""
+        j = int(self._effects.owner[column])
+        name = self._effects.names[column]
+        return describe_shape(
+            name,
+            self._result,
+            sorted({bend.knot for bend in self._bends if bend.first == column}),
+            lambda value: self._predict({j: np.array([[value]])}),
         )
 
     def _change(self, column: int, given: Setting) -> str:

@@ -22,9 +22,9 @@ _MANY_RUNS = 100
 _OFF_CENTRE = 0.01
 _ENDS: tuple[Literal["low"], Literal["high"]] = "low", "high"
 _AS_EXPERIMENT = "The runs were analysed as a designed experiment (mode='experiment')."
-_NO_SQUARES = (
-    "Continuous columns were tried without their squares, so one that acts only "
-    "through a curve can be missed. curvature=True tries the squares too."
+_NO_CURVES = (
+    "No curves were tried, so a column that acts only through one can be missed. A "
+    "fit with curvature='auto' tries them."
 )
 _AS_TABLE = (
     "The rows were analysed as an observed table (mode='table'), so columns were "
@@ -216,6 +216,11 @@ def _remarks(result: FitResult) -> Iterator[str]:
             )
     if len(result.active):
         yield "Coefficients are half the low-to-high effect."
+        if effects.is_bend[result.active].any():
+            yield (
+                "A bend is a slope on one side of its knot: max(x, k) above k, and "
+                "min(x, k) below it. Its coefficient is on the scale of a slope."
+            )
         yield (
             "p-values after selection are optimistic: the same runs chose the effects "
             "and tested them."
@@ -224,14 +229,15 @@ def _remarks(result: FitResult) -> Iterator[str]:
         low, high = result.classes
         yield f"{result.response} is coded 0 for {low} and 1 for {high}."
     if result.mode == "table":
-        if _lacks_squares(result):
-            yield _NO_SQUARES
+        if _lacks_curves(result):
+            yield _NO_CURVES
         yield _AS_TABLE
 
 
-def _lacks_squares(result: FitResult) -> bool:
-    straight = set(result.shortlist or result.factors) - set(result.curved)
-    return any(result.coding[name]["kind"] == "continuous" for name in straight)
+def _lacks_curves(result: FitResult) -> bool:
+    listed = result.shortlist or result.factors
+    continuous = {n for n in listed if result.coding[n]["kind"] == "continuous"}
+    return bool(continuous) and continuous.isdisjoint(result.curved)
 
 
 def _uneven_curves(result: FitResult) -> list[str]:

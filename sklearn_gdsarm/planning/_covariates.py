@@ -6,8 +6,9 @@ import numpy as np
 
 from .._report import format_size, in_words
 from .._typing import FloatArray
-from ..design._levels import decode, is_measured
+from ..design._levels import is_measured
 from ..results._access import TrainingData
+from ..tables._coding import decode
 from ._search import Run
 
 

@@ -15,7 +15,7 @@ def enforce_heredity(
     if heredity is None:
         return model
     effects = candidates.effects
-    mains = [effect for effect in model if effects.is_main[effect]]
+    mains = [effect for effect in model if not effects.is_product[effect]]
     active = effects.with_main_in(e for main in mains for e in candidates.members(main))
 
     def is_supported(effect: int) -> bool:

@@ -402,6 +402,27 @@ class Confirmed(Note):
 
 
 @dataclass(frozen=True)
+class InteractionScale(Note):
+    """`y` is "classes", "positive" or "any"."""
+
+    y: str
+
+    def describe(self) -> str:
+        if self.y == "classes":
+            return (
+                "An interaction here is one on the scale of the log odds, on which the "
+                "effects were judged. The coefficients are those of least squares."
+            )
+        words = "An interaction here is one on the scale of y as it was given."
+        if self.y == "positive":
+            words += (
+                " Effects that multiply look like interactions there, and call for a "
+                "fit to log y."
+            )
+        return words
+
+
+@dataclass(frozen=True)
 class Capped(Note):
     """`dropped` are the factors that were selected, but had no room."""
 

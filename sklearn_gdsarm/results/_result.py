@@ -10,7 +10,7 @@ import numpy as np
 
 from .._messages import in_mode, joined
 from .._typing import FloatArray, IntArray, Model
-from ..design._effects import Effects, list_effects
+from ..design._effects import Effect, Effects, list_effects
 from ..design._error_model import ErrorModel
 from ..design._levels import Ends, coded_levels
 from ..regression._inference import Regression
@@ -127,6 +127,8 @@ class FitResult:
     pairs, centres
         The interactions that `effects` lists, if not all, and in table mode the means
         of the coded columns.
+    bends
+        The fields of each bend that `effects` lists.
     unseen
         In table mode, the corners of active interactions that no run is near.
     """
@@ -160,11 +162,13 @@ class FitResult:
     effect_evidence: dict[str, float] | None = None
     pairs: IntArray | None = None
     centres: FloatArray | None = None
+    bends: list[tuple[Any, ...]] = field(default_factory=list)
     unseen: dict[str, list[list[int]]] = field(default_factory=dict)
 
     @cached_property
     def effects(self) -> Effects:
-        return list_effects(self.coding, self.curved, self.pairs, self.centres)
+        bends = map(Effect._make, self.bends)
+        return list_effects(self.coding, self.curved, self.pairs, self.centres, bends)
 
     @property
     def mode(self) -> str:
@@ -286,7 +290,8 @@ class FitResult:
     def half_ranges(self) -> FloatArray:
         """What turns each active coefficient into one for low as -1 and high as +1."""
         halves = np.diff(self.coded_levels, axis=0) / 2
-        return replace(self.effects, centres=None).build(halves, self.active)[0]
+        first, second = halves[0, self.effects.columns[self.active].T]
+        return np.where(self.effects.is_product[self.active], first * second, first)
 
     @property
     def sizes(self) -> FloatArray:

@@ -35,6 +35,7 @@ _CLASSES: dict[str, type] = {
     "seldom drawn": _findings.SeldomDrawn,
     "shortlisted": _findings.Shortlisted,
     "confirmed": _findings.Confirmed,
+    "interaction scale": _findings.InteractionScale,
     "capped": _findings.Capped,
     "stored text": _findings.StoredText,
 }

@@ -160,6 +160,13 @@ def apply_coding(
     return coded
 
 
+def decode(rule: Coding, coded: FloatArray) -> list[float]:
+    """Return coded values of a numeric factor in its own units."""
+    low = float(rule["low"])
+    high = float(rule["high"])
+    return (low + (coded + 1) / 2 * (high - low)).tolist()
+
+
 def code_blocks(coding: dict[str, Coding], table: Table) -> FloatArray:
     """Return a coded column for each level of each block. A new level is all zero."""
     marks = [np.empty((table.n_runs, 0))]

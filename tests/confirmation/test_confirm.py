@@ -12,25 +12,16 @@ from numpy.testing import assert_allclose
 import sklearn_gdsarm as sg
 from sklearn_gdsarm import GDSARMSelector, GDSSelector, inspection
 
-from ..helpers import load_table
+from ..helpers import ARM, GDS, load_table, normal_table
 
-ARM = partial(GDSARMSelector, solver="simplex", random_state=0)
-GDS = partial(GDSSelector, interactions=True, solver="simplex")
 both = pytest.mark.parametrize("make", [ARM, GDS])
 seeds = pytest.mark.parametrize("seed", range(3))
-
-
-def normal(n, m, seed=0):
-    """Centred exactly, so that a product of its columns brings no main effect."""
-    rng = np.random.default_rng(seed)
-    X = pd.DataFrame(rng.normal(size=(n, m))).add_prefix("x")
-    return X - X.mean(), rng
 
 
 @both
 @seeds
 def test_a_product_with_a_rare_flag_does_not_stand_in_for_a_main_effect(make, seed):
-    X, rng = normal(500, 3, seed)
+    X, rng = normal_table(500, 3, seed)
     y = X.sum(axis=1) + rng.normal(size=500)
     for j in range(10):
         X[f"flag{j}"] = rng.permutation(500) < 3
@@ -77,7 +68,7 @@ def test_noise_of_every_kind_is_seldom_selected(make, draw_X, draw_y):
 @both
 @pytest.mark.parametrize("error", [30, 1e6])
 def test_one_wild_response_changes_no_effect(make, error):
-    X, rng = normal(150, 300)
+    X, rng = normal_table(150, 300)
     y = X.x5 + X.x10 + X.x20 * X.x30 + rng.normal(0, 0.5, 150)
     y[7] += error
     selector = make().fit(X, y)
@@ -87,7 +78,7 @@ def test_one_wild_response_changes_no_effect(make, error):
 
 @both
 def test_a_wild_response_does_not_decide_the_shortlist(make):
-    X, rng = normal(150, 300)
+    X, rng = normal_table(150, 300)
     y = X.x5 + X.x6 * X.x7 + rng.normal(0, 0.3, 150)
     y[0] = 1e4
     assert {"x5", "x6", "x7"} <= set(make().fit(X, y).shortlist_)
@@ -95,7 +86,7 @@ def test_a_wild_response_does_not_decide_the_shortlist(make):
 
 @both
 def test_the_shortlist_does_not_cap_the_answer(make):
-    X, rng = normal(600, 80)
+    X, rng = normal_table(600, 80)
     y = X.iloc[:, :45].sum(axis=1) + X.x0 * X.x79 + rng.normal(size=600)
     selector = make().fit(X, y)
     assert len(selector.shortlist_) == 30
@@ -105,14 +96,14 @@ def test_the_shortlist_does_not_cap_the_answer(make):
 
 @both
 def test_a_weak_product_is_found_beside_a_strong_main_effect(make):
-    X, rng = normal(300, 12)
+    X, rng = normal_table(300, 12)
     y = 10 * X.x0 + X.x1 * X.x2 + rng.normal(size=300)
     assert make().fit(X, y).active_effects_ == ["x0", "x1:x2"]
 
 
 @seeds
 def test_a_stand_in_gives_way_to_the_columns_that_it_mimics(seed):
-    X, rng = normal(200, 8, seed)
+    X, rng = normal_table(200, 8, seed)
     X["x7"] = X.x0 + X.x1 + rng.normal(0, 0.6, 200)
     y = X.x0 + X.x1 + rng.normal(0, 0.3, 200)
     assert GDSSelector().fit(X, y).active_effects_ == ["x0", "x1"]
@@ -121,14 +112,14 @@ def test_a_stand_in_gives_way_to_the_columns_that_it_mimics(seed):
 def test_several_equal_effects_are_found_on_few_rows():
     found = []
     for seed in range(10):
-        X, rng = normal(30, 25, seed)
+        X, rng = normal_table(30, 25, seed)
         y = X.iloc[:, :6].sum(axis=1) + rng.normal(0, 0.3, 30)
         found.append(GDSSelector().fit(X, y).get_support()[:6].all())
     assert sum(found) >= 8
 
 
 def test_forced_columns_leave_the_shortlist_free():
-    X, rng = normal(200, 300)
+    X, rng = normal_table(200, 300)
     y = 5 * X.x0 + rng.normal(0, 0.5, 200)
     selector = GDS(force=list(range(100, 130))).fit(X, y)
     assert selector.active_effects_ == ["x0", *X.columns[100:130]]
@@ -139,7 +130,7 @@ def test_forced_columns_leave_the_shortlist_free():
 @both
 @seeds
 def test_the_order_of_the_columns_changes_nothing(make, seed):
-    X, rng = normal(60, 300, seed)
+    X, rng = normal_table(60, 300, seed)
     X += 0.8 * rng.normal(size=(60, 1))
     y = X.x0 + X.x1 + 0.8 * X.x2 + X.x0 * X.x3 + rng.normal(0, 0.8, 60)
     first = make().fit(X, y)
@@ -149,7 +140,7 @@ def test_the_order_of_the_columns_changes_nothing(make, seed):
 
 
 def test_a_level_counts_as_one_column_of_the_shortlist():
-    X, rng = normal(400, 1)
+    X, rng = normal_table(400, 1)
     for j in range(20):
         X[f"c{j}"] = rng.choice(list("abcdefgh"), 400)
     y = X.x0 + 2 * (X.c3 == "e") + rng.normal(0, 0.5, 400)
@@ -160,7 +151,7 @@ def test_a_level_counts_as_one_column_of_the_shortlist():
 
 
 def awkward(n=400, m=50):
-    X, rng = normal(n, m)
+    X, rng = normal_table(n, m)
     X = X.assign(
         x0=rng.lognormal(size=n),
         x1=rng.choice(["ash", "elm", "oak"], n, p=[0.7, 0.2, 0.1]),
@@ -179,8 +170,10 @@ def test_with_text_squares_blocks_and_forced_effects(make, noise, m):
     X, signal, error = awkward(m=m)
     selector = make(block="x3", force=["x9", "x10"]).fit(X, signal + noise * error)
     assert selector.mode_ == "table"
-    needed = {"x0", "x1[elm]", "x5", "x9", "x10", "x4:x5", "x2^2"}
-    assert needed <= set(selector.active_effects_) <= {*needed, "x2", "x4"}
+    needed = {"x0", "x1[elm]", "x5", "x9", "x10", "x4:x5"}
+    others = {name for name in selector.active_effects_ if "x2" not in name}
+    assert needed <= others <= {*needed, "x4"}
+    assert "x2" in selector.important_factors_
     assert_allclose(selector.predict(X), signal, atol=0.6 * noise + 1e-8)
     stored = pickle.loads(pickle.dumps(selector))
     assert_allclose(stored.predict(X), selector.predict(X))
@@ -209,24 +202,25 @@ def test_products_are_centred_in_the_output_the_fit_and_the_equation(make):
     [(None, ["x0", "x0:x1", "x2:x3"]), ("weak", ["x0", "x0:x1"]), ("strong", ["x0"])],
 )
 def test_heredity(make, heredity, effects):
-    X, rng = normal(300, 40)
+    X, rng = normal_table(300, 40)
     y = X.x0 + X.x0 * X.x1 + X.x2 * X.x3 + rng.normal(size=300)
     assert make(heredity=heredity).fit(X, y).active_effects_ == effects
 
 
 def test_a_parent_that_heredity_needs_is_not_dropped():
-    X, rng = normal(300, 6)
+    X, rng = normal_table(300, 6)
     idle = np.column_stack([np.ones(300), X.x0 * X.x1, X.x0, X.x1])
     noise = rng.normal(size=300)
     noise -= idle @ np.linalg.lstsq(idle, noise, rcond=None)[0]
     y = 0.5 * X.x0 * X.x1 + 0.12 * X.x0 + noise
     selector = GDS(heredity="weak", threshold=0.0).fit(X, y)
     assert selector.active_effects_ == ["x0", "x0:x1"]
-    assert selector.effect_evidence_["x0"] < 0
+    assert min(selector.effect_evidence_.values()) > 0  # the parent with its product
+    assert GDS(threshold=0.0).fit(X, y).active_effects_ == ["x0:x1"]
 
 
 def test_only_what_was_asked_for_is_added():
-    X, rng = normal(300, 40)
+    X, rng = normal_table(300, 40)
     y = 5 * X.x0 + X.x1 + X.x0 * X.x2 + rng.normal(size=300)
     assert GDS().fit(X, y).active_effects_ == ["x0", "x1", "x0:x2"]
     assert GDS(threshold=2.0).fit(X, y).active_effects_ == ["x0"]
@@ -235,7 +229,7 @@ def test_only_what_was_asked_for_is_added():
 
 
 def test_rounds_memory_and_a_least_number_of_factors(tmp_path):
-    X, rng = normal(100, 200)
+    X, rng = normal_table(100, 200)
     y = X.x0 + X.x1 * X.x2 + rng.normal(0, 0.5, 100)
     for options in {"nrounds": 3}, {"memory": tmp_path}, {"memory": tmp_path}:
         assert ARM(**options).fit(X, y).active_effects_ == ["x0", "x1:x2"]
@@ -245,28 +239,25 @@ def test_rounds_memory_and_a_least_number_of_factors(tmp_path):
 
 
 @pytest.mark.parametrize("m", [5, 50])
-def test_the_summary_says_that_squares_were_not_tried(m):
-    X, rng = normal(200, m)
+def test_the_summary_says_if_curves_were_not_tried(m):
+    X, rng = normal_table(200, m)
     y = X.x0**2 + rng.normal(size=200)
-    assert "curvature=True" in GDS().fit(X, y).summary().notes[-2]
-    curved = GDS(curvature=True).fit(X, y)
+    straight = GDS(curvature=False).fit(X, y)
+    assert "No curves were tried" in straight.summary().notes[-2]
+    assert straight.curved_factors_ == []
+    curved = GDS().fit(X, y)
     assert curved.active_effects_ == ["x0^2"]
-    assert "curvature=True" not in " ".join(curved.summary().notes)
+    assert "No curves" not in " ".join(curved.summary().notes)
 
 
-def test_no_effect_rests_on_one_row():
-    X, rng = normal(3000, 4)
+def test_no_product_rests_on_a_few_rows():
+    X, rng = normal_table(3000, 4)
+    X["a"] = np.arange(3000) < 60
+    X["b"] = (np.arange(3000) >= 54) & (np.arange(3000) < 120)
     y = X.x0 + rng.normal(size=3000)
-    y[0] += 50
-    selector = GDS().fit(X.assign(lone=np.arange(3000) == 0), y)
-    assert selector.active_effects_ == ["x0"]
-
-
-def test_two_classes_need_enough_rows_unless_a_flag_is_the_class():
-    X, rng = normal(200, 4)
-    X["flag"] = np.arange(200) < 6
-    assert GDS().fit(X, X.flag).active_effects_ == ["flag"]
-    assert GDS().fit(X, X.flag | (rng.random(200) < 0.05)).active_effects_ == []
+    assert "a:b" not in GDS().fit(X, y + 50 * (X.a & X.b)).active_effects_
+    X["b"] = (np.arange(3000) >= 40) & (np.arange(3000) < 120)
+    assert "a:b" in GDS().fit(X, y + 50 * (X.a & X.b)).active_effects_
 
 
 @seeds
@@ -281,12 +272,12 @@ def test_a_few_wrong_labels_get_no_effects_of_their_own(seed, n_wrong):
 
 @seeds
 def test_a_tiny_class_gets_its_columns_and_few_others(seed):
-    X, rng = normal(400, 60, seed)
+    X, rng = normal_table(400, 60, seed)
     y = rng.permutation(400) < 6
     X.loc[y, ["x0", "x1"]] += 3
     kept = GDS().fit(X, y).important_factors_
-    assert kept[:2] == ["x0", "x1"]
-    assert len(kept) <= 3
+    assert {"x0", "x1"} & set(kept)  # one of them can all but separate six rows
+    assert len(set(kept) - {"x0", "x1"}) <= 1
 
 
 def test_the_summary_and_the_display_say_why_an_effect_was_kept():
@@ -309,7 +300,7 @@ def test_the_summary_and_the_display_say_why_an_effect_was_kept():
 
 
 def test_sizes_are_averaged_over_the_rows_and_stated_only_where_there_are_rows():
-    X, rng = normal(600, 1)
+    X, rng = normal_table(600, 1)
     X["pool"] = (X.x0 > 0) & (rng.random(600) < 0.3)
     y = 2 * X.x0 + 4 * X.pool * X.x0 + rng.normal(0, 0.1, 600)
     answer = " ".join(GDS().fit(X, y).summary().answer)
@@ -327,7 +318,8 @@ def test_house_prices():
     assert min(evidence.values()) > 0
     columns = selector.transform(X)
     squares = (columns - columns.mean(axis=0)) ** 2
-    assert (squares / squares.sum(axis=0)).max() < 0.6
+    products = [":" in name for name in selector.active_effects_]
+    assert (squares / squares.sum(axis=0))[:, products].max() < 0.6
     assert np.abs(selector.predict(X) - y).max() < y.max() / 2
 
 

@@ -5,7 +5,7 @@ from itertools import combinations
 import numpy as np
 import pytest
 
-from sklearn_gdsarm.shortlist import _scan
+from sklearn_gdsarm.design import _scan
 
 from ..helpers import standardize
 
