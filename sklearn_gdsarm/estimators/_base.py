@@ -39,6 +39,7 @@ from ..tables._coding import check_width, code_blocks
 from ..tables._response import read_response
 from ..tables._table import Table, find_columns, read_table
 from ..tables._warnings import warn_of_forced_blocks, warn_of_shuffled_index
+from ..tables._wild import warn_of_wild_values
 from ._coded import CodedEstimator
 from ._experiment import (
     FEWEST_RUNS,
@@ -182,6 +183,8 @@ class BaseSelector(SelectorMixin, RegressorMixin, HasResult, CodedEstimator):
         )
         if observed:
             warn_of_class_labels(response)
+        if sample.is_table:
+            warn_of_wild_values(self.coding_, table)
         warn_of_forced_blocks(self.coding_, table, sample.force)
         if response.is_constant:
             warn("y is constant, so no effect can be found. Its mean is predicted.")
