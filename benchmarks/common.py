@@ -54,6 +54,12 @@ def print_header(*cells: str) -> None:
     print_row("---" for _ in cells)
 
 
+def mean_and_error(values: np.ndarray) -> str:
+    """Write the mean of the values that are not NaN, with its standard error."""
+    values = values[~np.isnan(values)]
+    return f"{values.mean():.3f} ± {values.std(ddof=1) / len(values) ** 0.5:.3f}"
+
+
 def power_and_error(result: StudyResult) -> list[str]:
     """Write each selector's power and error, averaged over the scenarios."""
     return [

@@ -13,7 +13,7 @@ from types import ModuleType
 
 from common import HERE
 
-RELEASE = "9fb7d45"  # 0.5.0
+RELEASE = "c4a1649"  # 0.6.0
 
 
 @contextmanager

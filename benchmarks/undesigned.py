@@ -6,7 +6,7 @@ Needs a git clone. Takes about half an hour of one core.
 import argparse
 import warnings
 from collections.abc import Callable
-from functools import partial
+from functools import cache, partial
 from pathlib import Path
 
 import numpy as np
@@ -25,8 +25,6 @@ from wide import KINDS, METHODS, plant_effects
 import sklearn_gdsarm as sg
 
 TABLES = sorted(path.name.split(".")[0] for path in (DATA / "tables").glob("*"))
-# The last release takes minutes on 31 to 100 columns, so it is given a shortlist there.
-OLD_CLIFF = range(31, 101)
 Select = Callable[[np.ndarray, np.ndarray], np.ndarray]
 
 
@@ -37,6 +35,7 @@ def read(name: str) -> tuple[pd.DataFrame, np.ndarray]:
     return table, (y if y.dtype.kind in "iuf" else y == y[0]).to_numpy(float)
 
 
+@cache
 def numeric(name: str) -> tuple[np.ndarray, np.ndarray]:
     """Turn text into 0/1 columns, as the peers need."""
     table, y = read(name)
@@ -44,10 +43,7 @@ def numeric(name: str) -> tuple[np.ndarray, np.ndarray]:
 
 
 def released(folder: Path, X: np.ndarray, y: np.ndarray) -> np.ndarray:
-    shortlist = 30 if X.shape[1] in OLD_CLIFF else "auto"
-    selector = import_release(folder).GDSARMSelector(
-        solver="simplex", shortlist=shortlist, random_state=0
-    )
+    selector = import_release(folder).GDSARMSelector(solver="simplex", random_state=0)
     return selector.fit(X, y).get_support()
 
 
@@ -154,7 +150,7 @@ def main() -> None:
     with unpacked(RELEASE) as folder, threadpool_limits(1):
         methods = {"GDS-ARM": METHODS["GDS-ARM"], "GDS with interactions": gds}
         if not args.alone:
-            methods |= {"0.5.0": partial(released, folder), **METHODS}
+            methods |= {"0.6.0": partial(released, folder), **METHODS}
         for name in args.parts or parts:
             parts[name](methods, args)
 
