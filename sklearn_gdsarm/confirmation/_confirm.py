@@ -22,8 +22,8 @@ from ._weigher import Weigher
 class Reach:
     """What the pass may add.
 
-    Unless it `searches`, it adds nothing that was not proposed. With `all_pairs`, it
-    ends by scanning the products that are not listed.
+    Unless it `searches`, it adds only what was proposed, and curves in columns that
+    were. With `all_pairs`, it ends by scanning the products that are not listed.
     """
 
     searches: bool = True
@@ -47,11 +47,10 @@ class _Pass:
         self._weigher = Weigher(sample)
         self._loss = self._weigher.loss
         self._heredity = Heredity(sample, reach.heredity)
-        self._all_pairs = reach.all_pairs
+        self._reach = reach
+        self._search = TableSearch(sample, listed, reach.interactions)
         self._proposed = list(proposed)
-        self._search = None
         if reach.searches:
-            self._search = TableSearch(sample, listed, reach.interactions)
             self._proposed += [Effect.main(i) for i in _columns_of(proposed)]
 
     def run(self) -> QRModel:
@@ -114,8 +113,8 @@ class _Pass:
 
     def _add_hidden_pairs(self, model: QRModel) -> QRModel:
         """Strong effects hide a product of other columns from the shortlist's scan."""
-        scans = self._all_pairs and len(model) and not self._loss.is_exact(model)
-        if not (self._search and scans):
+        scans = self._reach.searches and self._reach.all_pairs
+        if not (scans and len(model)) or self._loss.is_exact(model):
             return model
         residual = self._loss.residual(model, self._loss.response(model))
         pairs = self._search.best_pairs(residual)
@@ -138,10 +137,13 @@ class _Pass:
         self, model: QRModel, y: FloatArray, selected: Sequence[Effect]
     ) -> list[Effect]:
         """Search the whole table, and the products with the `selected` columns."""
-        if self._search is None:
-            return []
         residual = self._loss.residual(model, y)
         allowed = self._heredity.allowed(model.effects)
+        if not self._reach.searches:
+            columns = _columns_of([e for e in self._proposed if not e.is_interaction])
+            return list(
+                filter(allowed, self._search.curves_of(model, residual, columns))
+            )
         return self._search.offers(model, residual, _columns_of(selected), allowed)
 
 

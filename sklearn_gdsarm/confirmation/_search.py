@@ -1,12 +1,12 @@
 """Find the effects of a whole table that go most with the residual of a model."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from itertools import islice
+from itertools import chain, islice
 
 import numpy as np
 from scipy.linalg import solve_triangular
 
-from .._typing import FloatArray
+from .._typing import BoolArray, FloatArray
 from ..design._aliases import variations
 from ..design._effects import Effect, Effects
 from ..design._sample import Sample
@@ -63,12 +63,21 @@ class TableSearch:
             scan = self._sample.runs.pair_scan
             pairs = scan.rough_pairs(residual, _MOST_TRIED, leading)
             sources.append(Effect.product(*pair) for pair in pairs.tolist())
-        sources += self._strongest_curves(model, residual, leading.tolist())
+        # The curves of selected columns cost less, so they are a source of their own.
+        is_leading = np.isin(np.arange(self._coded.shape[1]), leading)
+        sources += self._strongest_curves(model, residual, is_leading, ~is_leading)
         squared = leading[self._sample.has_square[leading]].tolist()
         found = list(filter(allowed, (Effect.product(i, i) for i in squared)))
         for source in sources:
             found += islice(filter(allowed, source), _FEW)
         return found
+
+    def curves_of(
+        self, model: QRModel, residual: FloatArray, columns: list[int]
+    ) -> list[Effect]:
+        """List a few curves of these coded columns alone."""
+        among = np.isin(np.arange(self._coded.shape[1]), columns)
+        return list(chain(*self._strongest_curves(model, residual, among)))
 
     def best_pairs(self, residual: FloatArray) -> list[Effect]:
         """List a few products of any two columns."""
@@ -84,17 +93,16 @@ class TableSearch:
         return self._listed.weighted_sums(self._coded, residual) ** 2 / left
 
     def _strongest_curves(
-        self, model: QRModel, residual: FloatArray, leading: list[int]
+        self, model: QRModel, residual: FloatArray, *groups: BoolArray
     ) -> Iterator[list[Effect]]:
-        """Those of selected columns cost less, so they are a source of their own."""
+        """For each group of coded columns, list the best curve of a few."""
         if self._curves is None:
             return
         curves, beside = self._curves
         strength = curves.sums(residual) ** 2 / beside.left(model)
-        is_leading = np.isin(curves.columns, leading)
         places = strength.argmax(axis=1)
-        for marks in is_leading, ~is_leading:
-            rows = _strongest(strength.max(axis=1) * marks)[:_FEW]
+        for marks in groups:
+            rows = _strongest(strength.max(axis=1) * marks[curves.columns])[:_FEW]
             best = [curves.effect(row, places[row]) for row in rows]
             yield best
             # Beside the slope, the two bends at one knot fit equally well.

@@ -4,11 +4,13 @@ from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
 import numpy as np
+from scipy.linalg import orth
 
 from .._numerics import chunks
 from .._typing import FloatArray
 from ..design._aliases import unit_columns
 from ..design._effects import Effect
+from ..design._plots import Plots
 from ..design._sample import Sample
 from ._choices import Choices
 from ._log_odds import LogOdds
@@ -21,6 +23,24 @@ class Step(NamedTuple):
 
     model: QRModel
     gain: float
+
+
+class Screen(NamedTuple):
+    """What is known of some offers before any is fitted.
+
+    Attributes
+    ----------
+    merit
+        The gain, up to a constant; -inf if too few rows agree with the residual.
+    bound
+        The most that the groups allow the gain to be.
+    alone
+        The size of the correlation with y.
+    """
+
+    merit: FloatArray
+    bound: FloatArray
+    alone: FloatArray
 
 
 def choose_loss(sample: Sample) -> Loss:
@@ -75,31 +95,29 @@ class Weigher:
         """Return that of a whole model, always for y itself."""
         return self._plain_gain(model, model.effects, self.loss.y)
 
-    def screen(
-        self, model: QRModel, y: FloatArray, offers: Sequence[Effect]
-    ) -> tuple[FloatArray, FloatArray]:
-        """Estimate each offer's gain up to a constant, and correlate it with y alone.
-
-        The gain is -inf for one that agrees with the residual in too few rows.
-        """
+    def screen(self, model: QRModel, y: FloatArray, offers: Sequence[Effect]) -> Screen:
         residual = self.loss.residual(model, y)
+        groups = self.sample.groups
         needed = np.array([self.loss.rows_needed * (not e.is_main) for e in offers])
-        merit = -self._choices.costs_with(model.effects, offers)
-        alone = np.empty(len(offers))
+        fit, bound, alone = np.full((3, len(offers)), np.inf)
         for piece in chunks(len(offers), len(y)):
             columns = self._columns(offers[piece])
-            fit, new = self.loss.screen(model, y, columns)
-            has_rows = agreement(residual[:, None] * new) >= needed[piece]
-            merit[piece] += np.where(has_rows, fit, -np.inf)
+            added, new = self.loss.screen(model, y, columns)
+            parts = residual[:, None] * new
+            fit[piece] = np.where(agreement(parts) >= needed[piece], added, -np.inf)
             alone[piece] = np.abs(self.loss.y @ columns)
-        return merit, alone
+            if groups:
+                bound[piece] = _bound(agreement(groups.sums(parts)), 1, groups)
+        costs = self._choices.costs_with(model.effects, offers)
+        costs -= self._choices.cost(model.effects)
+        return Screen(fit - costs, bound - costs, alone)
 
     def _ranked(
         self, model: QRModel, y: FloatArray, offers: list[Effect]
     ) -> list[Effect]:
-        merit, alone = self.screen(model, y, offers)
+        merit, bound, alone = self.screen(model, y, offers)
         # The last two levels of a factor tie. Their names must not decide between them.
-        order = np.lexsort((-alone.round(9), -merit.round(6)))
+        order = np.lexsort((-alone.round(9), -merit.round(6), bound <= 0))
         return [offers[i] for i in order if merit[i] > -np.inf]
 
     def _columns(self, effects: Sequence[Effect]) -> FloatArray:
@@ -108,14 +126,18 @@ class Weigher:
         built = sample.build(effects)
         return sample.remove_known(unit_columns(built, sample.runs.blocks.basis))
 
-    def _cost(self, model: QRModel, dropped: Collection[Effect]) -> float:
-        cost = self._choices.cost
-        return cost(model.effects) - cost(model.others(dropped))
-
     def _plain_gain(
         self, model: QRModel, dropped: Collection[Effect], y: FloatArray
     ) -> float:
-        return self.loss.gain(model, dropped, y) - self._cost(model, dropped)
+        gain = self.loss.gain(model, dropped, y)
+        if (groups := self.sample.groups) and dropped:
+            smaller = model.without(dropped)
+            new = self.loss.screen(smaller, y, self._columns(list(dropped)))[1]
+            sums = groups.sums(self.loss.residual(smaller, y)[:, None] * new)
+            agreeing = np.sum(orth(sums).sum(axis=0) ** 2)
+            gain = min(gain, float(_bound(agreeing, len(dropped), groups)))
+        cost = self._choices.cost
+        return gain - cost(model.effects) + cost(model.others(dropped))
 
     def _ceiling(
         self, model: QRModel, dropped: Collection[Effect], y: FloatArray
@@ -141,3 +163,8 @@ def agreement(parts: FloatArray) -> FloatArray:
     """
     squares = np.einsum("rc,rc->c", parts, parts)
     return parts.sum(axis=0) ** 2 / np.where(squares > 0, squares, np.inf)
+
+
+def _bound(agreeing: FloatArray, n_effects: int, groups: Plots) -> FloatArray:
+    """Return the most that effects can gain: BIC, with the groups in place of rows."""
+    return (agreeing - n_effects * np.log(len(groups.sizes))) / 2

@@ -68,6 +68,15 @@ class Effect(NamedTuple):
         return self.kind in BEND_WORDS
 
 
+class _Layout(NamedTuple):
+    """The coded columns of products, and where each product has its own among them."""
+
+    used: IntArray
+    n_paired: int
+    pairs: tuple[IntArray, ...]
+    squares: IntArray
+
+
 @dataclass(frozen=True, eq=False)
 class Effects:
     """Main effects, then interactions in lexicographic order, squares, and bends.
@@ -214,28 +223,46 @@ class Effects:
 
     def weighted_sums(self, coded: FloatArray, weights: FloatArray) -> FloatArray:
         """Return ``weights @ build(coded)`` without building the products."""
-        part, places = self.multiplied(coded)
-        products = ((part.T * weights) @ part)[places]
-        return np.concatenate(
-            [weights @ coded, products, weights @ self.build(coded, self.is_bend)]
-        )
+        part = self.multiplied(coded)
+        products = self.product_sums(part * weights[:, None], part)
+        bends = weights @ self._build_bends(coded)
+        return np.concatenate([weights @ coded, products, bends])
 
     def sums_of_squares(self, coded: FloatArray) -> FloatArray:
         """Return that of each effect's column, without building the products."""
-        part, places = self.multiplied(coded)
-        squares = part**2
+        squares = self.multiplied(coded) ** 2
         mains = np.einsum("rc,rc->c", coded, coded)
-        bends = np.sum(self.build(coded, self.is_bend) ** 2, axis=0)
-        return np.concatenate([mains, (squares.T @ squares)[places], bends])
+        bends = np.sum(self._build_bends(coded) ** 2, axis=0)
+        return np.concatenate([mains, self.product_sums(squares, squares), bends])
 
-    def multiplied(self, coded: FloatArray) -> tuple[FloatArray, tuple[IntArray, ...]]:
-        """Return the columns that products are made of, and each product's two."""
-        products = self.columns[self.is_product]
-        used = np.flatnonzero(np.bincount(products.ravel()))
-        part = coded if len(used) == coded.shape[1] else coded[:, used]
-        if self.centres is not None:
-            part = part - self.centres[used]
-        return part, tuple(used.searchsorted(products.T))
+    def multiplied(self, coded: FloatArray) -> FloatArray:
+        """Return the columns that products are made of, those of interactions first."""
+        used = self._layout.used
+        return coded[:, used] - (0 if self.centres is None else self.centres[used])
+
+    def product_sums(self, left: FloatArray, right: FloatArray) -> FloatArray:
+        """For each product, sum its first column of `left` times its second of `right`.
+
+        Both have the columns of `multiplied`.
+        """
+        _, n_paired, pairs, squares = self._layout
+        sums = (left[:, :n_paired].T @ right[:, :n_paired])[pairs]
+        if not len(squares):
+            return sums
+        return np.append(sums, np.einsum("rc,rc->c", left, right)[squares])
+
+    @cached_property
+    def _layout(self) -> _Layout:
+        pairs = self.columns[self.is_interaction]
+        squared = self.columns[self.is_square, 0]
+        paired = np.flatnonzero(np.bincount(pairs.ravel()))
+        used = np.append(paired, squared[~np.isin(squared, paired)])
+        place = np.zeros(len(self.owner), dtype=np.intp)
+        place[used] = np.arange(len(used))
+        return _Layout(used, len(paired), tuple(place[pairs.T]), place[squared])
+
+    def _build_bends(self, coded: FloatArray) -> FloatArray:
+        return self.build(coded, self.is_bend) if self.bends else coded[:, :0]
 
     def find(self, argument: str, terms: Any) -> IntArray:
         """Look effects up by name. An interaction may be written either way round."""

@@ -20,15 +20,14 @@ def repeats_its_parents(effects: Effects, coded: FloatArray) -> BoolArray:
     The effects must have their centres. For a and b of mean 0 and variance 1, with
     correlation c, the regression of a * b on a and b needs only four moments.
     """
-    part, (i, j) = effects.multiplied(coded)
+    part = effects.multiplied(coded)
     deviations = part.std(axis=0)
-    part = part / np.where(deviations > 0, deviations, np.inf)
+    part /= np.where(deviations > 0, deviations, np.inf)
     squares = part**2
-    third = squares.T @ part / len(part)
-    c = (part.T @ part / len(part))[i, j]
-    variance = (squares.T @ squares / len(part))[i, j] - c**2
-    with_a = third[i, j]
-    with_rest_of_b = third[j, i] - c * with_a
+    c = effects.product_sums(part, part) / len(part)
+    variance = effects.product_sums(squares, squares) / len(part) - c**2
+    with_a = effects.product_sums(squares, part) / len(part)
+    with_rest_of_b = effects.product_sums(part, squares) / len(part) - c * with_a
     rest_of_b = np.where(1 - c**2 > SAME_COLUMN, 1 - c**2, np.inf)
     own = variance - with_a**2 - with_rest_of_b**2 / rest_of_b
     repeats = np.zeros(len(effects), dtype=bool)

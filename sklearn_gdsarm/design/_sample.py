@@ -12,6 +12,7 @@ from ..tables._coding import is_used
 from ..tables._response import Response
 from ._aliases import SAME_COLUMN, unit_columns
 from ._effects import Effect, Effects, list_mains
+from ._plots import Plots
 from ._runs import Runs
 from ._signal import Signal, measure_signal
 from ._size import Size, measure
@@ -29,6 +30,8 @@ class Sample:
         The factors that have a square.
     force
         The columns of the table whose main effects are in every model.
+    groups
+        The rows that may share their errors, if the user said which.
     """
 
     runs: Runs
@@ -36,6 +39,7 @@ class Sample:
     mode: str
     curved: list[str]
     force: list[int]
+    groups: Plots | None = None
 
     @property
     def is_table(self) -> bool:
@@ -98,7 +102,8 @@ class Sample:
     def key(self) -> tuple[object, ...]:
         """All that a selection depends on, for a cache."""
         columns = self.runs.coded, self.mains.owner, self.has_square, self.forced
-        return *columns, self.runs.blocks.basis, self.response.values, self.mode
+        rows = self.runs.blocks.basis, self.groups and self.groups.groups
+        return *columns, *rows, self.response.values, self.mode
 
     @cached_property
     def means(self) -> FloatArray:

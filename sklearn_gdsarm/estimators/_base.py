@@ -14,7 +14,7 @@ from sklearn.utils.validation import check_is_fitted
 
 from .._limits import MAX_FACTORS
 from .._messages import RUNS, Message, Name
-from .._typing import BoolArray, FloatArray
+from .._typing import BoolArray, FloatArray, IntArray
 from .._validation import (
     HEREDITIES,
     check_apart,
@@ -26,6 +26,7 @@ from .._validation import (
 from ..design._curvature import curved_factors
 from ..design._designed import is_designed
 from ..design._effects import list_effects
+from ..design._plots import Plots
 from ..design._runs import code_runs
 from ..design._sample import Sample
 from ..inspection._summarize import summarize
@@ -36,6 +37,7 @@ from ..results._findings import Method
 from ..results._storage import to_plain
 from ..roles._suspects import warn_of_class_labels, warn_of_odd_columns
 from ..tables._coding import check_width, code_blocks
+from ..tables._groups import read_groups
 from ..tables._response import read_response
 from ..tables._table import Table, find_columns, read_table
 from ..tables._warnings import warn_of_forced_blocks, warn_of_shuffled_index
@@ -92,8 +94,8 @@ class BaseSelector(SelectorMixin, RegressorMixin, HasResult, CodedEstimator):
                 )
         check_option("output", self.output, _OUTPUTS)
 
-    def _workload(self) -> Workload:
-        return Workload(self._method)
+    def _workload(self, mode: str) -> Workload:
+        return Workload(self._method, mode)
 
     def _analyse(self, sample: Sample, plan: FitPlan) -> tuple[Experiment, Selection]:
         """Run the selector on every effect of the table."""
@@ -134,13 +136,16 @@ class BaseSelector(SelectorMixin, RegressorMixin, HasResult, CodedEstimator):
         SlowFitWarning
             If the fit is going to take minutes.
         """
+        return self._fit(X, y, None)
+
+    def _fit(self: Self, X: Any, y: Any, groups: Any) -> Self:
         with self._all_or_nothing():
             self._check_parameters()
-            workload = self._workload()
             table = self._read_training_table(X, FEWEST_RUNS)
-            check_shape(table.n_runs, self.n_features_in_, workload)
-            sample, observed = self._code(table, y)
+            check_shape(table.n_runs, self.n_features_in_, self._workload(self.mode))
+            sample, observed = self._code(table, y, groups)
 
+            workload = self._workload(sample.mode)
             plan = plan_fit(sample, workload)
             if plan.shortlist is None:
                 check_width(self.coding_, table.n_runs, MAX_FACTORS)
@@ -155,25 +160,35 @@ class BaseSelector(SelectorMixin, RegressorMixin, HasResult, CodedEstimator):
                 self._store(
                     experiment, resize(experiment, selection, *bounds, self.heredity)
                 )
-                for slip in self._result_.slips:
-                    warn(slip.describe())
+                for finding in self._result_.findings:
+                    if finding.is_warned:
+                        warn(finding.describe())
                 if (message := self._result_.lack_of_fit) and is_checking():
                     warn(message, LackOfFitWarning)
         return self
 
-    def _code(self, table: Table, y: Any) -> tuple[Sample, bool]:
+    def _code(self, table: Table, y: Any, groups: Any = None) -> tuple[Sample, bool]:
         """Code the table and the response. Also tell whether the rows look observed."""
         force, block = self._find_roles(table.names)
         self._learn_coding(table, block, self._find_whole_plot(table.names))
         runs = code_runs(self.coding_, table)
-        observed = not is_designed(runs)
+        plots = None if groups is None else Plots(self._read_groups(groups, table))
+        observed = plots is not None or not is_designed(runs)
         mode = self.mode
         if mode == "auto":
             mode = "table" if observed else "experiment"
         curved = curved_factors(self.coding_, runs.coded, self._curvature(mode))
         check_room(table.n_runs, runs.blocks, len(force))
         response = read_response(y, table.n_runs)
-        return Sample(runs, response, mode, curved, force), observed
+        return Sample(runs, response, mode, curved, force, plots), observed
+
+    def _read_groups(self, groups: Any, table: Table) -> IntArray:
+        if self.mode == "experiment":
+            raise ValueError(
+                "groups is for observed tables, but mode is 'experiment'. For the days "
+                "or batches of a design, name their column in block."
+            )
+        return read_groups(groups, table.n_runs)
 
     def _warn_of_odd_data(self, table: Table, sample: Sample, observed: bool) -> None:
         response = sample.response
@@ -400,4 +415,4 @@ class BaseSelector(SelectorMixin, RegressorMixin, HasResult, CodedEstimator):
 
 def expected_seconds(selector: BaseSelector, sample: Sample) -> float:
     """Guess how long a fit takes."""
-    return plan_fit(sample, selector._workload()).seconds
+    return plan_fit(sample, selector._workload(sample.mode)).seconds

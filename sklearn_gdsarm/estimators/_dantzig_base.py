@@ -1,11 +1,10 @@
 """What the two selectors built on the Dantzig path share."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from functools import partial
 from itertools import chain
-from typing import Any
+from typing import Any, ClassVar, TypeVar
 
 import numpy as np
 
@@ -13,17 +12,27 @@ from .._cache import remembered
 from .._typing import IntArray, Model
 from .._validation import check_integer, check_n_jobs, check_option, is_integer
 from ..confirmation._confirm import Reach, confirm
+from ..confirmation._dependence import find_shared_errors
 from ..dantzig._solvers import check_solver
+from ..design._copies import without_copies
+from ..design._effects import Effect, Effects
 from ..design._sample import Sample
 from ..gds._gds import GDSSettings
 from ..gds._thresholds import parse_threshold
 from ..regression._criteria import CRITERIA, Scored, in_units_of_y
 from ..regression._exact import prefer_exact
 from ..results._access import from_this_release, result_of
-from ..results._findings import Confirmed, Finding, Shortlisted
+from ..results._findings import (
+    Confirmed,
+    Copies,
+    DependentRows,
+    Finding,
+    Grouped,
+    Shortlisted,
+)
 from ..results._result import TopModel
 from ._base import BaseSelector
-from ._experiment import Experiment, warn_of_lost_factors
+from ._experiment import Experiment, check_room, warn_of_lost_factors
 from ._model_evidence import with_evidence
 from ._plan import FitPlan
 from ._selection import Selection, distinct_models
@@ -36,6 +45,8 @@ from ._shortlisting import (
 )
 from ._workload import Workload
 
+Self = TypeVar("Self", bound="DantzigSelector")
+
 
 class DantzigSelector(BaseSelector):
     """Base of `GDSSelector` and `GDSARMSelector`."""
@@ -46,6 +57,40 @@ class DantzigSelector(BaseSelector):
     criterion: str
     solver: str
     n_jobs: int | None
+
+    # Otherwise a routed program that gives groups to its splitter alone would fail.
+    __metadata_request__fit: ClassVar = {"groups": False}
+
+    def fit(self: Self, X: Any, y: Any, groups: Any = None) -> Self:
+        """Find the active effects and the important factors.
+
+        Parameters
+        ----------
+        X : array-like or data frame of shape (n_runs, n_factors)
+            The design or the table, as numbers in any units or as text.
+        y : array-like of shape (n_runs,)
+            The response: numbers, or two classes, which are coded 0 and 1.
+        groups : array-like of shape (n_runs,), default=None
+            A label for each row. Rows of one group may share their errors, as the
+            visits of a patient or a stretch of a time series do. This implies table
+            mode. With metadata routing, ask for it by ``set_fit_request(groups=True)``.
+
+        Returns
+        -------
+        object
+            The fitted selector. If `fit` fails, the selector is left unfitted.
+
+        Warns
+        -----
+        LackOfFitWarning
+            If the runs plainly contradict the answer.
+        DataWarning
+            If something looks wrong in X or y, if the rows need groups, or if the
+            groups are too few.
+        SlowFitWarning
+            If the fit is going to take minutes.
+        """
+        return self._fit(X, y, groups)
 
     def _check_parameters(self) -> None:
         super()._check_parameters()
@@ -62,9 +107,10 @@ class DantzigSelector(BaseSelector):
                 "Raise the one, or lower the other."
             )
 
-    def _workload(self) -> Workload:
+    def _workload(self, mode: str) -> Workload:
         return Workload(
             self._method,
+            mode,
             interactions=self._uses_interactions(),
             shortlist=self.shortlist,
             min_factors=int(self.min_factors),
@@ -76,10 +122,29 @@ class DantzigSelector(BaseSelector):
         """On a whole design, the published procedure decides. Elsewhere it proposes."""
         if not sample.is_table and plan.shortlist is None:
             return super()._analyse(sample, plan)
-        scored = with_normal_scores(sample) if sample.is_table else sample
-        shortlist = make_shortlist(scored, plan, self._workload(), self._memory())
+        distinct = scored = sample
+        if sample.is_table:
+            distinct = without_copies(sample)
+            check_room(
+                len(distinct.runs.coded), distinct.runs.blocks, len(sample.force)
+            )
+            scored = with_normal_scores(distinct)
+        workload = self._workload(sample.mode)
+
+        shortlist = make_shortlist(scored, plan, workload, self._memory())
         proposal, selection = self._propose(scored, shortlist)
-        return self._confirm(sample, plan, proposal, selection)
+        forced = proposal.keys(proposal.candidates.forced)
+        proposed = [e for e in proposal.keys(selection.model) if e not in forced]
+        confirmed = self._confirm(distinct, plan, proposal.effects, proposed)
+
+        answer = prepare_answer(sample, proposal, proposed, [*forced, *confirmed])
+        return answer, replace(
+            selection,
+            model=answer.find([*forced, *confirmed]),
+            findings=list(_findings(answer, distinct, plan, confirmed)),
+            proposed=proposed,
+            weighed=distinct,
+        )
 
     def _propose(
         self, sample: Sample, shortlist: Shortlist
@@ -89,30 +154,22 @@ class DantzigSelector(BaseSelector):
         return proposal, self._select(proposal)
 
     def _confirm(
-        self, sample: Sample, plan: FitPlan, proposal: Experiment, selection: Selection
-    ) -> tuple[Experiment, Selection]:
-        forced = proposal.keys(proposal.candidates.forced)
-        proposed = [key for key in proposal.keys(selection.model) if key not in forced]
+        self, sample: Sample, plan: FitPlan, listed: Effects, proposed: list[Effect]
+    ) -> list[Effect]:
         reach = Reach(
             # A threshold that the user set says which effects are too small to matter.
             searches=self.threshold == "cluster",
-            interactions=self._workload().count_interactions(sample.size) > 0,
+            interactions=self._workload(sample.mode).count_interactions(sample.size)
+            > 0,
             all_pairs=plan.pairs == "all",
             heredity=self.heredity,
         )
-        listed = proposal.effects
-        compute = partial(confirm, sample, listed, proposed, reach)
-        inputs = sample.key, listed.columns, proposed, reach
-        model = [*forced, *remembered(self._memory(), compute, *inputs)]
 
-        answer = prepare_answer(sample, proposal, proposed, model)
-        findings: list[Finding] = [Confirmed()]
-        if answer.shortlist is not None:
-            total = sample.size.n_factors
-            findings.insert(0, Shortlisted(len(answer.shortlist), total, plan.pairs))
-        return answer, replace(
-            selection, model=answer.find(model), findings=findings, proposed=proposed
-        )
+        def compute() -> list[tuple[Any, ...]]:
+            return list(map(tuple, confirm(sample, listed, proposed, reach)))
+
+        inputs = sample.key, listed.columns, proposed, reach
+        return list(map(Effect._make, remembered(self._memory(), compute, *inputs)))
 
     def _memory(self) -> object:
         return None
@@ -148,6 +205,23 @@ class DantzigSelector(BaseSelector):
         if self.threshold != "cluster" or experiment.sample.is_table:
             return model
         return prefer_exact(experiment.candidates, model, self.heredity)
+
+
+def _findings(
+    answer: Experiment, distinct: Sample, plan: FitPlan, confirmed: Sequence[Effect]
+) -> Iterator[Finding]:
+    """Say how the answer was reached, and what the rows were taken to be."""
+    sample = answer.sample
+    if answer.shortlist is not None:
+        yield Shortlisted(len(answer.shortlist), sample.size.n_factors, plan.pairs)
+    yield Confirmed()
+    if distinct is not sample:
+        yield Copies(len(sample.runs.coded) - len(distinct.runs.coded))
+    if distinct.groups:
+        sizes = distinct.groups.sizes
+        yield Grouped(len(sizes), float(sizes.sum() ** 2 / (sizes @ sizes)))
+    elif sample.is_table and (rows := find_shared_errors(distinct, confirmed)):
+        yield DependentRows(rows)
 
 
 def describe_models(

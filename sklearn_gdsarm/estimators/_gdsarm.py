@@ -65,7 +65,8 @@ class GDSARMSelector(DantzigSelector):
     ----------
     {mode}
     nrep : int, float or "auto", default="auto"
-        The number of repetitions: a count, or as a float a multiple of K. "auto" is K.
+        The number of repetitions: a count, or as a float a multiple of K. "auto" is K,
+        but at most 50 on a table, where the repetitions only propose.
     nint : int, float or "auto", default="auto"
         Interactions in each repetition: a count (at most K is used), or a share in
         (0, 1] of K. "auto" is the share 0.2, or 0.4 beyond two levels, where the
@@ -216,18 +217,18 @@ class GDSARMSelector(DantzigSelector):
         check_verbose(self.verbose)
         super()._check_parameters()
 
-    def _workload(self) -> Workload:
+    def _workload(self, mode: str) -> Workload:
         return replace(
-            super()._workload(),
+            super()._workload(mode),
             nrep=self.nrep,
             nint=self.nint,
             nrounds=int(self.nrounds),
             workers=effective_n_jobs(self.n_jobs),
         )
 
-    def _count_draws(self, size: Size) -> None:
+    def _count_draws(self, size: Size, mode: str) -> None:
         """Turn nrep, nint and ntop into counts."""
-        workload = self._workload()
+        workload = self._workload(mode)
         self.nrep_ = workload.count_repetitions(size)
         self.nint_ = workload.count_interactions(size)
         half_the_draws = -(-self.nrep_ * self.nint_ // max(2 * size.n_pairs, 1))
@@ -251,7 +252,7 @@ class GDSARMSelector(DantzigSelector):
 
     def _select(self, experiment: Experiment) -> Selection:
         candidates = experiment.candidates
-        self._count_draws(measure_candidates(candidates))
+        self._count_draws(measure_candidates(candidates), experiment.sample.mode)
         settings = ARMSettings(
             gds=self._gds_settings(),
             nint=self.nint_,

@@ -22,7 +22,7 @@ _LEAST_LOG_WEIGHT = -30.0
 def with_evidence(
     experiment: Experiment, selection: Selection, heredity: str | None
 ) -> Selection:
-    sample = experiment.sample
+    sample = selection.weighed or experiment.sample
     weigher = Weigher(sample)
     effects = experiment.effects.keys(experiment.place(selection.model))
     forced = experiment.keys(experiment.candidates.forced)

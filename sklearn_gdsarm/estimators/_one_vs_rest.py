@@ -3,16 +3,17 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 from numpy.typing import NDArray
 from sklearn.base import MetaEstimatorMixin, clone
 from sklearn.feature_selection import SelectorMixin
 from sklearn.utils import Tags, get_tags
+from sklearn.utils.metadata_routing import MetadataRouter, MethodMapping
 from sklearn.utils.multiclass import check_classification_targets
 from sklearn.utils.parallel import Parallel, delayed
-from sklearn.utils.validation import check_is_fitted
+from sklearn.utils.validation import check_is_fitted, has_fit_parameter
 
 from .._messages import Message
 from .._typing import BoolArray, FloatArray
@@ -67,11 +68,13 @@ class OneVsRestSelector(SelectorMixin, MetaEstimatorMixin, TabularEstimator):
     3
     """
 
+    __metadata_request__fit: ClassVar = {"groups": False}
+
     def __init__(self, selector: Any, n_jobs: int | None = None) -> None:
         self.selector = selector
         self.n_jobs = n_jobs
 
-    def fit(self, X: Any, y: Any) -> OneVsRestSelector:
+    def fit(self, X: Any, y: Any, groups: Any = None) -> OneVsRestSelector:
         """Fit a clone of the selector to each class against the rest.
 
         Parameters
@@ -80,6 +83,8 @@ class OneVsRestSelector(SelectorMixin, MetaEstimatorMixin, TabularEstimator):
             Passed to the clones as it is.
         y : array-like of shape (n_samples,)
             The class of each row.
+        groups : array-like of shape (n_samples,), default=None
+            Passed to the clones: the rows that may share their errors.
 
         Returns
         -------
@@ -94,8 +99,9 @@ class OneVsRestSelector(SelectorMixin, MetaEstimatorMixin, TabularEstimator):
             labels = read_labels(y, table.n_runs)
             warn_of_shuffled_index(X, y)
             self.classes_ = _find_classes(labels)
+            params = self._fit_params(groups)
             fits = Parallel(self.n_jobs)(
-                delayed(_fit_one)(clone(self.selector), X, labels == label)
+                delayed(_fit_one)(clone(self.selector), X, labels == label, params)
                 for label in self.classes_
             )
             self.estimators_ = [fitted for fitted, _ in fits]
@@ -122,6 +128,32 @@ class OneVsRestSelector(SelectorMixin, MetaEstimatorMixin, TabularEstimator):
         """The mean importance of each column over the classes."""
         check_is_fitted(self, "estimators_")
         return np.mean([own.feature_importances_ for own in self.estimators_], axis=0)
+
+    def get_metadata_routing(self) -> MetadataRouter:
+        """Ask for `groups` if this selector does, or the one that it wraps.
+
+        Returns
+        -------
+        MetadataRouter
+            The requests of both.
+        """
+        router = MetadataRouter(owner=type(self).__name__)
+        mapping = MethodMapping()
+        for caller in "fit", "fit_transform":
+            mapping.add(caller=caller, callee="fit")
+        return router.add_self_request(self).add(
+            selector=self.selector, method_mapping=mapping
+        )
+
+    def _fit_params(self, groups: Any) -> dict[str, Any]:
+        if groups is None:
+            return {}
+        if not has_fit_parameter(self.selector, "groups"):
+            raise TypeError(
+                f"{type(self.selector).__name__} takes no groups. Wrap a GDSSelector "
+                "or a GDSARMSelector."
+            )
+        return {"groups": groups}
 
     def _get_support_mask(self) -> BoolArray:
         check_is_fitted(self, "estimators_")
@@ -157,9 +189,11 @@ def _find_classes(labels: NDArray[Any]) -> NDArray[Any]:
     return classes
 
 
-def _fit_one(selector: Any, X: Any, y: BoolArray) -> tuple[Any, Held]:
+def _fit_one(
+    selector: Any, X: Any, y: BoolArray, params: dict[str, Any]
+) -> tuple[Any, Held]:
     with held_warnings() as held:
-        return selector.fit(X, y), held
+        return selector.fit(X, y, **params), held
 
 
 def _warn_once(classes: list[Any], held: list[Held]) -> None:

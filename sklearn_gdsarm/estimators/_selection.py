@@ -15,6 +15,7 @@ from ..design._effects import Effect
 from ..design._error_model import ErrorModel
 from ..design._levels import design_levels, level_shares, unseen_corners
 from ..design._mixture import find_mixture
+from ..design._sample import Sample
 from ..design._slips import find_slips
 from ..regression._inference import regress_under
 from ..results._findings import Capped, Finding, LikelySlip, Mixture
@@ -31,7 +32,7 @@ class Selection:
 
     `error_model` is what the runs favour, and `stated_scale` has the scale of the
     coefficients that the selector shows. `proposed` is what the selector chose, if the
-    model is the result of a confirming pass.
+    model is the result of a confirming pass, and `weighed` the rows that the pass had.
     """
 
     model: Model
@@ -44,6 +45,7 @@ class Selection:
     max_effect_size: float = USUAL_EFFECT_SIZE
     guesses_repeats: bool = False
     proposed: list[Effect] | None = None
+    weighed: Sample | None = None
     log_evidence: float | None = None
     effect_evidence: dict[str, float] | None = None
 

@@ -9,6 +9,8 @@ from ..results._findings import Method
 # The paper's share of the interactions, and ours for designs beyond two levels.
 _SHARE = 0.2
 _WIDER_SHARE = 0.4
+# On a table the repetitions only propose, and more of them change nothing.
+_TABLE_REPETITIONS = 50
 
 
 @dataclass(frozen=True)
@@ -20,6 +22,7 @@ class Workload:
     """
 
     method: Method
+    mode: str
     interactions: bool = True
     shortlist: int | str | None = None
     min_factors: int = 0
@@ -32,8 +35,10 @@ class Workload:
 
     def count_repetitions(self, size: Size) -> int:
         """Count those of one round."""
-        nrep = 1.0 if isinstance(self.nrep, str) else self.nrep
-        return count_repetitions(nrep, size.n_pairs)
+        if not isinstance(self.nrep, str):
+            return count_repetitions(self.nrep, size.n_pairs)
+        papers = count_repetitions(1.0, size.n_pairs)
+        return min(papers, _TABLE_REPETITIONS) if self.mode == "table" else papers
 
     def count_paths(self, size: Size) -> int:
         return self.count_repetitions(size) * self.nrounds

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from .._messages import RUNS, Argument, ByMode, Message, Piece, Remedy, RunNumber
-from .._report import format_apart, format_size, in_words, with_aliases
+from .._report import count, format_apart, format_size, in_words, with_aliases
 
 # A misfit is warned of, a doubt asks for a check, and a note only informs.
 Rank = Literal["misfit", "doubt", "note"]
@@ -17,7 +17,15 @@ _CONTRADICT = Message("The ", RUNS, " contradict")
 _SCALE_WORDS = {"sqrt": "square-root", "log": "log"}
 
 
+_ENOUGH_GROUPS = 30
+
+
 class Finding(ABC):
+    @property
+    def is_warned(self) -> bool:
+        """Tell whether `fit` gives it as a `DataWarning`."""
+        return False
+
     @property
     def rank(self) -> Rank:
         return "doubt"
@@ -243,6 +251,7 @@ class LikelySlip(Finding):
     value: float
     low: float
     high: float
+    is_warned = True
 
     def leaves_open(self, factor: str) -> bool:
         return True
@@ -420,6 +429,66 @@ class InteractionScale(Note):
                 "fit to log y."
             )
         return words
+
+
+@dataclass(frozen=True)
+class Copies(Note):
+    count: int
+
+    def describe(self) -> str:
+        return (
+            f"{count(self.count, 'row')} only repeated another in X and y, and counted "
+            "for nothing in the selection. The coefficients and p-values use every row."
+        )
+
+
+@dataclass(frozen=True)
+class Grouped(Finding):
+    """`effective` is the number of equal groups that would say as much."""
+
+    count: int
+    effective: float
+
+    @property
+    def rank(self) -> Rank:
+        return "doubt" if self.is_warned else "note"
+
+    @property
+    def is_warned(self) -> bool:
+        return self.effective < _ENOUGH_GROUPS
+
+    def describe(self) -> str:
+        words = f"The evidence is that of {self.count} groups"
+        if self.effective < self.count / 2:
+            words += f", so unequal that they count as {self.effective:.0f}"
+        if self.is_warned:
+            words += (
+                f". That is too few groups to confirm much: under {_ENOUGH_GROUPS}, "
+                "columns that matter can be missed, above all if they are constant "
+                "within each group"
+            )
+        return f"{words}. The standard errors and p-values do not allow for groups."
+
+
+@dataclass(frozen=True)
+class DependentRows(Finding):
+    """`rows` is "neighbours" or "repeats"."""
+
+    rows: str
+    is_warned = True
+
+    def describe(self) -> str:
+        which = (
+            "Rows with the same X" if self.rows == "repeats" else "Neighbouring rows"
+        )
+        return Message(
+            f"{which} share their errors, so they hold less evidence than they seem "
+            "to, and the selection is probably too long.",
+            Remedy(
+                " Give fit the groups: one label for the rows of each subject, or for "
+                "each stretch of a time series."
+            ),
+        )
 
 
 @dataclass(frozen=True)

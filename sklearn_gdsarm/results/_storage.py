@@ -36,6 +36,9 @@ _CLASSES: dict[str, type] = {
     "shortlisted": _findings.Shortlisted,
     "confirmed": _findings.Confirmed,
     "interaction scale": _findings.InteractionScale,
+    "copies": _findings.Copies,
+    "grouped": _findings.Grouped,
+    "dependent rows": _findings.DependentRows,
     "capped": _findings.Capped,
     "stored text": _findings.StoredText,
 }

@@ -33,9 +33,15 @@ def cell_key(cell: object) -> float | str:
         return _text_key(cell)
     if isinstance(cell, Real | Decimal | np.bool_):
         return float(cell)
-    if cell is None or type(cell).__name__ in ("NAType", "NaTType"):
+    if is_missing(cell):
         return math.nan
     raise TypeError(type(cell).__name__)
+
+
+def is_missing(cell: object) -> bool:
+    """Tell whether a cell is None, NaN, or one of pandas' marks for a gap."""
+    is_nan = isinstance(cell, float | np.floating) and math.isnan(cell)
+    return is_nan or cell is None or type(cell).__name__ in ("NAType", "NaTType")
 
 
 @lru_cache(maxsize=1024)  # a column repeats its few levels thousands of times

@@ -6,6 +6,7 @@ import pytest
 from sklearn.model_selection import GridSearchCV
 
 from sklearn_gdsarm import AllRuns, GDSARMSelector, _cache, evidence_score
+from sklearn_gdsarm.design._effects import Effect
 from sklearn_gdsarm.estimators import _dantzig_base
 from sklearn_gdsarm.gds import _gds
 from sklearn_gdsarm.shortlist import _screen
@@ -76,7 +77,7 @@ def test_a_proposal_is_confirmed_once_for_each_setting(tmp_path, monkeypatch):
 
     def count(*arguments):
         calls.append(arguments)
-        return ((len(calls),),)
+        return [Effect.main(len(calls))]
 
     monkeypatch.setattr(_dantzig_base, "confirm", count)
 
