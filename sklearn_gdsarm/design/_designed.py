@@ -9,19 +9,21 @@ import numpy as np
 from scipy.special import chdtr
 
 from .._limits import MAX_FACTORS
+from .._typing import FloatArray
 from ..roles._profile import Profile, profile_numbers
-from ..roles._relations import correlations
 from ..tables._coding import MOST_DESIGNED_LEVELS, is_used
 from ._effects import list_mains
 from ._plots import same_settings
 from ._runs import Runs
 
-# Up to this many runs, columns that are as even as coin flips count as a design. Past
-# it, such columns are more often observed, so they must be more even than that.
-_MOST_RUNS = 128
-# Chance stays within this many standard errors, and is ruled out below this p-value.
+# Up to the first number of runs, levels that are as even as coin flips count as set.
+# Past it, such columns are more often observed, so they must be more even than that.
+# Past the second, they must be so beyond doubt.
+_FEW_RUNS, _MOST_RUNS = 40, 128
+# Chance stays within this many standard errors. It is unlikely below the first p-value,
+# and ruled out below the second.
 _STANDARD_ERRORS = 2
-_BEYOND_CHANCE = 1e-3
+_UNLIKELY, _BEYOND_CHANCE = 1e-2, 1e-3
 # Beside the plainly designed factors of a few runs, most columns may be measurements.
 _LEAST_PLANNED = 0.25
 # With fewer runs than this share of all combinations, their repeats say nothing.
@@ -38,10 +40,15 @@ def is_designed(runs: Runs) -> bool:
         return 2 * len(recurring) > len(factors) and _are_beyond_chance(recurring)
 
     # Settings can also be weighed out, or fill their range as in a Latin hypercube.
+    are_set = len(runs.coded) <= _FEW_RUNS or _are_too_even(recurring)
     planned = [
         factor
         for factor in factors
-        if factor in recurring or factor.is_clustered or factor.is_evenly_spread
+        if (
+            are_set
+            if factor in recurring
+            else factor.is_clustered or factor.is_evenly_spread
+        )
     ]
     if 2 * len(planned) > len(factors) and _are_like_coin_flips(planned):
         return True
@@ -78,15 +85,45 @@ def _are_like_coin_flips(factors: list[Profile]) -> bool:
     if len(balanced) < 3:  # a fold can leave one pair as correlated as it likes
         return bool(balanced)
     allowed = _STANDARD_ERRORS / math.sqrt(len(factors[0].levels))
-    return bool(np.median(correlations(balanced)) <= allowed)
+    return bool(np.median(np.abs(_correlations(balanced))) <= allowed)
+
+
+def _are_too_even(factors: list[Profile]) -> bool:
+    """Tell whether chance is unlikely to make them so even, in any of three ways."""
+    if not factors:
+        return False
+    return min(_chance_of(factors), _chance_of_so_balanced(factors)) < _UNLIKELY
 
 
 def _are_beyond_chance(factors: list[Profile]) -> bool:
-    """Tell whether they are more even, or more orthogonal, than chance makes them."""
+    return _chance_of(factors) < _BEYOND_CHANCE
+
+
+def _chance_of(factors: list[Profile]) -> float:
+    """Return the chance that they are so evenly combined, or so orthogonal."""
     if len(factors) < 2 or not (balanced := _balanced(factors)):
-        return False
-    chance = min(_chance_of_so_even(factors), _chance_of_so_orthogonal(balanced))
-    return chance < _BEYOND_CHANCE
+        return 1.0
+    return min(_chance_of_so_even(factors), _chance_of_so_orthogonal(balanced))
+
+
+def _chance_of_so_balanced(factors: list[Profile]) -> float:
+    """Return the chance that labels are as equally common, and numbers as symmetric.
+
+    Counts are whole, so each is taken to be off by a quarter more than it is.
+    """
+    chi_square = 0.0
+    df = 0
+    for factor in factors:
+        counts = factor.counts
+        if factor.numbers is None:
+            expected = np.full(len(counts), counts.mean())
+            df += len(counts) - 1
+        else:
+            expected = (counts + counts[::-1]) / 2
+            df += len(counts) // 2
+        off = np.abs(counts - expected) + 0.25
+        chi_square += float(np.sum(off**2 / expected))
+    return float(chdtr(df, chi_square))
 
 
 def _chance_of_so_even(factors: list[Profile]) -> float:
@@ -105,6 +142,10 @@ def _chance_of_so_orthogonal(factors: list[Profile]) -> float:
     """Return the chance that independent columns are as little correlated."""
     if len(factors) < 3:  # one pair is exactly uncorrelated too often
         return 1.0
+    pairs = _correlations(factors)
+    return float(chdtr(len(pairs), len(factors[0].levels) * float(pairs @ pairs)))
+
+
+def _correlations(factors: list[Profile]) -> FloatArray:
     values = np.array([factor.values for factor in factors])
-    pairs = np.corrcoef(values)[np.triu_indices(len(factors), 1)]
-    return float(chdtr(len(pairs), values.shape[1] * float(pairs @ pairs)))
+    return np.corrcoef(values)[np.triu_indices(len(factors), 1)]

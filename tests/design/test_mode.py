@@ -62,9 +62,33 @@ def test_observed_tables(name, n_rows):
 
 def test_coin_flips_are_a_design_only_in_few_runs():
     flips = np.random.default_rng(0).integers(2, size=(129, 20))
-    assert designed(flips[:128])
-    assert not designed(flips)
+    assert designed(flips[:40])
+    assert not any(designed(flips[:n]) for n in (41, 128, 129))
     assert not designed(flips[:100, :10] * flips[:100, 10:] * flips[1:101, :10])
+
+
+@pytest.mark.parametrize("n_rows", [41, 60, 128])
+def test_small_surveys_are_tables(n_rows):
+    rng = np.random.default_rng(0)
+    tables = [
+        np.round(3 + 1.2 * rng.normal(size=(n_rows, 15))).clip(1, 5) for _ in range(20)
+    ]
+    tables += [
+        np.hstack([rng.normal(size=(n_rows, 4)), rng.integers(2, size=(n_rows, 6))])
+        for _ in range(20)
+    ]
+    assert sum(map(designed, tables)) <= 4
+
+
+def test_designs_of_over_forty_runs():
+    rng = np.random.default_rng(0)
+    balanced = rng.permuted(np.resize([-1, 1], (100, 60)), axis=1).T
+    axial = np.vstack([2**0.5 * np.eye(2), -(2**0.5) * np.eye(2), np.zeros((5, 2))])
+    assert_designed_in_every_fold(pd.DataFrame(balanced))
+    assert designed(np.tile(np.vstack([fraction(2), axial]), (4, 1)))
+    assert designed(noisy(fraction(6), deviation=0.02))
+    assert designed(qmc.LatinHypercube(4, seed=0).random(80))
+    assert designed(np.resize(list("abcd"), (48, 1)))
 
 
 def test_balanced_flags_that_go_together_make_no_design():
