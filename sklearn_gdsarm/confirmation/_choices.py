@@ -3,13 +3,13 @@
 docs/method.md gives the formula.
 """
 
+import math
 from collections import Counter
 from collections.abc import Hashable, Sequence
 from functools import cached_property
 
 import numpy as np
 
-from .._numerics import log_choose
 from .._typing import FloatArray, IntArray
 from ..design._effects import Effect
 from ..design._sample import Sample
@@ -32,7 +32,7 @@ class Choices:
             *self._bends(model, active),
             *self._products(model, active),
         ]
-        return float(log_choose(*np.array(choices).T).sum())
+        return sum(math.log(math.comb(n, k)) for n, k in choices)
 
     def costs_with(
         self, model: Sequence[Effect], offers: Sequence[Effect]

@@ -123,14 +123,14 @@ class _Pass:
     def _prune(self, model: QRModel) -> QRModel:
         """Drop what has no evidence, since the steps can end on a cycle of models."""
         while len(model):
-            groups = [
+            drops = [
                 self._heredity.with_dependents(model.effects, effect)
                 for effect in model.effects
             ]
-            gains = [self._weigher.gain(model, group) for group in groups]
+            gains = self._weigher.gains(model, drops)
             if min(gains) > 0:
                 break
-            model = model.without(groups[gains.index(min(gains))])
+            model = model.without(drops[gains.index(min(gains))])
         return model
 
     def _find(

@@ -6,7 +6,7 @@ that every bend of a separating column gained evidence, by making the line steep
 """
 
 import math
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -16,7 +16,7 @@ from .._typing import FloatArray
 from ..design._effects import Effect
 from ..design._sample import Sample
 from ..regression._least_squares import DEPENDENT
-from ._losses import Loss
+from ._losses import Drops, Loss
 from ._model import QRModel
 
 # The scale of the prior, for the coefficient of a standardised column.
@@ -64,11 +64,14 @@ class LogOdds(Loss):
         is_new = np.sum(model.remove(columns) ** 2, axis=0) > DEPENDENT * len(X)
         return np.where(is_new, fit, -np.inf), columns - X @ along
 
-    def gain(self, model: QRModel, dropped: Collection[Effect], y: FloatArray) -> float:
+    def gains(self, model: QRModel, drops: Drops, y: FloatArray) -> list[float]:
         X = self._matrix(model)
-        kept = [term not in dropped for term in self._terms(model.effects)]
-        without = self._fit(model.others(dropped), X[:, kept])
-        return self._fit(model.effects, X).log_likelihood - without.log_likelihood
+        gains = []
+        for dropped in drops:
+            kept = [term not in dropped for term in self._terms(model.effects)]
+            without = self._fit(model.others(dropped), X[:, kept]).log_likelihood
+            gains.append(self._fit(model.effects, X).log_likelihood - without)
+        return gains
 
     def _matrix(self, model: QRModel) -> FloatArray:
         """Return the intercept, what is known, and the effects, at variance 1."""

@@ -1,8 +1,7 @@
 """How well a model fits a numeric y: by least squares, or by ranks."""
 
-import math
 from abc import ABC, abstractmethod
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from typing import ClassVar
 
 import numpy as np
@@ -13,9 +12,13 @@ from ..design._effects import Effect
 from ..design._knots import FEWEST_ROWS
 from ..design._sample import Sample
 from ..regression._bayes import BayesianRegression
+from ..regression._exact import most_for_exact_fit
 from ..regression._least_squares import DEPENDENT
 from ..regression._ranks import tame
 from ._model import QRModel
+
+# Each drop is a set of effects that leave a model together.
+Drops = Sequence[Collection[Effect]]
 
 # In a small table, this share of the rows will do in place of `FEWEST_ROWS`.
 _LEAST_SHARE_OF_ROWS = 1 / 8
@@ -26,6 +29,8 @@ class Loss(ABC):
 
     # How many of the offers that look best in `screen` are fitted.
     n_fitted: ClassVar[int] = 1
+    # Whether the response depends on the model.
+    tames: ClassVar[bool] = False
 
     def __init__(self, sample: Sample) -> None:
         self.sample = sample
@@ -57,8 +62,8 @@ class Loss(ABC):
         """
 
     @abstractmethod
-    def gain(self, model: QRModel, dropped: Collection[Effect], y: FloatArray) -> float:
-        """Return the log marginal likelihood that is lost without some effects."""
+    def gains(self, model: QRModel, drops: Drops, y: FloatArray) -> list[float]:
+        """Return the log marginal likelihood that is lost with each drop."""
 
 
 class LeastSquares(Loss):
@@ -80,29 +85,41 @@ class LeastSquares(Loss):
         fit = (self.sample.df - len(model)) / 2 * np.log(ratio)
         return np.where(left > DEPENDENT, fit, -np.inf), new
 
-    def gain(self, model: QRModel, dropped: Collection[Effect], y: FloatArray) -> float:
-        # y is reduced to its parts along the model's basis, and the length of the rest.
-        y = np.append(y @ model.q, np.linalg.norm(self.residual(model, y)))
-        rows = np.column_stack([model.r.T, np.zeros(len(model))])
-        kept = [effect not in dropped for effect in model.effects]
-        return self._log_likelihood(rows, y) - self._log_likelihood(rows[kept], y)
-
-    def _log_likelihood(self, rows: FloatArray, y: FloatArray) -> float:
-        """Compare some effects, a row each, with what is in every model."""
+    def gains(self, model: QRModel, drops: Drops, y: FloatArray) -> list[float]:
         sample = self.sample
         floor = sample.response.rss_floor
-        if not len(rows) or y @ y <= floor:
-            return 0.0
+        # y is reduced to its parts along the model's basis, and the length of the rest.
+        y = np.append(y @ model.q, np.linalg.norm(self.residual(model, y)))
+        if not len(model) or y @ y <= floor:
+            return [0.0] * len(drops)
+        # A dropped effect is replaced by a last row of zeros, so that all models have
+        # one size and are weighed together.
+        rows = np.zeros((len(y), len(y)))
+        rows[:-1, :-1] = model.r.T
+        models = np.array(
+            [
+                [-1 if e in dropped else i for i, e in enumerate(model.effects)]
+                for dropped in ((), *drops)
+            ]
+        )
+        sizes = (models >= 0).sum(axis=1) + sample.n_forced
+        is_large = sizes > most_for_exact_fit(sample.size.n_runs)
         prior = SparseCoefficients(sample.size.n_runs, USUAL_EFFECT_SIZE)
         regression = BayesianRegression(rows, y[None], sample.df, floor)
-        model = np.arange(len(rows))[None]
-        grid = prior.grid(len(rows) + sample.n_forced)
-        logarithm = regression.log_evidence(model, grid).item()
-        return logarithm + sample.df * math.log(y @ y) / 2
+        logs = np.empty(len(models))
+        for some in is_large, ~is_large:
+            if some.any():
+                grid = prior.grid(sizes[some][0])
+                logs[some] = regression.log_evidence(
+                    models[some] % len(y), grid
+                ).ravel()
+        return (logs[0] - logs[1:]).tolist()
 
 
 class Ranks(LeastSquares):
     """Least squares on a response whose residuals are replaced by normal scores."""
+
+    tames = True
 
     @property
     def rows_needed(self) -> float:
@@ -111,6 +128,6 @@ class Ranks(LeastSquares):
     def response(self, model: QRModel) -> FloatArray:
         return tame(self.y, lambda values: values - self.residual(model, values))
 
-    def gain(self, model: QRModel, dropped: Collection[Effect], y: FloatArray) -> float:
+    def gains(self, model: QRModel, drops: Drops, y: FloatArray) -> list[float]:
         # Ranks would only blur an exact fit.
-        return super().gain(model, dropped, self.y if self.is_exact(model) else y)
+        return super().gains(model, drops, self.y if self.is_exact(model) else y)

@@ -14,7 +14,7 @@ from ..design._plots import Plots
 from ..design._sample import Sample
 from ._choices import Choices
 from ._log_odds import LogOdds
-from ._losses import LeastSquares, Loss, Ranks
+from ._losses import Drops, LeastSquares, Loss, Ranks
 from ._model import QRModel
 
 
@@ -73,7 +73,7 @@ class Weigher:
             larger = self.extended(model, [offer])
             if len(larger) == len(model):
                 continue
-            gain = plain = self._plain_gain(larger, [offer], y)
+            gain = plain = self._plain_gains(larger, [[offer]], y)[0]
             if best is None or plain > best.gain:
                 gain = min(plain, self._ceiling(larger, [offer], y))
             if best is None or gain > best.gain:
@@ -84,16 +84,18 @@ class Weigher:
                 break
         return best
 
-    def gain(self, model: QRModel, dropped: Collection[Effect]) -> float:
-        """Return the log evidence that a model loses without some of its effects."""
-        y = self.loss.response(model.without(dropped))
-        return min(
-            self._plain_gain(model, dropped, y), self._ceiling(model, dropped, y)
-        )
+    def gains(self, model: QRModel, drops: Drops) -> list[float]:
+        """Return the log evidence that a model loses with each drop."""
+        if not self.loss.tames:
+            return self._gains(model, drops, self.loss.y)
+        return [
+            self._gains(model, [dropped], self.loss.response(model.without(dropped)))[0]
+            for dropped in drops
+        ]
 
     def log_evidence(self, model: QRModel) -> float:
         """Return that of a whole model, always for y itself."""
-        return self._plain_gain(model, model.effects, self.loss.y)
+        return self._plain_gains(model, [model.effects], self.loss.y)[0]
 
     def screen(self, model: QRModel, y: FloatArray, offers: Sequence[Effect]) -> Screen:
         residual = self.loss.residual(model, y)
@@ -126,18 +128,28 @@ class Weigher:
         built = sample.build(effects)
         return sample.remove_known(unit_columns(built, sample.runs.blocks.basis))
 
-    def _plain_gain(
+    def _gains(self, model: QRModel, drops: Drops, y: FloatArray) -> list[float]:
+        plain = self._plain_gains(model, drops, y)
+        return list(map(min, plain, (self._ceiling(model, d, y) for d in drops)))
+
+    def _plain_gains(self, model: QRModel, drops: Drops, y: FloatArray) -> list[float]:
+        cost = self._choices.cost
+        whole = cost(model.effects)
+        return [
+            min(gain, self._group_bound(model, d, y)) - whole + cost(model.others(d))
+            for gain, d in zip(self.loss.gains(model, drops, y), drops, strict=True)
+        ]
+
+    def _group_bound(
         self, model: QRModel, dropped: Collection[Effect], y: FloatArray
     ) -> float:
-        gain = self.loss.gain(model, dropped, y)
-        if (groups := self.sample.groups) and dropped:
-            smaller = model.without(dropped)
-            new = self.loss.screen(smaller, y, self._columns(list(dropped)))[1]
-            sums = groups.sums(self.loss.residual(smaller, y)[:, None] * new)
-            agreeing = np.sum(orth(sums).sum(axis=0) ** 2)
-            gain = min(gain, float(_bound(agreeing, len(dropped), groups)))
-        cost = self._choices.cost
-        return gain - cost(model.effects) + cost(model.others(dropped))
+        if not ((groups := self.sample.groups) and dropped):
+            return np.inf
+        smaller = model.without(dropped)
+        new = self.loss.screen(smaller, y, self._columns(list(dropped)))[1]
+        sums = groups.sums(self.loss.residual(smaller, y)[:, None] * new)
+        agreeing = np.sum(orth(sums).sum(axis=0) ** 2)
+        return float(_bound(agreeing, len(dropped), groups))
 
     def _ceiling(
         self, model: QRModel, dropped: Collection[Effect], y: FloatArray
@@ -153,7 +165,7 @@ class Weigher:
         curves = [e for i in columns for e in self.sample.runs.knots.whole_curve(i)]
         beside = self.extended(model.without(dropped), curves)
         larger = self.extended(beside, list(dropped))
-        return self.loss.gain(larger, dropped, y)
+        return self.loss.gains(larger, [dropped], y)[0]
 
 
 def agreement(parts: FloatArray) -> FloatArray:

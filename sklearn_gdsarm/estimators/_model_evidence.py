@@ -29,10 +29,8 @@ def with_evidence(
     model = weigher.model([effect for effect in effects if effect not in forced])
     # On a table, a parent is confirmed together with the effects that need it.
     rule = Heredity(sample, heredity if sample.is_table else None)
-    gains = {
-        effect: weigher.gain(model, rule.with_dependents(model.effects, effect))
-        for effect in model.effects
-    }
+    drops = [rule.with_dependents(model.effects, effect) for effect in model.effects]
+    gains = dict(zip(model.effects, weigher.gains(model, drops), strict=True))
 
     models = selection.models
     if models and selection.proposed is not None:
@@ -76,7 +74,8 @@ def _forced_gains(
         return {}
     weigher = Weigher(replace(sample, force=[]))
     model = weigher.model(effects)
-    return {effect: weigher.gain(model, [effect]) for effect in forced}
+    gains = weigher.gains(model, [[effect] for effect in forced])
+    return dict(zip(forced, gains, strict=True))
 
 
 def _rivals(
@@ -94,4 +93,4 @@ def _rivals(
         yield model.others([effect]), -gains[effect]
     for effect in proposed:
         if len(larger := weigher.extended(model, [effect])) > len(model):
-            yield larger.effects, weigher.gain(larger, [effect])
+            yield larger.effects, weigher.gains(larger, [[effect]])[0]
