@@ -12,7 +12,6 @@ from .._limits import MAX_FACTORS
 from .._typing import FloatArray
 from ..roles._profile import Profile, profile_numbers
 from ..tables._coding import MOST_DESIGNED_LEVELS, is_used
-from ._effects import list_mains
 from ._plots import same_settings
 from ._runs import Runs
 
@@ -57,10 +56,10 @@ def is_designed(runs: Runs) -> bool:
 
 
 def _profiles(runs: Runs) -> list[Profile]:
-    owner = list_mains(runs.coding).owner
+    starts = np.append(0, runs.mains.widths.cumsum()).tolist()
     factors = []
     for j, (name, rule) in enumerate(runs.coding.items()):
-        columns = runs.coded[:, owner == j]
+        columns = runs.coded[:, starts[j] : starts[j + 1]]
         if rule["kind"] == "labels":
             factors.append(Profile(name, columns.argmax(axis=1)))
         elif is_used(rule):

@@ -24,7 +24,7 @@ def design_levels(runs: Runs, among: Collection[str] | None = None) -> dict[str,
     A measurement has its mean less and plus one standard deviation, rounded.
     `among` limits the factors that are looked at.
     """
-    effects = list_mains(runs.coding)
+    effects = runs.mains
     columns = {
         effects.factors[j]: runs.coded[:, i]
         for i, j in enumerate(effects.owner)

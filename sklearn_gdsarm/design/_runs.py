@@ -12,7 +12,7 @@ from ..tables._coding import Coding, apply_coding, code_blocks, number_plots
 from ..tables._response import Response, make_response
 from ..tables._table import Table
 from ._blocks import Blocks, make_blocks
-from ._effects import list_mains
+from ._effects import Effects, list_mains
 from ._error_model import ErrorModel
 from ._knots import Knots, find_knots
 from ._plots import Plots, same_settings
@@ -39,8 +39,12 @@ class Runs:
         return same_settings(self.coded)
 
     @cached_property
+    def mains(self) -> Effects:
+        return list_mains(self.coding)
+
+    @cached_property
     def pair_scan(self) -> PairScan:
-        return PairScan(self.coded, list_mains(self.coding).owner)
+        return PairScan(self.coded, self.mains.owner)
 
     @cached_property
     def knots(self) -> Knots:

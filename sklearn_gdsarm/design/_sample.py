@@ -11,10 +11,9 @@ from .._typing import BoolArray, FloatArray, IntArray
 from ..tables._coding import is_used
 from ..tables._response import Response
 from ._aliases import SAME_COLUMN, unit_columns
-from ._effects import Effect, Effects, list_mains
+from ._effects import Effect, Effects
 from ._plots import Plots
 from ._runs import Runs
-from ._signal import Signal, measure_signal
 from ._size import Size, measure
 
 
@@ -45,9 +44,9 @@ class Sample:
     def is_table(self) -> bool:
         return self.mode == "table"
 
-    @cached_property
+    @property
     def mains(self) -> Effects:
-        return list_mains(self.runs.coding)
+        return self.runs.mains
 
     @cached_property
     def used(self) -> IntArray:
@@ -83,11 +82,6 @@ class Sample:
     @cached_property
     def size(self) -> Size:
         return measure(self.runs, self.used, self.has_square, len(self.forced))
-
-    @cached_property
-    def signal(self) -> Signal:
-        coded = self.runs.coded
-        return measure_signal(self.mains, coded, self.response.unit, self.known)
 
     @cached_property
     def known(self) -> FloatArray:

@@ -8,7 +8,7 @@ from .._typing import BoolArray, IntArray
 from ..tables._coding import count_columns
 from ._aliases import find_representatives, unit_columns
 from ._candidates import Candidates
-from ._effects import count_pairs, list_mains
+from ._effects import count_pairs
 from ._pairs import count_column_pairs
 from ._runs import Runs
 
@@ -51,7 +51,7 @@ class Size:
 
 def measure(runs: Runs, used: IntArray, has_square: BoolArray, n_forced: int) -> Size:
     """Count the effects of the `used` coded columns."""
-    owner = list_mains(runs.coding).owner
+    owner = runs.mains.owner
     widths = np.unique(owner[used], return_counts=True)[1]
     squared = used[has_square[used]]
     return Size(

@@ -17,7 +17,12 @@ from ..design._effects import count_pairs
 from ..design._sample import Sample
 from ..design._size import Size
 from ..shortlist._screen import Scanned
-from ._cost import peak_bytes, screening_seconds, selecting_seconds
+from ._cost import (
+    peak_bytes,
+    screening_seconds,
+    selecting_seconds,
+    strongest_correlation,
+)
 from ._workload import Workload
 
 USUAL_SHORTLIST = 30
@@ -71,11 +76,12 @@ def plan_fit(sample: Sample, workload: Workload) -> FitPlan:
     _check_memory(n_bytes, workload)
 
     pairs: Scanned = "none"
-    seconds = selecting_seconds(listed, sample.signal, workload)
+    strongest = strongest_correlation(sample)
+    seconds = selecting_seconds(listed, strongest, workload)
     if length is not None:
         if workload.interactions:
             pairs = "all" if size.n_runs * size.n_pairs <= _MOST_SCANNED else "leading"
-        seconds += screening_seconds(size, sample.signal, pairs, workload.solver)
+        seconds += screening_seconds(size, strongest, pairs, workload.solver)
     return FitPlan(length, pairs, seconds, n_bytes)
 
 

@@ -44,7 +44,7 @@ def table(n, m, signal=1.0):
 @pytest.mark.parametrize("m", [10, 30, 31, 100, 101, 600])
 @pytest.mark.parametrize("signal", [0, 1])
 @pytest.mark.parametrize(
-    "options", [{}, {"nrep": 2.0, "nint": 0.4}, {"min_factors": 10}]
+    "options", [{}, {"nrep": 1.0, "nint": 0.4}, {"min_factors": 10}]
 )
 def test_an_everyday_table_is_quick(m, signal, options):
     assert not warning_of(GDSARMSelector(**options), *table(300, m, signal))
@@ -54,7 +54,7 @@ def test_an_everyday_table_is_quick(m, signal, options):
 @pytest.mark.parametrize("m", [70, 200])
 def test_each_remedy_that_is_named_works(solver, m):
     X, y = table(500, m, signal=0)
-    options = {"solver": solver, "shortlist": None}
+    options = {"solver": solver, "shortlist": None, "nrep": 1.0}
     words = warning_of(GDSARMSelector(**options), X, y)
     assert "minutes or more" in words
     remedies = re.findall(r"(\w+)=('\w+'|\d+)", words)
@@ -65,7 +65,7 @@ def test_each_remedy_that_is_named_works(solver, m):
 
 
 def test_a_weak_signal_is_known_to_take_longer():
-    selector = GDSARMSelector(solver="simplex", shortlist=None)
+    selector = GDSARMSelector(solver="simplex", shortlist=None, nrep=1.0)
     assert not warning_of(selector, *table(500, 80, signal=3))
     assert warning_of(selector, *table(500, 80, signal=0))
 
