@@ -17,8 +17,13 @@ from sklearn_gdsarm import (
 )
 from sklearn_gdsarm.design._blocks import make_blocks
 from sklearn_gdsarm.design._candidates import build_candidates
+from sklearn_gdsarm.design._curvature import curved_factors
 from sklearn_gdsarm.design._effects import list_effects
+from sklearn_gdsarm.design._runs import code_runs
+from sklearn_gdsarm.design._sample import Sample
+from sklearn_gdsarm.tables._coding import learn_coding
 from sklearn_gdsarm.tables._response import read_response
+from sklearn_gdsarm.tables._table import read_table
 
 ROOT = Path(__file__).parent.parent
 DATA = Path(os.environ.get("GDSARM_DATA", ROOT.parent / "shared" / "data"))
@@ -144,6 +149,13 @@ def candidates_of(X, y):
     return build_candidates(
         effects_of(range(X.shape[1])), X, response, make_blocks(X[:, :0])
     )
+
+
+def sample_of(X, y, mode="table", curved=True, force=()):
+    table = read_table(X)
+    runs = code_runs(learn_coding(table), table)
+    squared = curved_factors(runs.coding, runs.coded, curved)
+    return Sample(runs, read_response(y, len(y)), mode, squared, list(force))
 
 
 def assert_same_fit(first, second, scale=1.0):

@@ -34,10 +34,10 @@ class Choices:
         ]
         return sum(math.log(math.comb(n, k)) for n, k in choices)
 
-    def costs_with(
+    def added_costs(
         self, model: Sequence[Effect], offers: Sequence[Effect]
     ) -> FloatArray:
-        """Return the cost of the model with each offer. Many offers cost the same."""
+        """Return what each offer adds to a model's cost. Many offers cost the same."""
         owner = self._owner
         active = {owner[i] for i in self._active(model)}
         involved = active | {owner[i] for e in model for i in (e.first, e.second)}
@@ -54,7 +54,7 @@ class Choices:
             if alike not in known:
                 known[alike] = self.cost([*model, offer])
             costs.append(known[alike])
-        return np.array(costs)
+        return np.array(costs) - self.cost(model)
 
     def _active(self, model: Sequence[Effect]) -> set[int]:
         """A column is active through its slope or a bend."""

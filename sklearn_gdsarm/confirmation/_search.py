@@ -6,7 +6,7 @@ from itertools import chain, islice
 import numpy as np
 from scipy.linalg import solve_triangular
 
-from .._typing import BoolArray, FloatArray
+from .._typing import BoolArray, FloatArray, IntArray
 from ..design._aliases import variations
 from ..design._effects import Effect, Effects
 from ..design._sample import Sample
@@ -78,6 +78,25 @@ class TableSearch:
         """List a few curves of these coded columns alone."""
         among = np.isin(np.arange(self._coded.shape[1]), columns)
         return list(chain(*self._strongest_curves(model, residual, among)))
+
+    def strongest_of_each(
+        self, model: QRModel, residual: FloatArray, columns: IntArray
+    ) -> dict[Effect, float]:
+        """Give the strengths of some columns' slopes, best products and best curves."""
+        listed = self._listed
+        strength = self._listed_strength(model, residual)
+        products = np.flatnonzero(listed.is_product & (strength > 0))
+        products = products[np.argsort(-strength[products], kind="stable")]
+        held, first = np.unique(listed.columns[products], return_index=True)
+        chosen = np.append(columns, products[first[np.isin(held, columns)] // 2])
+        found = dict(zip(listed.keys(chosen), strength[chosen].tolist(), strict=True))
+        if self._curves:
+            curves, beside = self._curves
+            strength = curves.sums(residual) ** 2 / beside.left(model)
+            places = strength.argmax(axis=1)
+            for row in np.flatnonzero(np.isin(curves.columns, columns)).tolist():
+                found[curves.effect(row, places[row])] = strength[row, places[row]]
+        return found
 
     def best_pairs(self, residual: FloatArray) -> list[Effect]:
         """List a few products of any two columns."""

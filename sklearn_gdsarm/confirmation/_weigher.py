@@ -97,6 +97,30 @@ class Weigher:
         """Return that of a whole model, always for y itself."""
         return self._plain_gains(model, [model.effects], self.loss.y)[0]
 
+    def estimate(
+        self, model: QRModel, y: FloatArray, offers: list[Effect], explained: FloatArray
+    ) -> FloatArray:
+        """Estimate gains from the sums of squares that offers take off the residual.
+
+        On a table, the rules of the pass are then applied to any that seem to gain.
+        """
+        costs = self._choices.added_costs(model.effects, offers)
+        residual = self.loss.residual(model, y)
+        floor = self.sample.response.rss_floor
+        rss = max(float(residual @ residual), floor)
+        ratios = rss / np.maximum(rss - explained, floor)
+        fits = (self.sample.df - len(model)) / 2 * np.log(ratios)
+
+        is_main = [offer.is_main for offer in offers]
+        best = int(np.argmax(np.where(is_main, fits, -1)))
+        larger = self.extended(model, [offers[best]])
+        [exact] = self.loss.gains(larger, [[offers[best]]], y)
+        gains = fits - fits[best] + exact - costs
+        for i in np.flatnonzero(gains > 0) if self.sample.is_table else ():
+            step = self.add_best(model, y, [offers[i]])
+            gains[i] = step.gain if step else -np.inf
+        return gains
+
     def screen(self, model: QRModel, y: FloatArray, offers: Sequence[Effect]) -> Screen:
         residual = self.loss.residual(model, y)
         groups = self.sample.groups
@@ -110,8 +134,7 @@ class Weigher:
             alone[piece] = np.abs(self.loss.y @ columns)
             if groups:
                 bound[piece] = _bound(agreement(groups.sums(parts)), 1, groups)
-        costs = self._choices.costs_with(model.effects, offers)
-        costs -= self._choices.cost(model.effects)
+        costs = self._choices.added_costs(model.effects, offers)
         return Screen(fit - costs, bound - costs, alone)
 
     def _ranked(

@@ -9,7 +9,7 @@ from typing import Any, ClassVar, TypeVar
 import numpy as np
 
 from .._cache import remembered
-from .._typing import IntArray, Model
+from .._typing import FloatArray, IntArray, Model
 from .._validation import check_integer, check_n_jobs, check_option, is_integer
 from ..confirmation._confirm import Reach, confirm
 from ..confirmation._dependence import find_shared_errors
@@ -159,8 +159,7 @@ class DantzigSelector(BaseSelector):
         reach = Reach(
             # A threshold that the user set says which effects are too small to matter.
             searches=self.threshold == "cluster",
-            interactions=self._workload(sample.mode).count_interactions(sample.size)
-            > 0,
+            interactions=self._multiplies(sample),
             all_pairs=plan.pairs == "all",
             heredity=self.heredity,
         )
@@ -170,6 +169,10 @@ class DantzigSelector(BaseSelector):
 
         inputs = sample.key, listed.columns, proposed, reach
         return list(map(Effect._make, remembered(self._memory(), compute, *inputs)))
+
+    def _multiplies(self, sample: Sample) -> bool:
+        """Tell whether any interaction can be selected."""
+        return self._workload(sample.mode).count_interactions(sample.size) > 0
 
     def _memory(self) -> object:
         return None
@@ -191,8 +194,15 @@ class DantzigSelector(BaseSelector):
         evidence = result_of(self).effect_evidence
         return dict(from_this_release("effect_evidence_", evidence))
 
+    @property
+    def scores_(self) -> FloatArray:
+        """The log evidence for each column, beside the selected ones."""
+        return from_this_release("scores_", result_of(self).scores).copy()
+
     def _store(self, experiment: Experiment, selection: Selection) -> None:
-        super()._store(experiment, with_evidence(experiment, selection, self.heredity))
+        interactions = self._multiplies(experiment.sample)
+        weighed = with_evidence(experiment, selection, self.heredity, interactions)
+        super()._store(experiment, weighed)
 
     def _gds_settings(self) -> GDSSettings:
         threshold = parse_threshold(self.threshold)

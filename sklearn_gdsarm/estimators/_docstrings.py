@@ -68,7 +68,12 @@ log_evidence_ : float
 effect_evidence_ : dict of str to float
     For each active effect, the log evidence that the model loses without it. On a
     table it is measured on the ranks of the residuals, or for two classes on the log
-    odds.""",
+    odds.
+scores_ : ndarray of shape (n_factors,)
+    For a selected column, the log evidence that the model loses without all of its
+    effects. For any other, an estimate of what its best single effect would add, which
+    shows the near misses. It is measured beside the selected columns, so the twin of
+    one scores low. A block or a constant column gets the lowest score.""",
     "solver": """\
 solver : str, default="cvxpy"
     ``"cvxpy"`` (with HiGHS), ``"simplex"`` (the same result, far faster; needs

@@ -8,7 +8,7 @@ from functools import partial
 import numpy as np
 
 from .._merging import merge_models
-from .._typing import Model
+from .._typing import FloatArray, Model
 from ..averaging._coefficients import USUAL_EFFECT_SIZE
 from ..design._aliases import find_aliases
 from ..design._effects import Effect
@@ -48,6 +48,7 @@ class Selection:
     weighed: Sample | None = None
     log_evidence: float | None = None
     effect_evidence: dict[str, float] | None = None
+    scores: FloatArray | None = None
 
 
 def distinct_models(
@@ -133,6 +134,7 @@ def make_result(
         importances=factor_importances(experiment, model, important, as_stated),
         log_evidence=selection.log_evidence,
         effect_evidence=selection.effect_evidence,
+        scores=selection.scores,
         pairs=None
         if selection.proposed is None
         else effects.columns[effects.is_interaction],

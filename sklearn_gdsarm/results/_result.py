@@ -118,7 +118,7 @@ class FitResult:
         What forecasts and plans average over, and the prior of their coefficients.
     shortlist
         The factors that the selector ran on, if not all.
-    importances, log_evidence, effect_evidence
+    importances, scores, log_evidence, effect_evidence
         Of each column, of the model and of each effect. An old pickle lacks them.
     more_correlated
         How many close effects `correlated` leaves out.
@@ -160,6 +160,7 @@ class FitResult:
     more_correlated: dict[str, int] = field(default_factory=dict)
     settings: dict[str, FloatArray] = field(default_factory=dict)
     effect_evidence: dict[str, float] | None = None
+    scores: FloatArray | None = None
     pairs: IntArray | None = None
     centres: FloatArray | None = None
     bends: list[tuple[Any, ...]] = field(default_factory=list)
