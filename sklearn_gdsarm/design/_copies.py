@@ -12,8 +12,8 @@ from ._plots import Plots
 from ._runs import Runs
 from ._sample import Sample
 
-# Measurements identify the rows if they alone tell this share of them apart.
-_IDENTIFIED = 0.9
+# Rows that agree only in part must be this few, beside the copies and beside all rows.
+_FEW = 0.1
 
 
 def without_copies(sample: Sample) -> Sample:
@@ -26,14 +26,16 @@ def without_copies(sample: Sample) -> Sample:
     if len(runs.repeats.sizes) == len(values):
         return sample
     kept = _first_of_equals(sample)
-    n_values = len(np.unique(values))
-    n_settings = len(runs.repeats.sizes)
-    by_y = n_values > MOST_SET_LEVELS and n_values >= _IDENTIFIED * len(kept)
+    if len(kept) == len(values):
+        return sample
+    # Copies agree in everything. Rows that meet by chance often agree only in part.
+    least = len(kept) - _FEW * min(len(kept), len(values) - len(kept))
+    by_y = len(np.unique(values)) >= max(least, MOST_SET_LEVELS + 1)
     by_x = (
-        n_settings >= _IDENTIFIED * len(kept)
+        len(runs.repeats.sizes) >= least
         and count_levels(runs.coded[kept].T).max() > MOST_SET_LEVELS
     )
-    if len(kept) == len(values) or not (by_x or by_y):
+    if not (by_x or by_y):
         return sample
     coded = np.asfortranarray(runs.coded[kept])
     response = make_response(values[kept])

@@ -182,7 +182,8 @@ def test_the_weight_of_a_car_has_a_curve():
 
 
 def test_the_age_of_concrete_has_a_strong_curve():
-    selector = fit_everyday("concrete")
+    with pytest.warns(DataWarning, match="groups"):  # each mix was tested at many ages
+        selector = fit_everyday("concrete")
     assert has_curve(selector, "age")
     assert selector.feature_importances_.argmax() == list(selector.coding_).index("age")
     assert len(products_of(selector)) <= 4

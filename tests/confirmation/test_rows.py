@@ -16,7 +16,7 @@ from sklearn.pipeline import Pipeline
 
 from sklearn_gdsarm import DataWarning, OneVsRestSelector
 
-from ..helpers import ARM, GDS, clear_experiment, normal_table
+from ..helpers import ARM, GDS, clear_experiment, load_everyday, normal_table
 
 both = pytest.mark.parametrize("make", [ARM, GDS])
 seeds = pytest.mark.parametrize("seed", range(3))
@@ -64,6 +64,15 @@ def test_rows_that_are_equal_by_nature_all_count(n_values, n_columns):
     selector = GDS(mode="table").fit(X, y)
     assert selector.important_factors_ == ["x0"]
     assert "repeated another" not in notes(selector)
+
+
+def test_passengers_who_are_alike_are_no_copies_until_they_are_resampled():
+    X, y = load_everyday("titanic")
+    X = X.drop(columns="embarked").fillna(28)
+    assert X.join(y).duplicated().sum() > 100
+    assert "repeated another" not in notes(GDS().fit(X, y))
+    rows = np.random.default_rng(0).integers(len(y), size=len(y))
+    assert "repeated another" in notes(GDS().fit(X.iloc[rows], y.iloc[rows]))
 
 
 def panel(seed, n_groups=60, within=0.4):
