@@ -97,7 +97,7 @@ class Sample:
         """All that a selection depends on, for a cache."""
         columns = self.runs.coded, self.mains.owner, self.has_square, self.forced
         rows = self.runs.blocks.basis, self.groups and self.groups.groups
-        return *columns, *rows, self.response.values, self.mode
+        return *columns, *rows, self.response.values, self.response.rss_floor, self.mode
 
     @cached_property
     def means(self) -> FloatArray:

@@ -16,7 +16,7 @@ from ..helpers import ARM, GDS, clear_experiment, normal_table, sample_of
 def test_selected_columns_score_what_the_model_loses(make, classes, m):
     X, rng = normal_table(600, m)
     y = 2 * X.x0 + X.x1 + 1.5 * X.x1 * X.x2 + rng.normal(size=600)
-    selector = make().fit(X, y > 0 if classes else y)
+    selector = make(curvature=False).fit(X, y > 0 if classes else y)
     scores = selector.scores_
     evidence = selector.effect_evidence_
     assert selector.active_effects_ == ["x0", "x1", "x1:x2"]
