@@ -7,7 +7,6 @@ from dataclasses import replace
 from typing import Any
 
 from sklearn.utils import Tags
-from sklearn.utils.validation import check_is_fitted
 
 from .._typing import FloatArray
 from ..design._curvature import check_curvature
@@ -47,27 +46,16 @@ class CodedEstimator(HasCoding, TabularEstimator):
     def _needed_factors(self) -> set[str]:
         """Name the columns that the output depends on."""
 
+    def _means(self) -> FloatArray | None:
+        """Return those of the coded columns, if a new level is to be accepted."""
+        return None
+
     def _code_new_table(self, X: Any) -> tuple[Table, FloatArray]:
         """Return a table that matches the one seen in `fit`, and its coded form."""
         table = self._read_new_table(X)
-        return table, apply_coding(self.coding_, table, self._needed_factors())
-
-    def _input_names(self, input_features: Any) -> list[str]:
-        check_is_fitted(self)
-        known = list(self.coding_)
-        if input_features is None:
-            return known
-        names = [str(name) for name in input_features]
-        # To a ColumnTransformer, whole-number labels are no names: it passes x2, x3.
-        renamed = all(name.isdigit() and name not in names for name in known)
-        if hasattr(self, "feature_names_in_") and names != known and not renamed:
-            raise ValueError("input_features is not equal to feature_names_in_.")
-        if len(set(names)) != len(known) or len(names) != len(known):
-            raise ValueError(
-                "input_features should have length equal to number of features "
-                f"({len(known)}), all different; got {len(set(names))}."
-            )
-        return names
+        return table, apply_coding(
+            self.coding_, table, self._needed_factors(), self._means()
+        )
 
     def _effects(self, input_features: Any = None) -> Effects:
         """Tabulate the effects of the table seen in `fit`, perhaps under new names."""

@@ -85,12 +85,33 @@ class TabularEstimator(TransformerMixin, BaseEstimator):
         self.n_features_in_ = len(table.names)
         if table.named:
             self.feature_names_in_ = np.array(table.names, dtype=object)
+        if not table.has_text_labels:
+            self._has_text_labels_ = False
         return table
 
     def _column_names(self) -> list[str]:
         if hasattr(self, "feature_names_in_"):
             return self.feature_names_in_.tolist()
         return default_names(self.n_features_in_)
+
+    def _input_names(self, input_features: Any) -> list[str]:
+        check_is_fitted(self)
+        known = self._column_names()
+        if input_features is None:
+            return known
+        names = [str(name) for name in input_features]
+        # To a ColumnTransformer, labels that are no strings are no names: it passes x2
+        # and x3. An old pickle does not say what its labels were.
+        are_names = getattr(self, "_has_text_labels_", not "".join(known).isdigit())
+        renamed = not are_names and set(names).isdisjoint(known)
+        if hasattr(self, "feature_names_in_") and names != known and not renamed:
+            raise ValueError("input_features is not equal to feature_names_in_.")
+        if len(set(names)) != len(known) or len(names) != len(known):
+            raise ValueError(
+                "input_features should have length equal to number of features "
+                f"({len(known)}), all different; got {len(set(names))}."
+            )
+        return names
 
     def _read_new_table(self, X: Any) -> Table:
         """Check that X has the columns that `fit` saw. No value is read."""

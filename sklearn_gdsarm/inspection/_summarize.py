@@ -156,7 +156,7 @@ def _doubts(result: FitResult) -> Iterator[str]:
             f"This model uses most of the runs ({size} parameters for {fit.n_runs}). "
             "Other models may fit as well: confirm it with more runs."
         )
-    if result.classes and result.n_runs < _MANY_RUNS:
+    if len(result.classes) == 2 and result.n_runs < _MANY_RUNS:
         yield (
             "A response of two outcomes carries little information, so expect to miss "
             "factors. Measure a number if you can."

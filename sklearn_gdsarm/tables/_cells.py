@@ -35,6 +35,8 @@ def cell_key(cell: object) -> float | str:
         return float(cell)
     if is_missing(cell):
         return math.nan
+    if type(cell).__name__ == "Interval":  # of `pandas.cut`, once it is in an array
+        return _text_key(str(cell))
     raise TypeError(type(cell).__name__)
 
 

@@ -8,13 +8,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._limits import MAX_CELLS, MAX_FACTORS, MAX_WIDE_FACTORS, check_limit
-from .._messages import Argument, Message, message_of
+from .._messages import Argument, Message, Remedy, message_of
 from .._numerics import chunks
 from .._typing import FloatArray, IntArray
 from .._validation import quoted, warn
 from ._cells import (
     bad_cell,
-    cell_key,
     is_plain,
     read_cells,
     read_keys,
@@ -113,10 +112,12 @@ def learn_coding(
             coding[name] = Coding(kind="block", low=None, high=None, levels=levels)
         elif j in categorical:
             coding[name] = _label_coding(learn_levels(values, order, where))
-        elif is_plain(values) and not order:
+        elif table.is_categorical(j):
+            coding[name] = _learn_categories(values, order, where)
+        elif is_plain(values):
             plain.append(j)
         else:
-            coding[name] = _learn_column(values, order, where)
+            coding[name] = _learn_column(values, where)
     for piece in chunks(len(plain), table.n_runs):
         names = [table.names[j] for j in plain[piece]]
         columns = [table.column(j) for j in plain[piece]]
@@ -126,37 +127,51 @@ def learn_coding(
 
 
 def apply_coding(
-    coding: dict[str, Coding], table: Table, needed: Collection[str] | None = None
+    coding: dict[str, Coding],
+    table: Table,
+    needed: Collection[str] | None = None,
+    means: FloatArray | None = None,
 ) -> FloatArray:
     """Return the factors in coded units. A column that was left out is all zero.
 
     So is one that is not `needed`. It is not read, so it may hold anything.
+
+    A new level is an error, unless the `means` of the coded columns are given. It is
+    then none of the known levels, and beside only two of those it has their mean.
     """
     check_width(coding, table.n_runs, MAX_WIDE_FACTORS)
     edges = np.cumsum([0, *(len(column_levels(rule)) for rule in coding.values())])
     coded = np.zeros((table.n_runs, edges[-1]), order="F")
     rules = list(coding.items())
     numeric = []
+    unseen = []
     for j, (name, rule) in enumerate(rules):
         where = _where(name)
         if needed is not None and name not in needed:
             continue
         if is_numeric(rule):
             numeric.append(j)
-        elif rule["kind"] == "text":
-            ends = [rule["low"], rule["high"]]
-            coded[:, edges[j]] = (
-                2 * known_level_numbers(ends, table.column(j), where) - 1
-            )
-        elif rule["kind"] == "labels":
-            numbers = known_level_numbers(rule["levels"], table.column(j), where)
-            coded[:, edges[j] : edges[j + 1]] = _mark(numbers, len(rule["levels"]))
+        elif rule["kind"] in ("text", "labels"):
+            values = table.column(j)
+            levels = rule.get("levels", [rule["low"], rule["high"]])
+            find = known_level_numbers if means is None else level_numbers
+            numbers = find(levels, values, where)
+            own = slice(edges[j], edges[j + 1])
+            # Of two levels, only the second has a column.
+            coded[:, own] = _mark(numbers, len(levels))[:, own.start - own.stop :]
+            if means is not None and (is_new := numbers < 0).any():
+                new = dict.fromkeys(map(format_label, values[is_new].tolist()))
+                unseen.append(f"{quoted(new)} in the column {name!r}")
+                if len(levels) == 2:
+                    coded[is_new, own] = means[own]
         elif rule["kind"] == "constant":
             read_cells(table.column(j), where)
     for piece in chunks(len(numeric), table.n_runs):
         some = numeric[piece]
         columns = [table.column(j) for j in some]
         coded.T[edges[some]] = _code_numbers(dict(rules[j] for j in some), columns)
+    if unseen:
+        warn(f"Unseen in fit, so given no effect of its own: {'; '.join(unseen)}.")
     return coded
 
 
@@ -174,7 +189,9 @@ def code_blocks(coding: dict[str, Coding], table: Table) -> FloatArray:
         if rule["kind"] == "block":
             values = dates_as_text(table.column(j))
             numbers = level_numbers(rule["levels"], values, _where(name))
-            marks.append(_mark(numbers, len(rule["levels"])) / 2)
+            marks.append(
+                _mark(numbers, len(rule["levels"])) / 2 * (numbers >= 0)[:, None]
+            )
     return np.hstack(marks)
 
 
@@ -190,8 +207,7 @@ def number_plots(coding: dict[str, Coding], table: Table) -> IntArray | None:
 
 def _mark(numbers: IntArray, count: int) -> FloatArray:
     """Code each level against the rest: a step of 2, and 0 on average over levels."""
-    marks = 2 * ((numbers[:, None] == np.arange(count)) - 1 / count)
-    return np.where(numbers[:, None] < 0, 0.0, marks)
+    return 2 * ((numbers[:, None] == np.arange(count)) - 1 / count)
 
 
 def count_columns(coding: dict[str, Coding]) -> int:
@@ -218,22 +234,15 @@ def _where(name: str) -> str:
     return f"Column {name!r}"
 
 
-def _learn_column(values: NDArray[Any], order: list[Any], where: str) -> Coding:
+def _learn_column(values: NDArray[Any], where: str) -> Coding:
     keys = read_keys(values, where)
     if keys.dtype == object:
-        return _learn_text(values, keys.tolist(), order, where)
+        return _learn_text(values, keys.tolist(), where)
 
-    cells = read_cells(keys, where)
-    ranks = [cell_key(category) for category in order]
-    [rule] = _learn_numbers([values], cells[None])
+    [rule] = _learn_numbers([values], read_cells(keys, where)[None])
     if rule["kind"] == "constant" and values.dtype.kind in "OU" and lookalikes(values):
-        return _label_coding(learn_levels(values, order, where))
+        return _label_coding(learn_levels(values, [], where))
     warn_of_lookalikes(values, where)
-    if rule["kind"] == "levels":
-        low = rule["low"]
-        high = rule["high"]
-        if low in ranks and high in ranks and ranks.index(low) > ranks.index(high):
-            return Coding(kind="levels", low=high, high=low)
     return rule
 
 
@@ -254,15 +263,32 @@ def _learn_numbers(columns: list[NDArray[Any]], numbers: FloatArray) -> list[Cod
     return rules
 
 
-def _learn_text(
-    values: NDArray[Any], keys: list[float | str], order: list[Any], where: str
-) -> Coding:
-    counts = Counter(key for key in keys if key == key)  # notes may have gaps
+def _learn_categories(values: NDArray[Any], order: list[Any], where: str) -> Coding:
+    """The categories of a frame's column are labels, whatever they look like."""
+    if order:
+        return _label_coding(learn_levels(values, order, where))
+    if _are_notes(read_keys(values, where).tolist()):
+        return Coding(kind="identifier", low=None, high=None)
+    return _learn_labels(values, where)
+
+
+def _are_notes(keys: list[float | str]) -> bool:
+    given = [key for key in keys if key == key]  # notes may have gaps
+    few = len(set(given)) <= 2 and len(given) == len(keys)
+    return not few and is_mostly_lone(keys)
+
+
+def _learn_text(values: NDArray[Any], keys: list[float | str], where: str) -> Coding:
+    counts = Counter(key for key in keys if key == key)
     n_text = sum(isinstance(key, str) for key in keys)
     if len(counts) > 2 and n_text < counts.total() / 2:
-        read_numbers(values, where, "The rest are mostly numbers: correct that cell.")
-    few = len(counts) <= 2 and counts.total() == len(keys)
-    if not few and not order and is_mostly_lone(keys):
+        otherwise = Remedy(
+            " If the column is no quantity, as a ticket number is none, drop it, or "
+            "name it in categorical."
+        )
+        remedy = Message("The rest are mostly numbers: correct that cell.", otherwise)
+        read_numbers(values, where, remedy)
+    if _are_notes(keys):
         # Readings such as "12,5" or "7 mg" can all differ too, and are no notes.
         if sum(map(is_quantity, counts)) <= len(counts) / 2:
             return Coding(kind="identifier", low=None, high=None)
@@ -276,8 +302,12 @@ def _learn_text(
                 ".",
             )
         )
-    levels = learn_levels(values, order, where)
-    checked = 2 < len(levels) <= MAX_FACTORS and not order
+    return _learn_labels(values, where)
+
+
+def _learn_labels(values: NDArray[Any], where: str) -> Coding:
+    levels = learn_levels(values, [], where)
+    checked = 2 < len(levels) <= MAX_FACTORS
     if checked and (slip := find_typing_error(values, where)):
         row, diagnosis = slip
         what = f"the level {str(values[row])!r} only once,"

@@ -4,15 +4,19 @@ narwhals could stand in for all of this, but only recent releases of scikit-lear
 bring it. It is used where it is present, for the libraries not named here.
 """
 
+import datetime
 import sys
 from collections import defaultdict
 from importlib import import_module
 from importlib.util import find_spec
+from numbers import Real
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
+
+from ._labels import format_date
 
 LIBRARIES = ("pandas", "polars")
 
@@ -42,6 +46,8 @@ def to_array(data: Any) -> NDArray[Any]:
     if type(data) is np.ndarray:
         return data
     library = frame_library(data, "Series")
+    if library == "pandas" and data.dtype == "category":
+        data = data.cat.rename_categories(_as_label)
     if library == "pandas" and data.hasnans:
         return np.where(data.isna(), np.array(None), data.to_numpy(dtype=object))
     if library:
@@ -49,7 +55,10 @@ def to_array(data: Any) -> NDArray[Any]:
     if sparse.issparse(data):
         return data.toarray()
     if np.ma.is_masked(data):
-        return np.where(data.mask, np.array(None), data.data.astype(object))
+        is_number = data.dtype.kind in "biuf"
+        return np.where(
+            data.mask, np.nan, data.data if is_number else data.astype(object)
+        )
     if hasattr(data, "to_pylist") and not hasattr(data, "column_names"):
         if str(data.type) == "float" and not data.null_count:  # single precision
             return np.asarray(data)
@@ -64,6 +73,30 @@ def to_array(data: Any) -> NDArray[Any]:
         ) from None
     # NumPy would turn the numbers in a mixed list into text.
     return np.asarray(data, dtype=object) if array.dtype.kind in "US" else array
+
+
+def as_given(column: Any) -> NDArray[Any]:
+    """Convert a column that is only passed on, as scikit-learn would convert it.
+
+    A gap among numbers is NaN, and any other gap or cell stays what it was.
+    """
+    if frame_library(column, "Series") == "pandas":
+        if column.dtype.kind in "biuf" and column.hasnans:
+            return column.to_numpy(dtype=float, na_value=np.nan)
+        return column.to_numpy()
+    arrow_type = str(getattr(column, "type", ""))
+    if arrow_type.startswith(("int", "uint", "float", "double")):
+        return np.asarray(column)
+    return to_array(column)
+
+
+def _as_label(category: Any) -> Any:
+    """Write a category that is neither text nor a number, such as an interval."""
+    if isinstance(category, str | bytes | Real | np.bool_):
+        return category
+    if isinstance(category, datetime.date | datetime.time):
+        return format_date(category)
+    return str(category)
 
 
 class SparseColumns:
@@ -111,7 +144,7 @@ def category_order(column: Any) -> list[Any]:
         return column.dtype.categories.to_list() if is_enum else []
     dtype = getattr(column, "dtype", None)
     if getattr(dtype, "ordered", False):
-        return list(column.dtype.categories)
+        return list(map(_as_label, column.dtype.categories))
     kind = getattr(dtype, "pyarrow_dtype", getattr(column, "type", None))
     if getattr(kind, "ordered", False):
         return as_arrow(column).dictionary.to_pylist()

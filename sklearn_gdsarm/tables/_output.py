@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ._cells import is_missing
 from ._frames import as_arrow, category_order
 
 
@@ -23,7 +24,11 @@ def make_frame(
     module, convert = import_module(library), _CONVERTERS[library]
     made = {}
     for name, values in columns.items():
-        cells = values.tolist() if values.dtype.kind in "OU" else values.copy()
+        cells: Any = values.copy()
+        if values.dtype.kind in "OU":
+            cells = values.tolist()
+            if library != "pandas":  # the others would write NaN among text as "NaN"
+                cells = [None if is_missing(cell) else cell for cell in cells]
         made[name] = convert(module, cells, sources.get(name))
     return module.table(made) if library == "pyarrow" else module.DataFrame(made)
 
@@ -81,5 +86,11 @@ def stack(columns: list[NDArray[Any]], n_runs: int) -> NDArray[Any]:
         return np.empty((n_runs, 0))
     kinds = {column.dtype.kind for column in columns}
     if len(kinds) > 1 and not kinds <= set("iuf"):
-        columns = [column.astype(object) for column in columns]
+        columns = list(map(_as_objects, columns))
     return np.column_stack(columns)
+
+
+def _as_objects(column: NDArray[Any]) -> NDArray[Any]:
+    if column.dtype.kind in "mM":  # NumPy would turn nanoseconds into integers
+        column = column.astype(f"{column.dtype.kind}8[us]")
+    return column.astype(object)

@@ -50,7 +50,7 @@ class Response:
 
 def subject(name: str, classes: Sequence[Any]) -> str:
     """Name what an effect raises or lowers."""
-    return f"the chance of {classes[1]}" if classes else name
+    return f"the chance of {classes[1]}" if len(classes) == 2 else name
 
 
 def read_response(y: Any, n_runs: int, classes: Sequence[Any] = ()) -> Response:
@@ -59,12 +59,15 @@ def read_response(y: Any, n_runs: int, classes: Sequence[Any] = ()) -> Response:
     values = _one_column(y, n_runs)
     keys = read_cells(values, "y")
     name = getattr(y, "name", None)
-    if keys.dtype == object and all(isinstance(key, str) for key in keys):
+    is_boolean = isinstance(values[:1].tolist()[0], bool | np.bool_)
+    is_text = keys.dtype == object and all(isinstance(key, str) for key in keys)
+    is_two = is_categorical(y) and len(set(keys.tolist())) <= 2
+    had_numbers = len(classes) > 0 and type(classes[0]) is float
+    if is_text or had_numbers or (is_two and not is_boolean):
         classes = classes or _learn_classes(values, category_order(y))
         numbers = known_level_numbers(list(classes), values, "y").astype(float)
     else:
         numbers = read_numbers(values, "y", "The response must be numeric.")
-        is_boolean = isinstance(values[:1].tolist()[0], bool | np.bool_)
         classes = (False, True) if is_boolean else ()
         if is_categorical(y) and (count := len(np.unique(numbers))) > 2:
             warn(

@@ -7,6 +7,7 @@ from functools import cached_property
 from importlib.util import find_spec
 from typing import Any
 
+import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
@@ -16,9 +17,11 @@ from .._validation import check_list, is_integer, quoted, refuse
 from ._frames import (
     LIBRARIES,
     SparseColumns,
+    as_given,
     category_order,
     frame_columns,
     frame_library,
+    is_categorical,
     other_frame,
     spare_categories,
     to_array,
@@ -35,6 +38,7 @@ class Table:
     """Runs in rows and factors in columns, in the caller's container.
 
     `columns` holds those of a dict, or of a frame whose `library` is "other".
+    `has_text_labels` says that the `names` were given as strings.
     """
 
     data: Any
@@ -43,10 +47,14 @@ class Table:
     library: str | None
     named: bool
     columns: list[Any] | None = None
+    has_text_labels: bool = True
 
     def column(self, j: int) -> NDArray[Any]:
         values = to_array(self._natives[j])
         return values if values.ndim else values[None]
+
+    def is_categorical(self, j: int) -> bool:
+        return not self._is_matrix and is_categorical(self._natives[j])
 
     def category_order(self, j: int) -> list[Any]:
         return category_order(self._natives[j])
@@ -61,7 +69,10 @@ class Table:
             container in LIBRARIES and self.data.dtype == object
         ):
             return self.data[:, columns]
-        taken = {self.names[j]: self.column(j) for j in columns.tolist()}
+        taken = {
+            self.names[j]: np.atleast_1d(as_given(self._natives[j]))
+            for j in columns.tolist()
+        }
         if container in LIBRARIES and taken:
             return make_frame(container, taken, {})
         return stack(list(taken.values()), self.n_runs)
@@ -146,9 +157,10 @@ def read_table(X: Any) -> Table:
         raise ValueError(
             f"X has several columns named {quoted(repeated)}. Rename or drop them."
         )
-    if library == "pandas" and any(type(label) is not str for label in labels):
+    are_text = all(type(label) is str for label in labels)
+    if library == "pandas" and not are_text:
         X = X.set_axis(names, axis=1)
-    return Table(X, shape[0], names, library, True, columns)
+    return Table(X, shape[0], names, library, True, columns, are_text)
 
 
 def find_column(argument: str, item: Any, names: list[str]) -> int:
