@@ -5,7 +5,7 @@ another up. So a selector's answer is only a proposal. docs/method.md has the st
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 from .._typing import FloatArray
@@ -24,12 +24,14 @@ class Reach:
 
     Unless it `searches`, it adds only what was proposed, and curves in columns that
     were. With `all_pairs`, it ends by scanning the products that are not listed.
+    `factors` are the only columns of X that it may use.
     """
 
     searches: bool = True
     interactions: bool = True
     all_pairs: bool = False
     heredity: str | None = None
+    factors: tuple[int, ...] | None = None
 
 
 def confirm(
@@ -37,6 +39,14 @@ def confirm(
 ) -> tuple[Effect, ...]:
     """Return the confirmed model, without the forced effects."""
     return _Pass(sample, listed, proposed, reach).run().effects
+
+
+def extend(
+    sample: Sample, listed: Effects, model: Sequence[Effect], reach: Reach
+) -> tuple[Effect, ...]:
+    """Add to a model whatever else has evidence, and take nothing out."""
+    mains = map(Effect.main, sample.mains.mains_of(reach.factors or ()))
+    return _Pass(sample, listed, list(mains), reach).extend(model).effects
 
 
 class _Pass:
@@ -65,6 +75,9 @@ class _Pass:
                 model = self._add_hidden_pairs(model)
         return self._prune(model) if self._sample.is_table else model
 
+    def extend(self, effects: Sequence[Effect]) -> QRModel:
+        return self._grow(self._weigher.model(effects), self._proposed, at_a_loss=False)
+
     def _grow(
         self, model: QRModel, proposed: Sequence[Effect], at_a_loss: bool
     ) -> QRModel:
@@ -79,7 +92,7 @@ class _Pass:
         y = self._loss.response(best)
         lead = 0.0
         while len(model) < most and not self._loss.is_exact(model):
-            pending = list(filter(self._heredity.allowed(model.effects), proposed))
+            pending = list(filter(self._allowed(model.effects), proposed))
             found = self._find(model, y, model.effects)
             step = self._weigher.add_best(model, y, [*pending, *found])
             if step is None or step.gain <= 0:
@@ -107,7 +120,7 @@ class _Pass:
             return smaller if self._loss.is_exact(smaller) else model
         y = self._loss.response(smaller)
         offers = [effect, *self._find(smaller, y, model.effects)]
-        offers += filter(self._heredity.allowed(smaller.effects), self._proposed)
+        offers += filter(self._allowed(smaller.effects), self._proposed)
         step = self._weigher.add_best(smaller, y, offers)
         return step.model if step and step.gain > 0 else smaller
 
@@ -133,12 +146,19 @@ class _Pass:
             model = model.without(drops[gains.index(min(gains))])
         return model
 
+    def _allowed(self, model: Sequence[Effect]) -> Callable[[Effect], bool]:
+        allowed = self._heredity.allowed(model)
+        if self._reach.factors is None:
+            return allowed
+        usable = set(self._sample.mains.mains_of(self._reach.factors))
+        return lambda e: e.first in usable and e.second in usable and allowed(e)
+
     def _find(
         self, model: QRModel, y: FloatArray, selected: Sequence[Effect]
     ) -> list[Effect]:
         """Search the whole table, and the products with the `selected` columns."""
         residual = self._loss.residual(model, y)
-        allowed = self._heredity.allowed(model.effects)
+        allowed = self._allowed(model.effects)
         if not self._reach.searches:
             columns = _columns_of([e for e in self._proposed if not e.is_interaction])
             return list(

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from abc import abstractmethod
+from dataclasses import replace
 from typing import Any, ClassVar, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
-from sklearn.base import RegressorMixin
+from sklearn.base import RegressorMixin, clone
 from sklearn.feature_selection import SelectorMixin
 from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted
@@ -20,6 +21,7 @@ from .._validation import (
     check_apart,
     check_integer,
     check_option,
+    held_warnings,
     warn,
     wording_for,
 )
@@ -42,6 +44,7 @@ from ..tables._response import read_response
 from ..tables._table import Table, find_columns, read_table
 from ..tables._warnings import warn_of_forced_blocks, warn_of_shuffled_index
 from ..tables._wild import warn_of_wild_values
+from ._best_subset import best_subset
 from ._coded import CodedEstimator
 from ._experiment import (
     FEWEST_RUNS,
@@ -53,7 +56,7 @@ from ._experiment import (
 )
 from ._misfit import Scope, is_checking
 from ._plan import FitPlan, check_shape, plan_fit
-from ._resize import resize
+from ._resize import selected_factors, topped_up, with_cap_noted
 from ._selection import Selection, make_result
 from ._slow import warn_if_slow
 from ._tabular import NO_VALIDATION, warn_if_none
@@ -105,6 +108,25 @@ class BaseSelector(SelectorMixin, RegressorMixin, HasResult, CodedEstimator):
         warn_of_lost_factors(experiment)
         return experiment, self._select(experiment)
 
+    def _resize(
+        self, experiment: Experiment, selection: Selection
+    ) -> tuple[Experiment, Selection]:
+        wanted = selected_factors(experiment, selection)
+        if self.max_factors is not None and len(wanted) > self.max_factors:
+            experiment, selection = self._cap(experiment, selection, self.max_factors)
+        selection = topped_up(experiment, selection, self.min_factors)
+        return experiment, with_cap_noted(
+            experiment, selection, wanted, self.max_factors
+        )
+
+    def _cap(
+        self, experiment: Experiment, selection: Selection, most: int
+    ) -> tuple[Experiment, Selection]:
+        kept, model = best_subset(experiment, selection, most, self.heredity)
+        return experiment, replace(
+            selection, model=model, factors=selection.factors & kept
+        )
+
     def _curvature(self, mode: str) -> str | bool:
         """The confirming pass weighs a curve, so on a table "auto" can offer all."""
         return bool(self.curvature) if mode == "table" else self.curvature
@@ -140,11 +162,7 @@ class BaseSelector(SelectorMixin, RegressorMixin, HasResult, CodedEstimator):
 
     def _fit(self: Self, X: Any, y: Any, groups: Any) -> Self:
         with self._all_or_nothing():
-            self._check_parameters()
-            table = self._read_training_table(X, FEWEST_RUNS)
-            check_shape(table.n_runs, self.n_features_in_, self._workload(self.mode))
-            sample, observed = self._code(table, y, groups)
-
+            table, sample, observed = self._read(X, y, groups)
             workload = self._workload(sample.mode)
             plan = plan_fit(sample, workload)
             if plan.shortlist is None:
@@ -156,10 +174,7 @@ class BaseSelector(SelectorMixin, RegressorMixin, HasResult, CodedEstimator):
                 warn_of_shuffled_index(X, y)
 
                 experiment, selection = self._analyse(sample, plan)
-                bounds = self.min_factors, self.max_factors
-                self._store(
-                    experiment, resize(experiment, selection, *bounds, self.heredity)
-                )
+                self._store(*self._resize(experiment, selection))
                 for finding in self._result_.findings:
                     if finding.is_warned:
                         warn(finding.describe())
@@ -167,8 +182,11 @@ class BaseSelector(SelectorMixin, RegressorMixin, HasResult, CodedEstimator):
                     warn(message, LackOfFitWarning)
         return self
 
-    def _code(self, table: Table, y: Any, groups: Any = None) -> tuple[Sample, bool]:
+    def _read(self, X: Any, y: Any, groups: Any) -> tuple[Table, Sample, bool]:
         """Code the table and the response. Also tell whether the rows look observed."""
+        self._check_parameters()
+        table = self._read_training_table(X, FEWEST_RUNS)
+        check_shape(table.n_runs, self.n_features_in_, self._workload(self.mode))
         force, block = self._find_roles(table.names)
         self._learn_coding(table, block, self._find_whole_plot(table.names))
         runs = code_runs(self.coding_, table)
@@ -180,7 +198,7 @@ class BaseSelector(SelectorMixin, RegressorMixin, HasResult, CodedEstimator):
         curved = curved_factors(self.coding_, runs.coded, self._curvature(mode))
         check_room(table.n_runs, runs.blocks, len(force))
         response = read_response(y, table.n_runs)
-        return Sample(runs, response, mode, curved, force, plots), observed
+        return table, Sample(runs, response, mode, curved, force, plots), observed
 
     def _read_groups(self, groups: Any, table: Table) -> IntArray:
         if self.mode == "experiment":
@@ -286,7 +304,8 @@ class BaseSelector(SelectorMixin, RegressorMixin, HasResult, CodedEstimator):
         X : array-like or data frame of shape (n_runs, n_factors)
             Numeric factors may lie between, or beyond, the levels seen in `fit`. A
             block that `fit` saw has its own mean, and a new one the average of those.
-            Columns that are not selected are not read.
+            On a table, a new level has no effect of its own, and is warned of. Columns
+            that are not selected are not read.
 
         Returns
         -------
@@ -404,6 +423,9 @@ class BaseSelector(SelectorMixin, RegressorMixin, HasResult, CodedEstimator):
         result = self._result_
         return {name for e in result.active_names for name in result.parents(e)}
 
+    def _means(self) -> FloatArray | None:
+        return self._result_.centres
+
     def _get_support_mask(self) -> BoolArray:
         check_is_fitted(self)
         return self._support_.copy()
@@ -416,3 +438,12 @@ class BaseSelector(SelectorMixin, RegressorMixin, HasResult, CodedEstimator):
 def expected_seconds(selector: BaseSelector, sample: Sample) -> float:
     """Guess how long a fit takes."""
     return plan_fit(sample, selector._workload(sample.mode)).seconds
+
+
+def warn_ahead(selector: BaseSelector, X: Any, ys: list[Any], groups: Any) -> bool:
+    """Warn now if the fit to any of these responses will be slow. Tell if one will."""
+    with held_warnings():  # the fits will give them
+        _, coded, _ = clone(selector)._read(X, ys[0], groups)
+    workload = selector._workload(coded.mode)
+    samples = (replace(coded, response=read_response(y, len(y))) for y in ys)
+    return any(warn_if_slow(plan_fit(s, workload), s, workload) for s in samples)

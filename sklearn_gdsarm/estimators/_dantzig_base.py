@@ -11,7 +11,7 @@ import numpy as np
 from .._cache import remembered
 from .._typing import FloatArray, IntArray, Model
 from .._validation import check_integer, check_n_jobs, check_option, is_integer
-from ..confirmation._confirm import Reach, confirm
+from ..confirmation._confirm import Reach, confirm, extend
 from ..confirmation._dependence import find_shared_errors
 from ..dantzig._solvers import check_solver
 from ..design._copies import without_copies
@@ -32,6 +32,7 @@ from ..results._findings import (
 )
 from ..results._result import TopModel
 from ._base import BaseSelector
+from ._best_subset import best_subset
 from ._experiment import Experiment, check_room, warn_of_lost_factors
 from ._model_evidence import with_evidence
 from ._plan import FitPlan
@@ -156,13 +157,7 @@ class DantzigSelector(BaseSelector):
     def _confirm(
         self, sample: Sample, plan: FitPlan, listed: Effects, proposed: list[Effect]
     ) -> list[Effect]:
-        reach = Reach(
-            # A threshold that the user set says which effects are too small to matter.
-            searches=self.threshold == "cluster",
-            interactions=self._multiplies(sample),
-            all_pairs=plan.pairs == "all",
-            heredity=self.heredity,
-        )
+        reach = replace(self._reach(sample), all_pairs=plan.pairs == "all")
 
         def compute() -> list[tuple[Any, ...]]:
             return list(map(tuple, confirm(sample, listed, proposed, reach)))
@@ -170,9 +165,33 @@ class DantzigSelector(BaseSelector):
         inputs = sample.key, listed.columns, proposed, reach
         return list(map(Effect._make, remembered(self._memory(), compute, *inputs)))
 
-    def _multiplies(self, sample: Sample) -> bool:
-        """Tell whether any interaction can be selected."""
-        return self._workload(sample.mode).count_interactions(sample.size) > 0
+    def _cap(
+        self, experiment: Experiment, selection: Selection, most: int
+    ) -> tuple[Experiment, Selection]:
+        """On a table, the columns that are kept may gain further effects.
+
+        So they can take over the curves and products of those that are dropped.
+        """
+        if not ((sample := selection.weighed) and sample.is_table):
+            return super()._cap(experiment, selection, most)
+        kept, model = best_subset(experiment, selection, most, self.heredity)
+        factors = tuple(experiment.used[sorted(kept)].tolist())
+        forced = experiment.keys(experiment.candidates.forced)
+        start = [effect for effect in experiment.keys(model) if effect not in forced]
+        reach = replace(self._reach(sample), factors=factors)
+        final = [*forced, *extend(sample, experiment.effects, start, reach)]
+        proposed = selection.proposed or []
+        capped = prepare_answer(experiment.sample, experiment, proposed, final)
+        return capped, replace(selection, model=capped.find(final))
+
+    def _reach(self, sample: Sample) -> Reach:
+        return Reach(
+            # A threshold that the user set says which effects are too small to matter.
+            searches=self.threshold == "cluster",
+            interactions=self._workload(sample.mode).count_interactions(sample.size)
+            > 0,
+            heredity=self.heredity,
+        )
 
     def _memory(self) -> object:
         return None
@@ -200,7 +219,7 @@ class DantzigSelector(BaseSelector):
         return from_this_release("scores_", result_of(self).scores).copy()
 
     def _store(self, experiment: Experiment, selection: Selection) -> None:
-        interactions = self._multiplies(experiment.sample)
+        interactions = self._reach(experiment.sample).interactions
         weighed = with_evidence(experiment, selection, self.heredity, interactions)
         super()._store(experiment, weighed)
 

@@ -45,9 +45,9 @@ force : list of str or int, default=None
 min_factors : int, default=0
     Add main effects by forward selection until this many factors are selected.
 max_factors : int, default=None
-    Keep at most this many factors, the most important, and refit on their effects. An
-    interaction needs room for both of its factors, and forced factors count. With
-    `min_factors` equal to it, exactly that many are kept.
+    Keep at most this many factors, those of the selection that fit best together, and
+    refit on their effects. An interaction needs room for both of its factors, and
+    forced factors count. With `min_factors` equal to it, exactly that many are kept.
 output : {"factors", "effects"}, default="factors"
     Whether `transform` returns the important input columns or the coded columns
     of the active effects.""",

@@ -73,8 +73,10 @@ class Experiment:
     def observed(self, error_model: ErrorModel) -> Experiment:
         """Drop the outliers and average the readings. No candidate moves."""
         runs, response = self.runs.observed(self.response, error_model)
-        if runs is self.runs:
-            return self
+        return self if runs is self.runs else self.on(runs, response)
+
+    def on(self, runs: Runs, response: Response) -> Experiment:
+        """Make the same candidates of other runs, or for another response."""
         offered = self.candidates.effects
         coded = runs.coded[:, self.positions[offered.is_main]]
         candidates = build_candidates(offered, coded, response, runs.blocks)

@@ -20,29 +20,28 @@ _SHORT_SHORTLIST = 10
 _FEWEST_REPETITIONS = 20
 
 
-def warn_if_slow(plan: FitPlan, sample: Sample, workload: Workload) -> None:
+def warn_if_slow(plan: FitPlan, sample: Sample, workload: Workload) -> bool:
     """The guess does not depend on a clock, so a fit always warns or never does."""
+    averages = workload.method == "averaging"
+    if plan.seconds <= _SLOW_SECONDS and not (averages and plan.n_bytes > _MUCH_MEMORY):
+        return False
     cost = f"minutes or more (roughly {format_duration(plan.seconds)})"
-    if workload.method == "averaging":
-        if plan.seconds > _SLOW_SECONDS or plan.n_bytes > _MUCH_MEMORY:
-            warn(
-                Message(
-                    f"Averaging over {sample.size.n_effects():,} effects will take "
-                    f"{cost}, and about {plan.n_bytes / 1e9:.1f} GB of memory. ",
-                    Remedy(
-                        "Use GDSARMSelector, or drop some columns first.",
-                        "Name fewer columns with --factors.",
-                    ),
-                ),
-                SlowFitWarning,
-            )
-    elif plan.seconds > _SLOW_SECONDS:
-        opening = f"With the solver {workload.solver!r} this fit will take {cost}."
-        remedies = list(_remedies(sample, workload))
-        warn(
-            Message(opening, *remedies or [" Use fewer rows or columns."]),
-            SlowFitWarning,
+    if averages:
+        message = Message(
+            f"Averaging over {sample.size.n_effects():,} effects will take {cost}, and "
+            f"about {plan.n_bytes / 1e9:.1f} GB of memory. ",
+            Remedy(
+                "Use GDSARMSelector, or drop some columns first.",
+                "Name fewer columns with --factors.",
+            ),
         )
+    else:
+        message = Message(
+            f"With the solver {workload.solver!r} this fit will take {cost}.",
+            *list(_remedies(sample, workload)) or [" Use fewer rows or columns."],
+        )
+    warn(message, SlowFitWarning)
+    return True
 
 
 def _remedies(sample: Sample, workload: Workload) -> Iterator[Piece]:

@@ -48,7 +48,7 @@ def test_predictions_and_effects_need_only_the_selected_columns(make_selector):
         assert_allclose(use(X.assign(junk=np.nan, more="?")), use(X))
         with pytest.raises(ValueError, match="'area' has a missing value"):
             use(X.assign(area=np.nan))
-        with pytest.raises(ValueError, match="'thatch', unseen in fit"):
+        with pytest.warns(sg.DataWarning, match="Unseen in fit.*'thatch'"):
             use(X.assign(roof="thatch"))
 
 
