@@ -18,8 +18,10 @@ from sklearn.utils.validation import check_is_fitted, has_fit_parameter
 from .._messages import Message
 from .._typing import BoolArray, FloatArray
 from .._validation import check_n_jobs, held_warnings, quoted, refuse, warn
+from .._warnings import SlowFitWarning
 from ..tables._response import read_labels
 from ..tables._warnings import warn_of_shuffled_index
+from ._base import BaseSelector, warn_ahead
 from ._tabular import NO_VALIDATION, TabularEstimator
 
 Held = list[tuple[Message, type[Warning]]]
@@ -100,12 +102,19 @@ class OneVsRestSelector(SelectorMixin, MetaEstimatorMixin, TabularEstimator):
             warn_of_shuffled_index(X, y)
             self.classes_ = _find_classes(labels)
             params = self._fit_params(groups)
+            ys = [labels == label for label in self.classes_]
+            is_slow = isinstance(self.selector, BaseSelector) and warn_ahead(
+                self.selector, X, ys, groups
+            )
             fits = Parallel(self.n_jobs)(
-                delayed(_fit_one)(clone(self.selector), X, labels == label, params)
-                for label in self.classes_
+                delayed(_fit_one)(clone(self.selector), X, own, params) for own in ys
             )
             self.estimators_ = [fitted for fitted, _ in fits]
-            _warn_once(self.classes_.tolist(), [held for _, held in fits])
+            held = [
+                [w for w in own if not (is_slow and w[1] is SlowFitWarning)]
+                for _, own in fits
+            ]
+            _warn_once(self.classes_.tolist(), held)
         return self
 
     def transform(self, X: Any) -> Any:
@@ -122,6 +131,22 @@ class OneVsRestSelector(SelectorMixin, MetaEstimatorMixin, TabularEstimator):
             Those columns with whatever they hold, missing values included.
         """
         return self._pick_columns(X, self.get_support())
+
+    def get_feature_names_out(self, input_features: Any = None) -> NDArray[np.object_]:
+        """Name the columns that `transform` returns.
+
+        Parameters
+        ----------
+        input_features : array-like of str, default=None
+            The names of the input columns, if `fit` saw none.
+
+        Returns
+        -------
+        ndarray of str
+            The names of the columns that any class keeps.
+        """
+        names = np.array(self._input_names(input_features), dtype=object)
+        return names[self.get_support()]
 
     @property
     def feature_importances_(self) -> FloatArray:
