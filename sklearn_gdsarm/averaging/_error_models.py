@@ -68,6 +68,7 @@ class ErrorModels:
         self._candidates, self._build, self._runs = candidates, build, runs
         self.scales, self.ratios = settings.scales, list(settings.ratios)
         self._responses = [scale.response(response) for scale in self.scales]
+        self._least = np.array([own.least_variance for own in self._responses])
         self._df = candidates.n_runs - 1 - len(candidates.forced)
         possible = len(runs.coded) <= MOST_RUNS_FOR_OUTLIER and not response.is_binary
         enough = self._df >= _FEWEST_DF_FOR_OUTLIER
@@ -92,10 +93,8 @@ class ErrorModels:
             return self._candidates
         whitened = self._whiten(error_model.ratio)
         candidates = whitened.candidates
-        scale = replace(error_model, outliers=(), ratio=0.0)
-        rows = np.vstack(
-            [candidates.columns, whitened.responses[self.scales.index(scale)]]
-        )
+        scale = self.scales.index(replace(error_model, outliers=(), ratio=0.0))
+        rows = np.vstack([candidates.columns, whitened.responses[scale]])
         if error_model.outliers and whitened.runs is not None:
             run = whitened.runs[error_model.outliers[0]]
             rows -= np.outer(rows @ run, run / (run @ run))
@@ -106,6 +105,7 @@ class ErrorModels:
             columns=_unit_rows(rows[:-1]),
             y=rows[-1] / np.sqrt(left),
             rss_floor=candidates.rss_floor / left,
+            least_variance=self._least[scale] / left,
         )
 
     def log_weights(self, family: Family, models: IntArray) -> FloatArray:
@@ -120,7 +120,9 @@ class ErrorModels:
     def _regression(self, family: Family, ratio: float) -> BayesianRegression:
         if (family, ratio) not in self._regressions:
             seen = self._whiten(ratio)
-            made = family.regression(seen.candidates, seen.responses, seen.runs)
+            made = family.regression(
+                seen.candidates, seen.responses, seen.runs, self._least
+            )
             self._regressions[family, ratio] = made
         return self._regressions[family, ratio]
 

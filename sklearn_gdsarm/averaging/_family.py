@@ -48,6 +48,7 @@ class Family(ABC):
         candidates: Candidates,
         responses: FloatArray | None = None,
         runs: FloatArray | None = None,
+        least_variances: FloatArray | None = None,
     ) -> BayesianRegression:
         """Forced effects have a flat prior, like the intercept."""
         forced = candidates.forced
@@ -65,6 +66,7 @@ class Family(ABC):
             candidates.n_runs - 1 - len(forced),
             candidates.rss_floor,
             None if runs is None else project_off(candidates, forced, runs),
+            candidates.least_variance if least_variances is None else least_variances,
         )
 
 

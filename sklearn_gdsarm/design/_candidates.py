@@ -34,6 +34,8 @@ class Candidates:
         The effect that stands for all with this column; -1 for a constant effect.
     confounded : (n_effects,)
         Marks the effects that only the blocks make constant.
+    least_variance
+        That of the noise in y, which the step of the readings sets.
     forced
         The main effects that are in every model.
     """
@@ -46,6 +48,7 @@ class Candidates:
     rss_floor: float
     representative: IntArray
     confounded: BoolArray
+    least_variance: float
     forced: Model = ()
 
     @property
@@ -126,6 +129,7 @@ def build_candidates(
         rss_floor=response.rss_floor / within,
         representative=find_representatives(rows[:-1]),
         confounded=(~varies & (between > least))[:-1],
+        least_variance=response.least_variance / within,
     )
 
 

@@ -1,6 +1,6 @@
 """An error model: a transformation of y, any outliers, and a variance ratio."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -56,7 +56,11 @@ class ErrorModel:
     def response(self, recorded: Response) -> Response:
         if self.scale == "linear":
             return recorded
-        return make_response(self.transform(recorded.values))
+        y = recorded.values
+        half = recorded.step / 2
+        steps = self.transform(y + half) - self.transform(np.maximum(y - half, y / 2))
+        step = float(np.sqrt(np.mean(steps**2)))
+        return replace(make_response(self.transform(y)), step=step)
 
     def trusted(self, n_runs: int) -> BoolArray:
         return ~np.isin(np.arange(n_runs), self.outliers)

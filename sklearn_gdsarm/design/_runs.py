@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -84,7 +84,8 @@ class Runs:
         totals = np.bincount(units[kept], response.values[kept])
         plots = self.whole_plots and Plots.of(self.whole_plots.groups[first])
         runs = Runs(self.coding, self.coded[first], self.blocks.take(first), plots)
-        return runs, make_response(totals / np.bincount(units[kept]))
+        means = make_response(totals / np.bincount(units[kept]))
+        return runs, replace(means, step=0.0 if means.is_constant else response.step)
 
 
 def code_runs(coding: dict[str, Coding], table: Table) -> Runs:

@@ -22,6 +22,7 @@ from ..averaging._repeats import are_copies, ratio_prior
 from ..averaging._sparse import ModelPrior, SparseFamily
 from ..averaging._verdict import Verdict, judge
 from ..design._error_model import ErrorModel
+from ..regression._exact import prefer_exact
 from ..regression._lack_of_fit import find_plain_outlier
 from ._experiment import FEWEST_RUNS, Experiment
 
@@ -82,6 +83,11 @@ class Weighing:
         self.model: Model = representative_model(
             candidates, self.posterior, self.important
         )
+        # Effects as small as the step of the readings could be rounding, so they are
+        # not sure. But if they fit every run, the response may have no noise at all.
+        if candidates.least_variance and settings.scales[0] == ErrorModel():
+            self.model = prefer_exact(candidates, self.model, settings.prior.heredity)
+            self.important[list(candidates.factors(self.model))] = True
 
     @property
     def verdict(self) -> Verdict:

@@ -100,7 +100,11 @@ class Predictor:
             unit = units[model.joint][own]
             grid = priors[model.joint].grid(len(model.effects))
             found = BayesianRegression(
-                left[own] * unit[:, None], residual, self.df, _LEAST_RSS
+                left[own] * unit[:, None],
+                residual,
+                self.df,
+                _LEAST_RSS,
+                least_variance=n * response.least_variance,
             ).coefficients(tuple(range(len(own))), grid)
             # Each coefficient moves its own term, and the flat ones against it.
             loadings = np.zeros((terms.shape[1], len(own)))

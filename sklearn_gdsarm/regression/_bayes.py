@@ -47,6 +47,8 @@ class BayesianRegression:
         The residual sum of squares that counts as zero.
     runs : (n_runs, n_rows)
         The indicator of each run that may be an outlier.
+    least_variance : float or (n_responses,)
+        No model gains by a fit that implies less noise than this.
     """
 
     columns: FloatArray
@@ -54,6 +56,7 @@ class BayesianRegression:
     df: int
     rss_floor: float
     runs: FloatArray | None = None
+    least_variance: FloatArray | float = 0.0
 
     def log_evidence(
         self, models: IntArray, grid: PriorScales, rss: FloatArray | None = None
@@ -115,6 +118,7 @@ class BayesianRegression:
         mean = root @ (self._inner[models[0], 0] @ root)
         residual = self.responses[0] - mean @ self.columns[models[0]]
         noise = max(residual @ residual + mean @ mean / t, self.rss_floor) / self.df
+        noise = max(noise, np.max(self.least_variance))
         return Coefficients(mean, root * np.sqrt(noise), float(noise))
 
     def _terms(
@@ -145,7 +149,8 @@ class BayesianRegression:
         log_det = np.log(spread).sum(axis=1)[:, None, None]
         shrink = 1 / spread
         misfit = (np.expand_dims(np.asarray(rss), 2) + y**2 @ shrink)[:, :, None]
-        whole = -(log_det + self.df * np.log(misfit)) / 2
+        least = np.reshape(self.least_variance, (-1, 1, 1))
+        whole = -(log_det + self.df * np.log(np.maximum(misfit, self.df * least))) / 2
         if self.runs is None:
             return whole
 
@@ -157,7 +162,8 @@ class BayesianRegression:
         without += (residual @ self.runs.T)[..., None]
         without *= without / own
         np.subtract(misfit, without, out=without)
-        np.log(np.maximum(without, self.rss_floor, out=without), out=without)
+        floor = np.maximum((self.df - 1) * least, self.rss_floor)
+        np.log(np.maximum(without, floor, out=without), out=without)
         without *= (1 - self.df) / 2
         without -= (log_det + np.log(own)) / 2
         return np.concatenate([whole, without], axis=2)

@@ -123,6 +123,7 @@ def find_plain_outlier(
         by_chance = after <= response.rss_floor and k >= df
         if df <= _FEWEST_DF or after >= rss or by_chance:
             continue
+        after = max(after, response.least_variance * (df - 1))
         test = _f_test(before, df, after, df - 1)
         if is_overwhelming(test, n_runs):
             return run

@@ -17,6 +17,9 @@ from ._labels import known_level_numbers, learn_levels
 
 # A fit that leaves less than this share of the total sum of squares is exact.
 _EXACT = 1e-14
+# The steps that are tried, as shares of the range's power of ten, on so many readings.
+_STEPS = np.outer(10.0 ** -np.arange(7), [5, 1]).ravel()
+_MOST_LOOKED_AT = 1000
 
 
 @dataclass(frozen=True)
@@ -25,7 +28,7 @@ class Response:
 
     `rss_floor` is the residual sum of squares of `unit` that counts as zero.
     `classes` are those that 0 and 1 stand for, if y was no numbers. `is_integer` speaks
-    of its type, not its values.
+    of its type, not its values. `step` is that of the readings, or 0 if they show none.
     """
 
     values: FloatArray
@@ -36,6 +39,12 @@ class Response:
     name: str = "y"
     classes: tuple[Any, ...] = ()
     is_integer: bool = False
+    step: float = 0.0
+
+    @property
+    def least_variance(self) -> float:
+        """That of the noise in `unit` which rounding to the step makes by itself."""
+        return (self.step / self.norm) ** 2 / 12
 
     @property
     def is_constant(self) -> bool:
@@ -74,8 +83,11 @@ def read_response(y: Any, n_runs: int, classes: Sequence[Any] = ()) -> Response:
                 f"y is categorical, but its {count} values are analysed as numbers. If "
                 "they are classes, use OneVsRestSelector."
             )
+    noise = rounding_noise(values, numbers)
+    response = make_response(numbers, noise)
     return replace(
-        make_response(numbers, rounding_noise(values, numbers)),
+        response,
+        step=0.0 if response.is_binary else _find_step(numbers, noise),
         name=name if isinstance(name, str) and name else "y",
         classes=tuple(classes),
         is_integer=values.dtype.kind in "iu" and not is_categorical(y),
@@ -119,6 +131,15 @@ def make_response(numbers: FloatArray, noise: float | None = None) -> Response:
     floor = max(_EXACT, len(numbers) * (noise / 4 / spread / length) ** 2)
     mean = low + spread * float(scaled.mean())
     return Response(numbers, centred / length, mean, spread * length, floor)
+
+
+def _find_step(numbers: FloatArray, noise: float) -> float:
+    """Return the largest of 1 or 5 times a power of ten of which all are multiples."""
+    steps = 10.0 ** np.floor(np.log10(np.ptp(numbers))) * _STEPS
+    steps = steps[steps > 100 * noise]
+    multiples = numbers[:_MOST_LOOKED_AT, None] / steps
+    fits = (np.abs(multiples - multiples.round()) * steps <= noise).all(axis=0)
+    return float(steps[fits].max(initial=0))
 
 
 def _first_column(y: Any) -> Any:
