@@ -75,6 +75,33 @@ def test_no_run_or_factor_is_lost_in_any_order(tmp_path, name):
 
 
 @pytest.mark.slow
+@pytest.mark.parametrize("name", DESIGNS)
+def test_no_run_is_lost_for_blanks_in_unused_columns(tmp_path, name):
+    """Scores in whole numbers often tie, so a run can equal the highest of the rest."""
+    coded = DESIGNS[name]
+    n_runs, m = coded.shape
+    for seed in range(6):
+        rng = np.random.default_rng(seed)
+        table = pd.DataFrame((50 + 10 * coded).round(1), columns=NAMES[:m])
+        table["gain"] = np.round(5 + coded[:, 0] + rng.normal(0, 0.5, n_runs))
+        others = {
+            "weight": rng.integers(150, 250, n_runs),
+            "taste": rng.integers(1, 4, n_runs),
+            "notes": np.resize(["ok"], n_runs),
+        }
+        for column, cells in others.items():
+            blank = rng.random(n_runs) < 0.15
+            blank[-1] = seed % 2
+            table[column] = np.where(blank, "", cells.astype(str))
+        table = table.convert_dtypes()
+        table.to_csv(tmp_path / "runs.csv", index=False)
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            _, y = read_experiment(tmp_path / "runs.csv", "gain", factors=NAMES[:m])
+        assert len(y) == n_runs
+
+
+@pytest.mark.slow
 def test_large_effects_are_sure_and_alarms_are_rare(tmp_path):
     alarms = spare = inert = 0
     for seed, name in enumerate([*DESIGNS] * 2):

@@ -6,6 +6,7 @@ not levels of the design. In doubt it stays.
 
 import re
 import warnings
+from collections import Counter
 from typing import Any
 
 import numpy as np
@@ -29,7 +30,7 @@ def find_totals(body: list[Row]) -> tuple[list[Row], list[Row]]:
     table = np.column_stack([rough_numbers(cells) for cells in columns])
     numeric = np.flatnonzero(np.isfinite(table).mean(axis=0) > 0.5)
     table, rows = table[:, numeric], np.arange(len(body))
-    labelled = np.any([_find_labels(cells) for cells in columns], axis=0)
+    labelled = _find_labels(columns)
 
     def compare(i: int, runs: BoolArray) -> _Comparison:
         rounding = np.array([_rounding(body[i].cells[j]) for j in numeric])
@@ -111,22 +112,49 @@ def _statistics(runs: FloatArray, measured: BoolArray) -> tuple[FloatArray, Floa
     return np.array([mean, np.nanmedian(runs, axis=0), low, high]), np.array(others)
 
 
-def _find_labels(cells: list[str]) -> list[bool]:
+def _find_labels(columns: list[list[str]]) -> BoolArray:
+    """Mark the rows that have an odd word, no run number, or few of their settings.
+
+    Any other blank is a lost reading or a note that was not made, and no label.
+    """
+    is_odd = np.array([_find_odd_cells(cells) for cells in columns])
+    is_gap = np.array([list(map(is_blank, cells)) for cells in columns])
+    lacks = is_odd & is_gap
+    numbers = [_numbers_the_runs(cells, j == 0) for j, cells in enumerate(columns)]
+    settings = lacks[list(map(_could_be_set, columns))]
+    return (
+        (is_odd & ~is_gap).any(axis=0)
+        | lacks[numbers].any(axis=0)
+        | (2 * settings.sum(axis=0) > len(settings))
+    )
+
+
+def _find_odd_cells(cells: list[str]) -> list[bool]:
     """Mark cells that lack what most have: a digit, or a level that recurs."""
     digits = [re.search(r"\d", cell) is not None for cell in cells]
     if sum(digits) > _USUAL * len(cells):
-        # A blank among measurements is a lost reading, and no label.
-        counted = all(cell.lstrip("+-").isalnum() for cell in cells if cell)
-        discrete = counted or len(set(cells)) <= max(len(cells) / 2, 3)
-        return [
-            not digit and cell not in ("-", "+") and (discrete or not is_blank(cell))
-            for cell, digit in zip(cells, digits, strict=True)
-        ]
+        pairs = zip(cells, digits, strict=True)
+        return [not digit and cell not in ("-", "+") for cell, digit in pairs]
     levels, which, counts = np.unique(cells, return_inverse=True, return_counts=True)
     recurring = (counts > 2) & (levels != "")
     return (
         ~recurring[which] & (counts[recurring].sum() > _USUAL * len(cells))
     ).tolist()
+
+
+def _numbers_the_runs(cells: list[str], is_first: bool) -> bool:
+    """Tell whether they count up, or are the first column and all different."""
+    given = [cell for cell in cells if not is_blank(cell)]
+    if is_first and len(set(given)) == len(given):
+        return all(map(str.isalnum, given))
+    return bool((np.diff(rough_numbers(given)) == 1).all())
+
+
+def _could_be_set(cells: list[str]) -> bool:
+    """Tell whether they have a few levels, none of them in most of the rows."""
+    counts = Counter(cell for cell in cells if cell)
+    few = 2 <= len(counts) <= max(len(cells) / 2, 3)
+    return few and max(counts.values()) <= _USUAL * len(cells)
 
 
 def _rounding(cell: str) -> float:
