@@ -24,7 +24,9 @@ from ..tables._labels import (
     warn_of_lookalikes,
 )
 from ..tables._levels import find_steps
+from ._durations import find_unit, in_unit
 from ._numbers import (
+    Duration,
     Failed,
     Stored,
     is_blank,
@@ -87,8 +89,19 @@ class Column:
         return None if scale is None else np.array([scale[word] for word in words])
 
     @cached_property
+    def time_unit(self) -> str | None:
+        """The unit that it is read in, if it holds times."""
+        return find_unit(self.cells)
+
+    def in_unit(self, unit: str | None) -> "Column":
+        cells = [in_unit(cell, unit) for cell in self.cells] if unit else self.cells
+        return Column(self.name, cells, self.rows)
+
+    @cached_property
     def bare(self) -> "Column":
         """Drop error bars, and a unit that follows every number, as in "42 kg"."""
+        if self.time_unit:
+            return self.in_unit(self.time_unit)
         if self.is_numeric and all(map(is_numeral, {*self.cells} - {""})):
             return self
         cells = [_without(_ERROR_BAR, cell) for cell in self.cells]
@@ -101,13 +114,14 @@ class Column:
             cells = [_without(_UNIT, cell) for cell in cells]
         return Column(self.name, cells, self.rows)
 
-    def profile(self, **marks: bool) -> Profile:
+    def profile(self, is_response: bool = False, **marks: bool) -> Profile:
         if any(map(_is_formula_error, self.cells)):  # which say nothing of its role
             cells = ["" if _is_formula_error(cell) else cell for cell in self.cells]
             return Column(self.name, cells, self.rows).profile(has_errors=True, **marks)
         if self.steps is not None:
             return profile_numbers(self.name, self.steps, **marks)
-        if self.bare.is_numeric and (self.is_numeric or not says(NOTE, self.name)):
+        is_note = says(NOTE, self.name) or (self._is_clock and not is_response)
+        if self.bare.is_numeric and (self.is_numeric or not is_note):
             return profile_numbers(self.name, rough_numbers(self.bare.cells), **marks)
         present = {key for key in self._keys if key == key}
         if present == {"-", "+"}:
@@ -122,8 +136,20 @@ class Column:
             marks |= {"is_date": True, "is_clock": any(d and d["clock"] for d in dates)}
         return Profile(self.name, levels, None, note, **marks)
 
+    @property
+    def _is_clock(self) -> bool:
+        """Tell whether it may be the time of day at which each run was done."""
+        if not self.time_unit or any(isinstance(c, Duration) for c in self.cells):
+            return False
+        return self.time_unit == "hours" and is_mostly_lone(self._keys)
+
+    def _tell_time_unit(self) -> None:
+        if self.time_unit:
+            warn(f"Read the durations of {self.name!r} as numbers of {self.time_unit}.")
+
     def measured(self, decimals: Decimals) -> NDArray[Any]:
         """Read a response of numbers or of two words, with NaN where it is blank."""
+        self._tell_time_unit()
         words = {
             k for k, c in zip(self._keys, self.cells, strict=True) if not is_blank(c)
         }
@@ -144,6 +170,9 @@ class Column:
     def values(self, decimals: Decimals, trusted: bool) -> NDArray[Any]:
         """Read a factor. The levels of a `trusted` one are taken as they are."""
         self._refuse_formula_errors()
+        if self.time_unit:
+            self._tell_time_unit()
+            return self.bare.numbers(decimals)
         levels = np.array(self.cells, dtype=object)
         if self.is_numeric and not trusted:
             warn_of_lookalikes(levels, f"The column {self.name!r}")

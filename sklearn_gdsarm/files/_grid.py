@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 
 from .._limits import MAX_FILE_CELLS, check_limit
-from ._numbers import Failed, Stored
+from ._numbers import Duration, Failed, Stored
 
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\x1a"))
 _COLOURS = re.compile(r"\x1b\[[\d;]*m")
@@ -106,7 +106,7 @@ def check_cells(count: int) -> None:
 
 
 def _tidy(cell: str) -> str:
-    if not cell or isinstance(cell, Stored | Failed):
+    if not cell or isinstance(cell, Stored | Duration | Failed):
         return cell
     cell = cell.translate(_INVISIBLE).strip()
     cell = _COLOURS.sub("", cell).translate(_FULL_WIDTH)

@@ -28,6 +28,10 @@ class Stored(str):
     """A number that a workbook holds as one, so that its point is surely decimal."""
 
 
+class Duration(str):
+    """A time that a workbook holds as a duration, so that it is no time of day."""
+
+
 class Failed(str):
     """The text of a cell that a workbook marks as an error, in whatever language."""
 

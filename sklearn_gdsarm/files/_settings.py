@@ -51,5 +51,5 @@ def read_settings(
         elif sheet.values[j].dtype == object or name in blocks:
             X[name] = np.array(column.cells, dtype=object)
         else:
-            X[name] = column.numbers(decimals)
+            X[name] = column.in_unit(old.time_unit).numbers(decimals)
     return Settings(X, [row.number for row in layout.runs])

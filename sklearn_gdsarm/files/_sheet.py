@@ -154,7 +154,7 @@ def make_sheet(
     check_short_lines(layout, needed and {*needed, *answers})
 
     columns = {j: layout.column(j) for j in sorted({*offered, *answers})}
-    profiles = allow_for_scatter(_profile(layout, columns), answers)
+    profiles = allow_for_scatter(_profile(layout, columns, answers), answers)
     table, ys = list(profiles.values()), [profiles[j] for j in answers]
     found = (named_roles if factors else assign_roles)(
         table, ys, [profiles[j] for j in sorted(kept) if j in profiles]
@@ -193,9 +193,13 @@ def _check_width(grid: Grid, n_ignored: int) -> None:
     check_limit(filled - n_ignored, MAX_FILE_COLUMNS, "Columns in the file", remedy)
 
 
-def _profile(layout: Layout, columns: dict[int, Column]) -> dict[int, Profile]:
+def _profile(
+    layout: Layout, columns: dict[int, Column], answers: Collection[int] = ()
+) -> dict[int, Profile]:
     return {
-        j: column.profile(marked=j in layout.responses, hidden=j in layout.hidden)
+        j: column.profile(
+            j in answers, marked=j in layout.responses, hidden=j in layout.hidden
+        )
         for j, column in columns.items()
     }
 

@@ -14,6 +14,7 @@ from .._limits import MAX_FILE_BYTES, LimitError, check_limit
 from .._messages import Argument, Message
 from .._validation import import_extra, is_integer, quoted, refuse, warn
 from ..tables._labels import format_date
+from ._durations import write_duration
 from ._formats import ods_formats, xlsx_formats
 from ._grid import CellFormats, Grid, Span, check_cells, make_grid
 from ._numbers import Failed, Stored
@@ -172,6 +173,8 @@ def _as_text(value: object) -> str:
         return Stored(repr(value).removesuffix(".0"))
     if isinstance(value, datetime.date | datetime.time):
         return format_date(value)
+    if duration := write_duration(value):
+        return duration
     if isinstance(value, str):
         return value
     return "" if value is None else str(value)

@@ -57,6 +57,7 @@ _QUANTITY = re.compile(
     r"(?:\^(?P<power>[+-]?\d{1,2})|(?:e| ?[x*\N{MULTIPLICATION SIGN}] ?10\^)"
     r"(?P<exponent>[+-]?\d{1,2}))? ?(?P<unit>\D*)"
 )
+_CLOCK = re.compile(r"\d+(:\d\d){1,2}")
 _THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}(,\d{3})+(\.\d+)?")
 
 
@@ -65,6 +66,10 @@ def order_levels(keys: list[float | str]) -> list[float | str]:
     for scale in map(str.split, _SCALES):
         if all(key in scale for key in keys):
             return sorted(keys, key=lambda key: scale.index(str(key)))
+
+    # "2:00" comes before "10:00", be they hours or minutes.
+    if all(_CLOCK.fullmatch(str(key)) for key in keys):
+        return sorted(keys, key=lambda key: list(map(int, str(key).split(":"))))
 
     # "5 mg" comes before "10 mg".
     found = {key: match for key in keys if (match := _QUANTITY.fullmatch(str(key)))}
