@@ -23,6 +23,7 @@ _MOST_SOURCES = 12
 _LINE = 1e-6
 
 _COPY = "coded copies of factors that are given in other units"
+_NAMES = "names for the levels of another factor"
 _FIXED = "fixed by the combinations of other factors"
 
 Sources = tuple[Profile, ...]
@@ -107,6 +108,8 @@ def _copies(columns: list[Profile]) -> Found:
         for other in others:
             if _is_copy(other, kept, lone=len(groups) == 1):
                 yield other, Role("coded copy", _COPY, sources=(kept,))
+            elif other.numbers is None and len(other.counts) > 2:
+                yield other, Role("coded copy", _NAMES, sources=(kept,))
             elif _is_written_otherwise(other, kept):
                 doubt = f"it changes only together with {kept.name!r}"
                 yield other, Role("factor", doubt, "no factor")

@@ -1,6 +1,7 @@
 """Which columns look designed, and which of those only number or multiply others."""
 
 from collections import defaultdict
+from collections.abc import Callable, Iterator
 from functools import partial
 from typing import Any
 
@@ -59,28 +60,41 @@ def products(columns: list[Profile], table: list[Profile]) -> Found:
         if c.is_designed and (c.numbers is not None or len(c.counts) == 2)
     ]
     reason = "products of other columns, whose interactions are analysed anyway"
-    for column in (column for column in columns if column.numbers is not None):
+    for column in (c for c in columns if c.numbers is not None or c in usable):
         others = [other for other in usable if other is not column]
-        filled = column.filled
         own = column.values[column.filled]
         for way in spelled_parts(column.name, [other.name for other in others]):
             parts = tuple(others[j] for j in way)
             rows = np.column_stack([part.values for part in parts])
-            low = np.nanmin(rows, axis=0)
-            high = np.nanmax(rows, axis=0)
-            middle = (low + high) / 2
-            half = (high - low) / 2
-            for formula in (
-                partial(_product, 0.0, 1.0, 1),
-                partial(_product, middle, half, 1),
-                partial(_product, middle, half, -1),
-            ):
-                if np.allclose(formula(rows[filled]), own, atol=_ROUNDING * own.std()):
-                    yield column, Role("computed", reason, None, parts, formula)
+            for formula in _formulas(rows, column):
+                found = formula(rows[column.filled])
+                if np.allclose(found, own, atol=_ROUNDING * own.std()):
+                    kept = None if column.numbers is None else formula
+                    yield column, Role("computed", reason, None, parts, kept)
 
 
-def _product(middle: Any, half: Any, sign: int, rows: FloatArray) -> FloatArray:
-    return sign * ((rows - middle) / half).prod(axis=1)
+def _formulas(
+    rows: FloatArray, column: Profile
+) -> Iterator[Callable[[FloatArray], FloatArray]]:
+    """A product is of the settings or of their codes, and has any code of its own."""
+    low = np.nanmin(rows, axis=0)
+    high = np.nanmax(rows, axis=0)
+    coded = partial(_product, (low + high) / 2, (high - low) / 2)
+    yield partial(_product, 0.0, 1.0, -1.0, 1.0)
+    codes = [(-1.0, 1.0)]
+    if len(column.distinct) in (2, 3):  # the third is that of centre runs
+        codes.append(tuple(column.distinct[[0, -1]]))
+    for first, second in codes:
+        yield partial(coded, first, second)
+        yield partial(coded, second, first)
+
+
+def _product(
+    middle: Any, half: Any, minus: float, plus: float, rows: FloatArray
+) -> FloatArray:
+    """`minus` and `plus` stand for the products -1 and +1."""
+    product = ((rows - middle) / half).prod(axis=1)
+    return (plus + minus) / 2 + (plus - minus) / 2 * product
 
 
 def numberings(columns: list[Profile]) -> Found:

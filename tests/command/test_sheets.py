@@ -53,6 +53,21 @@ ANSWERS = [
     ("pass_fail.csv", "y", "heat.*", "little information.* 0 for fail and 1 for pass"),
     ("plus_minus.csv", "y", "heat, salt", "errors are unused"),
     ("bracketed_error.csv", "y", "heat, salt", "errors are unused"),
+    (
+        "whole_numbers_false_outlier.csv",
+        "hardness --goal max",
+        "heat, salt",
+        r"Nothing in these runs speaks against.* run: 23\.\d to 26\.\d",
+    ),
+    ("blank_note_drops_run.csv", "score", "heat, salt", "in 8 runs"),
+    ("taguchi_12_products.csv", "gloss", "A, B", "products .*'AB', 'AC', 'BC'.* A:B"),
+    (
+        "label_and_amount.csv",
+        "firmness",
+        "speed, time, sugar_pct",
+        "names for the levels .*'recipe'.* 3 of 3 factors matter",
+    ),
+    ("four_active_in_eight.csv", "rise", "heat, salt, rest, oil", "far from sure"),
 ]
 
 
