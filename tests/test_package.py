@@ -45,6 +45,7 @@ LAYERS = [
     "shortlist",
     "confirmation",
     "results",
+    "fitting",
     "checks",
     "planning",
     "inspection",

@@ -9,7 +9,7 @@ from sklearn import clone
 
 from .._report import format_levels, format_size
 from ..design._error_model import ErrorModel, allowed_scales
-from ..estimators._misfit import unchecked
+from ..fitting._misfit import unchecked
 from ..results._access import code_like_fit, result_of
 from ..results._findings import Finding
 from ..tables._coding import MOST_DESIGNED_LEVELS

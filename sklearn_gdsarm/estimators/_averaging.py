@@ -21,6 +21,10 @@ from ..averaging._repeats import REPEATS
 from ..averaging._verdict import SUSPECT
 from ..design._error_model import SCALES, allowed_scales
 from ..design._runs import Runs
+from ..fitting._experiment import Experiment
+from ..fitting._misfit import is_checking
+from ..fitting._selection import Selection, distinct_models
+from ..fitting._weighing import AveragingSettings, Weighing, can_average, weigh
 from ..regression._heredity import name_aliases
 from ..results._findings import (
     Families,
@@ -34,10 +38,6 @@ from ..results._result import Evidence, WeightedModel
 from ..tables._table import find_column, find_columns
 from ._base import BaseSelector
 from ._docstrings import with_shared_entries
-from ._experiment import Experiment
-from ._misfit import is_checking
-from ._selection import Selection, distinct_models
-from ._weighing import AveragingSettings, Weighing, can_average, weigh
 
 _TOP_MODELS = 50
 

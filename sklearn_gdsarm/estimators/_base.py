@@ -31,6 +31,21 @@ from ..design._effects import list_effects
 from ..design._plots import Plots
 from ..design._runs import code_runs
 from ..design._sample import Sample
+from ..fitting._best_subset import best_subset
+from ..fitting._experiment import (
+    FEWEST_RUNS,
+    Experiment,
+    check_room,
+    prepare_experiment,
+    warn_of_lost_factors,
+    worth_trying,
+)
+from ..fitting._misfit import Scope, is_checking
+from ..fitting._plan import FitPlan, check_shape, plan_fit
+from ..fitting._resize import selected_factors, topped_up, with_cap_noted
+from ..fitting._selection import Selection, make_result
+from ..fitting._slow import warn_if_slow
+from ..fitting._workload import Workload
 from ..inspection._summarize import summarize
 from ..inspection._summary import Summary
 from ..regression._lack_of_fit import LackOfFitWarning
@@ -44,23 +59,8 @@ from ..tables._response import read_response
 from ..tables._table import Table, find_columns, read_table
 from ..tables._warnings import warn_of_forced_blocks, warn_of_shuffled_index
 from ..tables._wild import warn_of_wild_values
-from ._best_subset import best_subset
 from ._coded import CodedEstimator
-from ._experiment import (
-    FEWEST_RUNS,
-    Experiment,
-    check_room,
-    prepare_experiment,
-    warn_of_lost_factors,
-    worth_trying,
-)
-from ._misfit import Scope, is_checking
-from ._plan import FitPlan, check_shape, plan_fit
-from ._resize import selected_factors, topped_up, with_cap_noted
-from ._selection import Selection, make_result
-from ._slow import warn_if_slow
 from ._tabular import NO_VALIDATION, warn_if_none
-from ._workload import Workload
 
 Self = TypeVar("Self", bound="BaseSelector")
 

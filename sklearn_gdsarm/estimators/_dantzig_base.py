@@ -17,6 +17,19 @@ from ..dantzig._solvers import check_solver
 from ..design._copies import without_copies
 from ..design._effects import Effect, Effects
 from ..design._sample import Sample
+from ..fitting._best_subset import best_subset
+from ..fitting._experiment import Experiment, check_room, warn_of_lost_factors
+from ..fitting._model_evidence import with_evidence
+from ..fitting._plan import FitPlan
+from ..fitting._selection import Selection, distinct_models
+from ..fitting._shortlisting import (
+    Shortlist,
+    make_shortlist,
+    prepare_answer,
+    prepare_proposal,
+    with_normal_scores,
+)
+from ..fitting._workload import Workload
 from ..gds._gds import GDSSettings
 from ..gds._thresholds import parse_threshold
 from ..regression._criteria import CRITERIA, Scored, in_units_of_y
@@ -32,19 +45,6 @@ from ..results._findings import (
 )
 from ..results._result import TopModel
 from ._base import BaseSelector
-from ._best_subset import best_subset
-from ._experiment import Experiment, check_room, warn_of_lost_factors
-from ._model_evidence import with_evidence
-from ._plan import FitPlan
-from ._selection import Selection, distinct_models
-from ._shortlisting import (
-    Shortlist,
-    make_shortlist,
-    prepare_answer,
-    prepare_proposal,
-    with_normal_scores,
-)
-from ._workload import Workload
 
 Self = TypeVar("Self", bound="DantzigSelector")
 

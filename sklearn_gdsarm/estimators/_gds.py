@@ -5,6 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from .._validation import check_option
+from ..fitting._experiment import Experiment
+from ..fitting._selection import Selection
 from ..gds._gds import coef_unit, full_coefficients, gauss_dantzig
 from ..regression._criteria import CRITERIA, best_first, in_units_of_y
 from ..regression._heredity import name_aliases
@@ -17,8 +19,6 @@ from ._dantzig_base import (
     effect_shares,
 )
 from ._docstrings import with_shared_entries
-from ._experiment import Experiment
-from ._selection import Selection
 
 
 @with_shared_entries

@@ -24,6 +24,9 @@ from ..design._shares import (
     check_nrep,
 )
 from ..design._size import Size, measure_candidates
+from ..fitting._experiment import Experiment
+from ..fitting._selection import Selection
+from ..fitting._workload import Workload
 from ..gds._arm import (
     ARMSettings,
     Round,
@@ -42,9 +45,6 @@ from ._dantzig_base import (
     effect_shares,
 )
 from ._docstrings import with_shared_entries
-from ._experiment import Experiment
-from ._selection import Selection
-from ._workload import Workload
 
 _SAFE_CHANCE = 0.9
 # Nobody aggregates over so few repetitions, but a grid such as [0.5, 1, 2] asks for it.

@@ -13,12 +13,12 @@ from ..averaging._coefficients import USUAL_EFFECT_SIZE
 from ..design._effects import Effects, list_effects, list_mains
 from ..design._error_model import ErrorModel
 from ..design._pairs import pairs_among
+from ..fitting._selection import distinct_models
 from ..regression._inference import Regression
 from ..results._findings import Finding, Outlier, StoredText
 from ..results._result import Evidence, Fit, FitResult, WeightedModel
 from ..results._storage import from_plain
 from ..tables._table import find_columns
-from ._selection import distinct_models
 
 # With these, a pickle from before an argument was added refits as it did.
 _OLD_DEFAULTS = {"shortlist": None, "mode": "experiment"}

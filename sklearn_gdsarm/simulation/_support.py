@@ -11,7 +11,7 @@ from .._typing import BoolArray, FloatArray
 from ..design._effects import Effects
 from ..estimators._coded import CodedEstimator
 from ..estimators._expander import InteractionExpander
-from ..estimators._misfit import unchecked
+from ..fitting._misfit import unchecked
 from ..tables._output import stack
 
 

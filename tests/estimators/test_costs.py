@@ -14,7 +14,7 @@ from sklearn_gdsarm import (
     ModelAveragingSelector,
     SlowFitWarning,
 )
-from sklearn_gdsarm.estimators import _plan
+from sklearn_gdsarm.fitting import _plan
 
 
 class Started(Exception):

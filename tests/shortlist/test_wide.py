@@ -14,7 +14,7 @@ from sklearn.pipeline import make_pipeline
 
 import sklearn_gdsarm as sg
 from sklearn_gdsarm import GDSARMSelector, GDSSelector, InteractionExpander, inspection
-from sklearn_gdsarm.estimators import _plan
+from sklearn_gdsarm.fitting import _plan
 
 from ..helpers import assert_same_fit, data_path, may_not_fit, noisy
 
