@@ -12,10 +12,10 @@ from ..design._aliases import unit_columns
 from ..design._effects import Effect
 from ..design._plots import Plots
 from ..design._sample import Sample
-from ._choices import Choices
 from ._log_odds import LogOdds
 from ._losses import Drops, LeastSquares, Loss, Ranks
 from ._model import QRModel
+from ._multiplicity import Multiplicity
 
 
 class Step(NamedTuple):
@@ -55,7 +55,7 @@ class Weigher:
     def __init__(self, sample: Sample) -> None:
         self.sample = sample
         self.loss = choose_loss(sample)
-        self._choices = Choices(sample)
+        self._multiplicity = Multiplicity(sample)
 
     def model(self, effects: Sequence[Effect]) -> QRModel:
         return QRModel(tuple(effects), *np.linalg.qr(self._columns(effects)))
@@ -104,7 +104,7 @@ class Weigher:
 
         On a table, the rules of the pass are then applied to any that seem to gain.
         """
-        costs = self._choices.added_costs(model.effects, offers)
+        costs = self._multiplicity.added_costs(model.effects, offers)
         residual = self.loss.residual(model, y)
         floor = self.sample.response.rss_floor
         rss = max(float(residual @ residual), floor)
@@ -134,7 +134,7 @@ class Weigher:
             alone[piece] = np.abs(self.loss.y @ columns)
             if groups:
                 bound[piece] = _bound(agreement(groups.sums(parts)), 1, groups)
-        costs = self._choices.added_costs(model.effects, offers)
+        costs = self._multiplicity.added_costs(model.effects, offers)
         return Screen(fit - costs, bound - costs, alone)
 
     def _ranked(
@@ -156,7 +156,7 @@ class Weigher:
         return list(map(min, plain, (self._ceiling(model, d, y) for d in drops)))
 
     def _plain_gains(self, model: QRModel, drops: Drops, y: FloatArray) -> list[float]:
-        cost = self._choices.cost
+        cost = self._multiplicity.cost
         whole = cost(model.effects)
         return [
             min(gain, self._group_bound(model, d, y)) - whole + cost(model.others(d))

@@ -21,8 +21,8 @@ from ..averaging._repeats import REPEATS
 from ..averaging._verdict import SUSPECT
 from ..design._error_model import SCALES, allowed_scales
 from ..design._runs import Runs
-from ..fitting._experiment import Experiment
 from ..fitting._misfit import is_checking
+from ..fitting._problem import Problem
 from ..fitting._selection import Selection, distinct_models
 from ..fitting._weighing import AveragingSettings, Weighing, can_average, weigh
 from ..regression._heredity import name_aliases
@@ -228,11 +228,11 @@ class ModelAveragingSelector(BaseSelector):
             )
         return column
 
-    def _select(self, experiment: Experiment) -> Selection:
-        _warn_of_idle_plots(experiment.runs)
-        settings = self._settings(experiment)
-        weighing = weigh(experiment, settings)
-        candidates = experiment.candidates
+    def _select(self, problem: Problem) -> Selection:
+        _warn_of_idle_plots(problem.runs)
+        settings = self._settings(problem)
+        weighing = weigh(problem, settings)
+        candidates = problem.candidates
         verdict = weighing.verdict
         named = np.arange(len(candidates.effects))
         squares = candidates.is_aliased_square
@@ -242,7 +242,7 @@ class ModelAveragingSelector(BaseSelector):
         self.outlier_probability_ = verdict.outlier
         models = [
             WeightedModel(
-                tuple(experiment.place(candidate.model).tolist()),
+                tuple(problem.place(candidate.model).tolist()),
                 candidate.probability,
                 candidate.joint,
                 list(shares.items()),
@@ -251,9 +251,9 @@ class ModelAveragingSelector(BaseSelector):
         ]
         return Selection(
             model=tuple(named[list(weighing.model)].tolist()),
-            evidence=self._store_posterior(experiment, weighing.posterior, named),
+            evidence=self._store_posterior(problem, weighing.posterior, named),
             models=models,
-            findings=list(_findings(experiment, settings, weighing)),
+            findings=list(_findings(problem, settings, weighing)),
             factors=frozenset(np.flatnonzero(weighing.important).tolist()),
             error_model=verdict.favoured,
             stated_scale=settings.scales[0],
@@ -261,12 +261,12 @@ class ModelAveragingSelector(BaseSelector):
             guesses_repeats=settings.repeats == "auto",
         )
 
-    def _store(self, experiment: Experiment, selection: Selection) -> None:
-        super()._store(experiment, selection)
-        fit = self._result_.stated if experiment.runs.whole_plots else self._result_.fit
+    def _store(self, problem: Problem, selection: Selection) -> None:
+        super()._store(problem, selection)
+        fit = self._result_.stated if problem.runs.whole_plots else self._result_.fit
         self.whole_plot_ratio_ = fit.regression.ratio
 
-    def _settings(self, experiment: Experiment) -> AveragingSettings:
+    def _settings(self, problem: Problem) -> AveragingSettings:
         prior = PriorSettings(
             main_effect_share=self.main_effect_share,
             interactions_per_factor=self.interactions_per_factor,
@@ -279,7 +279,7 @@ class ModelAveragingSelector(BaseSelector):
             prior=prior,
             joint_probability=self.joint_probability,
             max_effect_size=self.max_effect_size,
-            scales=allowed_scales(experiment.response, self.response_scale),
+            scales=allowed_scales(problem.response, self.response_scale),
             outlier_probability=self.outlier_probability,
             repeats="replicates" if independent else self.repeats,
             min_probability=self.min_probability,
@@ -287,21 +287,21 @@ class ModelAveragingSelector(BaseSelector):
         )
 
     def _store_posterior(
-        self, experiment: Experiment, posterior: Posterior, named: IntArray
+        self, problem: Problem, posterior: Posterior, named: IntArray
     ) -> Evidence:
-        candidates = experiment.candidates
-        self.factor_probability_ = experiment.per_column(posterior.factors)
-        chances = np.zeros(len(experiment.effects))
-        chances[experiment.positions] = posterior.effects
+        candidates = problem.candidates
+        self.factor_probability_ = problem.per_column(posterior.factors)
+        chances = np.zeros(len(problem.effects))
+        chances[problem.positions] = posterior.effects
         self.effect_probability_ = {
-            experiment.effects.names[i]: float(chances[i])
+            problem.effects.names[i]: float(chances[i])
             for i in np.argsort(-chances.round(9), kind="stable")
         }
         self.joint_probability_ = posterior.joint_probability
         top = posterior.top_models(candidates, _TOP_MODELS)
         self.top_models_: list[dict[str, Any]] = [
             {
-                "effects": experiment.name_model(named[list(r.model)]),
+                "effects": problem.name_model(named[list(r.model)]),
                 "probability": r.probability,
             }
             for r in top
@@ -333,9 +333,9 @@ def _warn_of_idle_plots(runs: Runs) -> None:
 
 
 def _findings(
-    experiment: Experiment, settings: AveragingSettings, weighing: Weighing
+    problem: Problem, settings: AveragingSettings, weighing: Weighing
 ) -> Iterator[Finding]:
-    runs = experiment.runs
+    runs = problem.runs
     verdict = weighing.verdict
     error_model = verdict.favoured
     if weighing.posterior.joint:
@@ -349,15 +349,15 @@ def _findings(
             yield SuspectRun(run, float(verdict.outlier[run]))
 
     guessed = settings.repeats == "auto" and not runs.whole_plots
-    repeated = runs.repeats.are_mostly_repeats and can_average(experiment)
+    repeated = runs.repeats.are_mostly_repeats and can_average(problem)
     if guessed and is_checking() and repeated:
         other = (
             "replicates" if error_model.averaged or error_model.ratio else "readings"
         )
         ours = weighing.important
-        theirs = weigh(experiment, replace(settings, repeats=other)).important
+        theirs = weigh(problem, replace(settings, repeats=other)).important
         if not np.array_equal(ours, theirs):
-            names = np.array(experiment.candidates.effects.factors)
+            names = np.array(problem.candidates.effects.factors)
             yield OtherReading(other, names[ours].tolist(), names[theirs].tolist())
 
 

@@ -32,16 +32,16 @@ from ..design._plots import Plots
 from ..design._runs import code_runs
 from ..design._sample import Sample
 from ..fitting._best_subset import best_subset
-from ..fitting._experiment import (
+from ..fitting._misfit import Scope, is_checking
+from ..fitting._plan import FitPlan, check_shape, plan_fit
+from ..fitting._problem import (
     FEWEST_RUNS,
-    Experiment,
+    Problem,
     check_room,
-    prepare_experiment,
+    prepare_problem,
     warn_of_lost_factors,
     worth_trying,
 )
-from ..fitting._misfit import Scope, is_checking
-from ..fitting._plan import FitPlan, check_shape, plan_fit
 from ..fitting._resize import selected_factors, topped_up, with_cap_noted
 from ..fitting._selection import Selection, make_result
 from ..fitting._slow import warn_if_slow
@@ -81,7 +81,7 @@ class BaseSelector(SelectorMixin, RegressorMixin, HasResult, CodedEstimator):
     output: str
 
     @abstractmethod
-    def _select(self, experiment: Experiment) -> Selection:
+    def _select(self, problem: Problem) -> Selection:
         """Choose the model, and set the fitted attributes peculiar to the method."""
 
     def _check_parameters(self) -> None:
@@ -100,30 +100,28 @@ class BaseSelector(SelectorMixin, RegressorMixin, HasResult, CodedEstimator):
     def _workload(self, mode: str) -> Workload:
         return Workload(self._method, mode)
 
-    def _analyse(self, sample: Sample, plan: FitPlan) -> tuple[Experiment, Selection]:
+    def _analyse(self, sample: Sample, plan: FitPlan) -> tuple[Problem, Selection]:
         """Run the selector on every effect of the table."""
         effects = list_effects(self.coding_, sample.curved, None, sample.centres)
         wanted = worth_trying(sample, effects, self._uses_interactions())
-        experiment = prepare_experiment(sample, effects, wanted, sample.used)
-        warn_of_lost_factors(experiment)
-        return experiment, self._select(experiment)
+        problem = prepare_problem(sample, effects, wanted, sample.used)
+        warn_of_lost_factors(problem)
+        return problem, self._select(problem)
 
     def _resize(
-        self, experiment: Experiment, selection: Selection
-    ) -> tuple[Experiment, Selection]:
-        wanted = selected_factors(experiment, selection)
+        self, problem: Problem, selection: Selection
+    ) -> tuple[Problem, Selection]:
+        wanted = selected_factors(problem, selection)
         if self.max_factors is not None and len(wanted) > self.max_factors:
-            experiment, selection = self._cap(experiment, selection, self.max_factors)
-        selection = topped_up(experiment, selection, self.min_factors)
-        return experiment, with_cap_noted(
-            experiment, selection, wanted, self.max_factors
-        )
+            problem, selection = self._cap(problem, selection, self.max_factors)
+        selection = topped_up(problem, selection, self.min_factors)
+        return problem, with_cap_noted(problem, selection, wanted, self.max_factors)
 
     def _cap(
-        self, experiment: Experiment, selection: Selection, most: int
-    ) -> tuple[Experiment, Selection]:
-        kept, model = best_subset(experiment, selection, most, self.heredity)
-        return experiment, replace(
+        self, problem: Problem, selection: Selection, most: int
+    ) -> tuple[Problem, Selection]:
+        kept, model = best_subset(problem, selection, most, self.heredity)
+        return problem, replace(
             selection, model=model, factors=selection.factors & kept
         )
 
@@ -173,8 +171,8 @@ class BaseSelector(SelectorMixin, RegressorMixin, HasResult, CodedEstimator):
                 self._warn_of_odd_data(table, sample, observed)
                 warn_of_shuffled_index(X, y)
 
-                experiment, selection = self._analyse(sample, plan)
-                self._store(*self._resize(experiment, selection))
+                problem, selection = self._analyse(sample, plan)
+                self._store(*self._resize(problem, selection))
                 for finding in self._result_.findings:
                     if finding.is_warned:
                         warn(finding.describe())
@@ -248,7 +246,7 @@ class BaseSelector(SelectorMixin, RegressorMixin, HasResult, CodedEstimator):
             )
         return force, block
 
-    def _store(self, experiment: Experiment, selection: Selection) -> None:
+    def _store(self, problem: Problem, selection: Selection) -> None:
         scope = Scope(
             self._method,
             self._uses_interactions(),
@@ -256,7 +254,7 @@ class BaseSelector(SelectorMixin, RegressorMixin, HasResult, CodedEstimator):
             selection.guesses_repeats,
         )
         result = self._result_ = make_result(
-            type(self).__name__, scope, experiment, selection
+            type(self).__name__, scope, problem, selection
         )
         factors = result.important
         if len(factors) < self.min_factors:
@@ -270,7 +268,7 @@ class BaseSelector(SelectorMixin, RegressorMixin, HasResult, CodedEstimator):
             )
         self._support_ = np.array([name in factors for name in self.coding_])
         self.important_factors_ = list(factors)
-        self.active_effects_ = experiment.name_model(selection.model)
+        self.active_effects_ = problem.name_model(selection.model)
         self.curved_factors_ = list(result.curved)
         self.confounded_effects_ = list(result.confounded)
         self.aliases_ = {name: list(same) for name, same in result.aliases.items()}

@@ -18,9 +18,9 @@ from ..design._copies import without_copies
 from ..design._effects import Effect, Effects
 from ..design._sample import Sample
 from ..fitting._best_subset import best_subset
-from ..fitting._experiment import Experiment, check_room, warn_of_lost_factors
 from ..fitting._model_evidence import with_evidence
 from ..fitting._plan import FitPlan
+from ..fitting._problem import Problem, check_room, warn_of_lost_factors
 from ..fitting._selection import Selection, distinct_models
 from ..fitting._shortlisting import (
     Shortlist,
@@ -119,7 +119,7 @@ class DantzigSelector(BaseSelector):
             ndelta=int(self.ndelta),
         )
 
-    def _analyse(self, sample: Sample, plan: FitPlan) -> tuple[Experiment, Selection]:
+    def _analyse(self, sample: Sample, plan: FitPlan) -> tuple[Problem, Selection]:
         """On a whole design, the published procedure decides. Elsewhere it proposes."""
         if not sample.is_table and plan.shortlist is None:
             return super()._analyse(sample, plan)
@@ -149,7 +149,7 @@ class DantzigSelector(BaseSelector):
 
     def _propose(
         self, sample: Sample, shortlist: Shortlist
-    ) -> tuple[Experiment, Selection]:
+    ) -> tuple[Problem, Selection]:
         proposal = prepare_proposal(sample, shortlist, self._uses_interactions())
         warn_of_lost_factors(proposal)
         return proposal, self._select(proposal)
@@ -166,22 +166,22 @@ class DantzigSelector(BaseSelector):
         return list(map(Effect._make, remembered(self._memory(), compute, *inputs)))
 
     def _cap(
-        self, experiment: Experiment, selection: Selection, most: int
-    ) -> tuple[Experiment, Selection]:
+        self, problem: Problem, selection: Selection, most: int
+    ) -> tuple[Problem, Selection]:
         """On a table, the columns that are kept may gain further effects.
 
         So they can take over the curves and products of those that are dropped.
         """
         if not ((sample := selection.weighed) and sample.is_table):
-            return super()._cap(experiment, selection, most)
-        kept, model = best_subset(experiment, selection, most, self.heredity)
-        factors = tuple(experiment.used[sorted(kept)].tolist())
-        forced = experiment.keys(experiment.candidates.forced)
-        start = [effect for effect in experiment.keys(model) if effect not in forced]
+            return super()._cap(problem, selection, most)
+        kept, model = best_subset(problem, selection, most, self.heredity)
+        factors = tuple(problem.used[sorted(kept)].tolist())
+        forced = problem.keys(problem.candidates.forced)
+        start = [effect for effect in problem.keys(model) if effect not in forced]
         reach = replace(self._reach(sample), factors=factors)
-        final = [*forced, *extend(sample, experiment.effects, start, reach)]
+        final = [*forced, *extend(sample, problem.effects, start, reach)]
         proposed = selection.proposed or []
-        capped = prepare_answer(experiment.sample, experiment, proposed, final)
+        capped = prepare_answer(problem.sample, problem, proposed, final)
         return capped, replace(selection, model=capped.find(final))
 
     def _reach(self, sample: Sample) -> Reach:
@@ -218,10 +218,10 @@ class DantzigSelector(BaseSelector):
         """The log evidence for each column, beside the selected ones."""
         return from_this_release("scores_", result_of(self).scores).copy()
 
-    def _store(self, experiment: Experiment, selection: Selection) -> None:
-        interactions = self._reach(experiment.sample).interactions
-        weighed = with_evidence(experiment, selection, self.heredity, interactions)
-        super()._store(experiment, weighed)
+    def _store(self, problem: Problem, selection: Selection) -> None:
+        interactions = self._reach(problem.sample).interactions
+        weighed = with_evidence(problem, selection, self.heredity, interactions)
+        super()._store(problem, weighed)
 
     def _gds_settings(self) -> GDSSettings:
         threshold = parse_threshold(self.threshold)
@@ -229,15 +229,15 @@ class DantzigSelector(BaseSelector):
             int(self.ndelta), threshold, self.criterion, self.heredity, self.solver
         )
 
-    def _finish(self, experiment: Experiment, model: Model) -> Model:
+    def _finish(self, problem: Problem, model: Model) -> Model:
         """After the published steps, search for an exact model, where y has one."""
-        if self.threshold != "cluster" or experiment.sample.is_table:
+        if self.threshold != "cluster" or problem.sample.is_table:
             return model
-        return prefer_exact(experiment.candidates, model, self.heredity)
+        return prefer_exact(problem.candidates, model, self.heredity)
 
 
 def _findings(
-    answer: Experiment, distinct: Sample, plan: FitPlan, confirmed: Sequence[Effect]
+    answer: Problem, distinct: Sample, plan: FitPlan, confirmed: Sequence[Effect]
 ) -> Iterator[Finding]:
     """Say how the answer was reached, and what the rows were taken to be."""
     sample = answer.sample
@@ -254,12 +254,12 @@ def _findings(
 
 
 def describe_models(
-    experiment: Experiment, named: IntArray, scored: Sequence[Scored]
+    problem: Problem, named: IntArray, scored: Sequence[Scored]
 ) -> list[dict[str, Any]]:
     """Put scored models in plain values, under their reported names."""
-    scores = in_units_of_y(experiment.candidates, np.array([s for _, s in scored]))
-    names = experiment.effects.names
-    places = experiment.positions[named].tolist()
+    scores = in_units_of_y(problem.candidates, np.array([s for _, s in scored]))
+    names = problem.effects.names
+    places = problem.positions[named].tolist()
     return [
         {
             "effects": [names[i] for i in sorted(places[e] for e in model)],
@@ -274,11 +274,11 @@ def distinct_top_models(described: list[dict[str, Any]]) -> list[TopModel]:
 
 
 def effect_shares(
-    experiment: Experiment, named: IntArray, models: Sequence[Model]
+    problem: Problem, named: IntArray, models: Sequence[Model]
 ) -> dict[str, float]:
     """Return the share of the models that hold each effect, highest first."""
     votes = Counter(sorted(chain.from_iterable(models)))
     return {
-        experiment.name(named[effect]): count / len(models)
+        problem.name(named[effect]): count / len(models)
         for effect, count in votes.most_common()
     }

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from .._validation import check_option
-from ..fitting._experiment import Experiment
+from ..fitting._problem import Problem
 from ..fitting._selection import Selection
 from ..gds._gds import coef_unit, full_coefficients, gauss_dantzig
 from ..regression._criteria import CRITERIA, best_first, in_units_of_y
@@ -129,12 +129,12 @@ class GDSSelector(HasDantzigPath, DantzigSelector):
     def _uses_interactions(self) -> bool:
         return bool(self.interactions)
 
-    def _select(self, experiment: Experiment) -> Selection:
-        candidates = experiment.candidates
+    def _select(self, problem: Problem) -> Selection:
+        candidates = problem.candidates
         effects = np.arange(len(candidates.effects))[None]
         paths = gauss_dantzig(candidates, effects, self._gds_settings())
         [(model, score)] = paths.choices()
-        model = self._finish(experiment, model if score < np.inf else candidates.forced)
+        model = self._finish(problem, model if score < np.inf else candidates.forced)
         named = name_aliases(candidates, model)
 
         unit = coef_unit(candidates)
@@ -142,23 +142,21 @@ class GDSSelector(HasDantzigPath, DantzigSelector):
         self.delta_ = float(self.deltas_[::-1][paths.best[0]])
         self.criterion_ = in_units_of_y(candidates, paths.scores[0, ::-1])
         listed = np.flatnonzero(
-            ~experiment.effects.is_interaction | self._uses_interactions()
+            ~problem.effects.is_interaction | self._uses_interactions()
         )
-        if experiment.shortlist is not None:
-            listed = np.sort(experiment.positions)
-        self.path_effects_ = [experiment.effects.names[i] for i in listed]
+        if problem.shortlist is not None:
+            listed = np.sort(problem.positions)
+        self.path_effects_ = [problem.effects.names[i] for i in listed]
         self.coef_path_ = np.zeros((self.ndelta, len(listed)))
         coef = full_coefficients(candidates, paths, named)
-        self.coef_path_[:, listed.searchsorted(experiment.positions)] = (
-            coef[::-1] * unit
-        )
+        self.coef_path_[:, listed.searchsorted(problem.positions)] = coef[::-1] * unit
 
         models = [paths.models[i] for i in paths.model_at[0]]
         scored = list(dict(zip(models, paths.scores[0].tolist(), strict=True)).items())
-        self.top_models_ = describe_models(experiment, named, best_first(scored))
+        self.top_models_ = describe_models(problem, named, best_first(scored))
         evidence = Evidence(
             label="Share of deltas",
-            effects=effect_shares(experiment, named, models),
+            effects=effect_shares(problem, named, models),
             score=CRITERIA[self.criterion],
             top_models=distinct_top_models(self.top_models_),
         )

@@ -24,7 +24,7 @@ from ..design._shares import (
     check_nrep,
 )
 from ..design._size import Size, measure_candidates
-from ..fitting._experiment import Experiment
+from ..fitting._problem import Problem
 from ..fitting._selection import Selection
 from ..fitting._workload import Workload
 from ..gds._arm import (
@@ -250,9 +250,9 @@ class GDSARMSelector(DantzigSelector):
     def _memory(self) -> object:
         return self.memory
 
-    def _select(self, experiment: Experiment) -> Selection:
-        candidates = experiment.candidates
-        self._count_draws(measure_candidates(candidates), experiment.sample.mode)
+    def _select(self, problem: Problem) -> Selection:
+        candidates = problem.candidates
+        self._count_draws(measure_candidates(candidates), problem.sample.mode)
         settings = ARMSettings(
             gds=self._gds_settings(),
             nint=self.nint_,
@@ -268,10 +268,10 @@ class GDSARMSelector(DantzigSelector):
         )
 
         model = majority_model(candidates, [r.model for r in rounds], self.heredity)
-        model = self._finish(experiment, model)
+        model = self._finish(problem, model)
         named = name_aliases(candidates, model)
         top = best_first([scored for r in rounds for scored in r.top])
-        self._store_votes(experiment, named, rounds, top)
+        self._store_votes(problem, named, rounds, top)
         chance = chance_of_enough_draws(candidates, self.nrep_, settings)
         # In forecasts and plans each top model has a vote, and so has the answer.
         votes = Counter([*(model for model, _ in top), model])
@@ -279,7 +279,7 @@ class GDSARMSelector(DantzigSelector):
             tuple(named[list(model)].tolist()),
             self._evidence(),
             [
-                WeightedModel(tuple(experiment.place(named[list(m)]).tolist()), n_votes)
+                WeightedModel(tuple(problem.place(named[list(m)]).tolist()), n_votes)
                 for m, n_votes in votes.items()
             ],
             [SeldomDrawn(float(chance))]
@@ -289,18 +289,18 @@ class GDSARMSelector(DantzigSelector):
 
     def _store_votes(
         self,
-        experiment: Experiment,
+        problem: Problem,
         named: IntArray,
         rounds: list[Round],
         top: list[Scored],
     ) -> None:
-        self.top_models_ = describe_models(experiment, named, top)
-        self.effect_frequency_ = effect_shares(experiment, named, [m for m, _ in top])
-        self.effect_vote_ = effect_shares(experiment, named, [r.model for r in rounds])
-        counts = np.zeros(experiment.candidates.n_factors)
+        self.top_models_ = describe_models(problem, named, top)
+        self.effect_frequency_ = effect_shares(problem, named, [m for m, _ in top])
+        self.effect_vote_ = effect_shares(problem, named, [r.model for r in rounds])
+        counts = np.zeros(problem.candidates.n_factors)
         for r in rounds:
-            counts[list(experiment.candidates.factors(named[list(r.model)]))] += 1
-        self.factor_frequency_ = experiment.per_column(counts / len(rounds))
+            counts[list(problem.candidates.factors(named[list(r.model)]))] += 1
+        self.factor_frequency_ = problem.per_column(counts / len(rounds))
 
     def _evidence(self) -> Evidence:
         voted = self.nrounds > 1

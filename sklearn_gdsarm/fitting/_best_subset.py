@@ -8,7 +8,7 @@ from .._typing import FloatArray, Model
 from ..design._candidates import Candidates
 from ..regression._heredity import enforce_heredity
 from ..regression._least_squares import independent_model, residual_ss
-from ._experiment import Experiment
+from ._problem import Problem
 from ._selection import Selection
 
 # The search fits about this many models. It is exhaustive for up to ten factors.
@@ -18,14 +18,14 @@ Factors = frozenset[int]
 
 
 def best_subset(
-    experiment: Experiment, selection: Selection, most: int, heredity: str | None
+    problem: Problem, selection: Selection, most: int, heredity: str | None
 ) -> tuple[Factors, Model]:
     """Return at most so many factors, and their effects. The search is a beam.
 
     It adds one factor at a time, or the two of an interaction.
     """
-    subsets = _Subsets(experiment, selection, heredity)
-    candidates = experiment.candidates
+    subsets = _Subsets(problem, selection, heredity)
+    candidates = problem.candidates
     selected = candidates.factors(selection.model) | selection.factors
     steps = {frozenset(candidates.factors([effect])) for effect in selection.model}
     steps |= {frozenset([factor]) for factor in selected}
@@ -54,13 +54,13 @@ class _Subsets:
     """
 
     def __init__(
-        self, experiment: Experiment, selection: Selection, heredity: str | None
+        self, problem: Problem, selection: Selection, heredity: str | None
     ) -> None:
-        candidates = experiment.candidates
+        candidates = problem.candidates
         effects = candidates.effects
         held = candidates.factors(selection.model)
         spare = effects.mains_of(selection.factors - held)
-        if experiment.sample.is_table and selection.weighed:
+        if problem.sample.is_table and selection.weighed:
             lone = [j for j in held if effects.widths[j] == 1]
             is_own = (
                 np.isin(effects.parents[:, 0], lone) & ~candidates.is_aliased_square
@@ -73,7 +73,7 @@ class _Subsets:
         self._heredity = heredity
         pool = [*self._model, *self._spare]
         self._parents = {effect: candidates.factors([effect]) for effect in pool}
-        self._candidates = _reduced(_as_reported(experiment, selection), pool)
+        self._candidates = _reduced(_as_reported(problem, selection), pool)
 
     def ranked(self, subsets: set[Factors]) -> list[Factors]:
         """Sort them by their residual sums of squares, and ties by their columns."""
@@ -98,10 +98,10 @@ class _Subsets:
         return rss
 
 
-def _as_reported(experiment: Experiment, selection: Selection) -> Candidates:
+def _as_reported(problem: Problem, selection: Selection) -> Candidates:
     """Return the candidates without any outliers, and on the favoured scale."""
     error_model = selection.error_model
-    observed = experiment.observed(error_model)
+    observed = problem.observed(error_model)
     if error_model.scale == "linear":
         return observed.candidates
     return observed.on(

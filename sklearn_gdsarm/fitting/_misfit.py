@@ -37,7 +37,7 @@ from ..results._findings import (
     Outlier,
 )
 from ..results._result import Fit
-from ._experiment import Experiment, prepare_under
+from ._problem import Problem, prepare_under
 
 # Effects that a selector did not consider are built only up to this many cells.
 _MOST_CELLS = 2_000_000
@@ -75,43 +75,41 @@ def is_checking() -> bool:
 
 
 def find_misfits(
-    scope: Scope, experiment: Experiment, model: Model, important: list[int], fit: Fit
+    scope: Scope, problem: Problem, model: Model, important: list[int], fit: Fit
 ) -> list[Finding]:
     """Find what contradicts the model: outliers, and what it lacks."""
     # These checks take the noise for normal. On a table, the confirming pass has
     # already searched for what is left out, without doing so.
-    if experiment.sample.is_table and scope.method != "averaging":
+    if problem.sample.is_table and scope.method != "averaging":
         return []
     error_model = fit.error_model
     regression = fit.regression
-    outliers = _find_outliers(scope, experiment, model, error_model, regression)
+    outliers = _find_outliers(scope, problem, model, error_model, regression)
     decisive = any(found.handling != "left out" for found in outliers)
     if decisive or regression.exact or not is_checking():
         return [*outliers]
     # This search takes the errors for independent.
-    lacking = (
-        [] if regression.ratio else _left_out(scope, experiment, model, error_model)
-    )
-    repeated = _against_pure_error(scope, experiment, model, important, fit)
+    lacking = [] if regression.ratio else _left_out(scope, problem, model, error_model)
+    repeated = _against_pure_error(scope, problem, model, important, fit)
     found = [*outliers, *lacking, *repeated]
-    if not (found or regression.ratio or experiment.shortlist):
-        found += _dominant_contrast(experiment, model, important, error_model)
+    if not (found or regression.ratio or problem.shortlist):
+        found += _dominant_contrast(problem, model, important, error_model)
     return found
 
 
 def _dominant_contrast(
-    experiment: Experiment, model: Model, important: list[int], error_model: ErrorModel
+    problem: Problem, model: Model, important: list[int], error_model: ErrorModel
 ) -> Iterator[Finding]:
     """Without repeats, only the residual itself can show that it is more than noise."""
-    runs, response = experiment.runs.observed(experiment.response, error_model)
-    effects = experiment.effects
-    if experiment.sample.is_table or runs.repeats.are_mostly_repeats:
+    runs, response = problem.runs.observed(problem.response, error_model)
+    effects = problem.effects
+    if problem.sample.is_table or runs.repeats.are_mostly_repeats:
         return
-    fitted = effects.build(runs.coded, experiment.place(model))
+    fitted = effects.build(runs.coded, problem.place(model))
     known = (
         orth(unit_columns(fitted, runs.blocks.basis), SAME_COLUMN) if model else fitted
     )
-    columns = experiment.columns
+    columns = problem.columns
     if dominant := dominant_contrasts(
         runs.coded[:, columns],
         np.column_stack([runs.blocks.basis, known]),
@@ -119,19 +117,19 @@ def _dominant_contrast(
     ):
         products, share = dominant
         owners = [np.unique(effects.owner[columns[list(some)]]) for some in products]
-        if not np.isin(np.concatenate(owners), experiment.used[important]).all():
+        if not np.isin(np.concatenate(owners), problem.used[important]).all():
             names = [[effects.factors[j] for j in own] for own in owners]
             yield DominantContrast(names, share)
 
 
 def _left_out(
-    scope: Scope, experiment: Experiment, model: Model, error_model: ErrorModel
+    scope: Scope, problem: Problem, model: Model, error_model: ErrorModel
 ) -> list[Finding]:
-    wide, model = _widen(experiment, model, error_model)
+    wide, model = _widen(problem, model, error_model)
     # A shortlist holds the best of many effects, which would look real on their own.
-    unlisted = experiment.sample.size.n_effects() - len(wide.positions)
+    unlisted = problem.sample.size.n_effects() - len(wide.positions)
     if found := left_out_effects(
-        wide.candidates, model, max(unlisted, 0) if experiment.shortlist else 0
+        wide.candidates, model, max(unlisted, 0) if problem.shortlist else 0
     ):
         added, test = found
         named = name_aliases(wide.candidates, (*model, *added))[list(added)]
@@ -143,27 +141,27 @@ def _left_out(
             ratio=test.ratio,
             statistic=test.statistic,
             method=scope.method,
-            arguments=_arguments_needed(scope, experiment, wide, named),
+            arguments=_arguments_needed(scope, problem, wide, named),
         )
         return [lacking]
     return []
 
 
 def _against_pure_error(
-    scope: Scope, experiment: Experiment, model: Model, important: list[int], fit: Fit
+    scope: Scope, problem: Problem, model: Model, important: list[int], fit: Fit
 ) -> Iterator[Finding]:
     """Where settings repeat, test the residual and each factor not selected."""
-    runs, y = experiment.runs.observed(experiment.response, fit.error_model)
+    runs, y = problem.runs.observed(problem.response, fit.error_model)
     shared = bool(fit.error_model.ratio) and not runs.whole_plots
     if shared and not scope.guesses_repeats:
         return
     cells = CellMeans(runs, fit.error_model.response(y).unit)
     if not (pure := cells.pure_error).df:
         return
-    effects = experiment.effects
+    effects = problem.effects
     tests = {
         effects.factors[j]: pure_error_test(cells.factor(effects.mains_of([j])), pure)
-        for j in np.delete(experiment.used, important).tolist()
+        for j in np.delete(problem.used, important).tolist()
     }
     hidden = {
         name: test.statistic
@@ -171,7 +169,7 @@ def _against_pure_error(
         if test and is_overwhelming(test, len(tests))
     }
     if not shared:
-        residual = cells.residual(effects.build(runs.coded, experiment.place(model)))
+        residual = cells.residual(effects.build(runs.coded, problem.place(model)))
         if is_far_above_pure_error(lack := pure_error_test(residual.less(pure), pure)):
             uncleared = [n for n, t in tests.items() if not t or t.p_value < _CLEARED]
             yield AbovePureError(lack.ratio, lack.statistic, lack.p_value, uncleared)
@@ -181,20 +179,20 @@ def _against_pure_error(
 
 def _find_outliers(
     scope: Scope,
-    experiment: Experiment,
+    problem: Problem,
     model: Model,
     error_model: ErrorModel,
     fit: Regression,
 ) -> list[Outlier]:
     """Describe the error model's outliers, and any others that are plain to see."""
-    spared = fit.n_runs == experiment.runs.units(error_model).max() + 1
+    spared = fit.n_runs == problem.runs.units(error_model).max() + 1
     left_out = error_model.outliers if spared else ()
-    runs = experiment.runs
-    effects = experiment.effects
-    build = partial(effects.build, which=experiment.place(model))
-    if not (fit.exact or fit.ratio or experiment.response.is_binary) and is_checking():
+    runs = problem.runs
+    effects = problem.effects
+    build = partial(effects.build, which=problem.place(model))
+    if not (fit.exact or fit.ratio or problem.response.is_binary) and is_checking():
         while len(error_model.outliers) < _MOST_OUTLIERS:
-            kept, y = runs.observed(experiment.response, error_model)
+            kept, y = runs.observed(problem.response, error_model)
             run = find_plain_outlier(build(kept.coded), kept, error_model.response(y))
             if run is None:
                 break
@@ -202,12 +200,12 @@ def _find_outliers(
             error_model = replace(error_model, outliers=(*error_model.outliers, *rows))
             # The run may have decided the model, so the others choose one afresh.
             if len(runs.coded) * len(effects) <= _MOST_CELLS:
-                others = prepare_under(experiment, error_model, effects)
+                others = prepare_under(problem, error_model, effects)
                 pool = others.candidates.distinct().tolist()
                 level = _FRESH_LEVEL / max(len(pool), 1)
                 fresh = stepwise(others.candidates, (), pool, level, level)
                 build = partial(effects.build, which=others.place(fresh))
-            fit = regress_under(build, experiment.response, runs, error_model)
+            fit = regress_under(build, problem.response, runs, error_model)
     if not error_model.outliers:
         return []
     expected = error_model.restore(fit.fitted(build(runs.coded), runs.blocks))
@@ -216,21 +214,21 @@ def _find_outliers(
         handling: Any = "kept" if scope.method == "averaging" else "not allowed for"
         if run in left_out:
             handling = "left out"
-        value = float(experiment.response.values[run])
+        value = float(problem.response.values[run])
         found.append(Outlier(run, value, float(expected[run]), handling))
     return found
 
 
 def _widen(
-    experiment: Experiment, model: Model, error_model: ErrorModel
-) -> tuple[Experiment, Model]:
+    problem: Problem, model: Model, error_model: ErrorModel
+) -> tuple[Problem, Model]:
     """Offer the interactions and squares that the selector's arguments ruled out."""
-    runs = experiment.runs
-    effects = experiment.effects
-    curved = set(experiment.curved)
+    runs = problem.runs
+    effects = problem.effects
+    curved = set(problem.curved)
     more = set(curved_factors(runs.coding, runs.coded, True)) - curved
-    if experiment.shortlist is not None:
-        more &= set(experiment.shortlist)
+    if problem.shortlist is not None:
+        more &= set(problem.shortlist)
     pairs = effects.columns[effects.is_interaction]
     everything = effects
     if more:
@@ -239,23 +237,23 @@ def _widen(
         everything = effects
     large = len(runs.coded) * len(everything) > _MOST_CELLS
     if error_model.scale == "linear" and (
-        large or len(everything) == len(experiment.positions)
+        large or len(everything) == len(problem.positions)
     ):
-        return experiment.observed(error_model), model
-    wide = prepare_under(experiment, error_model, everything)
-    chosen = experiment.positions[list(model)]
+        return problem.observed(error_model), model
+    wide = prepare_under(problem, error_model, everything)
+    chosen = problem.positions[list(model)]
     places = everything.locate(effects.kind[chosen], effects.columns[chosen])
     return wide, tuple(np.flatnonzero(np.isin(wide.positions, places)).tolist())
 
 
 def _arguments_needed(
-    scope: Scope, experiment: Experiment, wide: Experiment, added: IntArray
+    scope: Scope, problem: Problem, wide: Problem, added: IntArray
 ) -> list[str]:
     effects = wide.candidates.effects
-    runs = experiment.runs
+    runs = problem.runs
     needed = []
     squared = effects.parents[added[effects.is_square[added]], 0]
-    if missing := {effects.factors[j] for j in squared} - set(experiment.curved):
+    if missing := {effects.factors[j] for j in squared} - set(problem.curved):
         few = missing <= set(curved_factors(runs.coding, runs.coded, "auto"))
         needed.append("curvature='auto'" if few else "curvature=True")
     if effects.is_interaction[added].any() and not scope.interactions:

@@ -17,7 +17,7 @@ from ..design._sample import Sample
 from ..results._findings import InteractionScale, LessThanTheMean
 from ..results._result import WeightedModel
 from ..tables._response import Response
-from ._experiment import Experiment
+from ._problem import Problem
 from ._selection import Selection
 
 # A rival weighs no more than the answer, and never so little that it vanishes.
@@ -25,15 +25,15 @@ _LEAST_LOG_WEIGHT = -30.0
 
 
 def with_evidence(
-    experiment: Experiment,
+    problem: Problem,
     selection: Selection,
     heredity: str | None,
     interactions: bool,
 ) -> Selection:
-    sample = selection.weighed or experiment.sample
+    sample = selection.weighed or problem.sample
     weigher = Weigher(sample)
-    effects = experiment.effects.keys(experiment.place(selection.model))
-    forced = experiment.keys(experiment.candidates.forced)
+    effects = problem.effects.keys(problem.place(selection.model))
+    forced = problem.keys(problem.candidates.forced)
     model = weigher.model([effect for effect in effects if effect not in forced])
 
     # On a table, a parent is confirmed together with the effects that need it.
@@ -43,7 +43,7 @@ def with_evidence(
     lost = _losses(weigher, model, forced, [*of_effects, *of_factors.values()])
     gains = dict(zip(effects, lost, strict=False))
 
-    search = TableSearch(sample, experiment.effects, interactions)
+    search = TableSearch(sample, problem.effects, interactions)
     allowed = Heredity(sample, heredity).allowed(model.effects)
     scores = score_outsiders(weigher, search, model, allowed)
     scores[list(of_factors)] = lost[len(effects) :]
@@ -54,7 +54,7 @@ def with_evidence(
     if models and selection.proposed is not None:
         models = [
             WeightedModel(
-                tuple(experiment.place(experiment.find([*forced, *keys])).tolist()),
+                tuple(problem.place(problem.find([*forced, *keys])).tolist()),
                 math.exp(max(_LEAST_LOG_WEIGHT, min(log_weight, 0.0))),
             )
             for keys, log_weight in _rivals(weigher, model, gains, selection.proposed)
@@ -69,7 +69,7 @@ def with_evidence(
         findings = [*findings, LessThanTheMean(log_evidence)]
     if sample.is_table and any(effect.is_interaction for effect in effects):
         findings = [*findings, _scale_of(sample.response)]
-    names = experiment.name_model(selection.model)
+    names = problem.name_model(selection.model)
     return replace(
         selection,
         models=models,

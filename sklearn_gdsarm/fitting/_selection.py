@@ -21,9 +21,9 @@ from ..regression._inference import regress_under
 from ..results._findings import Capped, Finding, LikelySlip, Mixture
 from ..results._fingerprint import Fingerprint
 from ..results._result import Evidence, Fit, FitResult, TopModel, WeightedModel
-from ._experiment import Experiment
 from ._importance import factor_importances
 from ._misfit import Scope, find_misfits, unchecked
+from ._problem import Problem
 
 
 @dataclass(frozen=True)
@@ -72,16 +72,16 @@ def distinct_models(
 
 
 def make_result(
-    name: str, scope: Scope, experiment: Experiment, selection: Selection
+    name: str, scope: Scope, problem: Problem, selection: Selection
 ) -> FitResult:
     """Fit the selected model, and check it against the runs."""
-    effects = experiment.effects
-    runs = experiment.runs
-    response = experiment.response
-    candidates = experiment.candidates
+    effects = problem.effects
+    runs = problem.runs
+    response = problem.response
+    candidates = problem.candidates
     model = selection.model
     error_model = selection.error_model
-    active = experiment.place(model)
+    active = problem.place(model)
     regress = partial(
         regress_under, partial(effects.build, which=active), response, runs
     )
@@ -96,20 +96,20 @@ def make_result(
     # A model that the user cut short is meant to leave effects out.
     capped = any(isinstance(found, Capped) for found in findings)
     with unchecked() if capped else nullcontext():
-        findings += find_misfits(scope, experiment, model, important, fit)
-    is_table = experiment.sample.is_table
+        findings += find_misfits(scope, problem, model, important, fit)
+    is_table = problem.sample.is_table
     if not is_table:
         findings += [
             LikelySlip(run, factor, *values)
-            for run, factor, values in find_slips(runs, experiment.sample.mains)
+            for run, factor, values in find_slips(runs, problem.sample.mains)
         ]
-    if experiment.shortlist is None and (mixture := find_mixture(runs, effects)):
+    if problem.shortlist is None and (mixture := find_mixture(runs, effects)):
         findings.append(Mixture(*mixture))
     levels = design_levels(runs, candidates.effects.factors)
     return FitResult(
         method=name,
         coding=runs.coding,
-        curved=experiment.curved,
+        curved=problem.curved,
         levels=levels,
         response=response.name,
         classes=list(response.classes),
@@ -117,21 +117,21 @@ def make_result(
         fingerprint=Fingerprint.of(runs, response),
         important=[candidates.effects.factors[j] for j in important],
         active=active,
-        forced=experiment.place(candidates.forced),
+        forced=problem.place(candidates.forced),
         aliases=aliases.exact,
         correlated=aliases.partial,
         more_correlated=aliases.unlisted,
         settings=level_shares(runs, effects, active),
-        aliased_squares=experiment.place(np.flatnonzero(candidates.is_aliased_square)),
-        confounded=experiment.name_model(np.flatnonzero(candidates.confounded)),
+        aliased_squares=problem.place(np.flatnonzero(candidates.is_aliased_square)),
+        confounded=problem.name_model(np.flatnonzero(candidates.confounded)),
         fit=fit,
         stated=stated,
         evidence=selection.evidence,
         models=selection.models,
         max_effect_size=selection.max_effect_size,
         findings=findings,
-        shortlist=experiment.shortlist,
-        importances=factor_importances(experiment, model, important, as_stated),
+        shortlist=problem.shortlist,
+        importances=factor_importances(problem, model, important, as_stated),
         log_evidence=selection.log_evidence,
         effect_evidence=selection.effect_evidence,
         scores=selection.scores,

@@ -14,8 +14,8 @@ from ..design._sample import Sample
 from ..regression._ranks import tame
 from ..shortlist._screen import rank_columns
 from ..tables._response import make_response
-from ._experiment import Experiment, prepare_experiment, worth_trying
 from ._plan import FitPlan
+from ._problem import Problem, prepare_problem, worth_trying
 from ._workload import Workload
 
 
@@ -58,7 +58,7 @@ def make_shortlist(
 
 def prepare_proposal(
     sample: Sample, shortlist: Shortlist, interactions: bool
-) -> Experiment:
+) -> Problem:
     """List the effects that the selector proposes from."""
     mains = sample.mains
     paired = shortlist.paired
@@ -66,17 +66,17 @@ def prepare_proposal(
     curved = [mains.factors[j] for j in mains.owner[paired[sample.has_square[paired]]]]
     effects = list_effects(sample.runs.coding, curved, pairs, sample.centres)
     wanted = worth_trying(sample, effects, True)
-    return prepare_experiment(
+    return prepare_problem(
         sample, effects, wanted, shortlist.columns, shortlist.factors
     )
 
 
 def prepare_answer(
     sample: Sample,
-    proposal: Experiment,
+    proposal: Problem,
     proposed: Sequence[Effect],
     model: Sequence[Effect],
-) -> Experiment:
+) -> Problem:
     """List the effects of the confirmed model too, and go back to y itself."""
     listed = proposal.effects
     added = listed.only(model)
@@ -96,7 +96,7 @@ def prepare_answer(
     wanted = ~effects.is_interaction
     lost = proposal.keys(np.flatnonzero(proposal.candidates.confounded))
     wanted[effects.places([*model, *proposed, *lost])] = True
-    return prepare_experiment(
+    return prepare_problem(
         sample, effects, wanted | (not sample.is_table), columns, proposal.shortlist
     )
 

@@ -24,7 +24,7 @@ from ..averaging._verdict import Verdict, judge
 from ..design._error_model import ErrorModel
 from ..regression._exact import prefer_exact
 from ..regression._lack_of_fit import find_plain_outlier
-from ._experiment import FEWEST_RUNS, Experiment
+from ._problem import FEWEST_RUNS, Problem
 
 _KEPT_MODELS = 150
 # A model keeps the error models that have this share of the weight of its likeliest.
@@ -50,11 +50,11 @@ class Weighing:
     """
 
     def __init__(
-        self, experiment: Experiment, settings: AveragingSettings, base: ErrorModel
+        self, problem: Problem, settings: AveragingSettings, base: ErrorModel
     ) -> None:
         self._base = base
-        self._units = experiment.runs.units(base)
-        self._part = experiment.observed(base)
+        self._units = problem.runs.units(base)
+        self._part = problem.observed(base)
         candidates = self._part.candidates
         self._joint = JointFamily(
             candidates, settings.prior, settings.joint_probability
@@ -126,30 +126,28 @@ class Weighing:
         )
 
 
-def weigh(experiment: Experiment, settings: AveragingSettings) -> Weighing:
+def weigh(problem: Problem, settings: AveragingSettings) -> Weighing:
     """Find the posterior. It allows for one outlier, so a second takes another pass."""
-    base = ErrorModel(averaged=_takes_means(experiment, settings.repeats))
-    first = Weighing(experiment, settings, base)
+    base = ErrorModel(averaged=_takes_means(problem, settings.repeats))
+    first = Weighing(problem, settings, base)
     if not first.has_second_outlier():
         return first
     outliers = first.verdict.favoured.outliers
-    second = Weighing(experiment, settings, replace(base, outliers=outliers))
+    second = Weighing(problem, settings, replace(base, outliers=outliers))
     return second if second.verdict.favoured.outliers != outliers else first
 
 
-def can_average(experiment: Experiment) -> bool:
+def can_average(problem: Problem) -> bool:
     """Tell whether the means of the repeats would be enough to fit."""
-    n_settings = len(experiment.runs.repeats.sizes)
-    room = n_settings - experiment.runs.blocks.df - 2
-    return n_settings >= FEWEST_RUNS and room >= max(
-        len(experiment.candidates.forced), 1
-    )
+    n_settings = len(problem.runs.repeats.sizes)
+    room = n_settings - problem.runs.blocks.df - 2
+    return n_settings >= FEWEST_RUNS and room >= max(len(problem.candidates.forced), 1)
 
 
-def _takes_means(experiment: Experiment, repeats: str) -> bool:
-    runs = experiment.runs
+def _takes_means(problem: Problem, repeats: str) -> bool:
+    runs = problem.runs
     if repeats == "readings":
-        if not can_average(experiment):
+        if not can_average(problem):
             raise ValueError(
                 Message(
                     f"As readings, these {len(runs.coded)} rows are only "
@@ -162,19 +160,17 @@ def _takes_means(experiment: Experiment, repeats: str) -> bool:
         # Only one shared error can be weighed, and the plots may have taken it.
         if runs.plots is not runs.repeats:
             return bool(runs.repeats.sizes.max() > 1)
-    if repeats == "replicates" or not can_average(experiment):
+    if repeats == "replicates" or not can_average(problem):
         return False
-    ratios = ratio_prior(runs, experiment.candidates.n_factors, repeats)
-    return are_copies(runs, experiment.response, ratios)
+    ratios = ratio_prior(runs, problem.candidates.n_factors, repeats)
+    return are_copies(runs, problem.response, ratios)
 
 
-def _make_error_models(
-    experiment: Experiment, settings: AveragingSettings
-) -> ErrorModels:
-    candidates = experiment.candidates
-    runs = experiment.runs
+def _make_error_models(problem: Problem, settings: AveragingSettings) -> ErrorModels:
+    candidates = problem.candidates
+    runs = problem.runs
     ratios = ratio_prior(runs, candidates.n_factors, settings.repeats)
     options = ErrorModelSettings(settings.scales, settings.outlier_probability, ratios)
     if not candidates.y.any():  # the blocks, or the mean, leave nothing to explain
         options = ErrorModelSettings(settings.scales[:1], 0.0, INDEPENDENT)
-    return ErrorModels(candidates, experiment.build, runs, experiment.response, options)
+    return ErrorModels(candidates, problem.build, runs, problem.response, options)

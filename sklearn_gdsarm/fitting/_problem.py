@@ -25,7 +25,7 @@ FEWEST_RUNS = 4
 
 
 @dataclass(frozen=True)
-class Experiment:
+class Problem:
     """The candidates, which omit unused columns, and the way back to the table.
 
     Attributes
@@ -70,12 +70,12 @@ class Experiment:
         """Return some runs of some candidates, in coded units."""
         return self.effects.build(self.runs.coded[runs], self.positions[which])
 
-    def observed(self, error_model: ErrorModel) -> Experiment:
+    def observed(self, error_model: ErrorModel) -> Problem:
         """Drop the outliers and average the readings. No candidate moves."""
         runs, response = self.runs.observed(self.response, error_model)
         return self if runs is self.runs else self.on(runs, response)
 
-    def on(self, runs: Runs, response: Response) -> Experiment:
+    def on(self, runs: Runs, response: Response) -> Problem:
         """Make the same candidates of other runs, or for another response."""
         offered = self.candidates.effects
         coded = runs.coded[:, self.positions[offered.is_main]]
@@ -119,13 +119,13 @@ def worth_trying(sample: Sample, effects: Effects, interactions: bool) -> BoolAr
     return wanted
 
 
-def prepare_experiment(
+def prepare_problem(
     sample: Sample,
     effects: Effects,
     wanted: BoolArray,
     columns: IntArray,
     shortlist: list[str] | None = None,
-) -> Experiment:
+) -> Problem:
     """Make candidates of the `wanted` effects of some coded columns."""
     runs = sample.runs
     used = np.unique(effects.owner[columns])
@@ -135,22 +135,20 @@ def prepare_experiment(
     coded = runs.coded if whole else runs.coded[:, columns]
     candidates = build_candidates(offered, coded, sample.response, runs.blocks)
     forced = np.flatnonzero(np.isin(columns, sample.forced)).tolist()
-    return Experiment(
+    return Problem(
         effects, sample, _force(candidates, forced), used, positions, shortlist
     )
 
 
 def prepare_under(
-    experiment: Experiment, error_model: ErrorModel, effects: Effects
-) -> Experiment:
+    problem: Problem, error_model: ErrorModel, effects: Effects
+) -> Problem:
     """Prepare all these effects on the scale and the runs of an error model."""
-    runs, response = experiment.runs.observed(experiment.response, error_model)
+    runs, response = problem.runs.observed(problem.response, error_model)
     response = error_model.response(response)
-    sample = replace(experiment.sample, runs=runs, response=response, force=[])
+    sample = replace(problem.sample, runs=runs, response=response, force=[])
     wanted = worth_trying(sample, effects, True)
-    return prepare_experiment(
-        sample, effects, wanted, experiment.columns, experiment.shortlist
-    )
+    return prepare_problem(sample, effects, wanted, problem.columns, problem.shortlist)
 
 
 def check_room(n_runs: int, blocks: Blocks, n_forced: int) -> None:
@@ -175,23 +173,23 @@ def check_room(n_runs: int, blocks: Blocks, n_forced: int) -> None:
         )
 
 
-def warn_of_lost_factors(experiment: Experiment) -> None:
+def warn_of_lost_factors(problem: Problem) -> None:
     """Say which main effects the blocks or the other forced columns determine."""
-    candidates = experiment.candidates
-    effects = experiment.candidates.effects
+    candidates = problem.candidates
+    effects = problem.candidates.effects
     if lost := np.flatnonzero(candidates.confounded & effects.is_main).tolist():
         warn(
             Message(
                 "Confounded with the blocks, so these ",
                 RUNS,
-                f" say nothing of it: {quoted(experiment.name_model(lost))}.",
+                f" say nothing of it: {quoted(problem.name_model(lost))}.",
             )
         )
-    if not (force := experiment.sample.force):
+    if not (force := problem.sample.force):
         return
-    kept = experiment.used[list(candidates.factors([*candidates.forced, *lost]))]
-    if skipped := np.setdiff1d(np.intersect1d(force, experiment.used), kept).tolist():
-        names = [experiment.effects.factors[int(j)] for j in skipped]
+    kept = problem.used[list(candidates.factors([*candidates.forced, *lost]))]
+    if skipped := np.setdiff1d(np.intersect1d(force, problem.used), kept).tolist():
+        names = [problem.effects.factors[int(j)] for j in skipped]
         warn(
             Message(
                 "Not forced, because determined by the other columns in ",

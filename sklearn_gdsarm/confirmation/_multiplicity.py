@@ -15,7 +15,7 @@ from ..design._effects import Effect
 from ..design._sample import Sample
 
 
-class Choices:
+class Multiplicity:
     """The forced effects are active, and are not in any `model` here."""
 
     def __init__(self, sample: Sample) -> None:
