@@ -6,7 +6,7 @@ Needs a git clone. Takes about half an hour of one core.
 import argparse
 import warnings
 from collections.abc import Callable
-from functools import cache, partial
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -35,7 +35,6 @@ def read(name: str) -> tuple[pd.DataFrame, np.ndarray]:
     return table, (y if y.dtype.kind in "iuf" else y == y[0]).to_numpy(float)
 
 
-@cache
 def numeric(name: str) -> tuple[np.ndarray, np.ndarray]:
     """Turn text into 0/1 columns, as the peers need."""
     table, y = read(name)

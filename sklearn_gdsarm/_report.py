@@ -5,7 +5,9 @@ import textwrap
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
 from html import escape
-from typing import Any, Protocol
+from typing import Any, Protocol, TypeVar
+
+Frozen = TypeVar("Frozen")
 
 # A number of no more digits than this was chosen, not computed, and is shown whole.
 _MOST_TYPED = 11
@@ -71,6 +73,13 @@ class Printable:
 
     def _repr_html_(self) -> str:
         return f"<div>{''.join(part.html() for part in self._parts())}</div>"
+
+
+def with_hidden(printable: Frozen, **fields: object) -> Frozen:
+    """Set the fields of a frozen result that its constructor does not take."""
+    for name, value in fields.items():
+        object.__setattr__(printable, name, value)
+    return printable
 
 
 def parts_of(printable: Printable) -> list[Part]:

@@ -6,7 +6,7 @@ from typing import Any, Literal
 
 import numpy as np
 
-from .._report import shortened, with_aliases
+from .._report import shortened, with_aliases, with_hidden
 from .._typing import FloatArray
 from ..regression._inference import Regression
 from ..results._result import FitResult, is_in_doubt
@@ -39,7 +39,7 @@ def summarize(result: FitResult) -> Summary:
         printed = replace(printed, notes=[*printed.notes, _AS_EXPERIMENT])
     tables = evidence_parts(printed, result.more_correlated)
     stated = result.stated.regression
-    return replace(
+    summary = replace(
         printed,
         factors=[
             {**row, **{end: result.coding[row["factor"]][end] for end in _ENDS}}
@@ -50,7 +50,9 @@ def summarize(result: FitResult) -> Summary:
         r2=stated.r2,
         adjusted_r2=stated.adjusted_r2,
         df_resid=stated.df_resid,
-    )._with(result.stated.error_model.scale, list(tables.values()))
+    )
+    scale = result.stated.error_model.scale
+    return with_hidden(summary, _scale=scale, _tables=list(tables.values()))
 
 
 def printed_summary(result: FitResult, verdicts: Verdicts) -> Summary:

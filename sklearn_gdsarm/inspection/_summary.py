@@ -92,14 +92,9 @@ class Summary(Printable):
     answer: Sequence[str] = ()
     doubts: Sequence[str] = ()
     equation: str = ""
+    # The scale of the attributes, and the tables to print.
     _scale: str = field(default="", init=False, compare=False)
     _tables: Sequence[Part] = field(default=(), init=False, compare=False)
-
-    def _with(self, scale: str, tables: Sequence[Part]) -> "Summary":
-        """Note the scale of the attributes, and the tables to print."""
-        object.__setattr__(self, "_scale", scale)
-        object.__setattr__(self, "_tables", tables)
-        return self
 
     def to_frame(self) -> Any:
         """Return `effects` as a pandas DataFrame.

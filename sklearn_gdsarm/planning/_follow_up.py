@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from .._limits import MAX_NEW_RUNS, check_limit
 from .._messages import Message, Name, Remedy
+from .._report import with_hidden
 from .._typing import BoolArray, FloatArray, IntArray, Seed
 from .._validation import check_integer, check_option, make_rng, warn
 from ..design._plots import same_settings
@@ -135,7 +136,7 @@ def follow_up(
     ]
     means = predictor.restore(predict(coded).means)
     factors_in_doubt, effects_in_doubt = _in_doubt(data.result, models, factors)
-    return Plan(
+    plan = Plan(
         runs=table.like(columns, X),
         factors_in_doubt=factors_in_doubt,
         effects_in_doubt=effects_in_doubt,
@@ -154,7 +155,8 @@ def follow_up(
         new_block=bool(new_block),
         hard_to_change=hard,
         n_whole_plots=int(plots.max()) + 1 if hard else 0,
-    )._with(search_notes(data.result))
+    )
+    return with_hidden(plan, _notes=search_notes(data.result))
 
 
 def _check_arguments(n_runs: int, new_block: bool) -> None:

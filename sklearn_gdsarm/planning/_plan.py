@@ -69,12 +69,8 @@ class Plan(Printable):
     new_block: bool
     hard_to_change: Sequence[str] = ()
     n_whole_plots: int = 0
+    # What the plan does not allow for.
     _notes: Sequence[str] = field(default=(), init=False)
-
-    def _with(self, notes: Sequence[str]) -> "Plan":
-        """Note what the plan does not allow for."""
-        object.__setattr__(self, "_notes", notes)
-        return self
 
     def _parts(self) -> list[Part]:
         return [Prose(self._question()), *self._tables(), Prose(self._advice())]

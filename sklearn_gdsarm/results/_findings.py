@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Literal
+from typing import ClassVar, Literal
 
 from .._messages import RUNS, Argument, ByMode, Message, Piece, Remedy, RunNumber
 from .._report import count, format_apart, format_size, in_words, with_aliases
@@ -21,6 +21,8 @@ _ENOUGH_GROUPS = 30
 
 
 class Finding(ABC):
+    leaves_all_open: ClassVar[bool] = False
+
     @property
     def is_warned(self) -> bool:
         """Tell whether `fit` gives it as a `DataWarning`."""
@@ -37,7 +39,7 @@ class Finding(ABC):
 
     def leaves_open(self, factor: str) -> bool:
         """Tell whether it keeps a factor from being shown idle."""
-        return factor in self.indicated
+        return self.leaves_all_open or factor in self.indicated
 
     @abstractmethod
     def describe(self) -> str: ...
@@ -230,9 +232,7 @@ class DominantContrast(Finding):
 @dataclass(frozen=True)
 class LessThanTheMean(Finding):
     log_evidence: float
-
-    def leaves_open(self, factor: str) -> bool:
-        return True
+    leaves_all_open = True
 
     def describe(self) -> str:
         return (
@@ -252,9 +252,7 @@ class LikelySlip(Finding):
     low: float
     high: float
     is_warned = True
-
-    def leaves_open(self, factor: str) -> bool:
-        return True
+    leaves_all_open = True
 
     def describe(self) -> str:
         return Message(
@@ -379,9 +377,7 @@ class Shortlisted(Note):
     count: int
     total: int
     pairs: str
-
-    def leaves_open(self, factor: str) -> bool:
-        return True
+    leaves_all_open = True
 
     def describe(self) -> str:
         words = (
@@ -398,8 +394,7 @@ class Shortlisted(Note):
 
 @dataclass(frozen=True)
 class Confirmed(Note):
-    def leaves_open(self, factor: str) -> bool:
-        return True
+    leaves_all_open = True
 
     def describe(self) -> str:
         return (
@@ -497,9 +492,7 @@ class Capped(Note):
 
     most: int
     dropped: list[str]
-
-    def leaves_open(self, factor: str) -> bool:
-        return True
+    leaves_all_open = True
 
     def describe(self) -> str:
         return (
