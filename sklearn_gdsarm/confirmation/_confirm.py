@@ -9,7 +9,8 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 from .._typing import FloatArray
-from ..design._effects import Effect, Effects
+from ..design._effect import Effect
+from ..design._effects import Effects
 from ..design._sample import Sample
 from ..regression._exact import most_for_exact_fit
 from ._heredity import Heredity

@@ -4,7 +4,7 @@ import numpy as np
 
 from .._numerics import chunks
 from .._typing import FloatArray, IntArray
-from ..design._effects import MAX, MIN, Effect
+from ..design._effect import MAX, MIN, Effect
 from ..design._sample import Sample
 
 

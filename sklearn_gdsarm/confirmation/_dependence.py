@@ -10,7 +10,7 @@ from typing import Literal
 import numpy as np
 
 from .._typing import FloatArray
-from ..design._effects import Effect
+from ..design._effect import Effect
 from ..design._sample import Sample
 from ..regression._ranks import normal_scores
 from ..tables._ranges import count_levels

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 
-from ..design._effects import Effect
+from ..design._effect import Effect
 from ..design._sample import Sample
 from ..regression._heredity import PARENTS_NEEDED
 

@@ -13,7 +13,7 @@ import numpy as np
 from scipy.special import expit
 
 from .._typing import FloatArray
-from ..design._effects import Effect
+from ..design._effect import Effect
 from ..design._sample import Sample
 from ..regression._least_squares import DEPENDENT
 from ._losses import Drops, Loss

@@ -8,7 +8,7 @@ import numpy as np
 
 from .._typing import FloatArray
 from ..averaging._coefficients import USUAL_EFFECT_SIZE, SparseCoefficients
-from ..design._effects import Effect
+from ..design._effect import Effect
 from ..design._knots import FEWEST_ROWS
 from ..design._sample import Sample
 from ..regression._bayes import BayesianRegression

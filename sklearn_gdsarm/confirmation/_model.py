@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from .._typing import FloatArray
-from ..design._effects import Effect
+from ..design._effect import Effect
 from ..regression._least_squares import DEPENDENT
 
 

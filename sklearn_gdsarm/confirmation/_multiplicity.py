@@ -11,7 +11,7 @@ from functools import cached_property
 import numpy as np
 
 from .._typing import FloatArray, IntArray
-from ..design._effects import Effect
+from ..design._effect import Effect
 from ..design._sample import Sample
 
 

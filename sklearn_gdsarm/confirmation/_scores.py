@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from .._typing import FloatArray
-from ..design._effects import Effect
+from ..design._effect import Effect
 from ._model import QRModel
 from ._search import TableSearch
 from ._weigher import Weigher

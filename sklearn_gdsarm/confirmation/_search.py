@@ -8,7 +8,8 @@ from scipy.linalg import solve_triangular
 
 from .._typing import BoolArray, FloatArray, IntArray
 from ..design._aliases import variations
-from ..design._effects import Effect, Effects
+from ..design._effect import Effect
+from ..design._effects import Effects
 from ..design._sample import Sample
 from ..regression._least_squares import DEPENDENT
 from ._curves import Curves

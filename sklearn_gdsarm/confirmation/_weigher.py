@@ -9,7 +9,7 @@ from scipy.linalg import orth
 from .._numerics import chunks
 from .._typing import FloatArray
 from ..design._aliases import unit_columns
-from ..design._effects import Effect
+from ..design._effect import Effect
 from ..design._plots import Plots
 from ..design._sample import Sample
 from ._log_odds import LogOdds

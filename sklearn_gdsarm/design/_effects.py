@@ -14,58 +14,12 @@ from .._numerics import shortest
 from .._typing import BoolArray, FloatArray, IntArray
 from .._validation import check_list, quoted, refuse
 from ..tables._coding import Coding, column_levels, decode
+from ._effect import BEND_WORDS, INTERACTION, MAIN, MAX, SQUARE, Effect
 from ._pairs import all_pairs
 
-_MAIN, _INTERACTION, _SQUARE, MAX, MIN = range(5)
 NO_PAIRS = np.empty((0, 2), dtype=np.intp)
-BEND_WORDS = {MAX: "max", MIN: "min"}
 # A name rounds a knot by at most this share of it, and of its column's deviation.
 _KNOT_ROUNDING = 2e-3
-
-
-class Effect(NamedTuple):
-    """One effect, by its coded columns. Only an interaction has two different ones.
-
-    A bend is ``max(column, knot)`` or ``min(column, knot)``, in coded units.
-    """
-
-    kind: int
-    first: int
-    second: int
-    knot: float = 0.0
-
-    @classmethod
-    def main(cls, column: int) -> Effect:
-        return cls(_MAIN, column, column)
-
-    @classmethod
-    def product(cls, first: int, second: int) -> Effect:
-        return cls(_SQUARE if first == second else _INTERACTION, first, second)
-
-    @classmethod
-    def bend(cls, kind: int, column: int, knot: float) -> Effect:
-        return cls(kind, column, column, knot)
-
-    def mirrored(self) -> Effect:
-        """Return the other bend at the same knot."""
-        return self._replace(kind=MAX + MIN - self.kind)
-
-    @property
-    def is_main(self) -> bool:
-        return self.kind == _MAIN
-
-    @property
-    def is_interaction(self) -> bool:
-        return self.kind == _INTERACTION
-
-    @property
-    def is_product(self) -> bool:
-        """Tell whether it is an interaction or a square."""
-        return self.kind in (_INTERACTION, _SQUARE)
-
-    @property
-    def is_bend(self) -> bool:
-        return self.kind in BEND_WORDS
 
 
 class _Layout(NamedTuple):
@@ -122,15 +76,15 @@ class Effects:
 
     @cached_property
     def is_main(self) -> BoolArray:
-        return self.kind == _MAIN
+        return self.kind == MAIN
 
     @cached_property
     def is_interaction(self) -> BoolArray:
-        return self.kind == _INTERACTION
+        return self.kind == INTERACTION
 
     @cached_property
     def is_square(self) -> BoolArray:
-        return self.kind == _SQUARE
+        return self.kind == SQUARE
 
     @cached_property
     def is_product(self) -> BoolArray:
@@ -346,7 +300,7 @@ def list_effects(
     squared = np.array([factors[j] in curved for j in owner], dtype=bool)
     mains = np.column_stack([np.arange(len(owner))] * 2)
     parts = [mains, all_pairs(owner) if pairs is None else pairs, mains[squared]]
-    kind = np.repeat([_MAIN, _INTERACTION, _SQUARE], [len(part) for part in parts])
+    kind = np.repeat([MAIN, INTERACTION, SQUARE], [len(part) for part in parts])
     marked = [level for some in levels for level in some]
     bends = sorted(set(bends))
     kinds, columns, knots = _as_arrays(bends)

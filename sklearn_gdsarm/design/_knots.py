@@ -7,7 +7,7 @@ import numpy as np
 
 from .._numerics import chunks
 from .._typing import BoolArray, FloatArray
-from ._effects import MAX, MIN, Effect
+from ._effect import MAX, MIN, Effect
 
 # A curve or a product must rest on this many rows. So must each side of a knot.
 FEWEST_ROWS = 10

@@ -11,7 +11,8 @@ from .._typing import BoolArray, FloatArray, IntArray
 from ..tables._coding import is_used
 from ..tables._response import Response
 from ._aliases import SAME_COLUMN, unit_columns
-from ._effects import Effect, Effects
+from ._effect import Effect
+from ._effects import Effects
 from ._plots import Plots
 from ._runs import Runs
 from ._size import Size, measure

@@ -15,7 +15,8 @@ from ..confirmation._confirm import Reach, confirm, extend
 from ..confirmation._dependence import find_shared_errors
 from ..dantzig._solvers import check_solver
 from ..design._copies import without_copies
-from ..design._effects import Effect, Effects
+from ..design._effect import Effect
+from ..design._effects import Effects
 from ..design._sample import Sample
 from ..fitting._best_subset import best_subset
 from ..fitting._model_evidence import with_evidence
@@ -35,11 +36,11 @@ from ..gds._thresholds import parse_threshold
 from ..regression._criteria import CRITERIA, Scored, in_units_of_y
 from ..regression._exact import prefer_exact
 from ..results._access import from_this_release, result_of
-from ..results._findings import (
+from ..results._findings import Finding
+from ..results._pass_findings import (
     Confirmed,
     Copies,
     DependentRows,
-    Finding,
     Grouped,
     Shortlisted,
 )

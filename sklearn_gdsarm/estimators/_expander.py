@@ -15,14 +15,8 @@ from .._limits import MAX_CELLS, MAX_FACTORS, MAX_WIDE_FACTORS, check_limit
 from .._typing import BoolArray, IntArray, Seed
 from .._validation import check_list, make_rng
 from ..design._curvature import curved_factors
-from ..design._effects import (
-    BEND_WORDS,
-    Effect,
-    Effects,
-    count_pairs,
-    list_effects,
-    list_mains,
-)
+from ..design._effect import BEND_WORDS, Effect
+from ..design._effects import Effects, count_pairs, list_effects, list_mains
 from ..design._pairs import count_column_pairs, number_pairs, pairs_at
 from ..design._shares import check_nint, count_interactions
 from ..roles._suspects import warn_of_odd_columns

@@ -12,9 +12,10 @@ from ..confirmation._model import QRModel
 from ..confirmation._scores import score_outsiders
 from ..confirmation._search import TableSearch
 from ..confirmation._weigher import Weigher
-from ..design._effects import Effect
+from ..design._effect import Effect
 from ..design._sample import Sample
-from ..results._findings import InteractionScale, LessThanTheMean
+from ..results._findings import LessThanTheMean
+from ..results._pass_findings import InteractionScale
 from ..results._result import WeightedModel
 from ..tables._response import Response
 from ._problem import Problem

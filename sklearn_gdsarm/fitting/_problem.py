@@ -13,7 +13,8 @@ from .._typing import BoolArray, FloatArray, IntArray, Model
 from .._validation import quoted, warn
 from ..design._blocks import Blocks
 from ..design._candidates import Candidates, build_candidates
-from ..design._effects import Effect, Effects
+from ..design._effect import Effect
+from ..design._effects import Effects
 from ..design._error_model import ErrorModel
 from ..design._redundancy import repeats_its_parents
 from ..design._runs import Runs

@@ -11,7 +11,7 @@ from .._merging import merge_models
 from .._typing import FloatArray, Model
 from ..averaging._coefficients import USUAL_EFFECT_SIZE
 from ..design._aliases import find_aliases
-from ..design._effects import Effect
+from ..design._effect import Effect
 from ..design._error_model import ErrorModel
 from ..design._levels import design_levels, level_shares, unseen_corners
 from ..design._mixture import find_mixture

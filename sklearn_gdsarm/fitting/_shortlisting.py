@@ -8,7 +8,8 @@ import numpy as np
 
 from .._cache import remembered
 from .._typing import IntArray
-from ..design._effects import NO_PAIRS, Effect, list_effects
+from ..design._effect import Effect
+from ..design._effects import NO_PAIRS, list_effects
 from ..design._pairs import pairs_among
 from ..design._sample import Sample
 from ..regression._ranks import tame

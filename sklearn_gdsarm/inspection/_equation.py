@@ -9,7 +9,7 @@ import numpy as np
 
 from .._numerics import shortest
 from ..checks._terms import in_order
-from ..design._effects import BEND_WORDS, Effect
+from ..design._effect import BEND_WORDS, Effect
 from ..results._result import FitResult
 from ..tables._coding import is_numeric
 

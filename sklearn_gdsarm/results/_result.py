@@ -10,22 +10,16 @@ import numpy as np
 
 from .._messages import in_mode, joined
 from .._typing import FloatArray, IntArray, Model
-from ..design._effects import Effect, Effects, list_effects
+from ..design._effect import Effect
+from ..design._effects import Effects, list_effects
 from ..design._error_model import ErrorModel
 from ..design._levels import Ends, coded_levels
 from ..regression._inference import Regression
 from ..tables._coding import Coding, is_used
 from ..tables._response import subject
-from ._findings import (
-    Confirmed,
-    Finding,
-    LikelySlip,
-    Mixture,
-    Outlier,
-    Rank,
-    SuspectRun,
-)
+from ._findings import Finding, LikelySlip, Mixture, Outlier, Rank, SuspectRun
 from ._fingerprint import Fingerprint
+from ._pass_findings import Confirmed
 
 # Between these probabilities, a factor or an effect could go either way.
 UNLIKELY = 0.25

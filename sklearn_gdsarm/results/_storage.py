@@ -5,7 +5,7 @@ from typing import Any
 
 from ..design._error_model import ErrorModel
 from ..regression._inference import Regression
-from . import _findings
+from . import _findings, _pass_findings
 from ._fingerprint import Fingerprint
 from ._result import Evidence, Fit, FitResult, TopModel, WeightedModel
 
@@ -33,12 +33,12 @@ _CLASSES: dict[str, type] = {
     "mixture": _findings.Mixture,
     "families": _findings.Families,
     "seldom drawn": _findings.SeldomDrawn,
-    "shortlisted": _findings.Shortlisted,
-    "confirmed": _findings.Confirmed,
-    "interaction scale": _findings.InteractionScale,
-    "copies": _findings.Copies,
-    "grouped": _findings.Grouped,
-    "dependent rows": _findings.DependentRows,
+    "shortlisted": _pass_findings.Shortlisted,
+    "confirmed": _pass_findings.Confirmed,
+    "interaction scale": _pass_findings.InteractionScale,
+    "copies": _pass_findings.Copies,
+    "grouped": _pass_findings.Grouped,
+    "dependent rows": _pass_findings.DependentRows,
     "capped": _findings.Capped,
     "stored text": _findings.StoredText,
 }

@@ -5,7 +5,7 @@ import pytest
 
 from sklearn_gdsarm import DataWarning
 from sklearn_gdsarm.confirmation._weigher import Weigher
-from sklearn_gdsarm.design._effects import Effect
+from sklearn_gdsarm.design._effect import Effect
 
 from ..helpers import ARM, GDS, clear_experiment, normal_table, sample_of
 

@@ -6,7 +6,7 @@ import pytest
 from sklearn.model_selection import GridSearchCV
 
 from sklearn_gdsarm import AllRuns, GDSARMSelector, _cache, evidence_score
-from sklearn_gdsarm.design._effects import Effect
+from sklearn_gdsarm.design._effect import Effect
 from sklearn_gdsarm.estimators import _dantzig_base
 from sklearn_gdsarm.gds import _gds
 from sklearn_gdsarm.shortlist import _screen
