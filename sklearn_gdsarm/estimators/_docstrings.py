@@ -12,7 +12,7 @@ mode : {"auto", "experiment", "table"}, default="auto"
     observed. On a table, columns are centred before they are multiplied. GDS and
     GDS-ARM then only propose effects, from the ranks of y, and each effect must be
     confirmed by its evidence. "auto" is "experiment" if most columns have set levels
-    that are balanced and unrelated.""",
+    that are balanced and unrelated: past 40 runs, more so than by chance.""",
     "gds_parameters": """\
 ndelta : int, default=10
     The number of deltas, equally spaced between 0 and ``max|X'y|``, ends excluded.

@@ -28,6 +28,9 @@ class GDSSelector(HasDantzigPath, DantzigSelector):
     At each delta the Dantzig estimates are thresholded and the effects that remain
     are refitted by least squares. The best of those models is the answer.
 
+    On a table, or after a shortlist, that model only proposes effects, and the evidence
+    decides. The attributes from `deltas_` to `top_models_` then describe the proposal.
+
     Parameters
     ----------
     {mode}

@@ -61,6 +61,10 @@ class GDSARMSelector(DantzigSelector):
     any main effect may enter. The defaults are the paper's; K is the number of
     candidate interactions.
 
+    On a table, or after a shortlist, those steps only propose effects, and the evidence
+    decides. The attributes from `top_models_` to `factor_frequency_` then describe the
+    proposal, which can differ from the answer.
+
     Parameters
     ----------
     {mode}
@@ -121,9 +125,9 @@ class GDSARMSelector(DantzigSelector):
         The share of `top_models_` that hold each effect, highest first. Effects
         that are in none are omitted.
     effect_vote_ : dict of str to float
-        Likewise, the share of rounds in which each effect was active.
+        Likewise, the share of rounds in which each effect was active, or proposed.
     factor_frequency_ : ndarray of shape (n_factors,)
-        The share of rounds in which each column was important.
+        The share of rounds in which each column was important, or proposed.
     {input_attributes}
 
     See Also

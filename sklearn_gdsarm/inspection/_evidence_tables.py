@@ -79,10 +79,11 @@ def alias_table(effects: _Rows, unlisted: Mapping[str, int]) -> ReportTable:
     return ReportTable("Aliases", header, rows, left=(0, 1, 2))
 
 
-def model_table(models: _Rows, score_label: str) -> ReportTable:
+def model_table(models: _Rows, score_label: str, only_propose: bool) -> ReportTable:
     spec = ".3f" if score_label == "Probability" else ".2f"
     rows = [[format(row["score"], spec), describe_model(row)] for row in models]
-    return ReportTable("Best models", [score_label, "Effects"], rows, left=(1,))
+    title = "Best models" + (", which only proposed effects" if only_propose else "")
+    return ReportTable(title, [score_label, "Effects"], rows, left=(1,))
 
 
 def _list_levels(levels: list[Any]) -> str:

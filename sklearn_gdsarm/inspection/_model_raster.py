@@ -17,7 +17,8 @@ class ModelRasterDisplay(Display):
     """A row for each of the best models, with a mark for each effect that it holds.
 
     An unbroken column is an effect that the models agree on. Columns that take turns
-    compete, and further runs should separate them. Active effects are in colour.
+    compete, and further runs should separate them. Active effects are in colour. On a
+    table, the best models of GDS and GDS-ARM only proposed effects.
 
     Parameters
     ----------

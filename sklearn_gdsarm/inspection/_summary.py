@@ -6,6 +6,7 @@ from typing import Any
 
 from .._report import Part, Printable, Prose, Section, count
 from .._validation import import_extra
+from ..results._result import LOG_EVIDENCE
 from ._evidence_tables import alias_table, effect_table, factor_table, model_table
 
 
@@ -34,7 +35,8 @@ class Summary(Printable):
         with their correlations). In an exact fit, t and p are NaN.
     models : list of dict
         The best distinct models: ``effects``, ``score``, and ``joint`` (the factors of
-        a joint model, else empty).
+        a joint model, else empty). On a table, or after a shortlist, those of GDS and
+        GDS-ARM only proposed effects.
     intercept : float
         The prediction where every coded factor is 0.
     r2 : float
@@ -142,12 +144,13 @@ def evidence_parts(summary: Summary, unlisted: Mapping[str, int]) -> dict[str, P
         f"R² {summary.r2:.3f}, adjusted R² {summary.adjusted_r2:.3f}, "
         f"{summary.df_resid} residual df, intercept {summary.intercept:.6g}",
     ]
+    is_confirmed = summary.evidence_label == LOG_EVIDENCE
     notes = [note for note in summary.notes if note not in summary.doubts]
     return {
         "factors": factor_table(summary.factors, summary.evidence_label),
         "effects": effect_table(summary.effects, summary.evidence_label),
         "aliases": alias_table(summary.effects, unlisted),
-        "models": model_table(summary.models, summary.score_label),
+        "models": model_table(summary.models, summary.score_label, is_confirmed),
         "fit": Prose(fit, fixed=True),
         "equation": Prose(
             [f"Equation: {summary.equation}"]

@@ -26,6 +26,8 @@ UNLIKELY = 0.25
 LIKELY = 0.7
 # An effect is clear below this p-value.
 CLEAR = 0.01
+# The label of the evidence of a confirmed model.
+LOG_EVIDENCE = "Log evidence"
 
 
 def is_in_doubt(probability: float) -> bool:
@@ -182,7 +184,7 @@ class FitResult:
         gains = self.effect_evidence or {}
         return replace(
             self.evidence,
-            label="Log evidence",
+            label=LOG_EVIDENCE,
             effects=gains,
             cutoff=None,
             factors=None,

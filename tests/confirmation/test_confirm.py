@@ -288,6 +288,7 @@ def test_the_summary_and_the_display_say_why_an_effect_was_kept():
     assert shown == selector.effect_evidence_
     assert min(shown.values()) > 0
     assert "Log evidence" in str(summary)
+    assert "Best models, which only proposed effects" in str(summary)
     assert "mode='table'" in summary.notes[-1]
     display = inspection.EvidenceDisplay.from_estimator(selector)
     assert dict(zip(display.names, display.values, strict=True)) == shown
