@@ -20,10 +20,6 @@ class QRModel:
     q: FloatArray
     r: FloatArray
 
-    @classmethod
-    def empty(cls, n_rows: int) -> QRModel:
-        return cls((), np.empty((n_rows, 0)), np.empty((0, 0)))
-
     def __len__(self) -> int:
         return len(self.effects)
 

@@ -89,6 +89,7 @@ def test_a_proposal_is_confirmed_once_for_each_setting(tmp_path, monkeypatch):
     assert fit(heredity="weak") == ["x2"]
     assert fit(threshold="0.5*max") == ["x3"]
     assert fit(response + table[:, 5] / 1000) == ["x4"]
+    assert fit(pkeep=0, penter=1, premove=1) == ["x5"]  # another proposal
 
 
 def test_whatever_a_repetition_depends_on_misses(solves, tmp_path, monkeypatch):
