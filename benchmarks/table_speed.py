@@ -1,7 +1,7 @@
-"""Is there a cliff in the time that GDS-ARM takes on a table?
+"""How long does GDS-ARM take on a table, and is there a cliff?
 
-Every fit has the default solver, and one core. Needs Linux or macOS. Takes about six
-minutes.
+Every fit has the default solver, and one core. Needs a git clone, and Linux or macOS.
+Takes about six minutes.
 """
 
 import resource
@@ -11,10 +11,13 @@ import warnings
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from multiprocessing import get_context
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
 from common import print_header, print_row, seconds
+from release import RELEASE, import_release, unpacked
+from sklearn.linear_model import LassoCV
 from sklearn.model_selection import GridSearchCV
 from threadpoolctl import threadpool_limits
 from undesigned import read
@@ -22,6 +25,13 @@ from undesigned import read
 import sklearn_gdsarm as sg
 
 WIDTHS = 10, 20, 30, 31, 60, 100, 101, 300, 600
+SHAPES = [
+    *((300, m) for m in (30, 100, 600, 6000)),
+    (3000, 600),
+    (200, 20_000),
+    (10_000, 30),
+    (100_000, 30),
+]
 GRID = {
     "nrep": [0.5, 1.0, 2.0],
     "nint": [0.2, 0.4],
@@ -78,20 +88,33 @@ def real_tables() -> None:
     )
 
 
-def measure(n: int, m: int) -> tuple[float, float]:
+def measure(folder: Path | None, n: int, m: int) -> tuple[float, float, float]:
+    """Give the seconds of a fit, the peak memory, and the seconds of `LassoCV`."""
+    warnings.simplefilter("ignore")
+    package = sg if folder is None else import_release(folder)
+    selector = package.GDSARMSelector(random_state=0)
+    repeats = 3 if n * m < 1e6 else 1
     with threadpool_limits(1):
-        fit_seconds(*make_table(30, 5))  # imports
-        time = fit_seconds(*make_table(n, m))
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    return time, peak / (1e6 if sys.platform == "darwin" else 1e6 / 1024)
+        selector.fit(*make_table(30, 5))  # imports
+        time = seconds(partial(selector.fit, *make_table(n, m)), repeats)
+        peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+        lasso = seconds(partial(LassoCV().fit, *make_table(n, m))) if not folder else 0
+    return time, peak / (1e6 if sys.platform == "darwin" else 1e6 / 1024), lasso
 
 
 def growth() -> None:
-    print_header("rows", "columns", "seconds", "peak MB, libraries included")
-    for n, m in (300, 600), (3000, 600), (300, 6000), (200, 20_000):
-        with ProcessPoolExecutor(1, get_context("spawn")) as pool:
-            time, megabytes = pool.submit(measure, n, m).result()
-        print_row([f"{n:,}", f"{m:,}", f"{time:.1f}", f"{megabytes:.0f}"])
+    columns = "seconds", "0.6.0's over that", "over `LassoCV`'s", "MB", "over 0.6.0's"
+    print_header("rows", "columns", *columns)
+    with unpacked(RELEASE) as folder:
+        for n, m in SHAPES:
+            found = []
+            for own in None, folder:
+                with ProcessPoolExecutor(1, get_context("spawn")) as pool:
+                    found.append(pool.submit(measure, own, n, m).result())
+            (time, megabytes, lasso), (old_time, old_megabytes, _) = found
+            ratios = f"{old_time / time:.1f}", f"{time / lasso:.2f}"
+            memory = f"{megabytes:.0f}", f"{megabytes / old_megabytes:.2f}"
+            print_row([f"{n:,}", f"{m:,}", f"{time:.2g}", *ratios, *memory])
 
 
 if __name__ == "__main__":

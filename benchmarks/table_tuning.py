@@ -9,7 +9,7 @@ from collections.abc import Callable
 from functools import partial
 
 import numpy as np
-from common import print_header, print_row
+from common import mean_and_error, print_header, print_row
 from joblib import Parallel, delayed
 from made_up import SIGNAL
 from sklearn.model_selection import GridSearchCV, KFold
@@ -54,5 +54,6 @@ if __name__ == "__main__":
     print_header("true found / false ones", "responses", "default", *SEARCHES)
     for label, makers in groups.items():
         found = Parallel(-1)(delayed(judge)(make, i) for i, make in enumerate(makers))
-        cells = (f"{true:.2f} / {false:.2f}" for true, false in np.mean(found, axis=0))
+        by_method = np.transpose(found, (1, 2, 0))
+        cells = (" / ".join(map(mean_and_error, own)) for own in by_method)
         print_row([label, len(makers), *cells])

@@ -81,9 +81,11 @@ def tabulate(
             for j, make in enumerate(makers)
             for k in range(max(args.responses // len(makers), 1))
         )
-        everything.append(np.mean(found, axis=0))
-        print_row([label, *map(cell, everything[-1])])
+        everything += found
+        print_row([label, *map(cell, np.mean(found, axis=0))])
     print_row(["**all**", *map(cell, np.mean(everything, axis=0))])
+    errors = np.std(everything, axis=0, ddof=1) / len(everything) ** 0.5
+    print_row(["its standard error", *map(cell, errors)])
 
 
 def cell(found: np.ndarray) -> str:
