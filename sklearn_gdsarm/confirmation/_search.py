@@ -95,7 +95,8 @@ class TableSearch:
             curves, beside = self._curves
             strength = curves.sums(residual) ** 2 / beside.left(model)
             places = strength.argmax(axis=1)
-            for row in np.flatnonzero(np.isin(curves.columns, columns)).tolist():
+            wanted = np.isin(curves.columns, columns) & strength.any(axis=1)
+            for row in np.flatnonzero(wanted).tolist():
                 found[curves.effect(row, places[row])] = strength[row, places[row]]
         return found
 

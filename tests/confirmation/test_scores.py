@@ -63,6 +63,14 @@ def test_a_design_with_a_block_a_constant_text_and_a_forced_factor():
     assert scores["day"] == scores["same"] == min(scores.values()) < 0
 
 
+def test_a_column_whose_curves_the_blocks_determine_has_a_score():
+    X, rng = normal_table(18, 2)
+    X = X.assign(day=np.arange(18) % 3, dose=np.arange(18) % 3)
+    with pytest.warns(DataWarning):
+        selector = GDS(mode="table", block="day").fit(X, X.x0 + rng.normal(0, 0.1, 18))
+    assert np.isfinite(selector.scores_).all()
+
+
 def test_a_column_that_max_factors_left_out_scores_high():
     X, rng = normal_table(300, 5)
     selector = GDS(max_factors=1).fit(X, 2 * X.x0 + X.x1 + rng.normal(size=300))
