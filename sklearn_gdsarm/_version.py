@@ -1,3 +1,3 @@
 """The release, which the cache must know without importing the whole package."""
 
-__version__ = "0.6.0"
+__version__ = "0.7.0"

@@ -26,6 +26,7 @@ from sklearn_gdsarm.inspection import (
     EvidenceDisplay,
     HalfNormalDisplay,
     InteractionDisplay,
+    MainEffectsDisplay,
     ModelRasterDisplay,
     ResidualDisplay,
 )
@@ -127,6 +128,9 @@ def test_estimators_stored_by_a_release_still_work(path):
                 estimator.feature_importances_.sum()
         if path.stem < "0.6" and hasattr(estimator, "mode"):
             assert estimator.mode == estimator.mode_ == "experiment"
+        if path.stem < "0.7" and hasattr(estimator, "shortlist"):
+            with pytest.raises(AttributeError, match=r"without scores_\. Fit it again"):
+                estimator.scores_.sum()
         refitted = clone(estimator).fit(X, y)
         assert vars(refitted).keys() == vars(estimator).keys()
         assert_allclose(refitted.transform(X), transformed)
@@ -159,7 +163,28 @@ def test_stored_fits_to_a_table_still_work():
         assert "observed table" in " ".join(str(selector.summary()).split())
         assert len(selector.transform(X)) == len(y)
         EvidenceDisplay.from_estimator(selector)
+        MainEffectsDisplay.from_estimator(selector, X, y)
         plt.close("all")
+
+
+@pytest.mark.filterwarnings("ignore::sklearn.exceptions.InconsistentVersionWarning")
+def test_stored_fits_with_bends_and_groups_still_work():
+    """The file holds a table, y, and (estimator of 0.7.0, groups, its transform)."""
+    stored = (ROOT / "tests" / "stored" / "0.7.0-table.pickle").read_bytes()
+    X, y, fits = pickle.loads(stored)
+    for estimator, groups, transformed in fits:
+        assert "max(age, 45)" in estimator.get_feature_names_out()
+        assert_allclose(estimator.transform(X), transformed)
+        refitted = clone(estimator).fit(X, y, **({"groups": groups} if groups else {}))
+        assert_allclose(refitted.transform(X), transformed)
+        if hasattr(estimator, "summary"):
+            text = " ".join(str(estimator.summary()).split())
+            assert "age has a curve" in text
+            assert ("that of 51 groups" in text) == bool(groups)
+            assert estimator.score(X, y) == pytest.approx(estimator.summary().r2)
+            assert_allclose(estimator.scores_, refitted.scores_)
+            MainEffectsDisplay.from_estimator(estimator, X, y)
+            plt.close("all")
 
 
 @pytest.mark.filterwarnings("ignore:Left out (rows 22, 23, 24, 25|as book)")
