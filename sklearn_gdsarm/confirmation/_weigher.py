@@ -133,7 +133,7 @@ class Weigher:
             fit[piece] = np.where(agreement(parts) >= needed[piece], added, -np.inf)
             alone[piece] = np.abs(self.loss.y @ columns)
             if groups:
-                bound[piece] = _bound(agreement(groups.sums(parts)), 1, groups)
+                bound[piece] = _bound(agreement(groups.sums(parts)), 1, groups, model)
         costs = self._multiplicity.added_costs(model.effects, offers)
         return Screen(fit - costs, bound - costs, alone)
 
@@ -172,7 +172,7 @@ class Weigher:
         new = self.loss.screen(smaller, y, self._columns(list(dropped)))[1]
         sums = groups.sums(self.loss.residual(smaller, y)[:, None] * new)
         agreeing = np.sum(orth(sums).sum(axis=0) ** 2)
-        return float(_bound(agreeing, len(dropped), groups))
+        return float(_bound(agreeing, len(dropped), groups, smaller))
 
     def _ceiling(
         self, model: QRModel, dropped: Collection[Effect], y: FloatArray
@@ -200,6 +200,14 @@ def agreement(parts: FloatArray) -> FloatArray:
     return parts.sum(axis=0) ** 2 / np.where(squares > 0, squares, np.inf)
 
 
-def _bound(agreeing: FloatArray, n_effects: int, groups: Plots) -> FloatArray:
-    """Return the most that effects can gain: BIC, with the groups in place of rows."""
-    return (agreeing - n_effects * np.log(len(groups.sizes))) / 2
+def _bound(
+    agreeing: FloatArray, n_effects: int, groups: Plots, model: QRModel
+) -> FloatArray:
+    """Return the most that effects can add to a model: BIC, with groups for rows.
+
+    The model has spent groups already: one for each effect that is constant in them.
+    Otherwise a model with nearly an effect for each group would confirm itself.
+    """
+    count = len(groups.sizes)
+    spent = np.sum(groups.sums(model.q) ** 2 / groups.sizes[:, None])
+    return (agreeing * (1 - spent / count) - n_effects * np.log(count)) / 2

@@ -2,6 +2,7 @@
 
 import pickle
 import warnings
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -15,8 +16,11 @@ from sklearn.model_selection import GridSearchCV, GroupKFold
 from sklearn.pipeline import Pipeline
 
 from sklearn_gdsarm import DataWarning, OneVsRestSelector
+from sklearn_gdsarm.confirmation._weigher import Weigher
+from sklearn_gdsarm.design._effect import Effect
+from sklearn_gdsarm.design._plots import Plots
 
-from ..helpers import ARM, GDS, clear_experiment, load_everyday, normal_table
+from ..helpers import ARM, GDS, clear_experiment, load_everyday, normal_table, sample_of
 
 both = pytest.mark.parametrize("make", [ARM, GDS])
 seeds = pytest.mark.parametrize("seed", range(3))
@@ -139,6 +143,39 @@ def test_the_evidence_is_bounded_by_the_clustered_score_test():
     statistic = 60 - sm.OLS(np.ones(60), sums).fit().ssr
     expected = statistic / 2 - np.log(60) / 2 - np.log(4)
     assert selector.effect_evidence_ == {"x0": pytest.approx(expected, abs=1e-3)}
+
+
+def test_a_model_with_an_effect_for_nearly_every_group_has_no_evidence():
+    X, y, groups = panel(0, n_groups=22, within=0)
+    weigher = Weigher(replace(sample_of(X, y), groups=Plots(groups)))
+    model = weigher.model(list(map(Effect.main, range(20))))
+    lost = weigher.gains(model, [[effect] for effect in model.effects])
+    assert max(lost) < np.log(20)  # which is what a model saves by holding all 20
+
+
+def test_an_offer_that_the_groups_bear_goes_before_one_that_fits_better():
+    X, rng = normal_table(600, 2)
+    groups = np.arange(600) // 10
+    X["x0"] = groups < 3
+    y = 9 * X.x0 + 0.8 * X.x1 + rng.normal(size=600)
+    weigher = Weigher(replace(sample_of(X, y), groups=Plots(groups)))
+    empty = weigher.model([])
+    offers = [Effect.main(0), Effect.main(1)]
+    screen = weigher.screen(empty, weigher.loss.y, offers)
+    assert screen.merit[0] > screen.merit[1]
+    assert screen.bound[0] < 0 < screen.bound[1]
+    assert weigher.add_best(empty, weigher.loss.y, offers).model.effects == (offers[1],)
+
+
+def test_copies_in_different_groups_count_alike_in_any_order():
+    X, y, groups = panel(0)
+    rows = np.arange(1200) % 600
+    labels = np.append(groups, 100 + np.arange(600) // 2)
+    first, second = (
+        GDS().fit(X[rows[order]], y[rows[order]], groups=labels[order])
+        for order in (slice(None), slice(None, None, -1))
+    )
+    assert first.effect_evidence_ == pytest.approx(second.effect_evidence_)
 
 
 def test_labels_and_the_order_of_rows_change_nothing():
