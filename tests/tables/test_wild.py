@@ -32,6 +32,15 @@ def test_a_wild_value_among_a_few_levels(values):
         assert GDS().fit(X, y).important_factors_ == ["score"]
 
 
+def test_the_last_value_of_a_long_tail_is_not_wild():
+    X, rng = normal_table(200, 1)
+    X["sales"] = np.r_[rng.random(195), 2, 5, 12, 40, 600]
+    GDS().fit(X, X.x0)
+    X.loc[199, "sales"] = 6000
+    with pytest.warns(DataWarning, match="6000 in 'sales'"):
+        GDS().fit(X, X.x0)
+
+
 def test_skewed_columns_and_rare_flags_are_not_wild():
     rng = np.random.default_rng(0)
     shape = 200, 100
