@@ -14,7 +14,7 @@ from sklearn.compose import (
 from sklearn.feature_selection import SelectFromModel
 from sklearn.impute import SimpleImputer
 from sklearn.linear_model import Ridge
-from sklearn.model_selection import GridSearchCV, KFold
+from sklearn.model_selection import GridSearchCV, ShuffleSplit
 from sklearn.pipeline import make_pipeline, make_union
 from sklearn.preprocessing import OneHotEncoder, StandardScaler
 
@@ -218,7 +218,8 @@ def test_raw_house_prices_through_a_pipeline_and_a_grid_search(tmp_path):
     search = GridSearchCV(
         pipeline,
         [{f"gdsarmselector__{name}": cell[name] for name in cell} for cell in grid],
-        cv=KFold(5, shuffle=True, random_state=0),
+        # Small training sets are quick, and leave many levels unseen.
+        cv=ShuffleSplit(2, train_size=0.25, random_state=0),
         error_score="raise",
     ).fit(X, y)
     assert search.best_params_["gdsarmselector__max_factors"] == 15

@@ -66,7 +66,7 @@ def test_floats_counts_and_the_scores_of_an_experiment_are_not():
 @pytest.mark.slow
 def test_the_kinds_of_lymphoma_are_classified():
     genes = pd.read_csv(data_path("wide/lymphoma", ".csv.gz"))
-    selector = OneVsRestSelector(GDSARMSelector(random_state=0))
+    selector = OneVsRestSelector(GDSARMSelector(solver="simplex", random_state=0))
     pipeline = make_pipeline(selector, LogisticRegression())
     assert cross_val_score(pipeline, genes, genes.pop("kind"), cv=3).mean() >= 0.9
 

@@ -40,15 +40,19 @@ def validating(monkeypatch):
 
 ESTIMATORS = [
     *(
-        selector(mode=mode)
-        for selector in (GDSSelector, GDSARMSelector, ModelAveragingSelector)
+        selector(mode=mode, **options)
+        for selector, options in [
+            (GDSSelector, {}),
+            (GDSARMSelector, {"solver": "simplex"}),
+            (ModelAveragingSelector, {"width": 50}),
+        ]
         for mode in ("experiment", "table")
     ),
     InteractionExpander(),
-    GDSSelector(shortlist=2, interactions=True),
+    GDSSelector(shortlist=2, interactions=True, solver="simplex"),
     GDSARMSelector(shortlist=3),
-    OneVsRestSelector(GDSSelector()),
-    OneVsRestSelector(GDSARMSelector(shortlist=3, random_state=0)),
+    OneVsRestSelector(GDSSelector(solver="simplex")),
+    OneVsRestSelector(GDSARMSelector(shortlist=3, solver="simplex", random_state=0)),
 ]
 
 

@@ -2,6 +2,7 @@
 
 import copy
 from decimal import Decimal
+from functools import cache
 
 import numpy as np
 import pandas as pd
@@ -14,6 +15,11 @@ from sklearn import clone, config_context
 from sklearn_gdsarm import InteractionExpander
 
 from ..helpers import assert_same_fit, clear_experiment, load_design, may_not_fit
+
+
+@cache
+def clean_fit(make_estimator):
+    return make_estimator().fit(*clear_experiment())
 
 
 def relabel(low, high, dtype=None):
@@ -99,7 +105,8 @@ def test_recordings_of_x(make_estimator, recording):
     X, y = clear_experiment()
     recorded = RECORDINGS[recording](X)
     untouched = copy.deepcopy(recorded)
-    clean, other = make_estimator().fit(X, y), make_estimator().fit(recorded, y)
+    clean = clean_fit(make_estimator)
+    other = make_estimator().fit(recorded, y)
     if isinstance(clean, InteractionExpander):
         assert_array_equal(other.transform(recorded), clean.transform(X))
     else:
