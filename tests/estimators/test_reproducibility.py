@@ -13,7 +13,8 @@ from sklearn.exceptions import NotFittedError
 from sklearn.utils.validation import check_is_fitted
 
 from sklearn_gdsarm import GDSARMSelector, GDSSelector
-from sklearn_gdsarm.estimators import _expander, _selection
+from sklearn_gdsarm.estimators import _expander
+from sklearn_gdsarm.fitting import _selection
 from sklearn_gdsarm.gds import _gds, _repetitions
 from sklearn_gdsarm.simulation import make_screening, screening_study
 
