@@ -10,6 +10,9 @@ from ._model import QRModel
 from ._search import TableSearch
 from ._weigher import Weigher
 
+# Of the effects that seem to gain, so many of those nearest to 0 are fitted.
+_MOST_FITTED = 20
+
 
 def score_outsiders(
     weigher: Weigher,
@@ -36,7 +39,45 @@ def score_outsiders(
     scores = np.full(len(is_outside), -np.inf)
     if not offers:
         return scores
-    gains = weigher.estimate(model, y, offers, np.array([strengths[e] for e in offers]))
+    gains = _estimate(weigher, model, y, {offer: strengths[offer] for offer in offers})
+    if sample.is_table:
+        _apply_rules(weigher, model, y, offers, gains)
     for ends in np.transpose([(offer.first, offer.second) for offer in offers]):
         np.maximum.at(scores, owner[ends], gains)
     return np.where(is_outside, scores, -np.inf)
+
+
+def _estimate(
+    weigher: Weigher, model: QRModel, y: FloatArray, strengths: dict[Effect, float]
+) -> FloatArray:
+    offers = list(strengths)
+    residual = weigher.loss.residual(model, y)
+    floor = weigher.sample.response.rss_floor
+    rss = max(float(residual @ residual), floor)
+    ratios = rss / np.maximum(rss - np.array([*strengths.values()]), floor)
+    fits = (weigher.sample.df - len(model)) / 2 * np.log(ratios)
+
+    best = int(np.argmax(np.where([offer.is_main for offer in offers], fits, -1)))
+    larger = weigher.extended(model, [offers[best]])
+    [exact] = weigher.loss.gains(larger, [[offers[best]]], y)
+    costs = weigher.multiplicity.added_costs(model.effects, offers)
+    return fits - fits[best] + exact - costs
+
+
+def _apply_rules(
+    weigher: Weigher,
+    model: QRModel,
+    y: FloatArray,
+    offers: list[Effect],
+    gains: FloatArray,
+) -> None:
+    """Lower, in place, the gains that the pass would not have believed."""
+    rising = np.argsort(gains)
+    positive = rising[gains[rising] > 0]
+    merit, bound, _ = weigher.screen(model, y, [offers[i] for i in positive])
+    bound[merit == -np.inf] = -np.inf
+    gains[positive] = np.minimum(gains[positive], bound)
+    for rank, i in enumerate(positive[gains[positive] > 0]):
+        if rank < _MOST_FITTED or offers[i].is_interaction:
+            step = weigher.add_best(model, y, [offers[i]])
+            gains[i] = step.gain if step else -np.inf

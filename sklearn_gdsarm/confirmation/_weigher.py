@@ -55,7 +55,7 @@ class Weigher:
     def __init__(self, sample: Sample) -> None:
         self.sample = sample
         self.loss = choose_loss(sample)
-        self._multiplicity = Multiplicity(sample)
+        self.multiplicity = Multiplicity(sample)
 
     def model(self, effects: Sequence[Effect]) -> QRModel:
         return QRModel(tuple(effects), *np.linalg.qr(self._columns(effects)))
@@ -97,30 +97,6 @@ class Weigher:
         """Return that of a whole model, always for y itself."""
         return self._plain_gains(model, [model.effects], self.loss.y)[0]
 
-    def estimate(
-        self, model: QRModel, y: FloatArray, offers: list[Effect], explained: FloatArray
-    ) -> FloatArray:
-        """Estimate gains from the sums of squares that offers take off the residual.
-
-        On a table, the rules of the pass are then applied to any that seem to gain.
-        """
-        costs = self._multiplicity.added_costs(model.effects, offers)
-        residual = self.loss.residual(model, y)
-        floor = self.sample.response.rss_floor
-        rss = max(float(residual @ residual), floor)
-        ratios = rss / np.maximum(rss - explained, floor)
-        fits = (self.sample.df - len(model)) / 2 * np.log(ratios)
-
-        is_main = [offer.is_main for offer in offers]
-        best = int(np.argmax(np.where(is_main, fits, -1)))
-        larger = self.extended(model, [offers[best]])
-        [exact] = self.loss.gains(larger, [[offers[best]]], y)
-        gains = fits - fits[best] + exact - costs
-        for i in np.flatnonzero(gains > 0) if self.sample.is_table else ():
-            step = self.add_best(model, y, [offers[i]])
-            gains[i] = step.gain if step else -np.inf
-        return gains
-
     def screen(self, model: QRModel, y: FloatArray, offers: Sequence[Effect]) -> Screen:
         residual = self.loss.residual(model, y)
         groups = self.sample.groups
@@ -134,7 +110,7 @@ class Weigher:
             alone[piece] = np.abs(self.loss.y @ columns)
             if groups:
                 bound[piece] = _bound(agreement(groups.sums(parts)), 1, groups, model)
-        costs = self._multiplicity.added_costs(model.effects, offers)
+        costs = self.multiplicity.added_costs(model.effects, offers)
         return Screen(fit - costs, bound - costs, alone)
 
     def _ranked(
@@ -156,7 +132,7 @@ class Weigher:
         return list(map(min, plain, (self._ceiling(model, d, y) for d in drops)))
 
     def _plain_gains(self, model: QRModel, drops: Drops, y: FloatArray) -> list[float]:
-        cost = self._multiplicity.cost
+        cost = self.multiplicity.cost
         whole = cost(model.effects)
         return [
             min(gain, self._group_bound(model, d, y)) - whole + cost(model.others(d))

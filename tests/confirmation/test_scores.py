@@ -75,3 +75,13 @@ def test_a_column_that_max_factors_left_out_scores_high():
     X, rng = normal_table(300, 5)
     selector = GDS(max_factors=1).fit(X, 2 * X.x0 + X.x1 + rng.normal(size=300))
     assert selector.scores_[0] > selector.scores_[1] > 20
+
+
+def test_more_columns_left_out_than_are_fitted_keep_their_order():
+    X, rng = normal_table(3000, 32)
+    sizes = np.r_[3, np.linspace(1.5, 0.8, 28), 0, 0, 0]
+    y = X @ sizes + rng.normal(size=3000)
+    scores = GDS(max_factors=1, curvature=False).fit(X, y).scores_
+    assert scores[1:29].min() > 0 > scores[29:].max()
+    rest = y - np.polyval(np.polyfit(X.x0, y, 1), X.x0)
+    assert np.corrcoef(scores[1:29], X.corrwith(rest)[1:29] ** 2)[0, 1] > 0.98
