@@ -313,7 +313,9 @@ def test_sizes_are_averaged_over_the_rows_and_stated_only_where_there_are_rows()
 @pytest.mark.slow
 def test_house_prices():
     X, y = load_table("ames")
-    selector = GDSARMSelector(random_state=0, output="effects").fit(X, y)
+    # Houses of one street stand together in the table.
+    with pytest.warns(sg.DataWarning, match="Neighbouring rows"):
+        selector = GDSARMSelector(random_state=0, output="effects").fit(X, y)
     evidence = selector.effect_evidence_
     assert max(evidence, key=evidence.get) == "Gr_Liv_Area"
     assert min(evidence.values()) > 0

@@ -5,7 +5,7 @@ import warnings
 import numpy as np
 import pandas as pd
 import pytest
-from numpy.testing import assert_allclose, assert_array_equal
+from numpy.testing import assert_allclose
 from sklearn.compose import (
     ColumnTransformer,
     TransformedTargetRegressor,
@@ -14,7 +14,7 @@ from sklearn.compose import (
 from sklearn.feature_selection import SelectFromModel
 from sklearn.impute import SimpleImputer
 from sklearn.linear_model import Ridge
-from sklearn.model_selection import GridSearchCV, ShuffleSplit
+from sklearn.model_selection import GridSearchCV, KFold
 from sklearn.pipeline import make_pipeline, make_union
 from sklearn.preprocessing import OneHotEncoder, StandardScaler
 
@@ -196,7 +196,7 @@ def test_a_lone_level_is_a_slip_only_beside_a_usual_one():
 
 
 @pytest.mark.slow
-@pytest.mark.filterwarnings("ignore:Left out because constant")
+@pytest.mark.filterwarnings("ignore:(Left out because constant|Neighbouring rows)")
 def test_raw_house_prices_through_a_pipeline_and_a_grid_search(tmp_path):
     X, y = load_table("ames")
     selector = GDSARMSelector(solver="simplex", memory=tmp_path, random_state=0)
@@ -215,13 +215,17 @@ def test_raw_house_prices_through_a_pipeline_and_a_grid_search(tmp_path):
         {"nrep": [0.5], "pkeep": [0.25], "max_factors": [3, 15]},
         {"nrep": [1.0], "pkeep": [0.1], "max_factors": [3]},
     ]
+    # Half of the rows are quick to fit, and leave many levels unseen.
+    halves = list(KFold(2, shuffle=True, random_state=0).split(X))
     search = GridSearchCV(
         pipeline,
         [{f"gdsarmselector__{name}": cell[name] for name in cell} for cell in grid],
-        # Small training sets are quick, and leave many levels unseen.
-        cv=ShuffleSplit(2, train_size=0.25, random_state=0),
+        cv=halves,
+        refit=False,
         error_score="raise",
     ).fit(X, y)
     assert search.best_params_["gdsarmselector__max_factors"] == 15
     assert search.best_score_ > 0.8
-    assert_array_equal(search.best_estimator_[0].transform(X).shape, (2930, 15))
+    train, _ = halves[0]
+    pipeline.set_params(**search.best_params_).fit(X.iloc[train], y[train])
+    assert pipeline[0].transform(X).shape == (2930, 15)
