@@ -112,7 +112,11 @@ def main() -> None:
     parser.add_argument("--n-jobs", type=int, default=-1)
     results = Parallel(parser.parse_args().n_jobs)(map(delayed(compare), TABLES))
     print_header("true found / decoys kept / later score", *SELECTORS)
-    for name, table in zip(TABLES, results, strict=True):
+    rows = dict(zip(TABLES, results, strict=True))
+    for label, is_made_up in ("mean of the made-up", True), ("mean of the real", False):
+        kind = [rows[name] for name in TABLES if bool(TABLES[name][1]) == is_made_up]
+        rows[label] = np.mean(kind, axis=0)
+    for name, table in rows.items():
         cells = (" / ".join(f"{x:.2f}" for x in row[:3] if x == x) for row in table)
         print_row([name, *cells])
     seconds = np.array(results)[:, :, 3].T
