@@ -9,7 +9,7 @@ from ..results._findings import Method
 # The paper's share of the interactions, and ours for designs beyond two levels.
 _SHARE = 0.2
 _WIDER_SHARE = 0.4
-# On a table the repetitions only propose, and more of them change nothing.
+# On a table the repetitions only propose, and more of them change next to nothing.
 _TABLE_REPETITIONS = 50
 
 
