@@ -41,19 +41,21 @@ class Curves:
             values = self._values(piece)
             knots = self._knots[piece]
             places = bins + (knots.shape[1] + 1) * np.arange(len(bins))[:, None]
+            powers = values if power == 1 else values**power
             in_bins = [
                 np.bincount(places.ravel(), own.ravel(), knots.size + len(knots))
-                for own in (np.tile(weights, len(bins)), weights * values**power)
+                for own in (np.tile(weights, len(bins)), weights * powers)
             ]
             rising = np.reshape(in_bins, (2, len(knots), -1))
             below = rising.cumsum(axis=2)[:, :, :-1]
             above = rising[:, :, ::-1].cumsum(axis=2)[:, :, -2::-1]
-            centred = values - self._sample.means[self.columns[piece], None]
+            values -= self._sample.means[self.columns[piece], None]
+            values **= 2 * power
             sums[piece] = np.column_stack(
                 [
                     knots**power * below[0] + above[1],
                     below[1] + knots**power * above[0],
-                    np.square(centred) ** power @ weights,
+                    values @ weights,
                 ]
             )
         return sums
@@ -67,6 +69,7 @@ class Curves:
         return np.where(self._usable & (left > 0), left, np.inf)
 
     def _values(self, piece: slice) -> FloatArray:
+        """Return a copy of some columns, as rows."""
         return self._sample.runs.coded.T[self.columns[piece]]
 
     def _find_bins(self, piece: slice) -> IntArray:

@@ -81,7 +81,8 @@ def correlate(columns: FloatArray, blocks: FloatArray) -> FloatArray:
 def unit_columns(columns: FloatArray, blocks: FloatArray) -> FloatArray:
     """Take out the mean and the blocks, and scale to length 1, or leave 0."""
     centred = columns - columns.mean(axis=0)
-    centred -= blocks @ (blocks.T @ centred)
+    if blocks.size:
+        centred -= blocks @ (blocks.T @ centred)
     lengths = np.linalg.norm(centred, axis=0)
     varies = lengths > SAME_COLUMN * np.linalg.norm(columns, axis=0)
     return centred / np.where(varies, lengths, np.inf)

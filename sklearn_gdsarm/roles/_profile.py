@@ -152,6 +152,8 @@ class Profile:
         numbers = self.numbers[self.filled]
         whole = np.floor(numbers)
         tenths = ((numbers - whole) * 10).round(4)
+        if (tenths != tenths.round()).any():
+            return False
         levels, counts = np.unique(whole, return_counts=True)
         if len(levels) < _FEWEST_IN_AN_ORDER:
             return False
