@@ -1,7 +1,7 @@
 """How long does GDS-ARM take on a table, and is there a cliff?
 
 Every fit has the default solver, and one core. Needs a git clone, and Linux or macOS.
-Takes about six minutes.
+Takes about twelve minutes.
 """
 
 import resource
@@ -24,6 +24,7 @@ from undesigned import read
 
 import sklearn_gdsarm as sg
 
+TURNS = 3
 WIDTHS = 10, 20, 30, 31, 60, 100, 101, 300, 600
 SHAPES = [
     *((300, m) for m in (30, 100, 600, 6000)),
@@ -107,11 +108,13 @@ def growth() -> None:
     print_header("rows", "columns", *columns)
     with unpacked(RELEASE) as folder:
         for n, m in SHAPES:
+            # The versions take turns, so that a change in the load falls on both.
             found = []
-            for own in None, folder:
+            for own in (None, folder) * TURNS:
                 with ProcessPoolExecutor(1, get_context("spawn")) as pool:
                     found.append(pool.submit(measure, own, n, m).result())
-            (time, megabytes, lasso), (old_time, old_megabytes, _) = found
+            time, megabytes, lasso = np.median(found[::2], axis=0)
+            old_time, old_megabytes, _ = np.median(found[1::2], axis=0)
             ratios = f"{old_time / time:.1f}", f"{time / lasso:.2f}"
             memory = f"{megabytes:.0f}", f"{megabytes / old_megabytes:.2f}"
             print_row([f"{n:,}", f"{m:,}", f"{time:.2g}", *ratios, *memory])
