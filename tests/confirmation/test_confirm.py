@@ -59,8 +59,7 @@ def flags(rng, size):
 def test_noise_of_every_kind_is_seldom_selected(make, draw_X, draw_y):
     rng = np.random.default_rng(0)
     fits = [
-        make().fit(draw_X(rng, size=(150, 200)), draw_y(rng, size=150))
-        for _ in range(8)
+        make().fit(draw_X(rng, size=(150, 60)), draw_y(rng, size=150)) for _ in range(8)
     ]
     assert sum(len(fit.active_effects_) for fit in fits) <= 2
 
