@@ -9,7 +9,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 from .._typing import FloatArray
-from ..design._effect import Effect
+from ..design._effect import Effect, columns_of
 from ..design._effects import Effects
 from ..design._sample import Sample
 from ..regression._exact import most_for_exact_fit
@@ -62,7 +62,7 @@ class _Pass:
         self._search = TableSearch(sample, listed, reach.interactions)
         self._proposed = list(proposed)
         if reach.searches:
-            self._proposed += [Effect.main(i) for i in _columns_of(proposed)]
+            self._proposed += [Effect.main(i) for i in columns_of(proposed)]
 
     def run(self) -> QRModel:
         model = self._grow(self._weigher.model([]), self._proposed, at_a_loss=True)
@@ -161,12 +161,8 @@ class _Pass:
         residual = self._loss.residual(model, y)
         allowed = self._allowed(model.effects)
         if not self._reach.searches:
-            columns = _columns_of([e for e in self._proposed if not e.is_interaction])
+            columns = columns_of([e for e in self._proposed if not e.is_interaction])
             return list(
                 filter(allowed, self._search.curves_of(model, residual, columns))
             )
-        return self._search.offers(model, residual, _columns_of(selected), allowed)
-
-
-def _columns_of(effects: Sequence[Effect]) -> list[int]:
-    return list(dict.fromkeys(i for e in effects for i in (e.first, e.second)))
+        return self._search.offers(model, residual, columns_of(selected), allowed)

@@ -10,7 +10,7 @@ from typing import Literal
 import numpy as np
 
 from .._typing import FloatArray
-from ..design._effect import Effect
+from ..design._effect import Effect, columns_of
 from ..design._sample import Sample
 from ..regression._ranks import normal_scores
 from ..tables._ranges import count_levels
@@ -50,7 +50,7 @@ def _neighbours_share(weigher: Weigher, effects: Sequence[Effect]) -> bool:
     if _is_sorted(sample.response.values):
         return False
     coded = sample.runs.coded
-    columns = sorted({i for e in effects for i in (e.first, e.second)})
+    columns = sorted(columns_of(effects))
     keys = [i for i in (*columns, *sample.forced) if _is_sorted(coded[:, i])]
     curves = [effect for i in keys for effect in sample.runs.knots.whole_curve(i)]
     order = weigher.extended(weigher.model([]), curves)

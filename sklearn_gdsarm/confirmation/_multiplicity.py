@@ -11,7 +11,7 @@ from functools import cached_property
 import numpy as np
 
 from .._typing import FloatArray, IntArray
-from ..design._effect import Effect
+from ..design._effect import Effect, columns_of
 from ..design._sample import Sample
 
 
@@ -40,7 +40,7 @@ class Multiplicity:
         """Return what each offer adds to a model's cost. Many offers cost the same."""
         owner = self._owner
         active = {owner[i] for i in self._active(model)}
-        involved = active | {owner[i] for e in model for i in (e.first, e.second)}
+        involved = active | {owner[i] for i in columns_of(model)}
         known: dict[Hashable, float] = {}
         costs = []
         for offer in offers:

@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from .._typing import FloatArray
-from ..design._effect import Effect
+from ..design._effect import Effect, columns_of
 from ._model import QRModel
 from ._search import TableSearch
 from ._weigher import Weigher
@@ -28,7 +28,7 @@ def score_outsiders(
     sample = weigher.sample
     owner = sample.mains.owner
     is_outside = np.ones(len(sample.mains.factors), dtype=bool)
-    is_outside[owner[[i for e in model.effects for i in (e.first, e.second)]]] = False
+    is_outside[owner[columns_of(model.effects)]] = False
     is_outside[sample.force] = False
     columns = sample.used[is_outside[owner[sample.used]]]
 

@@ -9,7 +9,7 @@ from scipy.linalg import orth
 from .._numerics import chunks
 from .._typing import FloatArray
 from ..design._aliases import unit_columns
-from ..design._effect import Effect
+from ..design._effect import Effect, columns_of
 from ..design._plots import Plots
 from ..design._sample import Sample
 from ._log_odds import LogOdds
@@ -160,7 +160,7 @@ class Weigher:
         """
         if not self.sample.is_table or not all(e.is_interaction for e in dropped):
             return np.inf
-        columns = sorted({i for e in dropped for i in (e.first, e.second)})
+        columns = sorted(columns_of(dropped))
         curves = [e for i in columns for e in self.sample.runs.knots.whole_curve(i)]
         beside = self.extended(model.without(dropped), curves)
         larger = self.extended(beside, list(dropped))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from typing import NamedTuple
 
 MAIN, INTERACTION, SQUARE, MAX, MIN = range(5)
@@ -51,3 +52,8 @@ class Effect(NamedTuple):
     @property
     def is_bend(self) -> bool:
         return self.kind in BEND_WORDS
+
+
+def columns_of(effects: Iterable[Effect]) -> list[int]:
+    """List the coded columns of some effects, each where it first occurs."""
+    return list(dict.fromkeys(i for e in effects for i in (e.first, e.second)))
