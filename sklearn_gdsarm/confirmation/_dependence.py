@@ -56,8 +56,8 @@ def _neighbours_share(weigher: Weigher, effects: Sequence[Effect]) -> bool:
     order = weigher.extended(weigher.model([]), curves)
     lines = weigher.extended(order, [*map(Effect.main, columns), *effects[:_LEADING]])
     unsorted = coded[:, [i for i in columns if i not in keys]]
-    others = order.remove(sample.remove_known(unsorted))
-    of_errors = _autocorrelation(_errors(sample, lines))
+    others = weigher.loss.unexplained(order, unsorted)
+    of_errors = _autocorrelation(_errors(weigher, lines))
     of_columns = max(map(_autocorrelation, others.T), default=0.0)
     is_plain = min(of_errors, of_columns) * len(coded) ** 0.5 > _STANDARD_ERRORS
     return is_plain and 2 * of_errors * of_columns > _LEAST_EXCESS
@@ -71,7 +71,7 @@ def _repeats_share(weigher: Weigher, effects: Sequence[Effect]) -> bool:
     if not n_pairs or _repeats_by_chance(sample):
         return False
     leading = effects[: len(repeats.sizes) // _SETTINGS_AN_EFFECT]
-    errors = _errors(sample, weigher.model(leading))
+    errors = _errors(weigher, weigher.model(leading))
     sums = repeats.sums(errors)
     excess = (sums @ sums) / (errors @ errors) - 1
     is_plain = excess * len(errors) / (2 * n_pairs) ** 0.5 > _STANDARD_ERRORS
@@ -87,9 +87,8 @@ def _repeats_by_chance(sample: Sample) -> bool:
     return bool(np.log(levels).sum() < 2 * math.log(len(coded)))
 
 
-def _errors(sample: Sample, model: QRModel) -> FloatArray:
-    residual = model.remove(sample.remove_known(sample.response.unit))
-    return normal_scores(residual)
+def _errors(weigher: Weigher, model: QRModel) -> FloatArray:
+    return normal_scores(weigher.loss.unexplained(model, weigher.loss.y))
 
 
 def _is_sorted(values: FloatArray) -> bool:

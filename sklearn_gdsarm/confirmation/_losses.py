@@ -45,9 +45,22 @@ class Loss(ABC):
         """Return the response on which an addition to this model is judged."""
         return self.y
 
+    def unexplained(self, model: QRModel, values: FloatArray) -> FloatArray:
+        """Return what least squares on the known effects and a model leaves."""
+        return model.remove(self.sample.remove_known(values))
+
     def is_exact(self, model: QRModel) -> bool:
-        residual = model.remove(self.sample.remove_known(self.y))
+        residual = self.unexplained(model, self.y)
         return bool(residual @ residual <= self.sample.response.rss_floor)
+
+    def normal_gains(
+        self, model: QRModel, residual: FloatArray, explained: FloatArray
+    ) -> FloatArray:
+        """Turn sums of squares taken off a residual into normal log likelihoods."""
+        floor = self.sample.response.rss_floor
+        rss = max(float(residual @ residual), floor)
+        ratios = rss / np.maximum(rss - explained, floor)
+        return (self.sample.df - len(model)) / 2 * np.log(ratios)
 
     @abstractmethod
     def residual(self, model: QRModel, y: FloatArray) -> FloatArray: ...
@@ -70,7 +83,7 @@ class LeastSquares(Loss):
     """Normal noise, and the prior of the sparse family in model averaging."""
 
     def residual(self, model: QRModel, y: FloatArray) -> FloatArray:
-        return model.remove(self.sample.remove_known(y))
+        return self.unexplained(model, y)
 
     def screen(
         self, model: QRModel, y: FloatArray, columns: FloatArray
@@ -78,11 +91,8 @@ class LeastSquares(Loss):
         new = model.remove(columns)
         left = np.einsum("rc,rc->c", new, new)
         residual = self.residual(model, y)
-        floor = self.sample.response.rss_floor
-        rss = max(residual @ residual, floor)
         explained = (residual @ new) ** 2 / np.maximum(left, DEPENDENT)
-        ratio = rss / np.maximum(rss - explained, floor)
-        fit = (self.sample.df - len(model)) / 2 * np.log(ratio)
+        fit = self.normal_gains(model, residual, explained)
         return np.where(left > DEPENDENT, fit, -np.inf), new
 
     def gains(self, model: QRModel, drops: Drops, y: FloatArray) -> list[float]:

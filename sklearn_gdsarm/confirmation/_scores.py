@@ -39,7 +39,9 @@ def score_outsiders(
     scores = np.full(len(is_outside), -np.inf)
     if not offers:
         return scores
-    gains = _estimate(weigher, model, y, {offer: strengths[offer] for offer in offers})
+    explained = np.array([strengths[offer] for offer in offers])
+    fits = weigher.loss.normal_gains(model, residual, explained)
+    gains = _estimate(weigher, model, y, offers, fits)
     if sample.is_table:
         _apply_rules(weigher, model, y, offers, gains)
     for ends in np.transpose([(offer.first, offer.second) for offer in offers]):
@@ -48,15 +50,13 @@ def score_outsiders(
 
 
 def _estimate(
-    weigher: Weigher, model: QRModel, y: FloatArray, strengths: dict[Effect, float]
+    weigher: Weigher,
+    model: QRModel,
+    y: FloatArray,
+    offers: list[Effect],
+    fits: FloatArray,
 ) -> FloatArray:
-    offers = list(strengths)
-    residual = weigher.loss.residual(model, y)
-    floor = weigher.sample.response.rss_floor
-    rss = max(float(residual @ residual), floor)
-    ratios = rss / np.maximum(rss - np.array([*strengths.values()]), floor)
-    fits = (weigher.sample.df - len(model)) / 2 * np.log(ratios)
-
+    """Shift rough `fits` to the level of one exact fit, and take off the costs."""
     best = int(np.argmax(np.where([offer.is_main for offer in offers], fits, -1)))
     larger = weigher.extended(model, [offers[best]])
     [exact] = weigher.loss.gains(larger, [[offers[best]]], y)

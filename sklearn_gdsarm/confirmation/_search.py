@@ -93,7 +93,7 @@ class TableSearch:
         found = dict(zip(listed.keys(chosen), strength[chosen].tolist(), strict=True))
         if self._curves:
             curves, beside = self._curves
-            strength = curves.sums(residual) ** 2 / beside.left(model)
+            strength = beside.strength(model, residual)
             places = strength.argmax(axis=1)
             wanted = np.isin(curves.columns, columns) & strength.any(axis=1)
             for row in np.flatnonzero(wanted).tolist():
@@ -120,7 +120,7 @@ class TableSearch:
         if self._curves is None:
             return
         curves, beside = self._curves
-        strength = curves.sums(residual) ** 2 / beside.left(model)
+        strength = beside.strength(model, residual)
         places = strength.argmax(axis=1)
         for marks in groups:
             rows = _strongest(strength.max(axis=1) * marks[curves.columns])[:_FEW]
@@ -142,6 +142,9 @@ class _Beside:
         self._sums = sums
         self._variations = variations
         self._inner: dict[Effect, FloatArray] = {}
+
+    def strength(self, model: QRModel, residual: FloatArray) -> FloatArray:
+        return self._sums(residual) ** 2 / self.left(model)
 
     def left(self, model: QRModel) -> FloatArray:
         """Return inf for a column of which nothing is left."""
